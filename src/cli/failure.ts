@@ -1,0 +1,32 @@
+import type { CommanderError } from "commander";
+import { InputError, SimstrapError, UnreachableError, messageOf } from "../core/errors.js";
+import { printable } from "../core/text.js";
+import { toJson } from "./output.js";
+
+export function usageError({ code, message }: CommanderError): InputError {
+  // Commander quotes an unknown option whole, and "--ki=..." would show a key.
+  const cause = message.replace(/^error: /, "").replace(/(unknown option '[^=']*)=[^']*/, "$1");
+  return new InputError("bad-usage", code === "commander.help" ? "no command was given" : cause, {
+    hint: "Add --help to see the commands and their options.",
+  });
+}
+
+function asOurs(error: unknown): SimstrapError {
+  if (error instanceof SimstrapError) return error;
+  if (process.env.SIMSTRAP_DEBUG) console.error(error);
+  return new SimstrapError("internal", `internal error: ${messageOf(error)}`, {
+    hint: "This is a fault in simstrap. SIMSTRAP_DEBUG=1 shows where it happened.",
+  });
+}
+
+/** Prints a failure, with no stack trace, and returns its exit status. */
+export function reportFailure(thrown: unknown, json: boolean): number {
+  const error = asOurs(thrown);
+  const { code, message, hint } = error;
+  const labelled = (label: string, text: string): string =>
+    `${label}: ${text.split("\n").map(printable).join("\n       ")}\n`;
+  if (json) process.stdout.write(`${toJson({ error: { code, message, hint: hint ?? null } })}\n`);
+  else process.stderr.write(labelled("error", message) + (hint ? labelled(" hint", hint) : ""));
+  if (error instanceof InputError) return 2;
+  return error instanceof UnreachableError ? 3 : 1;
+}

@@ -1,0 +1,43 @@
+export interface ErrorDetails {
+  /** The next step for the user. */
+  readonly hint?: string;
+  readonly cause?: unknown;
+}
+
+/**
+ * Every failure that simstrap reports. `code` is stable, `message` names the cause and `hint` the next step.
+ * None of them ever holds a secret.
+ *
+ * @example
+ * try { await me.bootstrap(); } catch (error) { if (error instanceof SimstrapError) console.log(error.code); }
+ */
+export class SimstrapError extends Error {
+  readonly code: string;
+  hint: string | undefined;
+
+  constructor(code: string, message: string, { hint, cause }: ErrorDetails = {}) {
+    super(message, cause === undefined ? undefined : { cause });
+    this.name = new.target.name;
+    this.code = code;
+    this.hint = hint;
+  }
+}
+
+/** A card or a peer said no or broke its protocol, or a check failed. Exit status 1. */
+export class RefusedError extends SimstrapError {}
+
+/** An argument or a file cannot be used. Exit status 2. */
+export class InputError extends SimstrapError {}
+
+/** A card, a server or a store cannot be reached, or did not answer in time. Exit status 3. */
+export class UnreachableError extends SimstrapError {}
+
+/** The `code` of one of our errors or of Node's, if `error` has one. */
+export function codeOf(error: unknown): string | undefined {
+  const code = (error as { code?: unknown } | null | undefined)?.code;
+  return typeof code === "string" ? code : undefined;
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}

@@ -1,0 +1,44 @@
+export type AlgorithmName = "milenage" | "tuak" | "xor";
+export type MacHash = "sha1" | "sha256";
+export type KeySchedule = "published" | "split";
+
+/** What a card and its HSS share. Lengths are in bytes. */
+export interface Credentials {
+  readonly algorithm: AlgorithmName;
+  readonly k: Uint8Array;
+  /** OPc, or TOPc for TUAK. XOR has none. */
+  readonly opc?: Uint8Array;
+  /** OP or TOP, where it is known. It cannot be recovered from OPc, and a diagnosis may need it. */
+  readonly op?: Uint8Array;
+  /** 8 by default, and 16 for XOR. */
+  readonly resLength?: number;
+  /** TUAK only: 8, 16, 16 and 1 by default. */
+  readonly macLength?: number;
+  readonly ckLength?: number;
+  readonly ikLength?: number;
+  readonly keccakIterations?: number;
+}
+
+export interface Subscriber {
+  readonly imsi: string;
+  /** Absent when the source does not say. */
+  readonly mncLength?: 2 | 3;
+  readonly iccid?: string;
+  /** The ISIM's IMPI, when it is not the one derived from the IMSI. */
+  readonly impi?: string;
+  readonly credentials: Credentials;
+  readonly amf: Uint8Array;
+  /** The highest SQN used so far. Its 48 bits fit a number exactly. */
+  readonly sqn: number;
+  readonly gba: "u" | "me";
+  readonly macHash: MacHash;
+  readonly keySchedule: KeySchedule;
+}
+
+export const SUBSCRIBER_DEFAULTS = {
+  amf: Uint8Array.of(0x80, 0x00),
+  sqn: 0,
+  gba: "u",
+  macHash: "sha1",
+  keySchedule: "published",
+} as const satisfies Partial<Subscriber>;

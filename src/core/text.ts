@@ -1,0 +1,23 @@
+/* eslint-disable no-control-regex */
+const UNPRINTABLE = /[\u0000-\u001f\u007f-\u009f\u061c\u200e\u200f\u2028-\u202e\u2066-\u2069]/g;
+
+/** Text from a card, a peer or a file, made safe for one line of a terminal or a log. */
+export function printable(text: string): string {
+  return text.replace(UNPRINTABLE, (character) => {
+    const code = character.charCodeAt(0).toString(16);
+    return code.length > 2 ? `\\u${code.padStart(4, "0")}` : `\\x${code.padStart(2, "0")}`;
+  });
+}
+
+/** A value that is not a secret, for a message: printable, cut short and in quotes. */
+export function quote(text: string): string {
+  return `"${printable(text.length > 120 ? `${text.slice(0, 120)}...` : text)}"`;
+}
+
+/** Text for an element or a quoted attribute of XML or HTML. What XML 1.0 cannot hold is spelled out. */
+export function escapeMarkup(text: string): string {
+  return text
+    .replace(/[\u0000-\u0008\u000b\u000c\u000e-\u001f]/g, printable)
+    .replace(/[\ufffe\uffff]/g, "\ufffd")
+    .replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
+}

@@ -1,0 +1,113 @@
+// TS 35.206. Blocks are four little-endian words, the form that the AES core takes.
+import { unsafe as aes } from "@noble/ciphers/aes.js";
+import { concat } from "../core/bytes.js";
+import type { AkaAlgorithm, AkaOutputs } from "./algorithm.js";
+import { checkLength, checkResLength } from "./checks.js";
+
+interface Block {
+  readonly s0: number;
+  readonly s1: number;
+  readonly s2: number;
+  readonly s3: number;
+}
+
+function word(bytes: Uint8Array, at: number): number {
+  return bytes[at] | (bytes[at + 1] << 8) | (bytes[at + 2] << 16) | (bytes[at + 3] << 24);
+}
+
+function toBlock(bytes: Uint8Array): Block {
+  return { s0: word(bytes, 0), s1: word(bytes, 4), s2: word(bytes, 8), s3: word(bytes, 12) };
+}
+
+function xor(a: Block, b: Block): Block {
+  return { s0: a.s0 ^ b.s0, s1: a.s1 ^ b.s1, s2: a.s2 ^ b.s2, s3: a.s3 ^ b.s3 };
+}
+
+function slice({ s0, s1, s2, s3 }: Block, start: number, length: number): Uint8Array {
+  const bytes = new Uint8Array(length);
+  for (let i = 0, at = start; i < length; i++, at++) {
+    bytes[i] = (at < 8 ? (at < 4 ? s0 : s1) : at < 12 ? s2 : s3) >>> ((at & 3) << 3);
+  }
+  return bytes;
+}
+
+/** OPc = OP xor E_K(OP) */
+export function milenageOpc(k: Uint8Array, op: Uint8Array): Uint8Array {
+  checkLength("K", k.length, 16);
+  checkLength("OP", op.length, 16);
+  const block = toBlock(op);
+  return slice(xor(block, aes.encrypt(aes.expandKeyLE(k), block.s0, block.s1, block.s2, block.s3)), 0, 16);
+}
+
+/** The constants c2 to c5 set one bit of a block's last byte. */
+const C2 = 1 << 24;
+const C3 = 2 << 24;
+const C4 = 4 << 24;
+const C5 = 8 << 24;
+
+/** Clause 4.1. The rotations r1 to r5 (64, 0, 32, 64 and 96 bits) show as the order of the words. */
+class MilenageOutputs implements AkaOutputs {
+  readonly res: Uint8Array;
+  readonly ck: Uint8Array;
+  readonly ik: Uint8Array;
+  readonly ak: Uint8Array;
+  readonly #key: Uint32Array;
+  readonly #opc: Block;
+  readonly #temp: Block;
+
+  constructor(key: Uint32Array, opc: Block, rand: Uint8Array, resLength: number) {
+    this.#key = key;
+    this.#opc = opc;
+    const input = xor(toBlock(rand), opc);
+    this.#temp = aes.encrypt(key, input.s0, input.s1, input.s2, input.s3);
+    const { s0, s1, s2, s3 } = xor(this.#temp, opc);
+    const out2 = this.#out(s0, s1, s2, s3 ^ C2);
+    this.res = slice(out2, 8, resLength);
+    this.ak = slice(out2, 0, 6);
+    this.ck = slice(this.#out(s1, s2, s3, s0 ^ C3), 0, 16);
+    this.ik = slice(this.#out(s2, s3, s0, s1 ^ C4), 0, 16);
+  }
+
+  macA(sqn: Uint8Array, amf: Uint8Array): Uint8Array {
+    return slice(this.#out1(sqn, amf), 0, 8);
+  }
+
+  macS(sqn: Uint8Array, amf: Uint8Array): Uint8Array {
+    return slice(this.#out1(sqn, amf), 8, 8);
+  }
+
+  akStar(): Uint8Array {
+    const { s0, s1, s2, s3 } = xor(this.#temp, this.#opc);
+    return slice(this.#out(s3, s0, s1, s2 ^ C5), 0, 6);
+  }
+
+  #out1(sqn: Uint8Array, amf: Uint8Array): Block {
+    const half = concat(sqn, amf);
+    const [first, second] = [word(half, 0), word(half, 4)];
+    const { s0, s1, s2, s3 } = xor({ s0: first, s1: second, s2: first, s3: second }, this.#opc);
+    const temp = this.#temp;
+    return this.#out(temp.s0 ^ s2, temp.s1 ^ s3, temp.s2 ^ s0, temp.s3 ^ s1);
+  }
+
+  #out(s0: number, s1: number, s2: number, s3: number): Block {
+    return xor(aes.encrypt(this.#key, s0, s1, s2, s3), this.#opc);
+  }
+}
+
+/**
+ * Milenage for one subscriber.
+ *
+ * @example
+ * const { res, ck, ik } = milenage(k, milenageOpc(k, op))(rand);
+ */
+export function milenage(k: Uint8Array, opc: Uint8Array, resLength = 8): AkaAlgorithm {
+  checkLength("K", k.length, 16);
+  checkLength("OPc", opc.length, 16);
+  checkResLength(resLength, 8);
+  const key = aes.expandKeyLE(k);
+  const opcBlock = toBlock(opc);
+  return (rand) => {
+    if (rand.length !== 16) checkLength("RAND", rand.length, 16);
+    return new MilenageOutputs(key, opcBlock, rand, resLength);
+  };
+}

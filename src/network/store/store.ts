@@ -1,0 +1,14 @@
+/**
+ * The network's state. Each operation is atomic, also between processes that share the store, and a
+ * write is lasting once its promise resolves. A store that is down rejects with the code `store-unavailable`.
+ */
+export interface Store {
+  get(key: string): Promise<string | undefined>;
+  /** Without a lifetime, the value stays. */
+  set(key: string, value: string, lifetimeMs?: number): Promise<void>;
+  /** Reads and deletes. Of several callers, one gets the value. */
+  take(key: string): Promise<string | undefined>;
+  /** Sets a counter, 0 when absent, to `max(counter, floor) + step`, and returns that. A lifetime starts anew. */
+  advance(key: string, change: { step: number; floor?: number; lifetimeMs?: number }): Promise<number>;
+  close(): Promise<void>;
+}

@@ -1,0 +1,43 @@
+// What GBA puts into Digest's parameters: the AKA nonce of Ub and the realms of Ua.
+import { base64, concat, copy, fromBase64 } from "../../core/bytes.js";
+import { KEY_MODES, type KeyMode, keyModeOfPrefix } from "../../core/naf-id.js";
+
+export const AKA_V1_MD5 = "AKAv1-MD5";
+
+export interface AkaChallenge {
+  readonly rand: Uint8Array;
+  readonly autn: Uint8Array;
+}
+
+/** RFC 3310 3.2 */
+export function encodeAkaNonce({ rand, autn }: AkaChallenge): string {
+  return base64(concat(rand, autn));
+}
+
+/** Server-specific data may follow, so AUTN is taken to have 16 bytes: a 64-bit MAC. */
+export function decodeAkaNonce(nonce: string): AkaChallenge | undefined {
+  const bytes = fromBase64(nonce);
+  return bytes && bytes.length >= 32 ? { rand: copy(bytes, 0, 16), autn: copy(bytes, 16, 32) } : undefined;
+}
+
+export interface GbaRealm {
+  /** As it was written. */
+  readonly realm: string;
+  readonly mode: KeyMode;
+  readonly fqdn: string;
+}
+
+/** TS 24.109 5.2.2.1 */
+export function gbaRealm(mode: KeyMode, fqdn: string): string {
+  return `${KEY_MODES[mode].prefix}@${fqdn}`;
+}
+
+/** The GBA realms in a `realm` parameter. Some NAFs list several, separated by semicolons. */
+export function parseGbaRealms(parameter: string): GbaRealm[] {
+  return parameter.split(";").flatMap((part) => {
+    const realm = part.trim();
+    const at = realm.indexOf("@");
+    const mode = at === -1 ? undefined : keyModeOfPrefix(realm.slice(0, at));
+    return mode ? [{ realm, mode, fqdn: realm.slice(at + 1) }] : [];
+  });
+}

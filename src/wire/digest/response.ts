@@ -1,0 +1,80 @@
+// The Digest computation of RFC 7616 3.4, with the forms of RFC 2069 and RFC 3310.
+import { hash } from "node:crypto";
+import { EMPTY } from "../../core/bytes.js";
+
+export interface DigestAlgorithm {
+  /** Node's name for the hash. */
+  readonly hash: "md5" | "sha256" | "sha512-256";
+  readonly session: boolean;
+  /** RFC 3310: the nonce holds an AKA challenge, and the password is RES. */
+  readonly aka: boolean;
+}
+
+const HASHES = { MD5: "md5", "SHA-256": "sha256", "SHA-512-256": "sha512-256" } as const;
+
+/** Reads an `algorithm` parameter, which means MD5 when absent. Undefined for one that we do not know. */
+export function digestAlgorithm(name = "MD5"): DigestAlgorithm | undefined {
+  const match = /^(AKAV1-)?(MD5|SHA-256|SHA-512-256)(-SESS)?$/.exec(name.toUpperCase());
+  return match
+    ? { hash: HASHES[match[2] as keyof typeof HASHES], session: !!match[3], aka: !!match[1] }
+    : undefined;
+}
+
+export interface DigestInputs {
+  readonly algorithm: DigestAlgorithm;
+  readonly username: string;
+  readonly realm: string;
+  /** Bytes are hashed as they are: RES may hold any value, zero included. */
+  readonly password: Uint8Array | string;
+  readonly nonce: string;
+  readonly uri: string;
+  /** Without a qop, the form of RFC 2069 is used. */
+  readonly qop?: string;
+  readonly nc?: string;
+  readonly cnonce?: string;
+}
+
+/** The digests of one request and its response, which share H(A1). */
+export class Digest {
+  /** In hex. */
+  readonly ha1: string;
+  readonly #inputs: DigestInputs;
+
+  /** A server that holds only H(username:realm:password) passes it as `secretHash`. */
+  constructor(inputs: DigestInputs, secretHash?: string) {
+    const { algorithm, username, realm, password, nonce, cnonce = "" } = inputs;
+    this.#inputs = inputs;
+    const names = `${username}:${realm}:`;
+    const secret =
+      secretHash ??
+      this.#hash(
+        typeof password === "string" ? names + password : Buffer.concat([Buffer.from(names), password]),
+      );
+    this.ha1 = algorithm.session ? this.#hash(`${secret}:${nonce}:${cnonce}`) : secret;
+  }
+
+  /** The `response` of an Authorization header. The body counts only with `auth-int`. */
+  response(method: string, body: Uint8Array = EMPTY): string {
+    const { nonce, uri, qop, nc = "", cnonce = "" } = this.#inputs;
+    const ha2 = this.#hash(qop === "auth-int" ? `${method}:${uri}:${this.#hash(body)}` : `${method}:${uri}`);
+    return this.#hash(`${this.ha1}:${nonce}:${qop === undefined ? "" : `${nc}:${cnonce}:${qop}:`}${ha2}`);
+  }
+
+  /** The `rspauth` of Authentication-Info: the same digest with no method, over the response's body. */
+  rspauth(body?: Uint8Array): string {
+    return this.response("", body);
+  }
+
+  /** RFC 7616 3.4.4 */
+  userhash(): string {
+    return this.#hash(`${this.#inputs.username}:${this.#inputs.realm}`);
+  }
+
+  #hash(data: Uint8Array | string): string {
+    return hash(this.#inputs.algorithm.hash, data, "hex");
+  }
+}
+
+export function nonceCount(count: number): string {
+  return count.toString(16).padStart(8, "0");
+}
