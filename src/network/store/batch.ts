@@ -1,0 +1,38 @@
+import type { Operation } from "./table.js";
+
+type Result = string | undefined;
+type Commit = (operations: readonly Operation[]) => Promise<readonly Result[]>;
+
+/** Keeps one transaction or script short, so that other users of the store get their turn. */
+const MOST_OPERATIONS = 1000;
+
+/** Gathers the operations of one turn of the event loop, so that they share a commit or a round trip. */
+export class Batcher {
+  readonly #commit: Commit;
+  readonly #running = new Set<Promise<unknown>>();
+  #open: { operations: Operation[]; results: Promise<readonly Result[]> } | undefined;
+
+  constructor(commit: Commit) {
+    this.#commit = commit;
+  }
+
+  add(operation: Operation): Promise<Result> {
+    if (!this.#open || this.#open.operations.length === MOST_OPERATIONS) {
+      const operations: Operation[] = [];
+      const results = new Promise((resolve) => setImmediate(resolve)).then(() => {
+        if (this.#open?.operations === operations) this.#open = undefined;
+        return this.#commit(operations);
+      });
+      const done = (): boolean => this.#running.delete(results);
+      this.#running.add(results);
+      results.then(done, done);
+      this.#open = { operations, results };
+    }
+    const index = this.#open.operations.push(operation) - 1;
+    return this.#open.results.then((results) => results[index]);
+  }
+
+  async drained(): Promise<void> {
+    await Promise.allSettled(this.#running);
+  }
+}

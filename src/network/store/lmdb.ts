@@ -1,0 +1,111 @@
+import { hash } from "node:crypto";
+import { accessSync, constants, existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { type RootDatabase, open } from "lmdb";
+import type { Clock } from "../../core/clock.js";
+import { InputError, SimstrapError, UnreachableError, messageOf } from "../../core/errors.js";
+import { printable, quote } from "../../core/text.js";
+import { Batcher } from "./batch.js";
+import { FORMAT_VERSION, checkFormat } from "./format.js";
+import type { Store } from "./store.js";
+import { type Operation, OperationStore, SWEPT_PER_WRITE, type Table, apply } from "./table.js";
+
+type Database = RootDatabase<string, Buffer>;
+
+const LONGEST_PLAIN_KEY = 128;
+const SWEEP_STEP = 1024;
+
+/** LMDB takes no empty key and no long one, so each has a prefix and a long one is hashed. */
+function keyBytes(key: string): Buffer {
+  return Buffer.from(key.length > LONGEST_PLAIN_KEY ? `#${hash("sha256", key, "base64")}` : `=${key}`);
+}
+
+/** State in a folder, shared by the processes of one machine. An entry's LMDB version is its expiry. */
+class LmdbStore extends OperationStore {
+  readonly #batcher = new Batcher((operations) => this.#commit(operations));
+  readonly #table: Table;
+  #sweepFrom: Buffer | undefined;
+  #sweepDebt = 0;
+
+  constructor(
+    private readonly database: Database,
+    private readonly folder: string,
+    private readonly clock: Clock,
+  ) {
+    super();
+    this.#table = {
+      get: (key) => {
+        const entry = database.getEntry(keyBytes(key));
+        return entry && { value: entry.value, expires: entry.version ?? Infinity };
+      },
+      set: (key, { value, expires }) => database.putSync(keyBytes(key), value, expires),
+      delete: (key) => database.removeSync(keyBytes(key)),
+    };
+  }
+
+  protected run(operation: Operation): Promise<string | undefined> {
+    return this.#batcher.add(operation);
+  }
+
+  async #commit(operations: readonly Operation[]): Promise<(string | undefined)[]> {
+    try {
+      return await this.database.transaction(() => {
+        const now = this.clock();
+        this.#sweepDebt += SWEPT_PER_WRITE * operations.length;
+        if (this.#sweepDebt >= SWEEP_STEP) this.#removeSomeExpired(now);
+        return operations.map((operation) => apply(this.#table, operation, now));
+      });
+    } catch (error) {
+      throw new UnreachableError(
+        "store-unavailable",
+        `cannot write to the store in ${quote(this.folder)}: ${printable(messageOf(error))}`,
+        { hint: "Check that its disk has room. Service resumes by itself.", cause: error },
+      );
+    }
+  }
+
+  #removeSomeExpired(now: number): void {
+    const limit = this.#sweepDebt;
+    const entries = [...this.database.getRange({ start: this.#sweepFrom, limit, versions: true })];
+    for (const { key, version = Infinity } of entries) if (version <= now) this.database.removeSync(key);
+    this.#sweepFrom = entries.length === limit ? entries[limit - 1].key : undefined;
+    this.#sweepDebt = 0;
+  }
+
+  async close(): Promise<void> {
+    await this.#batcher.drained();
+    await this.database.close();
+  }
+}
+
+/** The version has a file of its own, because merely opening a database writes to it. */
+function claimFolder(folder: string): void {
+  const file = join(folder, "format");
+  mkdirSync(folder, { recursive: true, mode: 0o700 });
+  const found = existsSync(file) ? readFileSync(file, "utf8").trim() : "";
+  if (found) checkFormat(found, `the store in ${quote(folder)}`);
+  accessSync(folder, constants.W_OK);
+  if (!found) writeFileSync(file, `${FORMAT_VERSION}\n`, { mode: 0o600 });
+}
+
+export function openLmdbStore(folder: string, clock: Clock): Store {
+  try {
+    claimFolder(folder);
+    const options = {
+      path: folder,
+      noSubdir: false,
+      encoding: "string",
+      keyEncoding: "binary",
+      useVersions: true,
+      permissionsMode: 0o600,
+    } as const;
+    return new LmdbStore(open<string, Buffer>(options), folder, clock);
+  } catch (error) {
+    if (error instanceof SimstrapError) throw error;
+    throw new InputError(
+      "bad-store",
+      `cannot keep a store in ${quote(folder)}: ${printable(messageOf(error))}`,
+      { hint: 'Name a folder that you may write to, on a disk with room, or use "memory".', cause: error },
+    );
+  }
+}

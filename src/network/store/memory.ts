@@ -1,0 +1,38 @@
+import { type Clock, systemClock } from "../../core/clock.js";
+import { type Entry, type Operation, OperationStore, SWEPT_PER_WRITE, apply } from "./table.js";
+
+/** State for one process, gone when it ends. */
+export class MemoryStore extends OperationStore {
+  readonly #entries = new Map<string, Entry>();
+  readonly #clock: Clock;
+  #sweep = this.#entries.entries();
+
+  constructor(clock: Clock = systemClock) {
+    super();
+    this.#clock = clock;
+  }
+
+  /** The entries held, with those that have expired and are not yet removed. */
+  get size(): number {
+    return this.#entries.size;
+  }
+
+  protected run(operation: Operation): Promise<string | undefined> {
+    const now = this.#clock();
+    if (operation.kind !== "get") this.#removeSomeExpired(now);
+    return Promise.resolve(apply(this.#entries, operation, now));
+  }
+
+  #removeSomeExpired(now: number): void {
+    for (let i = 0; i < SWEPT_PER_WRITE; i++) {
+      const next = this.#sweep.next();
+      if (next.done) this.#sweep = this.#entries.entries();
+      else if (next.value[1].expires <= now) this.#entries.delete(next.value[0]);
+    }
+  }
+
+  close(): Promise<void> {
+    this.#entries.clear();
+    return Promise.resolve();
+  }
+}

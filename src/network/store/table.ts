@@ -1,0 +1,70 @@
+// The operations of a Store as data, and their meaning for a table that this process can lock.
+import type { Store } from "./store.js";
+
+export type Operation =
+  | { readonly kind: "get" | "take"; readonly key: string }
+  | { readonly kind: "set"; readonly key: string; readonly value: string; readonly lifetimeMs?: number }
+  | {
+      readonly kind: "advance";
+      readonly key: string;
+      readonly step: number;
+      readonly floor?: number;
+      readonly lifetimeMs?: number;
+    };
+
+/** A store that has one way to run all four operations. A counter is kept as its decimal text. */
+export abstract class OperationStore implements Store {
+  protected abstract run(operation: Operation): Promise<string | undefined>;
+  abstract close(): Promise<void>;
+
+  get(key: string): Promise<string | undefined> {
+    return this.run({ kind: "get", key });
+  }
+
+  async set(key: string, value: string, lifetimeMs?: number): Promise<void> {
+    await this.run({ kind: "set", key, value, lifetimeMs });
+  }
+
+  take(key: string): Promise<string | undefined> {
+    return this.run({ kind: "take", key });
+  }
+
+  async advance(key: string, change: { step: number; floor?: number; lifetimeMs?: number }): Promise<number> {
+    return Number(await this.run({ kind: "advance", key, ...change }));
+  }
+}
+
+export interface Entry {
+  readonly value: string;
+  /** Infinity for a value that stays. */
+  readonly expires: number;
+}
+
+export interface Table {
+  get(key: string): Entry | undefined;
+  set(key: string, entry: Entry): void;
+  delete(key: string): void;
+}
+
+/**
+ * Each write pays for a look at this many entries, in a sweep that goes round the table. So expired
+ * entries stay a fixed share of the live ones, with no index of lifetimes to keep.
+ */
+export const SWEPT_PER_WRITE = 3;
+
+export function apply(table: Table, operation: Operation, now: number): string | undefined {
+  const { key } = operation;
+  if (operation.kind === "set") {
+    table.set(key, { value: operation.value, expires: now + (operation.lifetimeMs ?? Infinity) });
+    return undefined;
+  }
+  const entry = table.get(key);
+  const current = entry && entry.expires > now ? entry.value : undefined;
+  if (operation.kind === "advance") {
+    const value = String(Math.max(Number(current ?? 0), operation.floor ?? -Infinity) + operation.step);
+    table.set(key, { value, expires: now + (operation.lifetimeMs ?? Infinity) });
+    return value;
+  }
+  if (entry && operation.kind === "take") table.delete(key);
+  return current;
+}
