@@ -1,0 +1,25 @@
+// GSMTAP's SIM packets, as simtrace2 sends them: a header of 16 bytes, then an ATR or one T=0 exchange.
+import { concat, copy } from "../../core/bytes.js";
+
+export const GSMTAP_PORT = 4729;
+const [VERSION, HEADER_WORDS, TYPE_SIM] = [2, 4, 4];
+const [SUBTYPE_APDU, SUBTYPE_ATR] = [0, 1];
+
+export type CardEvent =
+  | { readonly type: "atr"; readonly atr: Uint8Array }
+  | { readonly type: "apdu"; readonly command: Uint8Array; readonly response: Uint8Array };
+
+/** T=0 has a P3 in every command, and no Le after the data. */
+function withP3(command: Uint8Array): Uint8Array {
+  if (command.length === 4) return concat(command, [0]);
+  return command[4] > 0 && command.length === 6 + command[4] ? copy(command, 0, command.length - 1) : command;
+}
+
+export function encodeGsmtap(event: CardEvent): Uint8Array {
+  const header = new Uint8Array(HEADER_WORDS * 4);
+  header.set([VERSION, HEADER_WORDS, TYPE_SIM]);
+  header[12] = event.type === "atr" ? SUBTYPE_ATR : SUBTYPE_APDU;
+  return event.type === "atr"
+    ? concat(header, event.atr)
+    : concat(header, withP3(event.command), event.response);
+}

@@ -1,0 +1,119 @@
+import { hex } from "../core/bytes.js";
+import type { Field, TraceEvent } from "../core/trace.js";
+import { ApduDecoder, type DecodedPart } from "./apdu/decoder.js";
+import type { Entry, Meaning, ShownBytes } from "./entry.js";
+import { describeHttp } from "./http/describe.js";
+import { maskHttp } from "./http/mask.js";
+import { Secrets } from "./secrets.js";
+
+type EventOf<Type> = Extract<TraceEvent, { type: Type }>;
+
+/** Decodes and masks the events of one trace, in their order. */
+export class TraceDecoder {
+  readonly #card = new ApduDecoder();
+  readonly #secrets: Secrets;
+
+  constructor(showSecrets = false) {
+    this.#secrets = new Secrets(showSecrets);
+  }
+
+  decode(event: TraceEvent, time?: number): Entry {
+    return { time, ...this.#decode(event) };
+  }
+
+  #decode(event: TraceEvent): Entry {
+    const bare = { summary: "", fields: [], wire: [] };
+    switch (event.type) {
+      case "atr":
+        this.#card.reset();
+        return {
+          event,
+          steps: [
+            {
+              ...bare,
+              from: "UICC",
+              to: "ME",
+              reply: true,
+              title: "ATR",
+              summary: "reset",
+              wire: [hex(event.atr)],
+            },
+          ],
+        };
+      case "apdu":
+        return this.#apdu(event);
+      case "http-request":
+      case "http-response": {
+        const masked = maskHttp(event, this.#secrets);
+        return { event: masked, steps: [describeHttp(masked)] };
+      }
+      case "message": {
+        const fields = this.#fields(event.fields);
+        const { from, to, name } = event;
+        return { event: { ...event, fields }, steps: [{ ...bare, from, to, title: name, fields }] };
+      }
+      case "note": {
+        const text = this.#secrets.text(event.text);
+        const failed = event.level === "warn";
+        return { event: { ...event, text }, steps: [{ ...bare, from: event.party, title: text, failed }] };
+      }
+      case "outcome":
+        return this.#outcome(event);
+    }
+  }
+
+  #fields(fields: readonly Field[]): Field[] {
+    // A PIN is not remembered: its digits would match by chance.
+    for (const { name, value, secret } of fields) {
+      if (secret && !/PIN|PUK|ADM/.test(name)) this.#secrets.remember(value);
+    }
+    return this.#secrets.fields(fields);
+  }
+
+  #part(part: DecodedPart, bytes: Uint8Array): [Meaning, ShownBytes] {
+    const fields = this.#fields(part.fields);
+    const meaning = { title: part.title, summary: this.#secrets.text(part.summary), fields };
+    return [meaning, this.#secrets.bytes(bytes, part.secret)];
+  }
+
+  #apdu(event: EventOf<"apdu">): Entry {
+    const { failed, fileAccess, ...parts } = this.#card.decode(event.command, event.response);
+    const [asked, command] = this.#part(parts.command, event.command);
+    const [answered, response] = this.#part(parts.response, event.response);
+    const spaced = (...pieces: string[]): string[] => [pieces.join(" ").trim()];
+    const [sent, received] = [command.hex, response.hex];
+    return {
+      event: { type: "apdu", command, response },
+      fileAccess,
+      steps: [
+        {
+          ...asked,
+          from: "ME",
+          to: "UICC",
+          wire: spaced(sent.slice(0, 8), sent.slice(8, 10), sent.slice(10)),
+        },
+        {
+          ...answered,
+          from: "UICC",
+          to: "ME",
+          reply: true,
+          failed,
+          wire: spaced(received.slice(0, -4), received.slice(-4)),
+        },
+      ],
+    };
+  }
+
+  #outcome(event: EventOf<"outcome">): Entry {
+    const [subject, reason] = [event.subject, event.reason].map((text) => text && this.#secrets.text(text));
+    const step = {
+      from: event.party,
+      title: `${event.operation}: ${event.result}`,
+      summary: [subject, reason].filter(Boolean).join(": "),
+      failed: reason !== undefined && event.result !== "ok",
+      fields: [],
+      wire: [],
+    };
+    return { event: { ...event, subject, reason }, steps: [step] };
+  }
+}

@@ -1,0 +1,53 @@
+// A trace as packets: APDUs as GSMTAP, HTTP over TCP, and everything else as syslog lines.
+import { concat, utf8 } from "../../core/bytes.js";
+import { printable } from "../../core/text.js";
+import type { Party } from "../../core/trace.js";
+import { type CardEvent, GSMTAP_PORT, encodeGsmtap } from "../capture/gsmtap.js";
+import { LINK_ETHERNET, udpFrame } from "../capture/ip.js";
+import { pcapngHead, pcapngPacket } from "../capture/pcapng.js";
+import { type Entry, type Format, PARTIES, type Step } from "../entry.js";
+import { TcpStreams, addressOf } from "./tcp-streams.js";
+
+const SYSLOG_PORT = 514;
+/** RFC 5424 6.2.1: the facility "user", with each severity. */
+const PRIORITY = { warning: 12, informational: 14 };
+
+function words({ title, summary, fields }: Step): string {
+  const parts = fields.map(({ name, value }) => `${name}: ${value}`);
+  return printable([`${title} ${summary}`.trim(), ...parts].join("; "));
+}
+
+function datagram(from: Party, to: Party, port: number, payload: Uint8Array): Uint8Array {
+  return udpFrame({ address: addressOf(from), port }, { address: addressOf(to), port }, payload);
+}
+
+export function wireshark(title: string): Format {
+  const streams = new TcpStreams();
+  const entry = ({ event, steps, time = 0 }: Entry): Uint8Array => {
+    const [step] = steps;
+    const { from, to = from } = step;
+    // Wireshark reads every AUTHENTICATE as 2G, so our own reading goes into the packet's comment.
+    const comment = steps.map(words).join(" -> ");
+    const card = (sent: CardEvent): Uint8Array =>
+      pcapngPacket(time, datagram(from, to, GSMTAP_PORT, encodeGsmtap(sent)), comment);
+    switch (event.type) {
+      case "atr":
+        return card(event);
+      case "apdu":
+        return card({ type: "apdu", command: event.command.bytes, response: event.response.bytes });
+      case "http-request":
+      case "http-response": {
+        const { before, message, after } = streams.frames(event);
+        const packet = (frame: Uint8Array): Uint8Array =>
+          pcapngPacket(time, frame, frame === message.at(-1) ? comment : undefined);
+        return concat(...[...before, ...message, ...after].map(packet));
+      }
+      default: {
+        const line = `<${step.failed ? PRIORITY.warning : PRIORITY.informational}>${comment}`;
+        return pcapngPacket(time, datagram(from, to, SYSLOG_PORT, utf8(line)));
+      }
+    }
+  };
+  const names = PARTIES.map((party): [Uint8Array, string] => [addressOf(party), party.replace(" ", "-")]);
+  return { head: pcapngHead(printable(title), LINK_ETHERNET, names), entry };
+}
