@@ -1,0 +1,136 @@
+import * as fs from "node:fs";
+import { basename, dirname, join, resolve } from "node:path";
+import { InputError, type SimstrapError, codeOf, messageOf } from "./errors.js";
+import { quote } from "./text.js";
+
+export interface AtomicWriteOptions {
+  /** 0600 by default, since most of our files hold keys. */
+  readonly mode?: number;
+  /** True by default. With false, an existing file is refused with the code `file-exists`. */
+  readonly overwrite?: boolean;
+}
+
+/** Why a file could not be written or locked, in the user's terms. */
+export function writeFailure(path: string, cause: unknown): SimstrapError {
+  const cannot = `cannot write ${quote(path)}`;
+  switch (codeOf(cause)) {
+    case "ENOSPC":
+    case "EDQUOT":
+      return new InputError("disk-full", `${cannot}: the disk is full`, {
+        hint: "Nothing was changed. Free some space and try again.",
+        cause,
+      });
+    case "EROFS":
+    case "EACCES":
+    case "EPERM":
+      return new InputError("read-only", `${cannot}: its folder is read-only for this user`, {
+        hint: "Nothing was changed. Use a folder that you may write to.",
+        cause,
+      });
+    case "ENOENT":
+    case "ENOTDIR":
+      return new InputError("no-such-folder", `${cannot}: its folder does not exist`, {
+        hint: "Make the folder first.",
+        cause,
+      });
+    default:
+      return new InputError("write-failed", `${cannot}: ${messageOf(cause)}`, { cause });
+  }
+}
+
+const MOST_LINKS = 40;
+
+/** The file that `path` finally names, whether or not it exists yet. A rename onto a link would replace the link. */
+export function followLinks(path: string): { target: string; stats: fs.Stats | undefined } {
+  let target = path;
+  for (let links = 0; links < MOST_LINKS; links++) {
+    const stats = fs.lstatSync(target, { throwIfNoEntry: false });
+    if (!stats?.isSymbolicLink()) return { target, stats };
+    target = resolve(fs.realpathSync(dirname(target)), fs.readlinkSync(target));
+  }
+  throw new Error("its symbolic links form a loop");
+}
+
+/** Where process `pid` prepares the next content of `target`. Whoever takes over its lock removes what it left. */
+export function temporaryPath(target: string, pid: number): string {
+  return join(dirname(target), `.${basename(target)}.${pid}.tmp`);
+}
+
+function createExclusive(path: string, mode: number): number {
+  try {
+    return fs.openSync(path, "wx", mode);
+  } catch (error) {
+    if (codeOf(error) !== "EEXIST") throw error;
+    fs.unlinkSync(path);
+    return fs.openSync(path, "wx", mode);
+  }
+}
+
+function writeSynced(path: string, data: string | Uint8Array, mode: number, old: fs.Stats | undefined): void {
+  const file = createExclusive(path, mode);
+  try {
+    // One run under sudo must not take the file from its owner.
+    if (old && old.uid !== 0 && process.getuid?.() === 0) fs.fchownSync(file, old.uid, old.gid);
+    fs.writeFileSync(file, data);
+    fs.fsyncSync(file);
+  } finally {
+    fs.closeSync(file);
+  }
+}
+
+/** Gives `temporary` the name `target`, unless that is taken. */
+function publishNew(temporary: string, target: string): boolean {
+  try {
+    fs.linkSync(temporary, target);
+  } catch {
+    if (fs.existsSync(target)) return false;
+    // FAT and some shared folders have no hard links.
+    fs.renameSync(temporary, target);
+  }
+  fs.rmSync(temporary, { force: true });
+  return true;
+}
+
+/** Makes a rename outlast a power cut, where the platform can sync a folder. */
+function syncFolder(path: string): void {
+  let folder: number | undefined;
+  try {
+    folder = fs.openSync(path, "r");
+    fs.fsyncSync(folder);
+  } catch (error) {
+    if (codeOf(error) === "EIO") throw error;
+  } finally {
+    if (folder !== undefined) fs.closeSync(folder);
+  }
+}
+
+/** Whenever the process dies or the write fails, the file has all of its old content or all of the new. */
+export function writeFileAtomic(
+  path: string,
+  data: string | Uint8Array,
+  { mode = 0o600, overwrite = true }: AtomicWriteOptions = {},
+): void {
+  let temporary: string | undefined;
+  try {
+    const { target, stats } = followLinks(path);
+    if (stats && !stats.isFile())
+      throw new Error(`it is ${stats.isDirectory() ? "a folder" : "not a plain file"}`);
+    if (overwrite || !stats) {
+      temporary = temporaryPath(target, process.pid);
+      writeSynced(temporary, data, mode, stats);
+      if (overwrite) fs.renameSync(temporary, target);
+      if (overwrite || publishNew(temporary, target)) return syncFolder(dirname(target));
+    }
+  } catch (error) {
+    discard(temporary);
+    throw writeFailure(path, error);
+  }
+  discard(temporary);
+  throw new InputError("file-exists", `${quote(path)} already exists`, {
+    hint: "Choose another name, or add --force to replace it.",
+  });
+}
+
+function discard(temporary: string | undefined): void {
+  if (temporary !== undefined && fs.existsSync(temporary)) fs.rmSync(temporary, { force: true });
+}

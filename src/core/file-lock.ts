@@ -1,0 +1,122 @@
+// A lock is a folder beside the file, holding one empty file that is named after its owner.
+// It is taken by renaming a prepared folder into place, which works only while no owner's file is there.
+// A dead owner's file is removed by its unique name, so a slow contender can never remove a new owner's.
+import * as fs from "node:fs";
+import { join, resolve } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { followLinks, temporaryPath, writeFailure } from "./atomic-file.js";
+import { hex } from "./bytes.js";
+import { UnreachableError, codeOf } from "./errors.js";
+import { systemRandom } from "./random.js";
+import { quote } from "./text.js";
+
+export interface FileLock {
+  release(): void;
+}
+
+const RETRY_MS = 15;
+const UNKNOWN_START = "0";
+
+/** What tells a process from a later one with the same pid: the boot and its start time. Linux only. */
+function startOf(pid: number): string {
+  try {
+    const stat = fs.readFileSync(`/proc/${pid}/stat`, "latin1");
+    const fields = stat.slice(stat.lastIndexOf(")") + 2).split(" ");
+    if (fields[0] === "Z") return "ended";
+    return `${fs.readFileSync("/proc/sys/kernel/random/boot_id", "latin1").slice(0, 8)}${fields[19]}`;
+  } catch {
+    return UNKNOWN_START;
+  }
+}
+
+function isAlive(pid: number, start: string): boolean {
+  try {
+    process.kill(pid, 0);
+  } catch (error) {
+    if (codeOf(error) !== "EPERM") return false;
+  }
+  const now = startOf(pid);
+  return now === start || now === UNKNOWN_START || start === UNKNOWN_START;
+}
+
+/** Runs a step that another process may have made needless. */
+function unlessRaced<T>(step: () => T): T | undefined {
+  try {
+    return step();
+  } catch (error) {
+    if (!["ENOENT", "ENOTEMPTY", "EEXIST"].includes(codeOf(error) ?? "")) throw error;
+    return undefined;
+  }
+}
+
+/** The pid of the lock's living owner. Whatever else is in the lock is cleared away. */
+function livingOwner(folder: string): number | undefined {
+  for (const name of unlessRaced(() => fs.readdirSync(folder)) ?? []) {
+    const [, pid, start] = /^([1-9]\d*)-(\w+)-\w+$/.exec(name) ?? [];
+    if (pid && isAlive(Number(pid), start)) return Number(pid);
+    if (pid) fs.rmSync(temporaryPath(folder.slice(0, -".lock".length), Number(pid)), { force: true });
+    fs.rmSync(join(folder, name), { force: true, recursive: true });
+  }
+  // Windows renames nothing onto an empty folder.
+  unlessRaced(() => fs.rmdirSync(folder));
+  return undefined;
+}
+
+function claim(folder: string, name: string): boolean {
+  const prepared = `${folder}.${name}`;
+  fs.mkdirSync(prepared);
+  try {
+    fs.writeFileSync(join(prepared, name), "");
+    fs.renameSync(prepared, folder);
+    return true;
+  } catch (error) {
+    fs.rmSync(prepared, { force: true, recursive: true });
+    const code = codeOf(error);
+    if (code === "ENOTEMPTY" || code === "EEXIST" || (code === "EPERM" && process.platform === "win32"))
+      return false;
+    throw error;
+  }
+}
+
+const held = new Set<FileLock>();
+let releasesAtExit = false;
+
+function hold(folder: string, name: string): FileLock {
+  const lock = {
+    release(): void {
+      if (!held.delete(lock)) return;
+      try {
+        fs.unlinkSync(join(folder, name));
+        fs.rmdirSync(folder);
+      } catch {
+        // The next owner is already there, or the folder has gone. A lock that stays is taken over.
+      }
+    },
+  };
+  held.add(lock);
+  if (!releasesAtExit) process.once("exit", () => held.forEach((each) => each.release()));
+  releasesAtExit = true;
+  return lock;
+}
+
+/** Locks `path`, which need not exist, against other processes of this machine and other callers in this one. */
+export async function lockFile(path: string, { waitMs = 0 }: { waitMs?: number } = {}): Promise<FileLock> {
+  const name = `${process.pid}-${startOf(process.pid)}-${hex(systemRandom(4))}`;
+  const deadline = performance.now() + waitMs;
+  for (;;) {
+    let owner: number | undefined;
+    try {
+      const folder = `${resolve(followLinks(path).target)}.lock`;
+      owner = livingOwner(folder);
+      if (owner === undefined && claim(folder, name)) return hold(folder, name);
+    } catch (error) {
+      throw writeFailure(path, error);
+    }
+    if (owner !== undefined && performance.now() >= deadline) {
+      throw new UnreachableError("file-busy", `${quote(path)} is in use by process ${owner}`, {
+        hint: "Wait for that process to end, or stop it.",
+      });
+    }
+    await sleep(owner === undefined ? 0 : RETRY_MS);
+  }
+}
