@@ -96,3 +96,13 @@ export async function readUserFile(path: string, { what, limitBytes }: UserFile)
 export async function readUserText(path: string, file: UserFile): Promise<string> {
   return decodeUserText(await readUserFile(path, file));
 }
+
+/** Each line with its number, from 1. Unlike `split`, it holds one line at a time. */
+export function* numberedLines(text: string): Generator<[number: number, line: string]> {
+  for (let start = 0, number = 1; start < text.length; number++) {
+    const found = text.indexOf("\n", start);
+    const end = found === -1 ? text.length : found;
+    yield [number, text.slice(start, end)];
+    start = end + 1;
+  }
+}

@@ -1,0 +1,115 @@
+// Gathers a file's subscribers, and everything that is wrong with it.
+import { EMPTY, equal } from "../core/bytes.js";
+import { InputError } from "../core/errors.js";
+import { LIMITS, overLimit } from "../core/limits.js";
+import type { Credentials, Subscriber } from "../core/subscriber.js";
+import { printable } from "../core/text.js";
+import { shown } from "./cells.js";
+import type { Findings, Row } from "./row.js";
+import { type CardCodes, type RowDefaults, RowValidator } from "./validate.js";
+
+export interface ReadOptions extends RowDefaults {
+  /** Also read and check the PIN, PUK and ADM columns. */
+  readonly withCodes?: boolean;
+}
+
+const MOST_PROBLEMS_SHOWN = 50;
+
+function sameKeys(a: Credentials, b: Credentials): boolean {
+  return a.algorithm === b.algorithm && equal(a.k, b.k) && equal(a.opc ?? EMPTY, b.opc ?? EMPTY);
+}
+
+const SETTINGS = ["iccid", "impi", "mncLength", "gba", "macHash", "keySchedule"] as const;
+
+function difference(a: Subscriber, b: Subscriber): string | undefined {
+  if (!sameKeys(a.credentials, b.credentials)) return "other keys";
+  const same = equal(a.amf, b.amf) && a.credentials.resLength === b.credentials.resLength;
+  return same && SETTINGS.every((name) => a[name] === b[name]) ? undefined : "other settings";
+}
+
+export class Collector implements Findings {
+  readonly subscribers: Subscriber[] = [];
+  readonly codes = new Map<string, CardCodes>();
+  readonly #file: string;
+  readonly #options: ReadOptions;
+  readonly #indexOfImsi = new Map<string, number>();
+  readonly #lines: number[] = [];
+  readonly #problems: string[] = [];
+  readonly #warnings = new Map<string, { line: number; count: number }>();
+  #problemCount = 0;
+  #rowCount = 0;
+
+  constructor(file: string, options: ReadOptions) {
+    this.#file = printable(file);
+    this.#options = options;
+  }
+
+  add(row: Row): void {
+    if (++this.#rowCount > LIMITS.subscriberRows) {
+      throw overLimit(InputError, this.#file, `${LIMITS.subscriberRows.toLocaleString("en")} rows`);
+    }
+    const validator = new RowValidator(row, this);
+    const subscriber = validator.subscriber(this.#options);
+    const codes = this.#options.withCodes ? validator.codes() : undefined;
+    if (!subscriber) return;
+    const index = this.#indexOfImsi.get(subscriber.imsi);
+    if (index !== undefined) return this.#addAgain(row, subscriber, index);
+    this.#indexOfImsi.set(subscriber.imsi, this.subscribers.length);
+    this.subscribers.push(subscriber);
+    this.#lines.push(row.line);
+    if (codes) this.codes.set(subscriber.imsi, codes);
+  }
+
+  problem(line: number, column: string | undefined, cause: string): void {
+    if (++this.#problemCount > MOST_PROBLEMS_SHOWN) return;
+    const place = column === undefined ? `row ${line}` : `row ${line}, column ${printable(column)}`;
+    this.#problems.push(`${this.#file}, ${place}: ${cause}`);
+  }
+
+  warn(line: number, text: string): void {
+    const earlier = this.#warnings.get(text);
+    if (earlier) earlier.count++;
+    else this.#warnings.set(text, { line, count: 1 });
+  }
+
+  warnings(): string[] {
+    return [...this.#warnings].map(
+      ([text, { line, count }]) =>
+        `${this.#file}, row ${line}${count > 1 ? ` and ${count - 1} more` : ""}: ${text}`,
+    );
+  }
+
+  /** Refuses the whole file if any part of it was bad. */
+  check(): void {
+    const count = this.#problemCount;
+    if (count > 0) {
+      const title = count > 1 ? [`${this.#file} has ${count} problems:`] : [];
+      const rest = count > MOST_PROBLEMS_SHOWN ? [`and ${count - MOST_PROBLEMS_SHOWN} more`] : [];
+      const damaged = this.#problems.some((problem) => /spreadsheet|leading zeros/.test(problem));
+      throw new InputError("bad-subscriber-file", [...title, ...this.#problems, ...rest].join("\n"), {
+        hint: damaged
+          ? "Go back to the original file. In a spreadsheet, import every column as text."
+          : "Mend the file and try again. None of its rows has been used.",
+      });
+    }
+    if (this.subscribers.length > 0) return;
+    throw new InputError(
+      "no-subscribers",
+      [`${this.#file} holds no subscriber`, ...this.warnings()].join("\n"),
+      {
+        hint: "Each subscriber needs an IMSI and a key.",
+      },
+    );
+  }
+
+  #addAgain(row: Row, subscriber: Subscriber, index: number): void {
+    const first = this.subscribers[index];
+    const differs = difference(first, subscriber);
+    if (differs) {
+      const cause = `the IMSI ${shown(first.imsi)} is also in row ${this.#lines[index]}, with ${differs}`;
+      return this.problem(row.lines?.imsi ?? row.line, row.names.imsi, cause);
+    }
+    if (subscriber.sqn > first.sqn) this.subscribers[index] = subscriber;
+    this.warn(row.line, "this subscriber is listed again, and is used once, with its highest SQN");
+  }
+}

@@ -1,0 +1,47 @@
+// A table that names its columns: the lab's own file, pySim's and sysmocom's, or a spreadsheet.
+import { type Findings, type Format, fieldNamed } from "../row.js";
+import { DELIMITERS, type Layout, isComment, readTable, roughCells } from "../table.js";
+
+/** The line that names the most fields, since a title above it may mention some too. */
+function findHeader(head: readonly string[], commented: boolean): Layout | undefined {
+  let best: Layout | undefined;
+  let most = 1;
+  for (const [index, line] of head.entries()) {
+    if (isComment(line) !== commented) continue;
+    for (const delimiter of DELIMITERS) {
+      const columns = roughCells(commented ? line.replace("#", "") : line, delimiter);
+      const known = new Set(columns.map(fieldNamed).filter((field) => field !== undefined));
+      const isProse = delimiter === " " && (known.size * 2 <= columns.length || /[,;]/.test(line));
+      if (known.size <= most || isProse) continue;
+      [best, most] = [{ delimiter, columns, headerLine: index + 1 }, known.size];
+    }
+  }
+  return best;
+}
+
+/** Tools disagree on the base of SQN, and only all 12 digits or a letter shows that it is hex. */
+function doubtingSqn(findings: Findings): Findings {
+  return {
+    add(row) {
+      if (/^[1-9]\d{1,10}$/.test(row.cells.sqn ?? "")) {
+        findings.warn(row.line, "SQN is read as hex; if it is decimal, name its column sqn_decimal");
+      }
+      findings.add(row);
+    },
+    problem: (line, column, cause) => findings.problem(line, column, cause),
+    warn: (line, text) => findings.warn(line, text),
+  };
+}
+
+function withHeader(commented: boolean): Format {
+  return {
+    name: "csv",
+    recognise(head) {
+      const layout = findHeader(head, commented);
+      return layout && ((text, findings) => readTable(text, layout, doubtingSqn(findings)));
+    },
+  };
+}
+
+export const csv = withHeader(false);
+export const csvWithCommentedHeader = withHeader(true);

@@ -1,0 +1,154 @@
+// Rows and columns, for every format that is a table.
+import { numberedLines } from "../core/user-text.js";
+import { type ByField, type Field, type Findings, cleanCell, fieldNamed } from "./row.js";
+
+/** A space stands for any run of white space. */
+export const DELIMITERS = [",", ";", "\t", "|", " "] as const;
+export type Delimiter = (typeof DELIMITERS)[number];
+
+export interface Layout {
+  readonly delimiter: Delimiter;
+  readonly columns: readonly string[];
+  /** The line of the column names, or the last line before the rows. */
+  readonly headerLine: number;
+  /** How many of the last columns a row may leave out. */
+  readonly optional?: number;
+}
+
+export const isComment = (line: string): boolean => /^\s*"?#/.test(line);
+
+/** A line's cells, for recognising a format. A delimiter inside quotes does not count. */
+export function roughCells(line: string, delimiter: Delimiter): string[] {
+  if (delimiter === " ") return line.trim().split(/\s+/).map(cleanCell);
+  return line
+    .replace(/"[^"]*"/g, (quoted) => quoted.replaceAll(delimiter, " "))
+    .split(delimiter)
+    .map(cleanCell);
+}
+
+/** The layout of a table without a header, if one of its first rows `fits` these columns. */
+export function layoutByShape(
+  head: readonly string[],
+  columns: readonly string[],
+  delimiters: readonly Delimiter[],
+  fits: (cells: string[]) => boolean,
+): Layout | undefined {
+  for (const delimiter of delimiters) {
+    if (!head.some((line) => !isComment(line) && fits(roughCells(line, delimiter)))) continue;
+    // What comes before the first long number is a title. A damaged first row is not, and gets reported.
+    const headerLine = head.findIndex((line) => /[0-9a-f]{12}|\de\+\d|(?:[0-9a-f]{2}\W){8}/i.test(line));
+    return { delimiter, columns, headerLine: Math.max(headerLine, 0) };
+  }
+  return undefined;
+}
+
+const HEX_DIGITS: ByField<number> = { k: 32, op: 32, opc: 32, opOrOpc: 32, amf: 4, sqn: 12 };
+
+/** Where spaces part the columns too, hex in even groups is put together by the length that its column needs. */
+function joinHexGroups(words: readonly string[], fields: readonly (Field | undefined)[]): string[] {
+  const cells: string[] = [];
+  for (let at = 0; at < words.length;) {
+    const field = fields.at(cells.length);
+    const width = words[at].replace(/^0x/i, "").length;
+    const count = ((field && HEX_DIGITS[field]) ?? 0) / width;
+    const groups = count > 1 && Number.isInteger(count) ? words.slice(at, at + count) : [];
+    const even = groups.length === count && groups.every((word) => word.replace(/^0x/i, "").length === width);
+    const taken = count > 1 && even ? groups : [words[at]];
+    cells.push(taken.join(" "));
+    at += taken.length;
+  }
+  return cells;
+}
+
+type OnRecord = (cells: string[], line: number) => void;
+
+async function eachQuotedRecord(
+  text: string,
+  layout: Layout,
+  findings: Findings,
+  on: OnRecord,
+): Promise<void> {
+  const { parse, CsvError } = await import("csv-parse/sync");
+  let start = 0;
+  for (let i = 0; i < layout.headerLine; i++) start = text.indexOf("\n", start) + 1 || text.length;
+  let lastLine = layout.headerLine;
+  try {
+    parse(text.slice(start), {
+      delimiter: layout.delimiter,
+      record_delimiter: "\n",
+      comment: "#",
+      comment_no_infix: true,
+      relax_column_count: true,
+      relax_quotes: true,
+      trim: true,
+      on_record: (cells: string[], { lines }) => {
+        lastLine = layout.headerLine + lines;
+        if (!isComment(cells[0])) on(cells, lastLine);
+        return null;
+      },
+    });
+  } catch (error) {
+    // The library's own message quotes the cell.
+    if (!(error instanceof CsvError)) throw error;
+    findings.problem(lastLine + 1, undefined, "a double quote is out of place or is never closed");
+  }
+}
+
+/** Makes the function that reports one line of a table, given its cells. */
+export function rowReader({ columns, delimiter, optional = 0 }: Layout, findings: Findings): OnRecord {
+  const fields = columns.map(fieldNamed);
+  // In osmo-hlr's database, SQN is an integer.
+  if (fields.includes("algorithmId") && fields.includes("sqn")) fields[fields.indexOf("sqn")] = "sqnDecimal";
+  const names: ByField<string> = {};
+  fields.forEach((field, i) => field && (names[field] ??= columns[i]));
+  const least = columns.findLastIndex((name) => name !== "") + 1 - optional;
+
+  return (given, line) => {
+    const texts = delimiter === " " && given.length > columns.length ? joinHexGroups(given, fields) : given;
+    const count = texts.findLastIndex((text) => cleanCell(text) !== "") + 1;
+    if (count === 0) return;
+    if (count > columns.length || (texts.length < least && (delimiter === " " || count === 1))) {
+      return findings.problem(
+        line,
+        undefined,
+        `it has ${count} cells, and there are ${columns.length} columns`,
+      );
+    }
+    if (texts.length < least) findings.warn(line, "the row is short, so its last columns are taken as empty");
+    const cells: ByField<string> = {};
+    for (let i = 0; i < count; i++) {
+      const field = fields[i];
+      const text = field ? cleanCell(texts[i]) : "";
+      if (!field || text === "" || text === "NULL" || text === "null") continue;
+      if (cells[field] !== undefined && cells[field].toLowerCase() !== text.toLowerCase()) {
+        findings.problem(line, columns[i], "an earlier column with the same meaning has another value");
+      }
+      cells[field] = text;
+    }
+    // Files that were joined repeat their header.
+    if (cells.imsi !== names.imsi || cells.k !== names.k) findings.add({ line, cells, names });
+  };
+}
+
+/** Says whether a header has what every row needs, so that a missing column is reported only once. */
+export function checkHeader({ columns, headerLine }: Layout, findings: Findings): boolean {
+  const fields = columns.map(fieldNamed);
+  if (!fields.includes("imsi")) findings.problem(headerLine, undefined, "there is no IMSI column");
+  else if (fields.includes("k")) return true;
+  else if (fields.includes("encryptedK")) {
+    findings.problem(headerLine, "EKI", "the keys are encrypted: ask the supplier for the plain Ki");
+  } else findings.problem(headerLine, undefined, "there are no keys: no column is named K, Ki or Key");
+  return false;
+}
+
+export async function readTable(text: string, layout: Layout, findings: Findings): Promise<void> {
+  if (!checkHeader(layout, findings)) return;
+  const { delimiter, headerLine } = layout;
+  const onRecord = rowReader(layout, findings);
+  // Without quotes a table needs no parser, and splitting is several times as fast.
+  if (delimiter !== " " && text.includes('"')) return eachQuotedRecord(text, layout, findings, onRecord);
+  for (const [number, line] of numberedLines(text)) {
+    if (number <= headerLine || isComment(line)) continue;
+    onRecord(delimiter === " " ? roughCells(line.replace(/\s#.*/, ""), " ") : line.split(delimiter), number);
+  }
+}

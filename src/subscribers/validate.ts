@@ -1,0 +1,168 @@
+// The one validator: a row of any format becomes a subscriber, or all of its faults are reported.
+import { InputError } from "../core/errors.js";
+import {
+  type AlgorithmName,
+  type Credentials,
+  SUBSCRIBER_DEFAULTS,
+  type Subscriber,
+} from "../core/subscriber.js";
+import { algorithmFor, withOpc } from "../crypto/credentials.js";
+import {
+  BadCell,
+  admCell,
+  choiceCell,
+  countCell,
+  hexCell,
+  iccidCell,
+  impiCell,
+  imsiCell,
+  mncCell,
+  pinCell,
+  sqnCell,
+} from "./cells.js";
+import type { Field, Findings, Row } from "./row.js";
+
+/** Values for the rows that do not give their own. */
+export interface RowDefaults {
+  readonly op?: Uint8Array;
+  readonly opc?: Uint8Array;
+  readonly mncLength?: 2 | 3;
+  readonly algorithm?: AlgorithmName;
+  readonly gba?: Subscriber["gba"];
+}
+
+export interface CardCodes {
+  readonly pin?: string;
+  readonly puk?: string;
+  readonly adm?: Uint8Array;
+}
+
+const algorithmCell = choiceCell<AlgorithmName>("milenage, tuak or xor", {
+  milenage: "milenage",
+  mil: "milenage",
+  tuak: "tuak",
+  xor: "xor",
+  xor3g: "xor",
+});
+const algorithmIdCell = choiceCell<AlgorithmName>("4 (XOR-3G), 5 (Milenage) or 7 (TUAK)", {
+  4: "xor",
+  5: "milenage",
+  7: "tuak",
+});
+const opTypeCell = choiceCell("op or opc", { op: "op", opc: "opc" } as const);
+const mncLengthCell = choiceCell("2 or 3", { 2: 2, 3: 3 } as const);
+const gbaCell = choiceCell("u or me", { u: "u", gbau: "u", me: "me", gbame: "me" } as const);
+const macHashCell = choiceCell("sha1 or sha256", { sha1: "sha1", sha256: "sha256" } as const);
+const scheduleCell = choiceCell("published or split", { published: "published", split: "split" } as const);
+
+function amfCell(text: string): Uint8Array {
+  return text === "8000" ? SUBSCRIBER_DEFAULTS.amf : hexCell(text, "AMF", 2);
+}
+
+export class RowValidator {
+  readonly #row: Row;
+  readonly #findings: Findings;
+  #faults = 0;
+
+  constructor(row: Row, findings: Findings) {
+    this.#row = row;
+    this.#findings = findings;
+  }
+
+  subscriber(defaults: RowDefaults): Subscriber | undefined {
+    const imsi = this.#required("imsi", "the IMSI", imsiCell);
+    const iccid = this.#cell("iccid", iccidCell);
+    const impi = this.#cell("impi", impiCell);
+    const mncLength =
+      this.#cell("mncLength", mncLengthCell) ??
+      this.#cell("mnc", (text) => (imsi === undefined ? undefined : mncCell(text, imsi))) ??
+      defaults.mncLength;
+    const credentials = this.#credentials(defaults);
+    const amf = this.#cell("amf", amfCell) ?? SUBSCRIBER_DEFAULTS.amf;
+    const sqn =
+      this.#cell("sqn", (text) => sqnCell(text, 16)) ??
+      this.#cell("sqnDecimal", (text) => sqnCell(text, 10)) ??
+      SUBSCRIBER_DEFAULTS.sqn;
+    const gba = this.#cell("gba", gbaCell) ?? defaults.gba ?? SUBSCRIBER_DEFAULTS.gba;
+    const macHash = this.#cell("macHash", macHashCell) ?? SUBSCRIBER_DEFAULTS.macHash;
+    const keySchedule = this.#cell("keySchedule", scheduleCell) ?? SUBSCRIBER_DEFAULTS.keySchedule;
+    if (imsi === undefined || credentials === undefined || this.#faults > 0) return undefined;
+    if (imsi.length < 14)
+      this.#findings.warn(this.#row.line, "the IMSI has fewer than 14 digits, which is rare");
+    return { imsi, mncLength, iccid, impi, credentials, amf, sqn, gba, macHash, keySchedule };
+  }
+
+  codes(): CardCodes {
+    return {
+      pin: this.#cell("pin", (text) => pinCell(text, "a PIN", 4)),
+      puk: this.#cell("puk", (text) => pinCell(text, "a PUK", 8)),
+      adm: this.#cell("admHex", (text) => hexCell(text, "ADM", 8)) ?? this.#cell("adm", admCell),
+    };
+  }
+
+  #credentials(defaults: RowDefaults): Credentials | undefined {
+    const faults = this.#faults;
+    const named = this.#cell("algorithm", algorithmCell) ?? this.#cell("algorithmId", algorithmIdCell);
+    // The lengths of the keys depend on the algorithm.
+    if (this.#faults > faults) return undefined;
+    const algorithm = named ?? defaults.algorithm ?? "milenage";
+    const k = this.#required("k", "K", (text) =>
+      algorithm === "tuak" ? hexCell(text, "K", 16, 32) : hexCell(text, "K", 16),
+    );
+    const { op, opc } = algorithm === "xor" ? {} : this.#operatorCodes(algorithm, defaults);
+    const resLength = this.#cell("resLength", countCell);
+    if (k === undefined || this.#faults > faults) return undefined;
+    const given: Credentials = { algorithm, k, op, opc, resLength };
+    const credentials = op ? this.#attempt(opc ? "opc" : "op", withOpc, given) : given;
+    if (credentials && resLength !== undefined) this.#attempt("resLength", algorithmFor, credentials);
+    return credentials;
+  }
+
+  #operatorCodes(algorithm: AlgorithmName, defaults: RowDefaults): Pick<Credentials, "op" | "opc"> {
+    const { cells, names, line } = this.#row;
+    const [name, length] = algorithm === "tuak" ? ["TOP", 32] : ["OP", 16];
+    const read = (field: Field, what: string): Uint8Array | undefined =>
+      this.#cell(field, (text) => hexCell(text, what, length));
+    const hasDefault = (defaults.op ?? defaults.opc) !== undefined;
+    if ((cells.op ?? cells.opc ?? cells.opOrOpc) === undefined) {
+      const field = names.opc ? "opc" : names.opOrOpc ? "opOrOpc" : names.op ? "op" : "opc";
+      if (!hasDefault) this.#fault(field, `${name} or ${name}c is missing: add it, or give --op or --opc`);
+      else if ((defaults.opc ?? defaults.op)?.length !== length) {
+        this.#fault(field, `${algorithm} needs ${length * 2} hex digits in --op or --opc`);
+      }
+      return defaults;
+    }
+    if (hasDefault)
+      this.#findings.warn(line, "the file's own OP or OPc is used, and not the one given apart");
+    const untyped = cells.opOrOpc !== undefined ? "opOrOpc" : cells.opType && !cells.opc ? "op" : undefined;
+    if (!untyped) return { op: read("op", name), opc: read("opc", `${name}c`) };
+    const type = this.#required("opType", "the word that tells OP from OPc", opTypeCell);
+    return type === "op" ? { op: read(untyped, name) } : { opc: read(untyped, `${name}c`) };
+  }
+
+  #required<Value>(field: Field, what: string, read: (text: string) => Value): Value | undefined {
+    if (this.#row.cells[field] === undefined) this.#fault(field, `${what} is missing`);
+    return this.#cell(field, read);
+  }
+
+  #cell<Value>(field: Field, read: (text: string) => Value): Value | undefined {
+    const text = this.#row.cells[field];
+    return text === undefined ? undefined : this.#attempt(field, read, text);
+  }
+
+  #attempt<Input, Value>(field: Field, read: (input: Input) => Value, input: Input): Value | undefined {
+    try {
+      return read(input);
+    } catch (error) {
+      if (!(error instanceof BadCell || error instanceof InputError)) throw error;
+      this.#fault(field, error.message);
+      return undefined;
+    }
+  }
+
+  #fault(field: Field, cause: string): void {
+    const { line, lines, names } = this.#row;
+    this.#faults++;
+    this.#findings.problem(lines?.[field] ?? line, names[field] ?? field, cause);
+  }
+}
