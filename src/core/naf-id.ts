@@ -30,6 +30,9 @@ export function makeBtid(rand: Uint8Array, bsfDomain: string): string {
   return `${base64(rand)}@${bsfDomain}`;
 }
 
+/** The ways to agree on Ks: TS 33.220 clauses 5 and 4, and annexes I and M. */
+export type GbaMode = "GBA_U" | "GBA_ME" | "2G_GBA" | "GBA_Digest";
+
 /** Which key protects Ua: Ks_(ext)_NAF, Ks_int_NAF, or the Ks_NAF of GBA_Digest (TS 33.222 5.3.0). */
 export type KeyMode = "me" | "uicc" | "digest";
 
@@ -48,4 +51,6 @@ export function keyModeOfPrefix(prefix: string): KeyMode | undefined {
 }
 
 export const TMPI_TOKEN = "3gpp-gba-tmpi";
+/** TS 24.109 I.2: how a UE asks a BSF for GBA_Digest. */
+export const GBA_DIGEST_TOKEN = "GBA_Digest";
 export const TMPI_DOMAIN = "tmpi.bsf.3gppnetwork.org";

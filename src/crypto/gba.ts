@@ -1,8 +1,9 @@
 // The keys of GBA_ME and GBA_U, TS 33.220 4.5.2, 5.3.2 and annex B.
 import { base64, concat, copy, utf8, xor } from "../core/bytes.js";
-import { TMPI_DOMAIN } from "../core/naf-id.js";
+import { type GbaMode, TMPI_DOMAIN } from "../core/naf-id.js";
 import type { KeySchedule, MacHash } from "../core/subscriber.js";
 import { AUTN_MAC_OFFSET } from "./aka.js";
+import { gbaDigestKsNaf } from "./gba-digest.js";
 import { sha } from "./hash.js";
 import { FC_GBA, kdf } from "./kdf.js";
 
@@ -35,6 +36,11 @@ export function ksExtNaf({ ks, rand, impi }: Bootstrap, nafId: Uint8Array): Uint
  */
 export function ksIntNaf({ ks, rand, impi }: Bootstrap, nafId: Uint8Array): Uint8Array {
   return kdf(ks, FC_GBA, GBA_U, rand, utf8(impi), nafId);
+}
+
+/** The NAF key that an ME may hold, whichever way Ks was agreed. */
+export function meKey(mode: GbaMode, bootstrap: Bootstrap, nafId: Uint8Array): Uint8Array {
+  return (mode === "GBA_Digest" ? gbaDigestKsNaf : ksExtNaf)(bootstrap, nafId);
 }
 
 /** B.4, from the Ks_(ext)_NAF whose NAF_Id is the BSF's name and `UA.tmpi`. */

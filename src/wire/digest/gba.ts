@@ -1,5 +1,5 @@
 // What GBA puts into Digest's parameters: the AKA nonce of Ub and the realms of Ua.
-import { base64, concat, copy, fromBase64 } from "../../core/bytes.js";
+import { EMPTY, base64, concat, copy, fromBase64 } from "../../core/bytes.js";
 import { KEY_MODES, type KeyMode, keyModeOfPrefix } from "../../core/naf-id.js";
 
 export const AKA_V1_MD5 = "AKAv1-MD5";
@@ -7,17 +7,26 @@ export const AKA_V1_MD5 = "AKAv1-MD5";
 export interface AkaChallenge {
   readonly rand: Uint8Array;
   readonly autn: Uint8Array;
+  /** 2G GBA carries Ks-input here. */
+  readonly serverData?: Uint8Array;
 }
 
 /** RFC 3310 3.2 */
-export function encodeAkaNonce({ rand, autn }: AkaChallenge): string {
-  return base64(concat(rand, autn));
+export function encodeAkaNonce({ rand, autn, serverData = EMPTY }: AkaChallenge): string {
+  return base64(concat(rand, autn, serverData));
 }
 
 /** Server-specific data may follow, so AUTN is taken to have 16 bytes: a 64-bit MAC. */
 export function decodeAkaNonce(nonce: string): AkaChallenge | undefined {
   const bytes = fromBase64(nonce);
-  return bytes && bytes.length >= 32 ? { rand: copy(bytes, 0, 16), autn: copy(bytes, 16, 32) } : undefined;
+  return bytes && bytes.length >= 32
+    ? { rand: copy(bytes, 0, 16), autn: copy(bytes, 16, 32), serverData: copy(bytes, 32) }
+    : undefined;
+}
+
+/** TS 24.109 H.2: a challenge of 2G GBA has an AUTN of zeros. */
+export function isGsmChallenge({ autn }: AkaChallenge): boolean {
+  return autn.every((byte) => byte === 0);
 }
 
 export interface GbaRealm {

@@ -83,5 +83,6 @@ export function formatAuthenticationInfo(parameters: Parameters): string {
 
 /** Whether a User-Agent or Server header holds this product token. */
 export function hasProductToken(header: string | undefined, token: string): boolean {
-  return (header ?? "").split(/[\s;,()]+/).some((product) => product.split("/")[0].toLowerCase() === token);
+  const wanted = token.toLowerCase();
+  return (header ?? "").split(/[\s;,()]+/).some((product) => product.split("/")[0].toLowerCase() === wanted);
 }

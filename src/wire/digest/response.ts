@@ -36,20 +36,17 @@ export interface DigestInputs {
 
 /** The digests of one request and its response, which share H(A1). */
 export class Digest {
-  /** In hex. */
+  /** H(A1), in hex. */
   readonly ha1: string;
   readonly #inputs: DigestInputs;
 
-  /** A server that holds only H(username:realm:password) passes it as `secretHash`. */
-  constructor(inputs: DigestInputs, secretHash?: string) {
+  constructor(inputs: DigestInputs) {
     const { algorithm, username, realm, password, nonce, cnonce = "" } = inputs;
     this.#inputs = inputs;
     const names = `${username}:${realm}:`;
-    const secret =
-      secretHash ??
-      this.#hash(
-        typeof password === "string" ? names + password : Buffer.concat([Buffer.from(names), password]),
-      );
+    const secret = this.#hash(
+      typeof password === "string" ? names + password : Buffer.concat([Buffer.from(names), password]),
+    );
     this.ha1 = algorithm.session ? this.#hash(`${secret}:${nonce}:${cnonce}`) : secret;
   }
 

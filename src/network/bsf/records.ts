@@ -1,0 +1,111 @@
+// What the BSF keeps in the store. Replicas share all of it, so no request needs to return to the same one.
+import { BoundedMap } from "../../core/bounded-map.js";
+import { UnreachableError } from "../../core/errors.js";
+import type { Uss } from "../../core/guss.js";
+import { overLimit } from "../../core/limits.js";
+import type { GbaMode } from "../../core/naf-id.js";
+import type { NetworkContext } from "../context.js";
+import type { Challenge } from "./challenge.js";
+
+/** A completed bootstrap. Bytes are in hex. */
+export interface Session {
+  readonly mode: GbaMode;
+  readonly impi: string;
+  readonly rand: string;
+  readonly ksExt: string;
+  readonly ksInt?: string;
+  readonly created: number;
+  readonly expires: number;
+  readonly ussList: readonly Uss[];
+}
+
+/** The caps count what this process has stored. */
+export interface RecordLimits {
+  readonly challengeSeconds: number;
+  readonly maxChallenges: number;
+  readonly maxSessions: number;
+}
+
+/** TS 33.220 4.4.13 leaves it to local policy when an unused TMPI goes. */
+const TMPI_LIFETIME_MS = 30 * 24 * 3600 * 1000;
+
+const parse = <Value>(text: string | undefined): Value | undefined =>
+  text === undefined ? undefined : (JSON.parse(text) as Value);
+
+export class BsfRecords {
+  readonly #context: NetworkContext;
+  readonly #limits: RecordLimits;
+  readonly #unanswered: BoundedMap<string, true>;
+  /** How many sessions end in each second. */
+  readonly #ending = new Map<number, number>();
+  #sessions = 0;
+  #nextSweep = 0;
+
+  constructor(limits: RecordLimits, context: NetworkContext) {
+    this.#context = context;
+    this.#limits = limits;
+    this.#unanswered = new BoundedMap(limits.maxChallenges);
+  }
+
+  /** At the cap the oldest challenge goes: to refuse new ones would let a flood shut everyone out. */
+  async putChallenge(challenge: Challenge): Promise<void> {
+    const { store } = this.#context;
+    const key = `bsf:challenge:${challenge.nonce}`;
+    const evicted = this.#unanswered.setAndEvict(key, true);
+    if (evicted !== undefined) await store.take(evicted);
+    await store.set(key, JSON.stringify(challenge), this.#limits.challengeSeconds * 1000);
+  }
+
+  /** Of all who answer one challenge, only the first gets it. */
+  async takeChallenge(nonce: string): Promise<Challenge | undefined> {
+    const key = `bsf:challenge:${nonce}`;
+    this.#unanswered.delete(key);
+    return parse(await this.#context.store.take(key));
+  }
+
+  async putSession(btid: string, session: Session): Promise<void> {
+    this.#count(session);
+    await this.#context.store.set(
+      `bsf:session:${btid}`,
+      JSON.stringify(session),
+      session.expires - session.created,
+    );
+  }
+
+  async session(btid: string): Promise<Session | undefined> {
+    const session = parse<Session>(await this.#context.store.get(`bsf:session:${btid}`));
+    return session && session.expires > this.#context.clock() ? session : undefined;
+  }
+
+  impiOf(tmpi: string): Promise<string | undefined> {
+    return this.#context.store.get(`bsf:tmpi:${tmpi}`);
+  }
+
+  /** 4.5.2 step 7: a new TMPI overwrites the IMPI's previous one. */
+  async replaceTmpi(impi: string, tmpi: string): Promise<void> {
+    const { store } = this.#context;
+    const previous = await store.get(`bsf:tmpi-of:${impi}`);
+    await Promise.all([
+      previous === undefined ? undefined : store.take(`bsf:tmpi:${previous}`),
+      store.set(`bsf:tmpi:${tmpi}`, impi, TMPI_LIFETIME_MS),
+      store.set(`bsf:tmpi-of:${impi}`, tmpi, TMPI_LIFETIME_MS),
+    ]);
+  }
+
+  /** At the cap a new session is refused: a confirmed B-TID is never dropped early. */
+  #count({ created, expires }: Session): void {
+    if (created >= this.#nextSweep) {
+      this.#nextSweep = created + 1000;
+      for (const [end, count] of this.#ending) {
+        if (end > created) continue;
+        this.#ending.delete(end);
+        this.#sessions -= count;
+      }
+    }
+    const { maxSessions } = this.#limits;
+    if (this.#sessions >= maxSessions)
+      throw overLimit(UnreachableError, "one more session", `${maxSessions} (maxSessions)`);
+    this.#sessions++;
+    this.#ending.set(expires, (this.#ending.get(expires) ?? 0) + 1);
+  }
+}

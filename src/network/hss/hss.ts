@@ -1,0 +1,105 @@
+import { EMPTY } from "../../core/bytes.js";
+import { RefusedError } from "../../core/errors.js";
+import { type Guss, SERVICE, type Uss } from "../../core/guss.js";
+import { impiFromImsi } from "../../core/identities.js";
+import type { Subscriber } from "../../core/subscriber.js";
+import { quote } from "../../core/text.js";
+import { type AuthenticationVector, gsmKc, gsmSres, makeVector, openAuts } from "../../crypto/aka.js";
+import { algorithmFor } from "../../crypto/credentials.js";
+import type { NetworkContext } from "../context.js";
+import type { DigestCredentials, Zh, ZhAnswer, ZhRequest } from "../zh.js";
+import type { Directory } from "./directory.js";
+import { nextSqn, resynchronisedSqn } from "./sequence.js";
+
+/** What an operator sets for one subscriber, beyond its keys. */
+export interface Profile {
+  /** Replaces the default, which opens every service. */
+  readonly ussList?: readonly Uss[];
+  readonly lifetimeSeconds?: number;
+  /** Treat the card as a SIM: hand out triplets, for 2G GBA. */
+  readonly sim?: boolean;
+}
+
+export interface HssOptions {
+  readonly directory: Directory;
+  /** By IMSI; for a user of GBA_Digest, by IMPI. */
+  readonly profiles?: ReadonlyMap<string, Profile>;
+  /** By IMPI. */
+  readonly digestUsers?: ReadonlyMap<string, DigestCredentials>;
+}
+
+/** The flags of the PKI portal's USS: certificates for authentication, and for signing. */
+const PKI_FLAGS = [1, 2];
+
+/** Every service, under the one public identity that goes with `impi` (TS 23.003 13.4B). */
+export function everyService(impi: string): Uss[] {
+  const uids = [`sip:${impi}`];
+  return Object.values(SERVICE).map((id) => ({
+    id,
+    type: id,
+    uids,
+    flags: id === SERVICE.pkiPortal ? PKI_FLAGS : [],
+  }));
+}
+
+export class Hss implements Zh {
+  readonly #options: HssOptions;
+  readonly #context: NetworkContext;
+  /** Settings do not change while the HSS runs. Zh carries whole seconds, so a restart must not share its second. */
+  readonly #gussTimestamp: number;
+
+  constructor(options: HssOptions, context: NetworkContext) {
+    this.#options = options;
+    this.#context = context;
+    this.#gussTimestamp = Math.floor(context.clock() / 1000) * 1000;
+  }
+
+  async fetchVector({ impi, resync, gussTimestamp }: ZhRequest): Promise<ZhAnswer> {
+    const { directory, profiles, digestUsers } = this.#options;
+    // AKA takes priority over GBA_Digest.
+    const subscriber = directory.byImpi(impi);
+    const digest = subscriber ? undefined : digestUsers?.get(impi);
+    if (!subscriber && !digest)
+      throw new RefusedError("unknown-user", `the HSS does not know ${quote(impi)}`);
+
+    const profile = profiles?.get(subscriber?.imsi ?? impi) ?? {};
+    const guss = gussTimestamp === this.#gussTimestamp ? "unchanged" : this.#guss(impi, subscriber, profile);
+    if (!subscriber) return { digest, macHash: "sha1", guss };
+    const vector = profile.sim ? this.#triplet(subscriber) : await this.#vector(subscriber, resync);
+    return { vector, macHash: subscriber.macHash, guss };
+  }
+
+  #guss(impi: string, subscriber: Subscriber | undefined, profile: Profile): Guss {
+    const mainImpi = subscriber
+      ? (subscriber.impi ?? impiFromImsi(subscriber.imsi, subscriber.mncLength))
+      : impi;
+    return {
+      impi,
+      uiccType: subscriber?.gba === "u" ? "GBA_U" : "GBA",
+      keySchedule: subscriber?.keySchedule,
+      lifetimeSeconds: profile.lifetimeSeconds,
+      timestamp: this.#gussTimestamp,
+      ussList: profile.ussList ?? everyService(mainImpi),
+    };
+  }
+
+  async #vector(subscriber: Subscriber, resync: ZhRequest["resync"]): Promise<AuthenticationVector> {
+    const { store, random } = this.#context;
+    const algorithm = algorithmFor(subscriber.credentials);
+    const sqnMs = resync && openAuts(algorithm(resync.rand), resync.auts);
+    if (resync && sqnMs === undefined) {
+      throw new RefusedError("bad-auts", `the AUTS for IMSI ${subscriber.imsi} has a wrong MAC-S`);
+    }
+    const sqn = await (sqnMs === undefined
+      ? nextSqn(store, subscriber)
+      : resynchronisedSqn(store, subscriber, sqnMs));
+    return makeVector(algorithm, random(16), sqn, subscriber.amf);
+  }
+
+  /** RAND, SRES and Kc in the places of RAND, XRES and CK, marked by an AUTN of zeros. */
+  #triplet({ credentials }: Subscriber): AuthenticationVector {
+    const rand = this.#context.random(16);
+    const { res, ck, ik } = algorithmFor(credentials)(rand);
+    return { rand, autn: new Uint8Array(16), xres: gsmSres(res), ck: gsmKc(ck, ik), ik: EMPTY };
+  }
+}

@@ -1,0 +1,33 @@
+// The HSS's sequence numbers, TS 33.102 C.1.1.2 and C.3.2: SQN = SEQ || IND.
+import type { Subscriber } from "../../core/subscriber.js";
+import type { Store } from "../store/store.js";
+
+const IND_VALUES = 32;
+const SEQ_VALUES = 2 ** 43;
+/** C.3.2: a card refuses a SEQ that is further ahead than this. */
+const DELTA = 2 ** 28;
+
+const seqOf = (sqn: number): number => Math.floor(sqn / IND_VALUES);
+const sqnOf = (seq: number): number => (seq % SEQ_VALUES) * IND_VALUES + (seq % IND_VALUES);
+
+/** The next SQN, above both the last one issued and the one in the subscriber's record. */
+export async function nextSqn(store: Store, { imsi, sqn }: Subscriber): Promise<number> {
+  // A record's SQN that once proved out of the card's reach is not gone back to.
+  const overruled = seqOf(sqn) > DELTA && (await store.get(`hss:overruled:${imsi}`)) === String(sqn);
+  return sqnOf(await store.advance(`hss:seq:${imsi}`, { step: 1, floor: overruled ? 0 : seqOf(sqn) }));
+}
+
+/** 6.3.5: the next SQN that a card at `sqnMs` accepts. The counter steps back only if it is out of the card's reach. */
+export async function resynchronisedSqn(
+  store: Store,
+  { imsi, sqn }: Subscriber,
+  sqnMs: number,
+): Promise<number> {
+  const key = `hss:seq:${imsi}`;
+  const change = { step: 1, floor: seqOf(sqnMs) };
+  const seq = await store.advance(key, change);
+  if (seq - change.floor <= DELTA) return sqnOf(seq);
+  await store.set(`hss:overruled:${imsi}`, String(sqn));
+  await store.take(key);
+  return sqnOf(await store.advance(key, change));
+}

@@ -1,0 +1,106 @@
+import http, { type IncomingMessage, type RequestListener, STATUS_CODES } from "node:http";
+import https from "node:https";
+import type { TlsOptions } from "node:tls";
+import { EMPTY } from "../../core/bytes.js";
+import { LIMITS } from "../../core/limits.js";
+import type { Party, Trace } from "../../core/trace.js";
+import { headerLines, readBody } from "../../wire/http.js";
+import { isTls } from "../../wire/tls/session.js";
+import { type Reply, failureReply, sendReply } from "./reply.js";
+
+export type Handler = (request: IncomingMessage) => Promise<Reply>;
+
+/** A client has this long to send a request's headers, and six times as long for all of it. */
+const HTTP_LIMITS: http.ServerOptions = {
+  maxHeaderSize: LIMITS.httpHeaderBytes,
+  headersTimeout: LIMITS.timeoutMs,
+  requestTimeout: 6 * LIMITS.timeoutMs,
+  keepAliveTimeout: 3 * LIMITS.timeoutMs,
+  connectionsCheckingInterval: 1000,
+};
+
+/** TS 33.210 6.2: TLS 1.2 and 1.3 only, with ephemeral keys and AEAD. */
+export const TLS_PROFILE: TlsOptions = {
+  minVersion: "TLSv1.2",
+  ciphers:
+    "TLS_AES_128_GCM_SHA256:TLS_AES_256_GCM_SHA384:TLS_CHACHA20_POLY1305_SHA256:ECDHE+AESGCM:ECDHE+CHACHA20",
+  handshakeTimeout: LIMITS.timeoutMs,
+};
+
+export function createServer(listener: RequestListener, tls?: TlsOptions): http.Server {
+  return tls
+    ? https.createServer({ ...HTTP_LIMITS, ...TLS_PROFILE, ...tls }, listener)
+    : http.createServer(HTTP_LIMITS, listener);
+}
+
+const bodies = new WeakMap<IncomingMessage, Uint8Array>();
+
+/** A request's whole body. It may be asked for twice: by Digest's `auth-int`, and by the service. */
+export async function requestBody(
+  request: IncomingMessage,
+  limitBytes: number = LIMITS.protocolBodyBytes,
+): Promise<Uint8Array> {
+  if (!hasBody(request)) return EMPTY;
+  const body = bodies.get(request) ?? (await readBody(request, limitBytes, "the request's body"));
+  bodies.set(request, body);
+  return body;
+}
+
+function hasBody({ headers }: IncomingMessage): boolean {
+  return headers["transfer-encoding"] !== undefined || Number(headers["content-length"]) > 0;
+}
+
+export interface Reporting {
+  readonly party: Party;
+  readonly operation: string;
+  readonly trace?: Trace;
+  /** Report whole messages, and not only outcomes. */
+  readonly messages?: boolean;
+}
+
+export function report(
+  { party, operation, trace, messages }: Reporting,
+  request: IncomingMessage,
+  reply: Reply,
+): void {
+  if (messages && trace) {
+    const { method = "GET", rawHeaders, headers, socket } = request;
+    const url = `${isTls(socket) ? "https" : "http"}://${headers.host ?? "unknown"}${request.url}`;
+    const body = bodies.get(request);
+    trace({
+      type: "http-request",
+      from: "ME",
+      to: party,
+      method,
+      url,
+      headers: headerLines(rawHeaders),
+      body,
+    });
+    const { status, headers: lines, body: answer } = reply;
+    const reason = STATUS_CODES[status] ?? "";
+    trace({
+      type: "http-response",
+      from: party,
+      to: "ME",
+      url,
+      status,
+      reason,
+      headers: lines,
+      body: answer,
+    });
+  }
+  trace?.({ type: "outcome", party, operation, ...(reply.outcome ?? { result: "ok" }) });
+}
+
+/** A listener that answers every request, whatever the handler throws, and reports how each ended. */
+export function serve(handler: Handler, reporting: Reporting): RequestListener {
+  return (request, response) => {
+    const answer = (reply: Reply): void => {
+      sendReply(response, reply);
+      report(reporting, request, reply);
+    };
+    handler(request)
+      .then(answer, (error) => answer(failureReply(error)))
+      .catch(() => response.destroy());
+  };
+}

@@ -1,0 +1,85 @@
+// A NAF's keys: fetched over Zn, kept until they expire, and chosen by policy (TS 33.220 5.3.3).
+import { BoundedMap } from "../../core/bounded-map.js";
+import { hex } from "../../core/bytes.js";
+import type { Clock } from "../../core/clock.js";
+import { RefusedError } from "../../core/errors.js";
+import type { Uss } from "../../core/guss.js";
+import type { KeyMode } from "../../core/naf-id.js";
+import type { Zn, ZnAnswer } from "../zn.js";
+
+export interface KeyPolicy {
+  /** The keys that the NAF accepts, in its order of preference. */
+  readonly modes: readonly KeyMode[];
+  /** The service whose USS it asks for. */
+  readonly serviceId: number;
+  readonly allow2g: boolean;
+}
+
+/** Who is behind a key. */
+export interface Identity {
+  readonly btid: string;
+  /** Present if the BSF tells this NAF. */
+  readonly impi?: string;
+  readonly keyMode: KeyMode;
+  readonly gbaType: ZnAnswer["gbaType"];
+  readonly nafId: Uint8Array;
+  readonly expires: number;
+  readonly uss?: Uss;
+}
+
+const CACHED_KEYS = 100_000;
+
+export class NafKeys {
+  readonly #cache = new BoundedMap<string, ZnAnswer>(CACHED_KEYS);
+
+  constructor(
+    private readonly zn: Zn,
+    private readonly policy: KeyPolicy,
+    private readonly clock: Clock,
+  ) {}
+
+  /** Rejects as Zn does. */
+  async fetch(btid: string, nafId: Uint8Array): Promise<ZnAnswer> {
+    const name = `${hex(nafId)} ${btid}`;
+    let answer = this.#cache.get(name);
+    if (!answer) {
+      const { modes, serviceId } = this.policy;
+      answer = await this.zn.fetchKeys({
+        btid,
+        nafId,
+        gbaUAware: modes.includes("uicc"),
+        serviceIds: [serviceId],
+      });
+      this.#cache.set(name, answer);
+    }
+    if (answer.expires > this.clock()) return answer;
+    this.#cache.delete(name);
+    throw new RefusedError("unknown-btid", "the key has expired");
+  }
+
+  /** The key that a UE means by `keyMode`. It also rejects, with `key-not-allowed`, what the NAF or the USS forbids. */
+  async select(
+    btid: string,
+    nafId: Uint8Array,
+    keyMode: KeyMode,
+  ): Promise<{ key: Uint8Array; identity: Identity }> {
+    const { modes, serviceId, allow2g } = this.policy;
+    if (!modes.includes(keyMode)) throw notAllowed(`this NAF does not accept the ${keyMode} key`);
+    const { ksExtNaf, ksIntNaf, impi, gbaType, expires, ussList } = await this.fetch(btid, nafId);
+    if (gbaType === "2g" && !allow2g) throw notAllowed("this NAF does not accept 2G GBA");
+    if ((gbaType === "digest") !== (keyMode === "digest")) {
+      throw notAllowed(`the UE chose the ${keyMode} key, but its bootstrap was ${gbaType}`);
+    }
+    const uss = ussList.find(({ id }) => id === serviceId);
+    if (uss?.keyChoice === (keyMode === "uicc" ? "me" : "uicc")) {
+      throw notAllowed(`the subscriber's USS demands the ${uss.keyChoice} key`);
+    }
+    const key = keyMode === "uicc" ? ksIntNaf : ksExtNaf;
+    if (!key) throw notAllowed("the bootstrap was not GBA_U, so there is no Ks_int_NAF");
+    return { key, identity: { btid, impi, keyMode, gbaType, nafId, expires, uss } };
+  }
+}
+
+function notAllowed(reason: string): RefusedError {
+  return new RefusedError("key-not-allowed", reason);
+}

@@ -1,0 +1,65 @@
+import { BoundedMap } from "../../core/bounded-map.js";
+import { copy, equalText, fromHex, hex, utf8 } from "../../core/bytes.js";
+import { hmacSha256 } from "../../crypto/hash.js";
+import type { NetworkContext } from "../context.js";
+
+interface Secret {
+  readonly id: string;
+  readonly key: Uint8Array;
+  readonly renewAt: number;
+}
+
+const FORM = /^(([0-9a-f]{16})\.([0-9a-z]{1,10})\.[0-9a-f]{24})\.([0-9a-f]{32})$/;
+const REMEMBERED = 10_000;
+
+const seal = (key: Uint8Array, text: string): string => hex(copy(hmacSha256(key, utf8(text)), 0, 16));
+
+/**
+ * A NAF's Digest nonces. Each carries its own expiry under a MAC, so a challenge costs no memory, and only an
+ * authenticated request leaves a count in the store. The MAC keys are in the store too, for other replicas.
+ */
+export class Nonces {
+  #secret: Secret | undefined;
+  readonly #expiries = new BoundedMap<string, number>(REMEMBERED);
+
+  constructor(
+    private readonly lifetimeMs: number,
+    private readonly context: NetworkContext,
+  ) {}
+
+  async issue(): Promise<string> {
+    const { clock, random, store } = this.context;
+    const now = clock();
+    let secret = this.#secret;
+    if (!secret || now >= secret.renewAt) {
+      secret = { id: hex(random(8)), key: random(32), renewAt: now + this.lifetimeMs };
+      await store.set(`naf:nonce-key:${secret.id}`, hex(secret.key), 2 * this.lifetimeMs);
+      this.#secret = secret;
+    }
+    const text = `${secret.id}.${Math.floor(now + this.lifetimeMs).toString(36)}.${hex(random(12))}`;
+    return `${text}.${seal(secret.key, text)}`;
+  }
+
+  /** Uses up a nonce count. Counts must rise, so no request passes twice. */
+  async spend(nonce: string, count: number): Promise<"ok" | "stale" | "replayed"> {
+    const { clock, store } = this.context;
+    const left = (this.#expiries.get(nonce) ?? (await this.#expiryOf(nonce))) - clock();
+    if (left <= 0) return "stale";
+    // The count outlives the nonce, in case the clocks of replicas differ.
+    const lifetimeMs = left + this.lifetimeMs;
+    const reached = await store.advance(`naf:nonce:${nonce}`, { floor: count - 1, step: 1, lifetimeMs });
+    return reached === count ? "ok" : "replayed";
+  }
+
+  /** Zero for a nonce that is not ours. */
+  async #expiryOf(nonce: string): Promise<number> {
+    const match = FORM.exec(nonce);
+    if (!match) return 0;
+    const [, text, id, expiry, mac] = match;
+    const key =
+      id === this.#secret?.id ? hex(this.#secret.key) : await this.context.store.get(`naf:nonce-key:${id}`);
+    if (key === undefined || !equalText(seal(fromHex(key), text), mac)) return 0;
+    this.#expiries.set(nonce, parseInt(expiry, 36));
+    return parseInt(expiry, 36);
+  }
+}

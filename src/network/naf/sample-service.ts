@@ -1,0 +1,90 @@
+// What the lab's NAFs serve: /whoami, and one XCAP document (RFC 4825) of supplementary services (TS 24.623).
+import { isUtf8 } from "node:buffer";
+import type { IncomingMessage } from "node:http";
+import { unescape } from "node:querystring";
+import { fromUtf8, hex, utf8 } from "../../core/bytes.js";
+import { isoTime } from "../../core/clock.js";
+import { codeOf, messageOf } from "../../core/errors.js";
+import { sha } from "../../crypto/hash.js";
+import { XML_DECLARATION, parseXml } from "../../wire/xml/document.js";
+import { type Reply, bareReply, jsonReply, refusal, typedReply } from "../http/reply.js";
+import { requestBody } from "../http/server.js";
+import type { Store } from "../store/store.js";
+import type { Identity } from "./keys.js";
+
+/** The XCAP path names a user; the short one means whoever asks. */
+const SIMSERVS_PATH = /^(?:\/simservs\.ngn\.etsi\.org\/users\/([^/]+))?\/simservs(?:\.xml)?$/;
+
+const FIRST_DOCUMENT = `${XML_DECLARATION}<simservs xmlns="http://uri.etsi.org/ngn/params/xml/simservs/xcap">
+  <communication-waiting active="true"/>
+  <originating-identity-presentation active="true"/>
+  <communication-diversion active="false"/>
+</simservs>
+`;
+
+const etagOf = (document: string): string => `"${hex(sha("sha256", utf8(document))).slice(0, 16)}"`;
+
+function whoami({ btid, impi, keyMode, gbaType, nafId, expires, uss }: Identity): Reply {
+  return jsonReply({
+    impi,
+    btid,
+    keyMode,
+    gbaType,
+    nafId: hex(nafId),
+    expires: isoTime(expires),
+    uids: uss?.uids,
+  });
+}
+
+function conflict(element: string, reason: string): Reply {
+  const body = `${XML_DECLARATION}<xcap-error xmlns="urn:ietf:params:xml:ns:xcap-error"><${element}/></xcap-error>\n`;
+  return {
+    ...typedReply(409, "application/xcap-error+xml", body),
+    outcome: { result: "bad-document", reason },
+  };
+}
+
+async function putDocument(request: IncomingMessage, store: Store, key: string): Promise<Reply> {
+  const body = await requestBody(request);
+  try {
+    const { name } = parseXml(body, "the document");
+    if (name !== "simservs")
+      return conflict("schema-validation-error", "the document's root is not simservs");
+  } catch (error) {
+    if (codeOf(error) === "bad-xml") return conflict("not-well-formed", messageOf(error));
+    throw error;
+  }
+  const document = fromUtf8(body);
+  if (!isUtf8(body)) return conflict("not-utf-8", "the document is not in UTF-8");
+  await store.set(key, document);
+  return bareReply(200, [["ETag", etagOf(document)]]);
+}
+
+async function simservs(request: IncomingMessage, identity: Identity, store: Store): Promise<Reply> {
+  const key = `naf:simservs:${identity.uss?.uids[0] ?? identity.impi ?? identity.btid}`;
+  const document = (await store.get(key)) ?? FIRST_DOCUMENT;
+  const etag = etagOf(document);
+  const wanted = request.headers["if-match"];
+  if (wanted !== undefined && wanted !== "*" && !wanted.includes(etag))
+    return refusal(412, { result: "changed" });
+  if (request.method === "PUT") return putDocument(request, store, key);
+  if (request.method !== "GET" && request.method !== "HEAD") {
+    return refusal(405, { result: "bad-request" }, [["Allow", "GET, HEAD, PUT"]]);
+  }
+  return typedReply(200, "application/vnd.etsi.simservs+xml", document, [["ETag", etag]]);
+}
+
+export function sampleService(
+  store: Store,
+): (request: IncomingMessage, identity: Identity) => Promise<Reply> {
+  return async (request, identity) => {
+    const path = (request.url ?? "/").split("?")[0];
+    if (path === "/whoami" || path === "/") return whoami(identity);
+    const match = SIMSERVS_PATH.exec(path);
+    if (!match) return refusal(404, { result: "not-found" });
+    if (match[1] && !identity.uss?.uids.includes(unescape(match[1]))) {
+      return refusal(403, { result: "not-owner", reason: "the path names another user's document" });
+    }
+    return simservs(request, identity, store);
+  };
+}

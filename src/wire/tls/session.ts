@@ -1,0 +1,32 @@
+// What GBA takes from a live TLS connection.
+import type { TLSSocket } from "node:tls";
+import { copy } from "../../core/bytes.js";
+
+const suites = new WeakMap<TLSSocket, number>();
+
+/**
+ * The IANA code of the negotiated suite. Node gives only its name, and a table of names would go stale, so
+ * the code is read from OpenSSL's session: SEQUENCE { INTEGER, INTEGER version, OCTET STRING suite, ... }.
+ */
+export function cipherSuiteOf(socket: TLSSocket): number {
+  let suite = suites.get(socket);
+  if (suite === undefined) {
+    const session = socket.getSession();
+    if (!session) throw new Error("the TLS connection has closed");
+    let at = session[1] & 0x80 ? 2 + (session[1] & 0x7f) : 2;
+    for (let skipped = 0; skipped < 2; skipped++) at += 2 + session[at + 1];
+    suite = session.readUInt16BE(at + 2);
+    suites.set(socket, suite);
+  }
+  return suite;
+}
+
+/** TLS_MK_Extr: 48 bytes from the exporter of RFC 5705, with no context. */
+export function tlsMkExtr(socket: TLSSocket, label: string): Uint8Array {
+  // In TLS 1.2 an absent context differs from an empty one. Node allows it, though its types do not.
+  return copy(socket.exportKeyingMaterial(48, label, undefined as unknown as Buffer));
+}
+
+export function isTls(socket: object): socket is TLSSocket {
+  return "encrypted" in socket;
+}
