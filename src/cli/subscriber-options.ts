@@ -1,5 +1,6 @@
 // The flags of every command that reads a subscriber file. Their values are the reader's options as they stand.
 import type { Command } from "commander";
+import { withColumnKey } from "../subscribers/column-keys.js";
 import { choiceValue, hexValue, integerValue } from "./arguments.js";
 
 export function addSubscriberFileOptions(command: Command): Command {
@@ -11,6 +12,11 @@ export function addSubscriberFileOptions(command: Command): Command {
   return command
     .addOption(secret("op", "OP, for subscribers that the file gives neither OP nor OPc"))
     .addOption(secret("opc", "OPc, likewise"))
+    .option(
+      "--column-key <column:hex>",
+      "the AES key of a column that pySim encrypted; may be repeated",
+      withColumnKey,
+    )
     .option("--mnc-length <n>", "2 or 3, where the file does not say", integerValue("--mnc-length", 2, 3))
     .option(
       "--algorithm <name>",

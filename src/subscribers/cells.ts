@@ -32,7 +32,7 @@ function identity(check: (text: string) => string, text: string, rule: string): 
 
 function digitsOf(text: string): string {
   refuseNumber(text, shown(text));
-  return text.replace(/[\s-]/g, "");
+  return text.replace(/(?<=\d)[\s-]+(?=\d)/g, "");
 }
 
 export function imsiCell(text: string): string {

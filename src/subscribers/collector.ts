@@ -5,15 +5,14 @@ import { LIMITS, overLimit } from "../core/limits.js";
 import type { Credentials, Subscriber } from "../core/subscriber.js";
 import { printable } from "../core/text.js";
 import { shown } from "./cells.js";
+import { ProblemList } from "./problems.js";
 import type { Findings, Row } from "./row.js";
-import { type CardCodes, type RowDefaults, RowValidator } from "./validate.js";
+import { type CardCodes, type RowOptions, RowValidator } from "./validate.js";
 
-export interface ReadOptions extends RowDefaults {
+export interface ReadOptions extends RowOptions {
   /** Also read and check the PIN, PUK and ADM columns. */
   readonly withCodes?: boolean;
 }
-
-const MOST_PROBLEMS_SHOWN = 50;
 
 function sameKeys(a: Credentials, b: Credentials): boolean {
   return a.algorithm === b.algorithm && equal(a.k, b.k) && equal(a.opc ?? EMPTY, b.opc ?? EMPTY);
@@ -34,22 +33,22 @@ export class Collector implements Findings {
   readonly #options: ReadOptions;
   readonly #indexOfImsi = new Map<string, number>();
   readonly #lines: number[] = [];
-  readonly #problems: string[] = [];
+  readonly #problems: ProblemList;
   readonly #warnings = new Map<string, { line: number; count: number }>();
-  #problemCount = 0;
   #rowCount = 0;
 
   constructor(file: string, options: ReadOptions) {
     this.#file = printable(file);
     this.#options = options;
+    this.#problems = new ProblemList(file);
   }
 
   add(row: Row): void {
     if (++this.#rowCount > LIMITS.subscriberRows) {
       throw overLimit(InputError, this.#file, `${LIMITS.subscriberRows.toLocaleString("en")} rows`);
     }
-    const validator = new RowValidator(row, this);
-    const subscriber = validator.subscriber(this.#options);
+    const validator = new RowValidator(row, this.#options, this);
+    const subscriber = validator.subscriber();
     const codes = this.#options.withCodes ? validator.codes() : undefined;
     if (!subscriber) return;
     const index = this.#indexOfImsi.get(subscriber.imsi);
@@ -61,9 +60,7 @@ export class Collector implements Findings {
   }
 
   problem(line: number, column: string | undefined, cause: string): void {
-    if (++this.#problemCount > MOST_PROBLEMS_SHOWN) return;
-    const place = column === undefined ? `row ${line}` : `row ${line}, column ${printable(column)}`;
-    this.#problems.push(`${this.#file}, ${place}: ${cause}`);
+    this.#problems.add(column === undefined ? `row ${line}` : `row ${line}, column ${column}`, cause);
   }
 
   warn(line: number, text: string): void {
@@ -81,13 +78,10 @@ export class Collector implements Findings {
 
   /** Refuses the whole file if any part of it was bad. */
   check(): void {
-    const count = this.#problemCount;
-    if (count > 0) {
-      const title = count > 1 ? [`${this.#file} has ${count} problems:`] : [];
-      const rest = count > MOST_PROBLEMS_SHOWN ? [`and ${count - MOST_PROBLEMS_SHOWN} more`] : [];
-      const damaged = this.#problems.some((problem) => /spreadsheet|leading zeros/.test(problem));
-      throw new InputError("bad-subscriber-file", [...title, ...this.#problems, ...rest].join("\n"), {
-        hint: damaged
+    if (this.#problems.count > 0) {
+      const text = this.#problems.text();
+      throw new InputError("bad-subscriber-file", text, {
+        hint: /a spreadsheet has|leading zeros/.test(text)
           ? "Go back to the original file. In a spreadsheet, import every column as text."
           : "Mend the file and try again. None of its rows has been used.",
       });

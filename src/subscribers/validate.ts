@@ -20,10 +20,12 @@ import {
   pinCell,
   sqnCell,
 } from "./cells.js";
+import { type ColumnKeys, decryptCell } from "./column-keys.js";
 import type { Field, Findings, Row } from "./row.js";
 
-/** Values for the rows that do not give their own. */
-export interface RowDefaults {
+/** `columnKey` decrypts columns. The rest are values for the rows that do not give their own. */
+export interface RowOptions {
+  readonly columnKey?: ColumnKeys;
   readonly op?: Uint8Array;
   readonly opc?: Uint8Array;
   readonly mncLength?: 2 | 3;
@@ -61,15 +63,18 @@ function amfCell(text: string): Uint8Array {
 
 export class RowValidator {
   readonly #row: Row;
+  readonly #options: RowOptions;
   readonly #findings: Findings;
   #faults = 0;
 
-  constructor(row: Row, findings: Findings) {
+  constructor(row: Row, options: RowOptions, findings: Findings) {
+    this.#options = options;
     this.#row = row;
     this.#findings = findings;
   }
 
-  subscriber(defaults: RowDefaults): Subscriber | undefined {
+  subscriber(): Subscriber | undefined {
+    const defaults = this.#options;
     const imsi = this.#required("imsi", "the IMSI", imsiCell);
     const iccid = this.#cell("iccid", iccidCell);
     const impi = this.#cell("impi", impiCell);
@@ -77,7 +82,7 @@ export class RowValidator {
       this.#cell("mncLength", mncLengthCell) ??
       this.#cell("mnc", (text) => (imsi === undefined ? undefined : mncCell(text, imsi))) ??
       defaults.mncLength;
-    const credentials = this.#credentials(defaults);
+    const credentials = this.#credentials();
     const amf = this.#cell("amf", amfCell) ?? SUBSCRIBER_DEFAULTS.amf;
     const sqn =
       this.#cell("sqn", (text) => sqnCell(text, 16)) ??
@@ -100,16 +105,16 @@ export class RowValidator {
     };
   }
 
-  #credentials(defaults: RowDefaults): Credentials | undefined {
+  #credentials(): Credentials | undefined {
     const faults = this.#faults;
     const named = this.#cell("algorithm", algorithmCell) ?? this.#cell("algorithmId", algorithmIdCell);
     // The lengths of the keys depend on the algorithm.
     if (this.#faults > faults) return undefined;
-    const algorithm = named ?? defaults.algorithm ?? "milenage";
+    const algorithm = named ?? this.#options.algorithm ?? "milenage";
     const k = this.#required("k", "K", (text) =>
       algorithm === "tuak" ? hexCell(text, "K", 16, 32) : hexCell(text, "K", 16),
     );
-    const { op, opc } = algorithm === "xor" ? {} : this.#operatorCodes(algorithm, defaults);
+    const { op, opc } = algorithm === "xor" ? {} : this.#operatorCodes(algorithm);
     const resLength = this.#cell("resLength", countCell);
     if (k === undefined || this.#faults > faults) return undefined;
     const given: Credentials = { algorithm, k, op, opc, resLength };
@@ -118,7 +123,8 @@ export class RowValidator {
     return credentials;
   }
 
-  #operatorCodes(algorithm: AlgorithmName, defaults: RowDefaults): Pick<Credentials, "op" | "opc"> {
+  #operatorCodes(algorithm: AlgorithmName): Pick<Credentials, "op" | "opc"> {
+    const defaults = this.#options;
     const { cells, names, line } = this.#row;
     const [name, length] = algorithm === "tuak" ? ["TOP", 32] : ["OP", 16];
     const read = (field: Field, what: string): Uint8Array | undefined =>
@@ -147,7 +153,11 @@ export class RowValidator {
 
   #cell<Value>(field: Field, read: (text: string) => Value): Value | undefined {
     const text = this.#row.cells[field];
-    return text === undefined ? undefined : this.#attempt(field, read, text);
+    if (text === undefined) return undefined;
+    const key = this.#options.columnKey?.get(field);
+    const decrypting =
+      key && ((cell: string) => read(decryptCell(hexCell(cell, "the encrypted key", 16, 32), key)));
+    return this.#attempt(field, decrypting ?? read, text);
   }
 
   #attempt<Input, Value>(field: Field, read: (input: Input) => Value, input: Input): Value | undefined {

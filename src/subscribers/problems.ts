@@ -1,0 +1,24 @@
+import { printable } from "../core/text.js";
+
+const MOST_SHOWN = 100;
+
+/** Everything that is wrong with a file, for one message. Past the first problems it keeps only a count. */
+export class ProblemList {
+  count = 0;
+  readonly #file: string;
+  readonly #shown: string[] = [];
+
+  constructor(file: string) {
+    this.#file = file;
+  }
+
+  add(place: string, cause: string): void {
+    if (++this.count <= MOST_SHOWN) this.#shown.push(`${this.#file}, ${place}: ${cause}`);
+  }
+
+  text(): string {
+    const title = this.count > 1 ? [`${this.#file} has ${this.count} problems:`] : [];
+    const rest = this.count > MOST_SHOWN ? [`and ${this.count - MOST_SHOWN} more`] : [];
+    return [...title, ...this.#shown, ...rest].map(printable).join("\n");
+  }
+}
