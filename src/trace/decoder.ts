@@ -1,3 +1,4 @@
+import { atrProtocols } from "../apdu/atr.js";
 import { hex } from "../core/bytes.js";
 import type { Field, TraceEvent } from "../core/trace.js";
 import { ApduDecoder, type DecodedPart } from "./apdu/decoder.js";
@@ -35,7 +36,9 @@ export class TraceDecoder {
               to: "ME",
               reply: true,
               title: "ATR",
-              summary: "reset",
+              summary: atrProtocols(event.atr)
+                .map((t) => `T=${t}`)
+                .join(", "),
               wire: [hex(event.atr)],
             },
           ],

@@ -1,8 +1,55 @@
+import { once } from "node:events";
+import { statSync } from "node:fs";
+import { basename } from "node:path";
 import type { Command } from "commander";
+import { readCapture } from "../../trace/capture/read.js";
+import { TraceDecoder } from "../../trace/decoder.js";
+import { attempt, counted } from "../../trace/entry.js";
+import { TraceFile } from "../../trace/file.js";
+import { entryJson } from "../../trace/formats/jsonl.js";
+import { entryText, wantsColour } from "../../trace/formats/text.js";
 import { badUsage } from "../arguments.js";
+import { type OutputOptions, print } from "../output.js";
+
+interface Options extends OutputOptions {
+  readonly trace?: string;
+  readonly showSecrets?: boolean;
+}
+
+function isSameFile(...paths: [string, string]): boolean {
+  const [a, b] = paths.map((path) => attempt(() => statSync(path, { bigint: true })));
+  return a !== undefined && a.dev === b?.dev && a.ino === b.ino;
+}
+
+async function run(capture: string, { json, trace, showSecrets = false }: Options): Promise<void> {
+  if (trace !== undefined && isSameFile(capture, trace)) {
+    throw badUsage("--trace names the capture itself, which would be overwritten", "Give it another name.");
+  }
+  const decoder = new TraceDecoder(showSecrets);
+  const colour = wantsColour(process.stdout);
+  let file: TraceFile | undefined;
+  let apdus = 0;
+  try {
+    for (const { event, time } of await readCapture(capture)) {
+      const entry = decoder.decode(event, time);
+      if (event.type === "apdu") apdus++;
+      // Made at the first event, so that a wrong capture does not empty a file that is already there.
+      if (trace !== undefined) (file ??= new TraceFile(trace, basename(capture), showSecrets)).add(entry);
+      else if (!process.stdout.write(json ? entryJson(entry) : entryText(entry, colour))) {
+        await once(process.stdout, "drain");
+      }
+    }
+  } finally {
+    file?.close();
+  }
+  if (file) print({ json }, { path: trace, apdus }, [`wrote ${counted(apdus, "APDU")} to ${trace}`]);
+}
 
 export function define(command: Command): void {
-  command.action(() => {
-    throw badUsage("this command is not built yet");
-  });
+  command
+    .argument("<capture>", "GSMTAP in a pcap or pcapng file, or what scriptor printed")
+    .option("--trace <file>", "write a .html, .pcapng or .jsonl file instead of printing")
+    .option("--show-secrets", "show PINs, keys, and data that is not understood")
+    .option("--json", "print one JSON object for each APDU")
+    .action(run);
 }

@@ -1,5 +1,6 @@
 // GSMTAP's SIM packets, as simtrace2 sends them: a header of 16 bytes, then an ATR or one T=0 exchange.
 import { concat, copy } from "../../core/bytes.js";
+import { cardSendsData } from "../apdu/instructions.js";
 
 export const GSMTAP_PORT = 4729;
 const [VERSION, HEADER_WORDS, TYPE_SIM] = [2, 4, 4];
@@ -22,4 +23,25 @@ export function encodeGsmtap(event: CardEvent): Uint8Array {
   return event.type === "atr"
     ? concat(header, event.atr)
     : concat(header, withP3(event.command), event.response);
+}
+
+const [T0_HEADER_BYTES, SW_BYTES] = [5, 2];
+
+function splitExchange(bytes: Uint8Array): CardEvent {
+  const [cla, ins, p1, p2, p3] = bytes;
+  // A card that refuses the header answers before any data is sent.
+  const beforeSw = bytes.length >= T0_HEADER_BYTES + SW_BYTES ? bytes.length - SW_BYTES : bytes.length;
+  const end = Math.min(beforeSw, T0_HEADER_BYTES + (cardSendsData({ cla, ins, p1, p2 }) ? 0 : (p3 ?? 0)));
+  return { type: "apdu", command: copy(bytes, 0, end), response: copy(bytes, end) };
+}
+
+/** Undefined for any other packet, such as radio traffic or the PPS. */
+export function decodeGsmtap(packet: Uint8Array): CardEvent | undefined {
+  const start = packet[1] * 4;
+  if (packet[0] !== VERSION || packet[2] !== TYPE_SIM || packet[1] < HEADER_WORDS || start >= packet.length) {
+    return undefined;
+  }
+  const body = copy(packet, start);
+  if (packet[12] === SUBTYPE_ATR) return { type: "atr", atr: body };
+  return packet[12] === SUBTYPE_APDU ? splitExchange(body) : undefined;
 }

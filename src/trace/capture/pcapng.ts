@@ -1,5 +1,6 @@
 // The pcapng file format (draft-ietf-opsawg-pcapng). We write big-endian files, and read both kinds.
-import { concat, fromUint, utf8 } from "../../core/bytes.js";
+import { concat, fromUint, toUint, utf8 } from "../../core/bytes.js";
+import { type Packet, damaged, timeOf, viewOf } from "./packet.js";
 
 const BLOCK = { section: 0x0a0d0d0a, interface: 1, simple: 3, names: 4, packet: 6 } as const;
 const OPTION = { comment: 1, application: 4, resolution: 9, offset: 14 } as const;
@@ -54,4 +55,65 @@ export function pcapngPacket(time: number, frame: Uint8Array, text?: string): Ui
     padded(frame),
     options,
   );
+}
+
+interface Interface {
+  readonly linkType: number;
+  ticksPerSecond: number;
+  offsetSeconds: number;
+}
+
+function readInterface(body: Uint8Array, little: boolean): Interface {
+  const view = viewOf(body);
+  const found = { linkType: view.getUint16(0, little), ticksPerSecond: 1e6, offsetSeconds: 0 };
+  for (let at = 8; at + 4 <= body.length;) {
+    const [code, length] = [view.getUint16(at, little), view.getUint16(at + 2, little)];
+    const value = at + 4;
+    at = value + length + (-length & 3);
+    if (at > body.length) break;
+    if (code === OPTION.resolution && length === 1) {
+      found.ticksPerSecond = (body[value] & 0x80 ? 2 : 10) ** (body[value] & 0x7f);
+    }
+    if (code === OPTION.offset && length === 8) found.offsetSeconds = Number(view.getBigInt64(value, little));
+  }
+  return found;
+}
+
+const BLOCK_FRAME_BYTES = 12;
+const LEAST_BODY_BYTES: Readonly<Record<number, number | undefined>> = {
+  [BLOCK.interface]: 8,
+  [BLOCK.simple]: 4,
+  [BLOCK.packet]: 20,
+};
+
+function* packets(file: Uint8Array): Generator<Packet> {
+  const view = viewOf(file);
+  let little = false;
+  let interfaces: Interface[] = [];
+  const word = (at: number): number => view.getUint32(at, little);
+  for (let at = 0, length; at < file.length; at += length) {
+    if (at + BLOCK_FRAME_BYTES > file.length) throw damaged(at);
+    if (word(at) === BLOCK.section) [little, interfaces] = [view.getUint32(at + 8) !== BYTE_ORDER_MAGIC, []];
+    const type = word(at);
+    length = word(at + 4);
+    const fits = length >= BLOCK_FRAME_BYTES + (LEAST_BODY_BYTES[type] ?? 0) && at + length <= file.length;
+    if (!fits || word(at + length - 4) !== length) throw damaged(at);
+    const body = file.subarray(at + 8, at + length - 4);
+    if (type === BLOCK.interface) interfaces.push(readInterface(body, little));
+    if (type !== BLOCK.packet && type !== BLOCK.simple) continue;
+    const source = interfaces.at(type === BLOCK.packet ? word(at + 8) : 0);
+    if (!source) throw damaged(at);
+    const { linkType, ticksPerSecond, offsetSeconds } = source;
+    if (type === BLOCK.simple) yield { linkType, bytes: body.subarray(4, 4 + word(at + 8)) };
+    else {
+      const ticks = word(at + 12) * 2 ** 32 + word(at + 16);
+      const time = timeOf(ticks / (ticksPerSecond / 1000) + offsetSeconds * 1000);
+      yield { time, linkType, bytes: body.subarray(20, 20 + word(at + 20)) };
+    }
+  }
+}
+
+/** Undefined for a file of another format. */
+export function pcapngPackets(file: Uint8Array): Iterable<Packet> | undefined {
+  return toUint(file.subarray(0, 4)) === BLOCK.section ? packets(file) : undefined;
 }
