@@ -1,5 +1,7 @@
 // The names that GBA gives to keys and sessions: NAF_Id, B-TID and the key modes.
 import { base64, concat, copy, fromUtf8, utf8 } from "./bytes.js";
+import { InputError } from "./errors.js";
+import { quote } from "./text.js";
 
 const ua = (...last: number[]): Uint8Array => Uint8Array.of(0x01, 0x00, ...last);
 
@@ -14,6 +16,17 @@ export const UA = {
   tls: (suite: number): Uint8Array => ua(0x01, suite >> 8, suite & 0xff),
   webGba: (suite: number): Uint8Array => ua(0x02, suite >> 8, suite & 0xff),
 } as const;
+
+export function isFqdn(name: string): boolean {
+  return /^[\w.-]{1,253}$/.test(name);
+}
+
+export function checkFqdn(name: string): string {
+  if (isFqdn(name)) return name;
+  throw new InputError("bad-identity", `${quote(name)} is not a host name`, {
+    hint: "Give the name alone, with no scheme, port or path.",
+  });
+}
 
 /** TS 33.220 4.5.2: NAF_Id = FQDN || Ua security protocol identifier. */
 export function makeNafId(fqdn: string, uaProtocol: Uint8Array): Uint8Array {

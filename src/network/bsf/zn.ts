@@ -2,7 +2,7 @@
 import { fromHex } from "../../core/bytes.js";
 import { RefusedError } from "../../core/errors.js";
 import type { Uss } from "../../core/guss.js";
-import { type GbaMode, splitNafId } from "../../core/naf-id.js";
+import { type GbaMode, splitNafId, isFqdn } from "../../core/naf-id.js";
 import { quote } from "../../core/text.js";
 import { ksIntNaf, meKey } from "../../crypto/gba.js";
 import {
@@ -41,7 +41,7 @@ export class ZnServer implements ZnProvider {
     { btid, nafId, gbaUAware, serviceIds = [] }: ZnRequest,
   ): Promise<ZnAnswer> {
     const { fqdn } = splitNafId(nafId);
-    if (!/^[\w.-]+$/.test(fqdn) || !matchesHostname(policy.hostnames, fqdn)) {
+    if (!isFqdn(fqdn) || !matchesHostname(policy.hostnames, fqdn)) {
       throw new RefusedError("naf-not-authorised", `this NAF may not use the name ${quote(fqdn)}`);
     }
     const session = await this.records.session(btid);

@@ -4,7 +4,7 @@ import { EMPTY, base64, equalText } from "../../core/bytes.js";
 import { RefusedError } from "../../core/errors.js";
 import { SERVICE } from "../../core/guss.js";
 import { LIMITS } from "../../core/limits.js";
-import { KEY_MODES, type KeyMode, UA, makeNafId } from "../../core/naf-id.js";
+import { KEY_MODES, type KeyMode, UA, makeNafId, isFqdn } from "../../core/naf-id.js";
 import { quote } from "../../core/text.js";
 import { gbaRealm, parseGbaRealms } from "../../wire/digest/gba.js";
 import {
@@ -54,7 +54,7 @@ export interface Grant {
 export function hostnameOf(request: IncomingMessage, hostnames: readonly string[]): string | Reply {
   const host = (request.headers.host ?? "").replace(/:\d*$/, "").toLowerCase();
   const misdirected = (reason: string): Reply => refusal(421, { result: "wrong-host", reason }, CLOSE);
-  if (!/^[\w.-]+$/.test(host) || !matchesHostname(hostnames, host)) {
+  if (!isFqdn(host) || !matchesHostname(hostnames, host)) {
     return misdirected(`the Host ${quote(host)} is not one of ${hostnames.join(", ")}`);
   }
   const { servername } = request.socket as { servername?: string | false };

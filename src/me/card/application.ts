@@ -1,0 +1,60 @@
+// GBA's procedures on the selected USIM or ISIM, TS 31.102 5.2.20 and 5.2.21.
+import {
+  type AuthenticateRequest,
+  type ResultOf,
+  decodeAuthenticateResult,
+  encodeAuthenticate,
+} from "../../apdu/authenticate.js";
+import { GBABP_BTID_OFFSET, padded } from "../../apdu/file-codecs.js";
+import { EF_GBABP } from "../../apdu/files.js";
+import { SW, isOk } from "../../apdu/status.js";
+import { copy, equal, utf8 } from "../../core/bytes.js";
+import { isoTime } from "../../core/clock.js";
+import { type CardAccess, cardRefused } from "./access.js";
+import type { UsableProfile } from "./discovery.js";
+
+export class CardApplication {
+  constructor(
+    readonly access: CardAccess,
+    readonly iccid: string,
+    readonly profile: UsableProfile,
+  ) {}
+
+  /** The card's result, or the status word with which it refused. */
+  async authenticate<Request extends AuthenticateRequest>(
+    request: Request,
+  ): Promise<ResultOf<Request["type"]> | number> {
+    const { data, sw } = await this.access.send(encodeAuthenticate(request));
+    return isOk(sw) ? decodeAuthenticateResult<Request["type"]>(request.type, data) : sw;
+  }
+
+  /** Writes B-TID and lifetime behind the card's RAND, whole or not at all. Resolves to the reason if it could not. */
+  async recordBootstrap(rand: Uint8Array, btid: string, expires: number): Promise<string | undefined> {
+    const size = (await this.access.select(this.profile.type, EF_GBABP))?.size;
+    if (size === undefined) return "the card has no EF_GBABP";
+    if (utf8(btid).length > 0xfe) return "the B-TID is longer than a field of EF_GBABP can be";
+    const entry = EF_GBABP.codec.encode({ rand, btid, lifetime: isoTime(expires) });
+    if (entry.length > size) return `EF_GBABP has ${size} bytes, and the entry needs ${entry.length}`;
+    await this.access.update(EF_GBABP, GBABP_BTID_OFFSET, copy(padded(entry, size), GBABP_BTID_OFFSET));
+    return undefined;
+  }
+
+  /** False when a later challenge, perhaps from another ME, has replaced the Ks that came of this RAND. */
+  async holdsKsOf(rand: Uint8Array): Promise<boolean> {
+    const parameters = await this.access.read(this.profile.type, EF_GBABP);
+    return parameters !== undefined && equal(parameters.rand, rand);
+  }
+
+  /** Has the card derive both NAF keys, and returns Ks_ext_NAF. Undefined when the card has no Ks. */
+  async deriveNafKeys(nafId: Uint8Array): Promise<Uint8Array | undefined> {
+    const { type, impi } = this.profile;
+    const result = await this.authenticate({
+      type: "gba-naf",
+      nafId,
+      impi: type === "usim" ? impi : undefined,
+    });
+    if (typeof result !== "number") return result.ksExtNaf;
+    if (result === SW.conditionsNotMet) return undefined;
+    throw cardRefused("to derive the NAF's keys", result);
+  }
+}

@@ -1,0 +1,126 @@
+// What a card holds, and which of its applications GBA uses (TS 33.220 4.4.8).
+import { EF_AD, EF_DIR, EF_ICCID, EF_IMPI, EF_IMSI, SERVICE_TABLE } from "../../apdu/files.js";
+import { APPLICATIONS, type Application, SERVICES, applicationOf } from "../../apdu/services.js";
+import { RefusedError } from "../../core/errors.js";
+import { bsfFromImpi, bsfFromImsi, guessMncLength, impiFromImsi } from "../../core/identities.js";
+import type { CardAccess } from "./access.js";
+
+export interface DirectoryEntry {
+  readonly type: Application;
+  /** Absent when EF_DIR lists no application, and the ME can only try the prefix. */
+  readonly aid?: Uint8Array;
+  readonly label?: string;
+}
+
+export interface ApplicationProfile extends DirectoryEntry {
+  readonly aid: Uint8Array;
+  readonly imsi?: string;
+  /** EF_AD does not give the length of the MNC. */
+  readonly mncGuessed?: boolean;
+  /** Both are absent when the identity's file is blank. */
+  readonly impi?: string;
+  readonly bsfAddress?: string;
+  readonly offersGbaU: boolean;
+  readonly offersLocalKeys: boolean;
+}
+
+export type UsableProfile = ApplicationProfile & { readonly impi: string; readonly bsfAddress: string };
+
+export async function readIccid(card: CardAccess): Promise<string> {
+  const iccid = await card.read("mf", EF_ICCID);
+  if (iccid !== undefined) return iccid;
+  throw new RefusedError("not-a-uicc", "the card has no ICCID", {
+    hint: "Check that it is a UICC with a USIM or an ISIM.",
+  });
+}
+
+export async function readDirectory(card: CardAccess): Promise<DirectoryEntry[]> {
+  const entries = (await card.readRecords("mf", EF_DIR)).flatMap(({ aid, label }) => {
+    const type = applicationOf(aid);
+    return type ? [{ type, aid, label }] : [];
+  });
+  return entries.length > 0 ? entries : APPLICATIONS.map((type) => ({ type }));
+}
+
+type Identities = Pick<ApplicationProfile, "imsi" | "mncGuessed" | "impi" | "bsfAddress">;
+
+async function usimIdentities(card: CardAccess): Promise<Identities> {
+  const imsi = await card.read("usim", EF_IMSI);
+  if (imsi === undefined) return {};
+  const stated = (await card.read("usim", EF_AD))?.mncLength;
+  const mncLength = stated ?? guessMncLength(imsi);
+  return {
+    imsi,
+    mncGuessed: !stated,
+    impi: impiFromImsi(imsi, mncLength),
+    bsfAddress: bsfFromImsi(imsi, mncLength),
+  };
+}
+
+async function isimIdentities(card: CardAccess): Promise<Identities> {
+  const impi = await card.read("isim", EF_IMPI);
+  return impi === undefined ? {} : { impi, bsfAddress: bsfFromImpi(impi) };
+}
+
+/** Selects an application and reads it. Undefined when the card does not have it. */
+export async function openApplication(
+  card: CardAccess,
+  entry: DirectoryEntry,
+): Promise<ApplicationProfile | undefined> {
+  const { type, label } = entry;
+  const aid = await card.selectApplication(type, entry.aid);
+  if (!aid) return undefined;
+  const services = (await card.read(type, SERVICE_TABLE[type])) ?? [];
+  const offersGbaU = services.includes(SERVICES[type].gba);
+  const offersLocalKeys = offersGbaU && services.includes(SERVICES[type].localKeys);
+  const identities = await (type === "usim" ? usimIdentities : isimIdentities)(card);
+  return { type, aid, label, offersGbaU, offersLocalKeys, ...identities };
+}
+
+export interface Preference {
+  readonly app?: Application;
+  readonly wantsGbaU: boolean;
+  /** Told why the first choice was passed over. */
+  readonly warn: (text: string) => void;
+}
+
+/** The ISIM, unless its IMPI is blank or only the USIM offers GBA_U. The chosen one is left selected. */
+export async function chooseApplication(
+  card: CardAccess,
+  { app, wantsGbaU, warn }: Preference,
+): Promise<UsableProfile> {
+  const directory = await readDirectory(card);
+  const types: Application[] = app ? [app] : ["isim", "usim"];
+  const seen: ApplicationProfile[] = [];
+  for (const entry of types.flatMap((type) => directory.filter((candidate) => candidate.type === type))) {
+    const profile = await openApplication(card, entry);
+    if (!profile) continue;
+    seen.push(profile);
+    if (isUsable(profile) && (profile.offersGbaU || !wantsGbaU)) break;
+  }
+  const usable = seen.filter(isUsable);
+  const chosen = usable.find(({ offersGbaU }) => offersGbaU) ?? usable.at(0);
+  if (!chosen) throw nothingUsable(types, seen);
+  if (chosen !== seen.at(-1)) await card.selectApplication(chosen.type, chosen.aid);
+
+  if (chosen.type === "usim" && seen[0].type === "isim") {
+    warn(`the ISIM ${isUsable(seen[0]) ? "does not offer GBA_U" : "has a blank IMPI"}, so the USIM is used`);
+  }
+  if (chosen.mncGuessed) warn(`EF_AD does not give the MNC's length, so the IMPI is a guess: ${chosen.impi}`);
+  return chosen;
+}
+
+function isUsable(profile: ApplicationProfile): profile is UsableProfile {
+  return profile.impi !== undefined;
+}
+
+function nothingUsable(types: readonly Application[], seen: readonly ApplicationProfile[]): RefusedError {
+  const causes = types.map((type) =>
+    seen.some((profile) => profile.type === type)
+      ? `the ${type.toUpperCase()}'s ${type === "isim" ? "IMPI" : "IMSI"} is blank`
+      : `the card has no ${type.toUpperCase()}`,
+  );
+  return new RefusedError("no-application", causes.join(", and "), {
+    hint: "`simstrap card info` shows what the card offers.",
+  });
+}

@@ -1,0 +1,71 @@
+import type { Command } from "../../apdu/command.js";
+import { verifyPin } from "../../apdu/pin.js";
+import type { Response } from "../../apdu/response.js";
+import { SW, describeStatus, isOk, triesLeftOf } from "../../apdu/status.js";
+import { RefusedError } from "../../core/errors.js";
+
+export interface PinOptions {
+  /** Presented once, and only after the card has denied access. */
+  readonly pin?: string;
+  /** Allows the try after which the card would be blocked. */
+  readonly useLastPinTry?: boolean;
+}
+
+type Send = (command: Command) => Promise<Response>;
+
+const tries = (count: number): string => `${count} ${count === 1 ? "try" : "tries"} left`;
+
+const counterIn = (sw: number): number | undefined => (sw === SW.pinBlocked ? 0 : triesLeftOf(sw));
+
+function blocked(): RefusedError {
+  return new RefusedError("pin-blocked", "the card's PIN is blocked", {
+    hint: "Unblock it with the PUK, in a phone or with an UNBLOCK PIN command.",
+  });
+}
+
+/** Asks for the counter, which spends nothing. Undefined when the card does not tell. */
+export async function pinTriesLeft(send: Send, reference?: number): Promise<number | undefined> {
+  return counterIn((await send(verifyPin(undefined, reference))).sw);
+}
+
+/** Presents a PIN without ever blocking the card by accident. */
+export class PinGuard {
+  #failure: RefusedError | undefined;
+
+  constructor(private readonly options: PinOptions) {
+    // A PIN of the wrong form is refused before anything is sent.
+    verifyPin(options.pin);
+  }
+
+  /** Call it when access was denied. It resolves false if the PIN is not what stands in the way. */
+  async unlock(send: Send, reference?: number): Promise<boolean> {
+    if (this.#failure) throw this.#failure;
+    const { pin, useLastPinTry } = this.options;
+    const asked = await send(verifyPin(undefined, reference));
+    if (isOk(asked.sw)) return false;
+    const left = counterIn(asked.sw);
+    if (left === 0) throw blocked();
+    const state = left === undefined ? "does not say how many tries are left" : `has ${tries(left)}`;
+    if (pin === undefined) {
+      throw new RefusedError("pin-required", `the card needs its PIN, and ${state}`, {
+        hint: "Give it with --pin or SIMSTRAP_PIN.",
+      });
+    }
+    if ((left ?? 1) === 1 && !useLastPinTry) {
+      throw new RefusedError("pin-last-try", `the PIN was not sent, because the card ${state}`, {
+        hint: "If you are sure of the PIN, add --last-pin-try.",
+      });
+    }
+    const { sw } = await send(verifyPin(pin, reference));
+    if (isOk(sw)) return true;
+    const after = counterIn(sw);
+    const result = after === undefined ? describeStatus(sw) : tries(after);
+    this.#failure =
+      after === 0
+        ? blocked()
+        : new RefusedError("pin-wrong", `the card refused the PIN (${result})`, {
+            hint: "Check --pin and SIMSTRAP_PIN before you try again.",
+          });
+    throw this.#failure;
+  }
+}

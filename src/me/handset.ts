@@ -1,0 +1,129 @@
+// The parts of an ME, put together around one card. MobileEquipment is the public face of this.
+import type { Application } from "../apdu/services.js";
+import { fromHex } from "../core/bytes.js";
+import type { CardLink } from "../core/card-link.js";
+import { type Clock, systemClock } from "../core/clock.js";
+import type { KeyMode } from "../core/naf-id.js";
+import { type Random, systemRandom } from "../core/random.js";
+import type { Trace } from "../core/trace.js";
+import { CardAccess } from "./card/access.js";
+import { CardApplication } from "./card/application.js";
+import { chooseApplication, readIccid } from "./card/discovery.js";
+import type { PinOptions } from "./card/pin.js";
+import { WatchedLink } from "./card/watched-link.js";
+import type { MeContext } from "./context.js";
+import { GbaFunction } from "./gba-function.js";
+import { HttpClient } from "./http/client.js";
+import { type NetworkOptions, parseResolve } from "./http/dial.js";
+import { type HttpSender, checkHeaders, httpUrl } from "./http/messages.js";
+import { KeyRing } from "./keys/key-ring.js";
+import { StateFile } from "./keys/state-file.js";
+import { MemoryStateStore, type StateStore } from "./keys/state.js";
+import type { KeySource, UaKey } from "./ua/key-source.js";
+import { CardSubscription, type ModeChoice } from "./ub/card-subscription.js";
+import { type SipDigestCredentials, digestSubscription } from "./ub/digest-subscription.js";
+import type { UbOptions } from "./ub/procedure.js";
+import type { Subscription } from "./ub/subscription.js";
+
+export interface MeOptions extends UbOptions, NetworkOptions, PinOptions {
+  /** By default the ISIM, unless its IMPI is blank or only the USIM offers GBA_U. */
+  readonly app?: Application;
+  /** `auto`, the default, tries GBA_U where the card offers it, and then GBA_ME. */
+  readonly mode?: ModeChoice;
+  /** The folder in which keys outlast the process. Without it they are kept in memory. */
+  readonly home?: string;
+  /** Told of what works, but not as the specifications say. */
+  readonly onWarning?: (text: string) => void;
+  /** @internal */
+  readonly trace?: Trace;
+  /** @internal */
+  readonly clock?: Clock;
+  /** @internal */
+  readonly random?: Random;
+  /** @internal Many handsets can share one client. */
+  readonly http?: HttpSender;
+}
+
+export class Handset implements KeySource {
+  readonly options: MeOptions;
+  readonly context: MeContext;
+  readonly keyMode: KeyMode;
+  readonly #store: StateStore;
+  readonly #holder: CardAccess | Subscription;
+  #ownHttp: HttpClient | undefined;
+  #gba: GbaFunction | undefined;
+  #queue: Promise<unknown> = Promise.resolve();
+
+  constructor(holder: CardLink | SipDigestCredentials, options: MeOptions = {}) {
+    const { bsf, home, trace, clock = systemClock, random = systemRandom, onWarning } = options;
+    options.resolve?.forEach(parseResolve);
+    checkHeaders([["User-Agent", options.userAgent ?? ""], ...(options.ubHeaders ?? [])]);
+    this.options = typeof bsf === "string" ? { ...options, bsf: httpUrl(bsf, "the BSF") } : options;
+    const warn = (text: string): void => {
+      trace?.({ type: "note", party: "ME", level: "warn", text });
+      onWarning?.(text);
+    };
+    this.context = { clock, random, trace, warn };
+    this.#store = home === undefined ? new MemoryStateStore() : new StateFile(home);
+    this.keyMode = "transmit" in holder ? "me" : "digest";
+    this.#holder =
+      "transmit" in holder
+        ? new CardAccess(new WatchedLink(holder, trace, () => this.#cardRemoved()), options)
+        : digestSubscription(holder);
+  }
+
+  get http(): HttpSender {
+    return this.options.http ?? (this.#ownHttp ??= new HttpClient(this.options));
+  }
+
+  /** Runs `action` with the card's application selected, and nothing else using the card or the keys. */
+  withGba<Result>(action: (gba: GbaFunction) => Promise<Result>): Promise<Result> {
+    return this.#inTurn(async () => action((this.#gba ??= await this.#start())));
+  }
+
+  async uaKey(nafId: Uint8Array, refusedBtid?: string): Promise<UaKey> {
+    const { btid, key, expires } = await this.withGba((gba) => gba.nafKey(nafId, { refusedBtid }));
+    return { btid, key: fromHex(key), expires };
+  }
+
+  forget(): Promise<void> {
+    return this.#inTurn(() => this.#store.wipe());
+  }
+
+  /** Closes its connections. The card stays open, for whoever opened it. */
+  close(): void {
+    this.#ownHttp?.close();
+  }
+
+  #inTurn<Result>(action: () => Promise<Result>): Promise<Result> {
+    const result = this.#queue.then(action);
+    this.#queue = result.then(nothing, nothing);
+    return result;
+  }
+
+  async #start(): Promise<GbaFunction> {
+    const { options, context } = this;
+    const iccid = this.#holder instanceof CardAccess ? await readIccid(this.#holder) : "";
+    const keys = new KeyRing(this.#store, iccid, context.clock);
+    // Reading deletes another card's keys, whether or not this card turns out to be usable.
+    await keys.read();
+    const subscription =
+      this.#holder instanceof CardAccess ? await this.#select(this.#holder, iccid) : this.#holder;
+    return new GbaFunction(subscription, keys, this.http, options, context);
+  }
+
+  async #select(card: CardAccess, iccid: string): Promise<Subscription> {
+    const { mode = "auto", app = mode === "2g" ? "usim" : undefined } = this.options;
+    const { warn } = this.context;
+    const profile = await chooseApplication(card, { app, wantsGbaU: mode === "auto" || mode === "u", warn });
+    return new CardSubscription(new CardApplication(card, iccid, profile), mode, warn);
+  }
+
+  /** TS 33.220 4.4.11 */
+  #cardRemoved(): Promise<void> {
+    this.#gba = undefined;
+    return this.#store.wipe();
+  }
+}
+
+function nothing(): void {}

@@ -1,0 +1,52 @@
+import { Agent, type IncomingMessage, request as httpRequest } from "node:http";
+import type { Socket } from "node:net";
+import { LIMITS } from "../../core/limits.js";
+import type { HeaderLines } from "../../core/trace.js";
+import { timedOut } from "./failures.js";
+import { type HttpRequest, requestTarget } from "./messages.js";
+
+/** One HTTP/1.1 connection. Node's own pool would not tell which connection a request is going to use. */
+export class Connection {
+  /** It has carried a request, so the server may have closed it just now. */
+  used = false;
+  // The agent keeps the socket alive between requests, without keeping the process alive.
+  readonly #agent = Object.assign(new Agent({ keepAlive: true, maxSockets: 1 }), {
+    createConnection: () => this.socket,
+  });
+
+  constructor(
+    readonly socket: Socket,
+    onFree: (connection: Connection) => void,
+  ) {
+    this.#agent.on("free", () => onFree(this));
+  }
+
+  get open(): boolean {
+    return this.socket.writable && !this.socket.readableEnded;
+  }
+
+  /** Resolves when the response's head has come. */
+  exchange(request: HttpRequest, lines: HeaderLines, timeoutMs: number): Promise<IncomingMessage> {
+    this.used = true;
+    return new Promise((resolve, reject) => {
+      const outgoing = httpRequest({
+        agent: this.#agent,
+        method: request.method,
+        path: requestTarget(request.url),
+        headers: lines.flat(),
+        maxHeaderSize: LIMITS.httpHeaderBytes,
+      });
+      const timer = setTimeout(() => outgoing.destroy(timedOut(request, timeoutMs)), timeoutMs);
+      outgoing.on("response", (response) => {
+        clearTimeout(timer);
+        // An error in the body waits for whoever reads it.
+        resolve(response.on("error", () => undefined));
+      });
+      outgoing.on("error", reject).on("close", () => {
+        clearTimeout(timer);
+        reject(Object.assign(new Error("the connection closed"), { code: "ECONNRESET" }));
+      });
+      outgoing.end(request.body);
+    });
+  }
+}

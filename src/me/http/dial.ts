@@ -1,0 +1,120 @@
+// Opening a connection: names, TCP and TLS.
+import { once } from "node:events";
+import { type LookupFunction, type Socket, connect, isIP } from "node:net";
+import type { ConnectionOptions, TLSSocket } from "node:tls";
+import { InputError } from "../../core/errors.js";
+import { quote } from "../../core/text.js";
+import type { Party, Trace } from "../../core/trace.js";
+import { cipherSuiteOf } from "../../wire/tls/session.js";
+
+export interface NetworkOptions {
+  /** Of each wait on a server. 10 seconds by default. */
+  readonly timeoutMs?: number;
+  /** PEM certificates to trust, in place of the system's. */
+  readonly ca?: string;
+  /** `HOST:PORT:ADDRESS`, as curl takes them. */
+  readonly resolve?: readonly string[];
+  /** @internal Given each line for an SSLKEYLOGFILE. */
+  readonly keyLog?: (line: Uint8Array) => void;
+}
+
+/** Opens a connection that is ready for HTTP. `signal` aborts it at the deadline. */
+export type Dial = (url: URL, peer: Party, signal: AbortSignal) => Promise<Socket>;
+
+export function hostOf({ hostname }: URL): string {
+  return hostname.replace(/^\[|\]$/g, "");
+}
+
+function portOf({ port, protocol }: URL): number {
+  return port ? Number(port) : protocol === "https:" ? 443 : 80;
+}
+
+export function parseResolve(entry: string): { host: string; port: number; address: string } {
+  const [, host, port, address = ""] = /^([^:]+):(\d{1,5}):\[?([^\]]+)\]?$/.exec(entry) ?? [];
+  if (isIP(address)) return { host: host.toLowerCase(), port: Number(port), address };
+  throw new InputError("bad-usage", `--resolve takes HOST:PORT:ADDRESS, not ${quote(entry)}`, {
+    hint: "For example: bsf.example:80:127.0.0.1",
+  });
+}
+
+/** RFC 6761 6.3: names under .localhost are loopback, with no lookup. */
+function knownAddresses(host: string, port: number, resolve: readonly string[]): string[] | undefined {
+  const entry = resolve
+    .map(parseResolve)
+    .find((given) => given.port === port && [host, "*"].includes(given.host));
+  if (entry) return [entry.address];
+  return /(^|\.)localhost\.?$/.test(host) ? ["127.0.0.1", "::1"] : undefined;
+}
+
+/** Waits for `event`. The socket is destroyed if that fails or is aborted. */
+export async function established<Stream extends Socket>(
+  socket: Stream,
+  event: string,
+  signal: AbortSignal,
+): Promise<Stream> {
+  // A failure while nobody waits shows in the next request instead.
+  socket.on("error", () => undefined);
+  try {
+    await once(socket, event, { signal });
+    return socket;
+  } catch (error) {
+    socket.destroy();
+    throw error;
+  }
+}
+
+export function openTcp(url: URL, { resolve = [] }: NetworkOptions, signal: AbortSignal): Promise<Socket> {
+  const [host, port] = [hostOf(url), portOf(url)];
+  const addresses = knownAddresses(host, port, resolve)?.map((address) => ({
+    address,
+    family: isIP(address),
+  }));
+  const lookup: LookupFunction | undefined =
+    addresses && ((_host, _options, done) => setImmediate(done, null, addresses));
+  return established(
+    connect({ host, port, lookup, autoSelectFamily: true, noDelay: true }),
+    "connect",
+    signal,
+  );
+}
+
+/** Starts TLS over `tls.socket`. The server's certificate must be trusted and hold the URL's name. */
+export async function openTls(
+  url: URL,
+  { ca, keyLog }: NetworkOptions,
+  tls: ConnectionOptions,
+  signal: AbortSignal,
+): Promise<TLSSocket> {
+  const host = hostOf(url);
+  const servername = isIP(host) ? undefined : host;
+  const socket = (await import("node:tls")).connect({ host, servername, ca, minVersion: "TLSv1.2", ...tls });
+  if (keyLog) socket.on("keylog", keyLog);
+  return established(socket, "secureConnect", signal);
+}
+
+export function traceHandshake(socket: TLSSocket, peer: Party, trace: Trace | undefined): void {
+  trace?.({
+    type: "message",
+    from: "ME",
+    to: peer,
+    name: "TLS handshake",
+    fields: [
+      { name: "version", value: socket.getProtocol() ?? "" },
+      {
+        name: "suite",
+        value: `${socket.getCipher().standardName} (${cipherSuiteOf(socket).toString(16).padStart(4, "0")})`,
+      },
+    ],
+  });
+}
+
+/** Plain TCP for http://, and server-authenticated TLS for https://. `tls` may add a client certificate. */
+export function standardDial(options: NetworkOptions & { trace?: Trace }, tls: ConnectionOptions = {}): Dial {
+  return async (url, peer, signal) => {
+    const socket = await openTcp(url, options, signal);
+    if (url.protocol === "http:") return socket;
+    const secure = await openTls(url, options, { ...tls, socket }, signal);
+    traceHandshake(secure, peer, options.trace);
+    return secure;
+  };
+}

@@ -1,0 +1,84 @@
+// Node's network errors, in the user's terms.
+import { RefusedError, SimstrapError, UnreachableError, codeOf, messageOf } from "../../core/errors.js";
+import { LIMITS, overLimit, sizeText } from "../../core/limits.js";
+import { printable } from "../../core/text.js";
+import type { HttpRequest } from "./messages.js";
+
+type Target = Pick<HttpRequest, "url" | "peer" | "step">;
+
+const UNREACHABLE: Readonly<Record<string, string>> = {
+  ECONNREFUSED: "nothing listens there",
+  ENOTFOUND: "the name does not resolve",
+  EAI_AGAIN: "the name does not resolve",
+  EHOSTUNREACH: "there is no route to it",
+  ENETUNREACH: "there is no route to it",
+};
+
+const where = ({ url, peer }: Target): string => `the ${peer} at ${url.host}`;
+
+export function timedOut(target: Target, timeoutMs: number): UnreachableError {
+  const message = `${where(target)} did not answer ${target.step} within ${timeoutMs / 1000} s`;
+  return new UnreachableError("timeout", message, {
+    hint: "Check the address, or allow more time with --timeout.",
+  });
+}
+
+export function isClosedConnection(error: unknown): boolean {
+  return ["ECONNRESET", "EPIPE"].includes(codeOf(error) ?? "");
+}
+
+export function networkFailure(target: Target, cause: unknown): SimstrapError {
+  if (cause instanceof SimstrapError) return cause;
+  const code = codeOf(cause) ?? "";
+  const detail = printable((cause as { reason?: string }).reason ?? messageOf(cause));
+  if (/CERT|_SIGNATURE$|INVALID_(CA|PURPOSE)/.test(code) && !code.startsWith("ERR_SSL")) {
+    return new RefusedError(
+      "bad-certificate",
+      `the certificate of ${where(target)} is not trusted: ${detail}`,
+      {
+        hint: "Give its CA with --cacert, and use the name that the certificate holds.",
+        cause,
+      },
+    );
+  }
+  if (code.startsWith("ERR_SSL") || code === "EPROTO") {
+    return new RefusedError("tls-failed", `TLS with ${where(target)} failed: ${detail}`, {
+      hint: "Check that this port speaks TLS 1.2 or 1.3, and which credentials it wants.",
+      cause,
+    });
+  }
+  if (code === "HPE_HEADER_OVERFLOW") {
+    return overLimit(
+      RefusedError,
+      `the header block from ${where(target)}`,
+      sizeText(LIMITS.httpHeaderBytes),
+    );
+  }
+  if (code.startsWith("HPE_")) {
+    return new RefusedError("bad-http", `${where(target)} did not answer in HTTP: ${detail}`, {
+      hint: "Check the port, and whether it wants https://.",
+      cause,
+    });
+  }
+  if (isClosedConnection(cause)) {
+    return new UnreachableError(
+      "connection-closed",
+      `${where(target)} closed the connection during ${target.step}`,
+      {
+        hint: "Check whether it wants https://, and read its log.",
+        cause,
+      },
+    );
+  }
+  return new UnreachableError(
+    "unreachable",
+    `cannot reach ${where(target)}: ${UNREACHABLE[code] ?? detail}`,
+    {
+      hint:
+        target.peer === "BSF"
+          ? "Give the BSF's URL with --bsf, or its address with --resolve. An operator's BSF often answers only inside its own network."
+          : "Check the URL, or give the address with --resolve.",
+      cause,
+    },
+  );
+}

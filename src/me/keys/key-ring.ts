@@ -1,0 +1,63 @@
+import type { Clock } from "../../core/clock.js";
+import {
+  EMPTY_STATE,
+  type MeState,
+  type Origin,
+  type StateStore,
+  type StoredBootstrap,
+  type StoredNafKey,
+  current,
+} from "./state.js";
+
+/** Keys for more NAFs than this are derived again when they are needed. */
+const MOST_NAF_KEYS = 256;
+
+const sameHolder = (a: Origin, b: Origin): boolean => a.source === b.source && a.impi === b.impi;
+
+/** The stored state, as the ME sees it with one card inside. */
+export class KeyRing {
+  constructor(
+    private readonly store: StateStore,
+    private readonly iccid: string,
+    private readonly clock: Clock,
+  ) {}
+
+  /** What is still valid. Whatever is not is deleted on the way. */
+  async read(): Promise<MeState> {
+    const stored = await this.store.read();
+    if (!stored) return EMPTY_STATE;
+    const state = current(stored, this.iccid, this.clock());
+    if (state !== stored) await this.update(() => ({}));
+    return state;
+  }
+
+  update(change: (state: MeState) => Partial<MeState>): Promise<void> {
+    return this.store.update((stored) => {
+      const state = current(stored, this.iccid, this.clock());
+      return { ...state, ...change(state) };
+    });
+  }
+
+  /** An application has one Ks and one TMPI. NAF keys of earlier bootstraps stay (TS 33.220 4.5.3). */
+  saveBootstrap(bootstrap: StoredBootstrap, tmpi: string | undefined): Promise<void> {
+    const { impi, bsf } = bootstrap;
+    return this.update(({ bootstraps, tmpis }) => ({
+      bootstraps: [...bootstraps.filter((other) => !sameHolder(other, bootstrap)), bootstrap],
+      tmpis: [
+        ...tmpis.filter((other) => other.impi !== impi),
+        ...(tmpi === undefined ? [] : [{ impi, bsf, tmpi }]),
+      ],
+    }));
+  }
+
+  dropTmpi(impi: string): Promise<void> {
+    return this.update(({ tmpis }) => ({ tmpis: tmpis.filter((other) => other.impi !== impi) }));
+  }
+
+  saveNafKey(key: StoredNafKey): Promise<void> {
+    const replaced = (other: StoredNafKey): boolean => sameHolder(other, key) && other.nafId === key.nafId;
+    return this.update(({ nafKeys }) => ({
+      nafKeys: [...nafKeys.filter((other) => !replaced(other)), key].slice(-MOST_NAF_KEYS),
+    }));
+  }
+}

@@ -1,0 +1,125 @@
+import { existsSync, mkdirSync, rmSync } from "node:fs";
+import { join } from "node:path";
+import { followLinks, writeFailure, writeFileAtomic } from "../../core/atomic-file.js";
+import { InputError } from "../../core/errors.js";
+import { lockFile } from "../../core/file-lock.js";
+import { LIMITS } from "../../core/limits.js";
+import { readUserText } from "../../core/user-text.js";
+import { EMPTY_STATE, type MeState, type StateStore } from "./state.js";
+
+const FORMAT = "simstrap-me";
+const VERSION = 1;
+
+type Check = (value: unknown) => boolean;
+const text: Check = (value) => typeof value === "string";
+const time: Check = (value) => Number.isFinite(value);
+const bytes: Check = (value) => typeof value === "string" && /^([0-9a-f]{2})+$/.test(value);
+const optional =
+  (check: Check): Check =>
+  (value) =>
+    value === undefined || check(value);
+
+const ORIGIN = {
+  source: text,
+  impi: text,
+  mode: text,
+  bsf: text,
+  btid: text,
+  expires: time,
+  validUntil: time,
+};
+const LISTS: Record<Exclude<keyof MeState, "iccid">, Record<string, Check>> = {
+  bootstraps: { ...ORIGIN, rand: bytes, ks: optional(bytes), notOnCard: optional(text) },
+  nafKeys: { ...ORIGIN, nafId: bytes, key: bytes },
+  tmpis: { impi: text, bsf: text, tmpi: text },
+};
+
+/** The first thing that is wrong with a document of our version. */
+function flawIn(document: Record<string, unknown>): string | undefined {
+  if (!text(document.iccid)) return "iccid";
+  for (const [list, fields] of Object.entries(LISTS)) {
+    const entries = document[list];
+    if (!Array.isArray(entries)) return list;
+    for (const [index, entry] of (entries as (Record<string, unknown> | null)[]).entries()) {
+      const field = Object.keys(fields).find((name) => !fields[name](entry?.[name]));
+      if (field) return `${list}[${index}].${field}`;
+    }
+  }
+  return undefined;
+}
+
+/** The state of an ME that stays on between runs. Several processes may share it. */
+export class StateFile implements StateStore {
+  readonly path: string;
+
+  constructor(private readonly folder: string) {
+    this.path = join(folder, "me.json");
+  }
+
+  async read(): Promise<MeState | undefined> {
+    if (!existsSync(this.path)) return undefined;
+    return this.#parse(
+      await readUserText(this.path, { what: "the ME's state", limitBytes: LIMITS.cardFileBytes }),
+    );
+  }
+
+  async update(change: (state: MeState) => MeState): Promise<void> {
+    try {
+      mkdirSync(this.folder, { recursive: true, mode: 0o700 });
+    } catch (error) {
+      throw writeFailure(this.folder, error);
+    }
+    await this.#locked(async () => {
+      const document = { format: FORMAT, version: VERSION, ...change((await this.read()) ?? EMPTY_STATE) };
+      writeFileAtomic(this.path, `${JSON.stringify(document, null, 2)}\n`, { mode: 0o600, overwrite: true });
+    });
+  }
+
+  async wipe(): Promise<void> {
+    if (!existsSync(this.path)) return;
+    await this.#locked(() => {
+      try {
+        rmSync(followLinks(this.path).target, { force: true });
+      } catch (error) {
+        throw writeFailure(this.path, error);
+      }
+    });
+  }
+
+  async #locked(action: () => Promise<void> | void): Promise<void> {
+    const lock = await lockFile(this.path, { waitMs: LIMITS.timeoutMs });
+    try {
+      await action();
+    } finally {
+      lock.release();
+    }
+  }
+
+  #parse(content: string): MeState {
+    const damaged = (cause: string): InputError =>
+      new InputError("bad-me-state", `${this.path} is damaged: ${cause}`, {
+        hint: "`simstrap forget` removes it, and the next command bootstraps again.",
+      });
+    let document: Record<string, unknown> | null;
+    try {
+      document = JSON.parse(content) as Record<string, unknown> | null;
+    } catch {
+      // The parser's own message would quote the file, keys and all.
+      throw damaged("it is not JSON");
+    }
+    const { format, version, ...state } = document ?? {};
+    if (format !== FORMAT || typeof version !== "number") throw damaged("it is not an ME's state");
+    if (version > VERSION) {
+      throw new InputError(
+        "newer-format",
+        `${this.path} has format version ${version}, and this simstrap reads up to ${VERSION}`,
+        {
+          hint: "Upgrade simstrap, or set SIMSTRAP_HOME to another folder.",
+        },
+      );
+    }
+    const flaw = flawIn(state);
+    if (flaw) throw damaged(`${flaw} is missing or not valid`);
+    return state as unknown as MeState;
+  }
+}

@@ -1,0 +1,80 @@
+// What the ME remembers. Bytes are in hex and times in milliseconds, so it is JSON as it stands.
+import type { GbaMode } from "../../core/naf-id.js";
+
+/** What all that comes of one bootstrap shares. */
+export interface Origin {
+  /** "isim", "usim" or "digest". */
+  readonly source: string;
+  readonly impi: string;
+  readonly mode: GbaMode;
+  /** The BSF's host name. */
+  readonly bsf: string;
+  readonly btid: string;
+  /** As the BSF stated it. */
+  readonly expires: number;
+  /** The same moment by our own clock. */
+  readonly validUntil: number;
+}
+
+export interface StoredBootstrap extends Origin {
+  readonly rand: string;
+  /** Absent when it stays on the card. With the split key schedule, it is Ks_ext. */
+  readonly ks?: string;
+  /** Why the B-TID is not in the card's EF_GBABP, after a GBA_U bootstrap. */
+  readonly notOnCard?: string;
+}
+
+export interface StoredNafKey extends Origin {
+  readonly nafId: string;
+  readonly key: string;
+}
+
+export interface StoredTmpi {
+  readonly impi: string;
+  readonly bsf: string;
+  readonly tmpi: string;
+}
+
+export interface MeState {
+  /** The card that all of this belongs to; empty for GBA_Digest. */
+  readonly iccid: string;
+  readonly bootstraps: readonly StoredBootstrap[];
+  readonly nafKeys: readonly StoredNafKey[];
+  readonly tmpis: readonly StoredTmpi[];
+}
+
+export const EMPTY_STATE: MeState = { iccid: "", bootstraps: [], nafKeys: [], tmpis: [] };
+
+/** TS 33.220 4.4.11 and 4.4.13: another card ends everything, and a key ends with its Ks. Unchanged state is returned as it is. */
+export function current(state: MeState, iccid: string, now: number): MeState {
+  if (state.iccid !== iccid) return { ...EMPTY_STATE, iccid };
+  const valid = ({ validUntil }: Origin): boolean => validUntil > now;
+  if (state.bootstraps.every(valid) && state.nafKeys.every(valid)) return state;
+  return { ...state, bootstraps: state.bootstraps.filter(valid), nafKeys: state.nafKeys.filter(valid) };
+}
+
+export interface StateStore {
+  /** Undefined when nothing is stored. */
+  read(): Promise<MeState | undefined>;
+  /** Changes the latest state, atomically. */
+  update(change: (state: MeState) => MeState): Promise<void>;
+  wipe(): Promise<void>;
+}
+
+export class MemoryStateStore implements StateStore {
+  #state: MeState | undefined;
+
+  read(): Promise<MeState | undefined> {
+    return Promise.resolve(this.#state);
+  }
+
+  update(change: (state: MeState) => MeState): Promise<void> {
+    this.#state = change(this.#state ?? EMPTY_STATE);
+    return Promise.resolve();
+  }
+
+  wipe(): Promise<void> {
+    this.#state = undefined;
+    return Promise.resolve();
+  }
+}

@@ -1,0 +1,39 @@
+// GBA_Digest: a SIP Digest password in place of a card (TS 33.220 M.6.3).
+import type { TLSSocket } from "node:tls";
+import { fromHex, utf8 } from "../../core/bytes.js";
+import { bsfFromImpi, checkImpi, domainOf } from "../../core/identities.js";
+import { GBA_DIGEST_EXPORTER, gbaDigestKs, gbaDigestPasswd } from "../../crypto/gba-digest.js";
+import { Digest } from "../../wire/digest/response.js";
+import { tlsMkExtr } from "../../wire/tls/session.js";
+import type { Subscription } from "./subscription.js";
+
+export interface SipDigestCredentials {
+  readonly impi: string;
+  readonly password: string;
+}
+
+// Ub refuses a URL that is not https:// before any of this runs.
+const binding = (tls?: TLSSocket): Uint8Array => tlsMkExtr(tls as TLSSocket, GBA_DIGEST_EXPORTER);
+
+export function digestSubscription({ impi, password }: SipDigestCredentials): Subscription {
+  return {
+    impi: checkImpi(impi),
+    bsfAddress: bsfFromImpi(impi),
+    realm: domainOf(impi),
+    modes: ["GBA_Digest"],
+    answer({ algorithm, realm, nonce }) {
+      const plain = { ...algorithm, session: false };
+      const ha1 = fromHex(
+        new Digest({ algorithm: plain, username: impi, realm, password, nonce, uri: "" }).ha1,
+      );
+      return Promise.resolve({
+        password: (tls) => gbaDigestPasswd(ha1, binding(tls)),
+        agreed: (response, tls) => ({
+          mode: "GBA_Digest",
+          rand: utf8(nonce),
+          ks: gbaDigestKs(ha1, binding(tls), fromHex(response)),
+        }),
+      });
+    },
+  };
+}

@@ -1,0 +1,75 @@
+// The ways in which a bootstrap is refused, by the card or by the BSF.
+import { hex } from "../../core/bytes.js";
+import { type ErrorDetails, RefusedError, type SimstrapError, UnreachableError } from "../../core/errors.js";
+import { LIMITS } from "../../core/limits.js";
+import type { GbaMode } from "../../core/naf-id.js";
+import { quote } from "../../core/text.js";
+import { type AkaChallenge, decodeAkaNonce } from "../../wire/digest/gba.js";
+import type { DigestChallenge } from "../http/digest.js";
+import { type HttpResponse, statusText } from "../http/messages.js";
+import type { Subscription } from "./subscription.js";
+
+/** What crossed the network, and so is no secret. Whoever has the keys can tell from it what went wrong. */
+export interface Evidence {
+  readonly challenge: AkaChallenge;
+  readonly tried: readonly GbaMode[];
+  readonly auts?: Uint8Array;
+}
+
+/** The card did not take a challenge: its MAC is wrong, or its SQN stays out of range. */
+export class ChallengeRejected extends RefusedError {
+  readonly evidence: Evidence;
+
+  constructor(code: string, message: string, { hint, ...evidence }: ErrorDetails & Evidence) {
+    super(code, message, { hint });
+    this.evidence = evidence;
+  }
+}
+
+export function outOfStep(
+  { modes }: Subscription,
+  { nonce }: DigestChallenge,
+  auts: Uint8Array,
+): RefusedError {
+  const message = `the network's SQN is still out of the card's range after ${LIMITS.resynchronisations} resynchronisations`;
+  return new ChallengeRejected("resync-failed", message, {
+    hint: `The BSF or its HSS ignores AUTS. With the keys, \`simstrap explain\` reads both numbers from the nonce ${nonce} and the AUTS ${hex(auts)}.`,
+    challenge: decodeAkaNonce(nonce) as AkaChallenge,
+    tried: modes,
+    auts,
+  });
+}
+
+export type UbStep = "first request" | "response" | "AUTS";
+
+export function bsfRefusal(
+  { impi, card }: Subscription,
+  response: HttpResponse,
+  step: UbStep,
+): SimstrapError {
+  const status = statusText(response);
+  if ([502, 503, 504].includes(response.status)) {
+    return new UnreachableError("bsf-unavailable", `the BSF is out of service (${status})`, {
+      hint: "Its HSS or its store may be down. Try again later.",
+    });
+  }
+  if (step !== "first request") {
+    return new RefusedError("bsf-rejected-response", `the BSF did not accept our ${step} (${status})`, {
+      hint: card
+        ? "Check that card and HSS agree on the length of RES, and read the BSF's log."
+        : "Check the password.",
+    });
+  }
+  if (response.status === 403) {
+    return new RefusedError("bsf-refused", `the BSF refused ${quote(impi)} (${status})`, {
+      hint: "Its HSS may not know this IMPI, or not allow this mode. --app picks the card's other identity.",
+    });
+  }
+  return new RefusedError(
+    "no-aka",
+    `the server did not offer AKA: it answered ${status} in place of a challenge`,
+    {
+      hint: 'Check the URL. The "BSF" of a 5G core, the Binding Support Function, is another service.',
+    },
+  );
+}
