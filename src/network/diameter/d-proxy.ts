@@ -1,0 +1,100 @@
+// The D-Proxy of a visited network, later named Zn-Proxy (TS 33.220 4.2.2a). It vouches to a home BSF
+// for the NAF's name and for the services that the NAF asks about.
+import { UnreachableError, messageOf } from "../../core/errors.js";
+import { splitNafId } from "../../core/naf-id.js";
+import { quote } from "../../core/text.js";
+import { type Avp, DiameterFault, avp, isAvp, need, read, readAll } from "../../wire/diameter/avp.js";
+import { APPLICATION, RESULT } from "../../wire/diameter/dictionary.js";
+import type { Message } from "../../wire/diameter/message.js";
+import { decodeResult, isSuccess } from "../../wire/diameter/result.js";
+import type { Listening } from "../http/listen.js";
+import { notAuthorised } from "../peers/access.js";
+import type { PeerOptions } from "../peers/dial.js";
+import { BsfRoutes, type BsfTargets } from "../peers/routes.js";
+import { type NafPolicy, type ZnRequest, matchesHostname } from "../zn.js";
+import { sameName } from "./base.js";
+import { DiameterClient } from "./client.js";
+import { type Call, type DiameterServerOptions, type Served, serveDiameter } from "./server.js";
+import { ZN_SERVICE, decodeZnRequest, znFailure } from "./zn.js";
+
+export interface DProxyOptions extends DiameterServerOptions {
+  /** The home BSFs. */
+  readonly routes: BsfTargets;
+  /** How they are reached. */
+  readonly upstream?: PeerOptions;
+}
+
+function authorise({ request, peer, access }: Call, { nafId, serviceIds = [] }: ZnRequest): NafPolicy {
+  // The home BSF will believe this Origin-Host.
+  const originHost = need(request.avps, "Origin-Host");
+  if (!peer.rule.proxyFor && !sameName(originHost, peer.name)) {
+    throw notAuthorised(`${quote(peer.name)} sent a request as ${quote(originHost)}`);
+  }
+  const policy = access.policyFor(peer, originHost);
+  const { fqdn } = splitNafId(nafId);
+  if (!matchesHostname(policy.hostnames, fqdn))
+    throw notAuthorised(`${quote(originHost)} may not use the name ${quote(fqdn)}`);
+  const forbidden = serviceIds.find((id) => policy.services?.includes(id) === false);
+  if (forbidden !== undefined)
+    throw notAuthorised(`${quote(originHost)} may not ask about service ${forbidden}`);
+  return policy;
+}
+
+/** RFC 6733 6.1.3 and 6.1.9 */
+function onward({ request, peer, identity }: Call): Message {
+  const { avps } = request;
+  if (readAll(avps, "Route-Record").some((host) => sameName(host, identity.host))) {
+    throw new DiameterFault(RESULT.LOOP_DETECTED, "has been through this proxy before");
+  }
+  const forProxy = sameName(read(avps, "Destination-Host") ?? "", identity.host);
+  const kept = forProxy ? without(avps, "Destination-Host") : avps;
+  return { ...request, avps: [...kept, avp("Route-Record", peer.name)] };
+}
+
+function without(avps: readonly Avp[], name: "Destination-Host" | "User-Name"): Avp[] {
+  return avps.filter((each) => !isAvp(each, name));
+}
+
+async function relay(call: Call, routes: BsfRoutes<DiameterClient>): Promise<Served> {
+  const asked = decodeZnRequest(call.request.avps);
+  const request = onward(call);
+  const { sendImpi } = authorise(call, asked);
+  const bsf = routes.for(asked.btid);
+  try {
+    const answer = await bsf.forward(request);
+    const avps = sendImpi ? answer.avps : without(answer.avps, "User-Name");
+    const refusal = isSuccess(decodeResult(avps)) ? undefined : znFailure(bsf, avps, asked);
+    return { answer: { ...answer, hopByHop: request.hopByHop, avps }, refusal };
+  } catch (error) {
+    // A fault in the BSF's answer is not the NAF's fault.
+    throw new UnreachableError("diameter-unreachable", messageOf(error));
+  }
+}
+
+export async function serveDProxy(options: DProxyOptions): Promise<Listening> {
+  const { originHost, originRealm, timeoutMs, watchdogMs, trace, upstream } = options;
+  const role = { application: APPLICATION.zn, party: "D-Proxy", peerParty: "BSF" } as const;
+  const routes = new BsfRoutes(
+    options.routes,
+    { originHost, originRealm, timeoutMs, watchdogMs, trace, ...upstream },
+    (address, own) => new DiameterClient(address, role, own),
+  );
+  const listening = await serveDiameter(
+    {
+      ...ZN_SERVICE,
+      name: "D-Proxy",
+      party: "D-Proxy",
+      isAgent: true,
+      refusals: { ...ZN_SERVICE.refusals, "diameter-unreachable": { code: RESULT.UNABLE_TO_DELIVER } },
+      serve: (call) => relay(call, routes),
+    },
+    options,
+  );
+  return {
+    port: listening.port,
+    async close() {
+      await listening.close();
+      await routes.close();
+    },
+  };
+}

@@ -1,0 +1,157 @@
+// Who may connect to Zh, Zn and Nbsp, and what each peer may then have (TS 33.220 4.4.5 and 4.4.6).
+import type { X509Certificate } from "node:crypto";
+import { BlockList, type Socket, isIP, isIPv6 } from "node:net";
+import type { TLSSocket, TlsOptions } from "node:tls";
+import { InputError, RefusedError } from "../../core/errors.js";
+import { quote } from "../../core/text.js";
+import type { Trace } from "../../core/trace.js";
+import { TLS_PROFILE } from "../http/server.js";
+import { type NafPolicy, matchesHostname } from "../zn.js";
+import { isLocalhostName, secureContext } from "./dial.js";
+
+/** One entry of a list of peers. The NafPolicy fields matter on Zn and Nbsp only. */
+export interface PeerRule extends Partial<NafPolicy> {
+  /** Its Origin-Host, or a name in its certificate. Its `hostnames` default to this one. */
+  readonly host?: string;
+  /** The IP addresses or CIDR ranges that it connects from. Without them it needs a certificate, or loopback. */
+  readonly addresses?: readonly string[];
+  /** Makes it a proxy, believed when a request's Origin-Host fits one of these patterns. */
+  readonly proxyFor?: readonly string[];
+}
+
+export interface ServerOptions {
+  readonly host: string;
+  readonly port: number;
+  /** In PEM. With `clientCa`, every peer must show a certificate from that CA. */
+  readonly tls?: { readonly cert: string; readonly key: string; readonly clientCa?: string };
+  /** The first entry that fits decides. A list replaces the defaults for loopback and for certificates. */
+  readonly peers?: readonly PeerRule[];
+  readonly timeoutMs?: number;
+  readonly trace?: Trace;
+}
+
+export interface Peer {
+  /** Its Origin-Host; on Nbsp, its certificate's name or its address. */
+  readonly name: string;
+  readonly rule: PeerRule;
+}
+
+function addressList(ranges: readonly string[]): (address: string) => boolean {
+  const list = new BlockList();
+  const family = (address: string): "ipv6" | "ipv4" => (isIPv6(address) ? "ipv6" : "ipv4");
+  for (const range of ranges) {
+    const [, address = "", bits] = /^([^/]+)(?:\/(\d{1,3}))?$/.exec(range) ?? [];
+    const width = isIPv6(address) ? 128 : 32;
+    if (!isIP(address) || Number(bits) > width) {
+      throw new InputError(
+        "bad-peer-list",
+        `the peer address ${quote(range)} is not an IP address or a CIDR range`,
+        {
+          hint: "Write it as 192.0.2.7 or 192.0.2.0/24.",
+        },
+      );
+    }
+    list.addSubnet(address, Number(bits ?? width), family(address));
+  }
+  return (address) => isIP(address) !== 0 && list.check(address, family(address));
+}
+
+const isLoopback = addressList(["127.0.0.0/8", "::1"]);
+
+/** The DNS names of a certificate, or its common name if it has none. */
+function namesIn({ subjectAltName = "", subject = "" }: X509Certificate): string[] {
+  const names = (text: string, form: RegExp): string[] => [...text.matchAll(form)].map(([, name]) => name);
+  const dns = names(subjectAltName, /(?:^|, )DNS:((?:\*\.)?[\w.-]+)(?=, |$)/g);
+  return dns.length > 0 ? dns : names(subject, /^CN=([\w.-]+)$/gm);
+}
+
+function policyOf(rule: PeerRule): NafPolicy {
+  const hostnames = rule.hostnames ?? rule.proxyFor ?? (rule.host === undefined ? [] : [rule.host]);
+  return { ...rule, hostnames, sendImpi: rule.sendImpi ?? false };
+}
+
+export function notAuthorised(cause: string): RefusedError {
+  return new RefusedError("naf-not-authorised", cause, {
+    hint: "List this NAF, with the host names that it serves, among the peers of the BSF or D-Proxy.",
+  });
+}
+
+export class Access {
+  /** For the server's socket; undefined without TLS. */
+  readonly tls: TlsOptions | undefined;
+  readonly #rules: readonly { rule: PeerRule; from?: (address: string) => boolean }[] | undefined;
+
+  /** `name` is the interface's, for errors. */
+  constructor(name: string, { host, tls, peers }: ServerOptions) {
+    if (!isLoopback(host) && !isLocalhostName(host) && !tls?.clientCa && !peers?.length) {
+      throw new InputError(
+        "unprotected-interface",
+        `${name} hands out keys, so it will not listen on ${quote(host)} for anyone who connects`,
+        {
+          hint: "Give it a list of peers, or TLS with a client CA. See docs/interfaces.md.",
+        },
+      );
+    }
+    if (peers?.some((rule) => rule.host === undefined && !rule.addresses?.length)) {
+      throw new InputError("bad-peer-list", `a peer of ${name} has neither a host nor addresses`, {
+        hint: "Say how each peer is recognised.",
+      });
+    }
+    this.#rules = peers?.map((rule) => ({ rule, from: rule.addresses && addressList(rule.addresses) }));
+    this.tls = tls && {
+      ...TLS_PROFILE,
+      cert: tls.cert,
+      key: tls.key,
+      ca: tls.clientCa,
+      requestCert: Boolean(tls.clientCa),
+    };
+    if (this.tls) secureContext(this.tls);
+  }
+
+  /** The peer at the other end of `socket`, which gave the name `declared` in its CER. */
+  admit(socket: Socket, declared?: string): Peer {
+    const address = socket.remoteAddress ?? "";
+    const certificate = this.tls?.requestCert ? (socket as TLSSocket).getPeerX509Certificate() : undefined;
+    const certified = certificate && namesIn(certificate);
+    if (certified && declared !== undefined && !matchesHostname(certified, declared)) {
+      throw notAuthorised(
+        `the certificate of the peer at ${address} does not hold its Origin-Host, ${quote(declared)}`,
+      );
+    }
+    const name = declared ?? certified?.[0] ?? address;
+    const rule = this.#rules
+      ? this.#listed(address, declared === undefined ? certified : [declared], certified)
+      : defaultRule(address, certified);
+    if (!rule) throw notAuthorised(`${quote(name)} at ${address} is not in the list of peers`);
+    return { name, rule };
+  }
+
+  /** Cleartext Nbsp carries no name, so there only an entry's addresses can identify a peer. */
+  #listed(address: string, names: readonly string[] | undefined, certified: unknown): PeerRule | undefined {
+    return this.#rules?.find(({ rule: { host }, from }) => {
+      if (!(from ? from(address) : certified || isLoopback(address))) return false;
+      return host === undefined || (names ? names.some((name) => matchesHostname([host], name)) : from);
+    })?.rule;
+  }
+
+  /**
+   * The policy for a request that came through `peer`. Only a proxy's word is taken for `originHost`:
+   * anyone else is served as itself, whatever it claims.
+   */
+  policyFor({ name, rule }: Peer, originHost = name): NafPolicy {
+    if (!rule.proxyFor || originHost.toLowerCase() === name.toLowerCase()) return policyOf(rule);
+    if (!matchesHostname(rule.proxyFor, originHost)) {
+      throw notAuthorised(`the proxy ${quote(name)} may not speak for ${quote(originHost)}`);
+    }
+    const own = this.#rules?.find(
+      ({ rule: { host } }) => host !== undefined && matchesHostname([host], originHost),
+    );
+    return policyOf(own?.rule ?? rule);
+  }
+}
+
+/** With no list, a certificate earns the names in it, and loopback the names under .localhost. */
+function defaultRule(address: string, certified: readonly string[] | undefined): PeerRule | undefined {
+  if (isLoopback(address)) return { hostnames: ["*.localhost", ...(certified ?? [])], sendImpi: true };
+  return certified && { hostnames: certified };
+}
