@@ -1,6 +1,7 @@
 // Files as people really save them. Every reader of a user's file starts here.
 import { isUtf8 } from "node:buffer";
 import { open } from "node:fs/promises";
+import { stripVTControlCharacters } from "node:util";
 import { toBuffer } from "./bytes.js";
 import { InputError, SimstrapError, codeOf, messageOf } from "./errors.js";
 import { overLimit, sizeText } from "./limits.js";
@@ -73,7 +74,8 @@ export async function readUserFile(path: string, { what, limitBytes }: UserFile)
   try {
     const handle = await open(path, "r");
     try {
-      const { size } = await handle.stat();
+      const stats = await handle.stat();
+      const size = stats.isFile() ? stats.size : 0;
       const chunks: Buffer[] = [];
       for (let total = 0; Math.max(size, total) <= limitBytes;) {
         const chunk = Buffer.allocUnsafeSlow(Math.max(size - total, CHUNK_BYTES));
@@ -105,4 +107,10 @@ export function* numberedLines(text: string): Generator<[number: number, line: s
     yield [number, text.slice(start, end)];
     start = end + 1;
   }
+}
+
+/** Drops what comes along from a terminal or a web page: colour codes and Markdown's fences. Lines keep their numbers. */
+export function withoutPasteMarks(text: string): string {
+  const plain = text.includes("\x1b") ? stripVTControlCharacters(text) : text;
+  return plain.includes("```") ? plain.replace(/^```\w*$/gm, "") : plain;
 }

@@ -1,8 +1,8 @@
 // Scripts for scriptor, of pcsc-tools: one APDU to a line, with `reset`, `exit`, comments and continued lines.
-import { concat, fromHex } from "../core/bytes.js";
+import { copy, fromHex } from "../core/bytes.js";
 import { InputError, messageOf } from "../core/errors.js";
 import { LIMITS } from "../core/limits.js";
-import { numberedLines, readUserText } from "../core/user-text.js";
+import { numberedLines, readUserText, withoutPasteMarks } from "../core/user-text.js";
 import { ProblemList } from "./problems.js";
 
 export type ScriptStep =
@@ -31,7 +31,7 @@ export function parseApduScript(text: string, file: string): ApduScript {
   const script: ApduScript = { steps: [], warnings: [] };
   const problems = new ProblemList(file);
   let open: { line: number; parts: Uint8Array[]; faulty: boolean } | undefined;
-  for (const [line, whole] of numberedLines(text)) {
+  for (const [line, whole] of numberedLines(withoutPasteMarks(text))) {
     const [code] = whole.split(/#|\/\//, 1);
     const content = code.replace(/[\u200b-\u200f\ufeff]/g, "").trim();
     if (/^exit$/i.test(content)) break;
@@ -54,7 +54,7 @@ export function parseApduScript(text: string, file: string): ApduScript {
       problems.add(`line ${line}`, messageOf(error));
     }
     if (content.endsWith("\\")) continue;
-    const command = open.parts.reduce((all, part) => concat(all, part));
+    const command = copy(Buffer.concat(open.parts));
     if (command.length >= HEADER_BYTES) script.steps.push({ type: "apdu", line: open.line, command });
     else if (!open.faulty) problems.add(`line ${open.line}`, "an APDU needs at least CLA, INS, P1 and P2");
     open = undefined;

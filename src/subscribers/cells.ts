@@ -6,12 +6,12 @@ import { quote } from "../core/text.js";
 
 export class BadCell extends Error {}
 
-const EXPONENT = /^\d(?:[.,]\d{1,14}e\+?|e\+)\d{1,3}$/i;
-const FORMATTED_NUMBER = /^\d{1,3}(?:[.,'’]\d{3}){3,6}(?:[.,]0+)?$|^\d{9,20}[.,]0+$/;
+const EXPONENT = /^\d(?:[.,]\d+e\+?|e\+)\d{1,3}$/i;
+const FORMATTED_NUMBER = /^\d{1,3}(?:[.,'’]\d{3}){3,6}(?:[.,]0+)?$|^\d+[.,]0+$/;
 
 /** A key or a PIN may land in any column, so a value is quoted only if it cannot be one. */
 export function shown(text: string): string {
-  const isIdentity = /^\d{9,15}$|^89\d{14,20}f?$/i.test(text) || EXPONENT.test(text);
+  const isIdentity = /^\d{9,15}$|^89\d{14,20}f?$|^\d[.,\d]{0,20}e\+?1\d$/i.test(text);
   const isWord = text.length <= 20 && !/[0-9a-f]{4}/i.test(text.replace(/0x|[^0-9a-z]/gi, ""));
   return isIdentity || isWord ? quote(text) : `the value (${text.length} characters)`;
 }
@@ -91,7 +91,7 @@ export function hexCell(text: string, name: string, ...lengths: number[]): Uint8
 export function sqnCell(text: string, base: 10 | 16): number {
   refuseNumber(text, "SQN");
   const isHex = base === 16 || /^0x/i.test(text);
-  const digits = isHex ? text.replace(/(^|[\s:])0x|[\s:]/gi, "") : text.replace(/\.0$/, "");
+  const digits = isHex ? text.replace(/(^|[\s:])0x|[\s:]/gi, "") : text;
   const sqn = (isHex ? /^[0-9a-f]+$/i : /^\d+$/).test(digits) ? parseInt(digits, isHex ? 16 : 10) : NaN;
   if (sqn < 2 ** 48) return sqn;
   throw new BadCell(

@@ -2,7 +2,7 @@
 import { InputError } from "../core/errors.js";
 import type { Subscriber } from "../core/subscriber.js";
 import { printable } from "../core/text.js";
-import { numberedLines, readUserText } from "../core/user-text.js";
+import { numberedLines, readUserText, withoutPasteMarks } from "../core/user-text.js";
 import { Collector, type ReadOptions } from "./collector.js";
 import { csv, csvWithCommentedHeader } from "./formats/csv.js";
 import { hostap } from "./formats/hostap.js";
@@ -85,10 +85,11 @@ function unknownFormat(text: string, file: string): InputError {
 
 /** `file` is the name for messages. */
 export async function parseSubscribers(
-  text: string,
+  saved: string,
   file: string,
   options: ReadOptions = {},
 ): Promise<SubscriberFile> {
+  const text = withoutPasteMarks(saved);
   const head: string[] = [];
   for (const [number, line] of numberedLines(text)) {
     if (number > HEAD_LINES) break;

@@ -38,7 +38,9 @@ const FIELDS = new Map<string, Field>(
 
 /** The field that a column or a setting of this name holds. */
 export function fieldNamed(name: string): Field | undefined {
-  return name.length > 80 ? undefined : FIELDS.get(name.toLowerCase().replace(/[([]hex[)\]]|[^a-z0-9]/g, ""));
+  if (name.length > 80) return undefined;
+  const word = name.toLowerCase().replace(/[^a-z0-9]/g, "");
+  return FIELDS.get(word) ?? FIELDS.get(word.replace(/hex$/, ""));
 }
 
 export interface Row {
@@ -71,6 +73,7 @@ export interface Format {
 export function cleanCell(text: string): string {
   if (/^\w*$/.test(text)) return text;
   return text
+    .normalize("NFKC")
     .replace(/[\u00ad\u200b-\u200f\u2060\ufeff]/g, "")
     .trim()
     .replace(/^=?["'‘’“”]|["'‘’“”]$/g, "")

@@ -13,6 +13,8 @@ export interface Layout {
   readonly headerLine: number;
   /** How many of the last columns a row may leave out. */
   readonly optional?: number;
+  /** Whether a row may go on after its last column. */
+  readonly extra?: boolean;
 }
 
 export const isComment = (line: string): boolean => /^\s*"?#/.test(line);
@@ -95,7 +97,7 @@ async function eachQuotedRecord(
 }
 
 /** Makes the function that reports one line of a table, given its cells. */
-export function rowReader({ columns, delimiter, optional = 0 }: Layout, findings: Findings): OnRecord {
+export function rowReader({ columns, delimiter, optional = 0, extra }: Layout, findings: Findings): OnRecord {
   const fields = columns.map(fieldNamed);
   // In osmo-hlr's database, SQN is an integer.
   if (fields.includes("algorithmId") && fields.includes("sqn")) fields[fields.indexOf("sqn")] = "sqnDecimal";
@@ -107,11 +109,11 @@ export function rowReader({ columns, delimiter, optional = 0 }: Layout, findings
     const texts = delimiter === " " && given.length > columns.length ? joinHexGroups(given, fields) : given;
     const count = texts.findLastIndex((text) => cleanCell(text) !== "") + 1;
     if (count === 0) return;
-    if (count > columns.length || (texts.length < least && (delimiter === " " || count === 1))) {
+    if ((count > columns.length && !extra) || (texts.length < least && (delimiter === " " || count === 1))) {
       return findings.problem(
         line,
         undefined,
-        `it has ${count} cells, and there are ${columns.length} columns`,
+        `the table has ${columns.length} columns, and this row has ${count}`,
       );
     }
     if (texts.length < least) findings.warn(line, "the row is short, so its last columns are taken as empty");
@@ -126,7 +128,8 @@ export function rowReader({ columns, delimiter, optional = 0 }: Layout, findings
       cells[field] = text;
     }
     // Files that were joined repeat their header.
-    if (cells.imsi !== names.imsi || cells.k !== names.k) findings.add({ line, cells, names });
+    if (cells.imsi === names.imsi && columns.every((name, i) => name === cleanCell(texts[i] ?? ""))) return;
+    findings.add({ line, cells, names });
   };
 }
 
@@ -145,6 +148,11 @@ export async function readTable(text: string, layout: Layout, findings: Findings
   if (!checkHeader(layout, findings)) return;
   const { delimiter, headerLine } = layout;
   const onRecord = rowReader(layout, findings);
+  for (const [number, line] of numberedLines(text)) {
+    if (number >= headerLine) break;
+    if (isComment(line) || !/[0-9a-f]{32}/i.test(line) || !/\b\d{13,15}\b/.test(line)) continue;
+    findings.problem(number, undefined, `a subscriber comes before the column names, in row ${headerLine}`);
+  }
   // Without quotes a table needs no parser, and splitting is several times as fast.
   if (delimiter !== " " && text.includes('"')) return eachQuotedRecord(text, layout, findings, onRecord);
   for (const [number, line] of numberedLines(text)) {

@@ -11,7 +11,7 @@ function findHeader(head: readonly string[], commented: boolean): Layout | undef
     for (const delimiter of DELIMITERS) {
       const columns = roughCells(commented ? line.replace("#", "") : line, delimiter);
       const known = new Set(columns.map(fieldNamed).filter((field) => field !== undefined));
-      const isProse = delimiter === " " && (known.size * 2 <= columns.length || /[,;]/.test(line));
+      const isProse = delimiter === " " && (known.size * 3 <= columns.length * 2 || /[,;]/.test(line));
       if (known.size <= most || isProse) continue;
       [best, most] = [{ delimiter, columns, headerLine: index + 1 }, known.size];
     }

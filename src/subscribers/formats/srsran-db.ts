@@ -11,6 +11,6 @@ export const srsranDb: Format = {
   name: "srsran-user-db",
   recognise(head) {
     const layout = layoutByShape(head, COLUMNS, [",", ";", "\t", "|"], fits);
-    return layout && ((text, findings) => readTable(text, layout, findings));
+    return layout && ((text, findings) => readTable(text, { ...layout, optional: 2, extra: true }, findings));
   },
 };
