@@ -1,0 +1,76 @@
+// A CardLink to a card in this process, and the view inside it that no APDU gives.
+import type { Application } from "../apdu/services.js";
+import type { CardLink } from "../core/card-link.js";
+import { SUBSCRIBER_DEFAULTS, type Subscriber } from "../core/subscriber.js";
+import { impiOf } from "../uicc/default-files.js";
+import { findNafKey } from "../uicc/gba.js";
+import type { Uicc } from "../uicc/uicc.js";
+
+/** A class, because a load test holds one for each of its cards. */
+export class SoftwareCardLink implements CardLink {
+  constructor(public uicc: Uicc) {}
+
+  get atr(): Uint8Array {
+    return this.uicc.atr;
+  }
+
+  transmit(command: Uint8Array): Promise<Uint8Array> {
+    return Promise.resolve(this.uicc.process(command));
+  }
+
+  reset(): Promise<void> {
+    this.uicc.reset();
+    return Promise.resolve();
+  }
+
+  close(): Promise<void> {
+    return Promise.resolve();
+  }
+}
+
+/**
+ * A link to a card that lives only in memory.
+ *
+ * @example
+ * const card = linkTo(new Uicc(subscriber));
+ */
+export function linkTo(uicc: Uicc): CardLink {
+  return new SoftwareCardLink(uicc);
+}
+
+export interface CardInside {
+  /** With the card's credentials, the ISIM's IMPI, and the highest SQN that the card has accepted. */
+  readonly subscriber: Subscriber;
+  /** The highest SEQ accepted with each IND. */
+  readonly sqnSlots: readonly number[];
+  /** The key of an earlier NAF derivation, for the client that stands for one inside the UICC. */
+  nafKey(application: Application, nafId: Uint8Array): { btid: string; ksIntNaf: Uint8Array } | undefined;
+}
+
+/** Undefined for any link but one from `linkTo` or `openCardFile`. It is never part of the public API. */
+export function insideOf(link: CardLink): CardInside | undefined {
+  if (!(link instanceof SoftwareCardLink)) return undefined;
+  return {
+    get subscriber() {
+      const { profile, sqn } = link.uicc.state;
+      const { imsi, mncLength, iccid, credentials, gba, macHash, keySchedule } = profile;
+      const { amf } = SUBSCRIBER_DEFAULTS;
+      return {
+        imsi,
+        mncLength,
+        iccid,
+        impi: impiOf(profile),
+        credentials,
+        amf,
+        sqn: sqn.highest,
+        gba,
+        macHash,
+        keySchedule,
+      };
+    },
+    get sqnSlots() {
+      return link.uicc.state.sqn.slots;
+    },
+    nafKey: (application, nafId) => findNafKey(link.uicc.state, application, nafId),
+  };
+}

@@ -1,0 +1,23 @@
+// The card's answer to reset, ISO/IEC 7816-3 clause 8 and TS 102 221 6.3.
+import { concat, utf8 } from "../core/bytes.js";
+import { type CardState, hasHabit } from "./state.js";
+
+/** TA1 offers Fi 512 and Di 32. Then come the protocol's bytes, and T=15 with clock stop and classes A to C. */
+const INTERFACE_BYTES = {
+  t0: [0x96, 0x80, 0x1f, 0xc7],
+  // An IFSC of 254, BWI 4 and CWI 5.
+  t1: [0x96, 0x81, 0xb1, 0xfe, 0x45, 0x1f, 0xc7],
+};
+
+export function atrOf(state: CardState): Uint8Array {
+  const partialAid = !hasHabit(state, "no-partial-aid");
+  // ISO/IEC 7816-4 8.1.1: the card's services, its capabilities, and its name as pre-issuing data.
+  const historical = concat(
+    [0x80, 0x31, partialAid ? 0xe0 : 0xa0],
+    [0x73, partialAid ? 0xf6 : 0xb6, 0x21, hasHabit(state, "no-channels") ? 0x00 : 0x1f],
+    [0x67],
+    utf8("simstrp"),
+  );
+  const body = concat([0x90 | historical.length], INTERFACE_BYTES[state.profile.protocol], historical);
+  return concat([0x3b], body, [body.reduce((check, byte) => check ^ byte)]);
+}

@@ -1,0 +1,112 @@
+// From a command's bytes to its response: the class byte, the table of commands, and T=0 (TS 102 221 7.3 and 10.1).
+import { INS, LE_ALL, channelOf, parseCommand } from "../apdu/command.js";
+import type { Response } from "../apdu/response.js";
+import { SW } from "../apdu/status.js";
+import { EMPTY, copy } from "../core/bytes.js";
+import { RefusedError } from "../core/errors.js";
+import { authenticate, authenticateOdd } from "./commands/authenticate.js";
+import { manageChannel } from "./commands/manage-channel.js";
+import { changePin, disablePin, enablePin, unblockPin, verifyPin } from "./commands/pin.js";
+import { readBinary, readRecord, searchRecord, updateBinary, updateRecord } from "./commands/read-update.js";
+import { manageSecureChannel, transactData } from "./commands/secure-channel.js";
+import { select, status } from "./commands/select.js";
+import { type Card, type Outcome, type Session, type Step, wrongLe } from "./session.js";
+
+const COMMANDS = new Map<number, (step: Step) => Outcome>([
+  [INS.select, select],
+  [INS.status, status],
+  [INS.readBinary, readBinary],
+  [INS.updateBinary, updateBinary],
+  [INS.readRecord, readRecord],
+  [INS.updateRecord, updateRecord],
+  [INS.searchRecord, searchRecord],
+  [INS.verifyPin, verifyPin],
+  [INS.changePin, changePin],
+  [INS.disablePin, disablePin],
+  [INS.enablePin, enablePin],
+  [INS.unblockPin, unblockPin],
+  [INS.manageChannel, manageChannel],
+  [INS.authenticate, authenticate],
+  [INS.authenticateOdd, authenticateOdd],
+  [INS.manageSecureChannel, manageSecureChannel],
+  [INS.transactData, transactData],
+]);
+
+const only = (sw: number): Response => ({ data: EMPTY, sw });
+
+function classFault(cla: number): number | undefined {
+  if (cla & 0x10 || (cla & 0x60) === 0x20) return SW.unknownClass;
+  return cla & (cla & 0x40 ? 0x20 : 0x0c) ? SW.secureMessagingNotSupported : undefined;
+}
+
+/** The first `length` bytes of a response. The rest waits for GET RESPONSE. */
+function release({ session, channel }: Step, response: Response, length: number): Response {
+  const { data, sw } = response;
+  if (length >= data.length) return response;
+  session.pending = { channel, response: length === 0 ? response : { data: copy(data, length), sw } };
+  const rest = data.length - length;
+  return {
+    data: length === 0 ? EMPTY : copy(data, 0, length),
+    sw: SW.bytesAvailable | (rest > 0xff ? 0 : rest),
+  };
+}
+
+function getResponse(step: Step, pending: Session["pending"]): Response {
+  const { p1, p2, data, le = LE_ALL } = step.command;
+  if (p1 !== 0 || p2 !== 0) return only(SW.wrongP1P2);
+  if (data.length > 0) return only(SW.wrongLength);
+  if (pending?.channel !== step.channel) return only(SW.technicalProblem);
+  const length = Math.min(le, LE_ALL, pending.response.data.length);
+  const again = wrongLe(step, length);
+  if (!again) return release(step, pending.response, length);
+  step.session.pending = pending;
+  return only(again);
+}
+
+function deliver(step: Step, outcome: Outcome): Response {
+  if (typeof outcome === "number") return only(outcome);
+  const response = outcome instanceof Uint8Array ? { data: outcome, sw: SW.ok } : outcome;
+  const { command, transport } = step;
+  if (response.data.length === 0) return response;
+  if (command.data.length === 0) {
+    const again = wrongLe(step, response.data.length);
+    return again ? only(again) : response;
+  }
+  if (transport === "secured") return response;
+  // T=0 cannot carry data both ways in one exchange.
+  return release(step, response, transport === "t0" ? 0 : (command.le ?? 0));
+}
+
+function runSecured(card: Card, bytes: Uint8Array): Response {
+  return dispatch(card, bytes, "secured");
+}
+
+export function dispatch(
+  { state, session, random }: Card,
+  bytes: Uint8Array,
+  transport: Step["transport"],
+): Response {
+  const { pending } = session;
+  session.pending = undefined;
+  const command = parseCommand(bytes);
+  if (!command) return only(SW.wrongLength);
+  const { cla, ins } = command;
+  const fault = classFault(cla);
+  if (fault) return only(fault);
+  const channel = session.channels[channelOf(cla)];
+  if (!channel) return only(SW.channelNotSupported);
+
+  const step = { state, session, random, command, channel, transport, runSecured };
+  // Tools send GET RESPONSE in the class of the command before it, so it may have either.
+  if (ins === INS.getResponse) return getResponse(step, pending);
+  const handler = COMMANDS.get(ins);
+  if (!handler) return only(SW.unknownInstruction);
+  if (cla >= 0x80 !== (ins === INS.status)) return only(SW.unknownClass);
+  try {
+    return deliver(step, handler(step));
+  } catch (error) {
+    // A decoder has refused the data field. That of the even AUTHENTICATE is made only of lengths and values.
+    if (error instanceof RefusedError) return only(ins === INS.authenticate ? SW.wrongLength : SW.wrongData);
+    return only(SW.technicalProblem);
+  }
+}

@@ -1,0 +1,55 @@
+import type { Random } from "../core/random.js";
+import type { Subscriber } from "../core/subscriber.js";
+
+/** What real cards do that a handset must cope with. */
+export const HABITS = {
+  "gba-off": "GBA and local keys are off in the service tables, and their commands get 6985",
+  "blank-impi": "the ISIM's identities are all FF",
+  "small-gbabp": "EF_GBABP has 64 bytes, too few for a B-TID and a lifetime",
+  "no-channels": "there is only the basic logical channel",
+  "no-partial-aid": "SELECT needs an application's whole AID",
+  "vendor-local-keys": "local key commands have a bare mode byte in place of the Control TLV",
+} as const;
+
+export type Habit = keyof typeof HABITS;
+export const HABIT_NAMES = Object.keys(HABITS) as Habit[];
+
+/** Who may establish a Ks_local (TS 33.110 4.5.2 step 12). A list that is absent allows all. */
+export interface LocalKeyPolicy {
+  readonly terminalIds?: readonly Uint8Array[];
+  readonly applications?: readonly { readonly terminalAppId: Uint8Array; readonly uiccAppId: Uint8Array }[];
+}
+
+/** A subscriber, of whom only the IMSI and the credentials must be known. */
+export type CardSubscriber = Pick<Subscriber, "imsi" | "credentials"> & Partial<Subscriber>;
+
+export interface CardOptions {
+  /** True by default. */
+  readonly isim?: boolean;
+  /** "t0" by default. */
+  readonly protocol?: "t0" | "t1";
+  /** Giving a PIN enables it. */
+  readonly pin?: string;
+  readonly puk?: string;
+  /** Up to 8 digits, or 16 hex digits. */
+  readonly adm?: string;
+  /** Records in each EF_GBANL. */
+  readonly nafSlots?: number;
+  readonly localKeySlots?: number;
+  /** The NAF Key Center's name, for EF_NAFKCA. */
+  readonly keyCenter?: string;
+  /** False turns off the GSM context, and Kc in the 3G context. */
+  readonly gsmContext?: boolean;
+  readonly habits?: readonly Habit[];
+  readonly localKeyPolicy?: LocalKeyPolicy;
+  /**
+   * Files that differ from a new card's, under names such as `usim/EF_UST`: the bytes of a transparent file, or
+   * a list of records. They set the file's size too. An `mf/EF_DIR` also gives the applications their AIDs.
+   */
+  readonly files?: Readonly<Record<string, Uint8Array | readonly Uint8Array[]>>;
+  /** For the secure channel's nonces. */
+  readonly random?: Random;
+}
+
+/** A file has at most 254 records. */
+export const MOST_SLOTS = 254;

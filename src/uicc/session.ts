@@ -1,0 +1,103 @@
+// All that a card forgets at a reset, and what a command's handler is given.
+import type { Command } from "../apdu/command.js";
+import type { FileDeclaration, Place } from "../apdu/files.js";
+import type { Response } from "../apdu/response.js";
+import type { Application } from "../apdu/services.js";
+import { SW } from "../apdu/status.js";
+import type { Random } from "../core/random.js";
+import type { CounterLimit } from "../crypto/local-key.js";
+import type { ConnectionKeys } from "../crypto/secure-channel.js";
+import type { CardState } from "./state.js";
+
+/** An object on its way in or out in blocks. */
+export interface Transfer {
+  /** INS and the parameter that names the function, which every block must repeat. */
+  readonly subject: number;
+  readonly direction: "in" | "out";
+  readonly bytes: Uint8Array;
+  /** Where the latest block starts, and where the next will. */
+  readonly last: number;
+  readonly next: number;
+}
+
+export interface Channel {
+  directory: Place;
+  application: Application | undefined;
+  file: FileDeclaration | undefined;
+  /** The current record, or 0. */
+  record: number;
+  transfer: Transfer | undefined;
+}
+
+export interface MasterSa {
+  readonly id: Uint8Array;
+  readonly secret: Uint8Array;
+  readonly limit: CounterLimit;
+  connectionSas: number;
+}
+
+export interface ConnectionSa {
+  readonly id: Uint8Array;
+  readonly master: MasterSa;
+  readonly keys: ConnectionKeys;
+  /** Its number while it is started. */
+  session?: number;
+  transactions: number;
+  lastCounter: number;
+  incoming?: { readonly bytes: Uint8Array; readonly blocksLeft: number };
+}
+
+export interface Session {
+  readonly channels: (Channel | undefined)[];
+  pinVerified: boolean;
+  admVerified: boolean;
+  /** What GET RESPONSE may fetch, if it is the very next command. */
+  pending: { readonly channel: Channel; readonly response: Response } | undefined;
+  masterSas: readonly MasterSa[];
+  connectionSas: readonly ConnectionSa[];
+}
+
+export function newChannel(directory: Place = "mf", application?: Application): Channel {
+  return { directory, application, file: undefined, record: 0, transfer: undefined };
+}
+
+const NONE: readonly never[] = [];
+
+export function newSession(): Session {
+  return {
+    channels: [newChannel()],
+    pinVerified: false,
+    admVerified: false,
+    pending: undefined,
+    masterSas: NONE,
+    connectionSas: NONE,
+  };
+}
+
+export interface Card {
+  readonly state: CardState;
+  readonly session: Session;
+  readonly random: Random;
+}
+
+/** One command, being carried out. */
+export interface Step extends Card {
+  readonly command: Command;
+  readonly channel: Channel;
+  /** How the command arrived. */
+  readonly transport: "t0" | "t1" | "secured";
+  /** Carries out a command that arrived inside this one. */
+  readonly runSecured: (card: Card, command: Uint8Array) => Response;
+}
+
+/** A status word alone, data with 9000, or both. */
+export type Outcome = number | Uint8Array | Response;
+
+/**
+ * The 6Cxx for a command with no data whose Le cannot take `length` bytes. Under T=0, Le must be exact.
+ * A handler that changes something asks first, because the terminal will send the command again.
+ */
+export function wrongLe({ command: { le }, transport }: Step, length: number): number | undefined {
+  const fits = transport === "t0" ? le === length : le === undefined || le >= length;
+  return fits ? undefined : SW.wrongLe | (length & 0xff);
+}

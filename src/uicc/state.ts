@@ -1,0 +1,108 @@
+// All that a card remembers across a reset.
+import type { Application } from "../apdu/services.js";
+import type { Credentials, KeySchedule, MacHash } from "../core/subscriber.js";
+import type { LocalKeyId } from "../crypto/local-key.js";
+import type { Habit, LocalKeyPolicy } from "./options.js";
+import type { SqnState } from "./sqn.js";
+
+/** What no APDU changes. A file that was never written takes its content from here. */
+export interface Profile {
+  readonly imsi: string;
+  readonly mncLength: 2 | 3;
+  readonly iccid: string;
+  /** Absent when the ISIM's IMPI is the one derived from the IMSI. */
+  readonly impi: string | undefined;
+  readonly credentials: Credentials;
+  readonly gba: "u" | "me";
+  readonly macHash: MacHash;
+  readonly keySchedule: KeySchedule;
+  readonly protocol: "t0" | "t1";
+  /** An application that has no AID is not on the card. */
+  readonly aids: Readonly<Partial<Record<Application, Uint8Array>>>;
+  readonly gsmContext: boolean;
+  readonly nafSlots: number;
+  readonly localKeySlots: number;
+  readonly spentKeySlots: number;
+  readonly keyCenter: string | undefined;
+  readonly habits: readonly Habit[];
+  readonly localKeyPolicy: LocalKeyPolicy;
+}
+
+export type CodeName = "pin" | "puk" | "adm";
+
+export interface Code {
+  readonly value: string;
+  readonly triesLeft: number;
+}
+
+export interface Codes extends Readonly<Record<CodeName, Code>> {
+  readonly pinEnabled: boolean;
+}
+
+/** A file's bytes. A transparent file is one record. */
+export interface Content {
+  readonly recordLength: number;
+  /** Each may be shorter than `recordLength`: the rest of it is FF. */
+  readonly records: readonly Uint8Array[];
+}
+
+export interface NafKey {
+  /** Its place in EF_GBANL, from 1. */
+  readonly record: number;
+  readonly nafId: Uint8Array;
+  readonly btid: string;
+  /** Of the bootstrap that it came from. */
+  readonly rand: Uint8Array;
+  readonly ksIntNaf: Uint8Array;
+}
+
+/** One application's GBA_U keys. */
+export interface GbaState {
+  readonly bootstrap: { readonly ks: Uint8Array; readonly rand: Uint8Array } | undefined;
+  /** The last used or derived comes first. */
+  readonly nafKeys: readonly NafKey[];
+}
+
+export interface LocalKey extends LocalKeyId {
+  readonly ksLocal: Uint8Array;
+  readonly counterLimit: Uint8Array;
+  /** Of the bootstrap that it came from. */
+  readonly rand: Uint8Array;
+}
+
+/** How many Master SAs a Ks_local has had. It outlives the key, so that deriving the key again gives none back. */
+export interface SpentKey {
+  readonly fingerprint: Uint8Array;
+  readonly masterSas: number;
+  readonly nafId: Uint8Array;
+  readonly rand: Uint8Array;
+}
+
+/** The parts are replaced and never altered, so that cards can share the ones that they have not changed. */
+export interface CardState extends Record<Application, GbaState> {
+  readonly profile: Profile;
+  readonly sqn: SqnState;
+  codes: Codes;
+  /** The files that have been written, under names such as `usim/EF_GBABP`. */
+  files: Readonly<Record<string, Content>>;
+  /** The last used or derived comes first. */
+  localKeys: readonly LocalKey[];
+  spentKeys: readonly SpentKey[];
+  /** Goes up with each change that must be stored before the response is released. */
+  revision: number;
+}
+
+type Changeable = Pick<CardState, "codes" | "files" | "localKeys" | "spentKeys" | Application>;
+
+export function change<Part extends keyof Changeable>(
+  state: CardState,
+  part: Part,
+  value: CardState[Part],
+): void {
+  state[part] = value;
+  state.revision++;
+}
+
+export function hasHabit({ profile }: CardState, habit: Habit): boolean {
+  return profile.habits.includes(habit);
+}

@@ -1,0 +1,64 @@
+import { encodeResponse } from "../apdu/response.js";
+import { type Random, systemRandom } from "../core/random.js";
+import { atrOf } from "./atr.js";
+import { dispatch } from "./dispatch.js";
+import { readDocument } from "./document/read.js";
+import { writeDocument } from "./document/write.js";
+import { newState } from "./new-state.js";
+import type { CardOptions, CardSubscriber } from "./options.js";
+import { newSession } from "./session.js";
+import type { CardState } from "./state.js";
+
+/**
+ * A software card with a USIM and an ISIM. It does no I/O: it takes a command, and returns a response.
+ *
+ * @example
+ * const card = new Uicc({ imsi: "001010000000001", credentials: { algorithm: "milenage", k, opc } });
+ * const response = card.process(Buffer.from("00a4000c023f00", "hex")); // 90 00
+ */
+export class Uicc {
+  readonly #state: CardState;
+  readonly #random: Random;
+  #session = newSession();
+
+  constructor(subscriber: CardSubscriber, options?: CardOptions);
+  /** @internal */
+  constructor(state: CardState, options?: CardOptions);
+  constructor(source: CardSubscriber | CardState, options: CardOptions = {}) {
+    this.#state = "profile" in source ? source : newState(source, options);
+    this.#random = options.random ?? systemRandom;
+  }
+
+  /** The card in the text of a card file, just after a reset. `name` is what errors call the text. */
+  static parse(text: string, name = "the card file"): Uicc {
+    return new Uicc(readDocument(text, name));
+  }
+
+  get atr(): Uint8Array {
+    return atrOf(this.#state);
+  }
+
+  /** Any bytes at all get a response that ends in a status word. */
+  process(command: Uint8Array): Uint8Array {
+    const card = { state: this.#state, session: this.#session, random: this.#random };
+    return encodeResponse(dispatch(card, command, this.#state.profile.protocol));
+  }
+
+  /** Forgets selections, verified PINs and open channels. Keys and counters stay. */
+  reset(): void {
+    this.#session = newSession();
+  }
+
+  /** The text of a card file. It holds the card's keys. */
+  serialize(): string {
+    return writeDocument(this.#state);
+  }
+
+  /**
+   * The card's lasting state, keys included. Its `revision` moves when a command changes it.
+   * @internal
+   */
+  get state(): CardState {
+    return this.#state;
+  }
+}
