@@ -1,7 +1,7 @@
 // Access conditions, TS 102 221 9.2.
 import type { Condition } from "../apdu/file-codecs.js";
 import { EF_ARR, type FileDeclaration, type Place } from "../apdu/files.js";
-import { ACCESS_RULES } from "./default-files.js";
+import { ruleRecordOf } from "./default-files.js";
 import { contentOf, fileName, readValue } from "./file-system.js";
 import type { Card } from "./session.js";
 
@@ -10,15 +10,10 @@ export function satisfies({ state, session }: Card, condition: Condition): boole
   return condition === "adm" ? session.admVerified : condition === "always";
 }
 
-/** The record of its directory's EF_ARR that a file's FCP points to. */
-export function ruleRecordOf({ access }: FileDeclaration): number {
-  return 1 + ACCESS_RULES.findIndex(({ read, update }) => read === access.read && update === access.update);
-}
-
 export function mayAccess(card: Card, place: Place, file: FileDeclaration, mode: "read" | "update"): boolean {
   const { state } = card;
   if (!(fileName(place, EF_ARR) in state.files)) return satisfies(card, file.access[mode]);
-  const record = ruleRecordOf(file);
+  const record = ruleRecordOf(file.access);
   const exists = record <= contentOf(state, place, EF_ARR).records.length;
   return exists && satisfies(card, readValue(state, place, EF_ARR, record)?.[mode] ?? "never");
 }

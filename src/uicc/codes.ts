@@ -20,8 +20,9 @@ const DEFAULT_CODES: Codes = {
   adm: { value: "88888888", triesLeft: MOST_TRIES.adm },
 };
 
-export function newCodes(options: Pick<CardOptions, CodeName>): Codes {
-  let codes = DEFAULT_CODES;
+export function newCodes(options: CardOptions): Codes {
+  const { pinEnabled = options.pin !== undefined } = options;
+  let codes = pinEnabled ? { ...DEFAULT_CODES, pinEnabled } : DEFAULT_CODES;
   for (const name of ["pin", "puk", "adm"] as const) {
     const value = options[name];
     if (value === undefined) continue;
@@ -29,7 +30,6 @@ export function newCodes(options: Pick<CardOptions, CodeName>): Codes {
     if (!form.test(value)) throw new InputError("bad-pin", `the ${name.toUpperCase()} must be ${rule}`);
     codes = {
       ...codes,
-      pinEnabled: options.pin !== undefined,
       [name]: { ...codes[name], value: String(value) },
     };
   }

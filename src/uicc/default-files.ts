@@ -7,13 +7,18 @@ import { domainOf, impiFromImsi } from "../core/identities.js";
 import type { Content, Profile } from "./state.js";
 
 /** The records of each EF_ARR. */
-export const ACCESS_RULES: readonly Access[] = [
+const ACCESS_RULES: readonly Access[] = [
   { read: "always", update: "adm" },
   { read: "always", update: "never" },
   { read: "always", update: "pin" },
   { read: "pin", update: "adm" },
   { read: "pin", update: "pin" },
 ];
+
+/** The record of its directory's EF_ARR that a file's FCP points to, or 0 if there is none. */
+export function ruleRecordOf(access: Access): number {
+  return 1 + ACCESS_RULES.findIndex(({ read, update }) => read === access.read && update === access.update);
+}
 
 /** The most that one short APDU can write, and the most that a record may have. */
 export const LONGEST_RECORD = 255;

@@ -17,12 +17,16 @@ const NAMES = new Map(
 
 /** As in `usim/EF_GBABP`. */
 export function fileName(place: Place, file: FileDeclaration): string {
-  return NAMES.get(file)?.[place] ?? file.name;
+  return NAMES.get(file)?.[place] ?? `${place}/${file.name}`;
 }
 
-export const FILES_BY_NAME: ReadonlyMap<string, FileDeclaration> = new Map(
-  FILES.flatMap((file) => (Object.keys(file.id) as Place[]).map((place) => [fileName(place, file), file])),
-);
+export function filesByName(files: readonly FileDeclaration[]): ReadonlyMap<string, FileDeclaration> {
+  return new Map(
+    files.flatMap((file) => (Object.keys(file.id) as Place[]).map((place) => [fileName(place, file), file])),
+  );
+}
+
+export const FILES_BY_NAME = filesByName(FILES);
 
 /** Offsets have 15 bits. */
 const LARGEST_FILE = 0x7fff;
@@ -33,10 +37,11 @@ function trimmed(bytes: Uint8Array): Uint8Array {
   return end === 0 ? EMPTY : copy(bytes, 0, end);
 }
 
-/** The content that a user gave for the file `name`, or else what is wrong with it. */
-export function givenContent(name: string, given: Uint8Array | readonly Uint8Array[]): Content | string {
-  const structure = FILES_BY_NAME.get(name)?.structure;
-  if (!structure) return "is not a file of this card";
+/** The content that a user gave for a file, or else what is wrong with it. */
+export function givenContent(
+  { structure }: FileDeclaration,
+  given: Uint8Array | readonly Uint8Array[],
+): Content | string {
   if (given instanceof Uint8Array !== (structure === "transparent")) {
     return structure === "transparent" ? "is transparent, and has no records" : "must be a list of records";
   }

@@ -1,5 +1,5 @@
 // A card as it leaves the factory.
-import { EF_ARR, EF_DIR } from "../apdu/files.js";
+import { EF_ARR, EF_DIR, type FileDeclaration } from "../apdu/files.js";
 import { AID_PREFIX, applicationOf } from "../apdu/services.js";
 import { concat, fromHex } from "../core/bytes.js";
 import { InputError } from "../core/errors.js";
@@ -15,6 +15,7 @@ import { SUBSCRIBER_DEFAULTS } from "../core/subscriber.js";
 import { quote } from "../core/text.js";
 import { algorithmFor, withOpc } from "../crypto/credentials.js";
 import { newCodes } from "./codes.js";
+import { declareExtraFile } from "./extra-files.js";
 import { FILES_BY_NAME, fileName, givenContent } from "./file-system.js";
 import { type CardOptions, type CardSubscriber, HABIT_NAMES, MOST_SLOTS } from "./options.js";
 import { sqnStateAt } from "./sqn.js";
@@ -53,16 +54,27 @@ function oneOf<Choice>(name: string, value: Choice, choices: readonly Choice[]):
   throw badOption(`${name} must be one of ${choices.join(", ")}`);
 }
 
-function givenFiles({ files }: CardOptions): CardState["files"] {
-  if (!files) return NOTHING;
-  const contents: Record<string, Content> = {};
-  for (const [name, given] of Object.entries(files)) {
-    const content = givenContent(name, given);
-    if (typeof content === "string") throw badOption(`${quote(name)} ${content}`);
+function orRefuse<T extends object>(name: string, result: T | string): T {
+  if (typeof result === "string") throw badOption(`${name} ${result}`);
+  return result;
+}
+
+function givenFiles(options: CardOptions): Pick<CardState, "files"> & Pick<Profile, "extraFiles"> {
+  if (!options.files && !options.extraFiles) return { files: NOTHING, extraFiles: NONE };
+  const files: Record<string, Content> = {};
+  for (const [name, given] of Object.entries(options.files ?? {})) {
+    const file = orRefuse(quote(name), FILES_BY_NAME.get(name) ?? "is not a file of this card");
     // Our FCPs point to the records of our own EF_ARR, which another card's would not match.
-    if (FILES_BY_NAME.get(name) !== EF_ARR) contents[name] = content;
+    if (file !== EF_ARR) files[name] = orRefuse(name, givenContent(file, given));
   }
-  return contents;
+  const extraFiles: FileDeclaration[] = [];
+  for (const extra of options.extraFiles ?? []) {
+    const name = `the extra file ${extra.id.toString(16)}`;
+    const file = orRefuse(name, declareExtraFile(extraFiles, extra));
+    files[fileName(extra.place, file)] = orRefuse(name, givenContent(file, extra.content));
+    extraFiles.push(file);
+  }
+  return { files, extraFiles };
 }
 
 function aidsOf({ files, isim }: CardOptions): Profile["aids"] {
@@ -73,7 +85,11 @@ function aidsOf({ files, isim }: CardOptions): Profile["aids"] {
   return { usim: usimAid ?? USIM_ONLY.usim, isim: isim === false ? undefined : isimAid };
 }
 
-function newProfile(subscriber: CardSubscriber, options: CardOptions): Profile {
+function newProfile(
+  subscriber: CardSubscriber,
+  options: CardOptions,
+  extraFiles: Profile["extraFiles"],
+): Profile {
   const imsi = checkImsi(subscriber.imsi);
   const mncLength = oneOf("mncLength", subscriber.mncLength ?? guessMncLength(imsi), [2, 3] as const);
   const { impi, iccid } = subscriber;
@@ -106,13 +122,15 @@ function newProfile(subscriber: CardSubscriber, options: CardOptions): Profile {
     keyCenter,
     habits,
     localKeyPolicy: options.localKeyPolicy ?? NOTHING,
+    extraFiles,
   };
 }
 
 export function newState(subscriber: CardSubscriber, options: CardOptions): CardState {
+  const { files, extraFiles } = givenFiles(options);
   return {
-    files: givenFiles(options),
-    profile: newProfile(subscriber, options),
+    files,
+    profile: newProfile(subscriber, options, extraFiles),
     sqn: sqnStateAt(whole("sqn", subscriber.sqn ?? SUBSCRIBER_DEFAULTS.sqn, 0, 2 ** 48 - 1)),
     codes: newCodes(options),
     usim: NO_GBA_KEYS,

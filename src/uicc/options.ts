@@ -1,3 +1,5 @@
+import type { Access } from "../apdu/file-codecs.js";
+import type { Place } from "../apdu/files.js";
 import type { Random } from "../core/random.js";
 import type { Subscriber } from "../core/subscriber.js";
 
@@ -23,13 +25,25 @@ export interface LocalKeyPolicy {
 /** A subscriber, of whom only the IMSI and the credentials must be known. */
 export type CardSubscriber = Pick<Subscriber, "imsi" | "credentials"> & Partial<Subscriber>;
 
+/** An elementary file that a new card does not have. */
+export interface ExtraFile {
+  readonly place: Place;
+  readonly id: number;
+  readonly sfi?: number;
+  /** By default, reading needs the PIN and updating needs ADM. */
+  readonly access?: Access;
+  /** The bytes of a transparent file, or a list of records. */
+  readonly content: Uint8Array | readonly Uint8Array[];
+}
+
 export interface CardOptions {
   /** True by default. */
   readonly isim?: boolean;
   /** "t0" by default. */
   readonly protocol?: "t0" | "t1";
-  /** Giving a PIN enables it. */
   readonly pin?: string;
+  /** By default, the PIN is enabled if one is given. */
+  readonly pinEnabled?: boolean;
   readonly puk?: string;
   /** Up to 8 digits, or 16 hex digits. */
   readonly adm?: string;
@@ -47,6 +61,7 @@ export interface CardOptions {
    * a list of records. They set the file's size too. An `mf/EF_DIR` also gives the applications their AIDs.
    */
   readonly files?: Readonly<Record<string, Uint8Array | readonly Uint8Array[]>>;
+  readonly extraFiles?: readonly ExtraFile[];
   /** For the secure channel's nonces. */
   readonly random?: Random;
 }

@@ -1,4 +1,5 @@
 // All that a card remembers across a reset.
+import type { FileDeclaration } from "../apdu/files.js";
 import type { Application } from "../apdu/services.js";
 import type { Credentials, KeySchedule, MacHash } from "../core/subscriber.js";
 import type { LocalKeyId } from "../crypto/local-key.js";
@@ -26,6 +27,8 @@ export interface Profile {
   readonly keyCenter: string | undefined;
   readonly habits: readonly Habit[];
   readonly localKeyPolicy: LocalKeyPolicy;
+  /** Their content is always among the written files. */
+  readonly extraFiles: readonly FileDeclaration[];
 }
 
 export type CodeName = "pin" | "puk" | "adm";

@@ -1,10 +1,11 @@
 // READ and UPDATE BINARY and RECORD, and SEARCH RECORD, TS 102 221 11.1.3 to 11.1.7.
 import { LE_ALL } from "../../apdu/command.js";
 import { RECORD_MODE } from "../../apdu/file-commands.js";
-import { type FileDeclaration, fileBySfi } from "../../apdu/files.js";
+import type { FileDeclaration } from "../../apdu/files.js";
 import { SW } from "../../apdu/status.js";
 import { copy, toBuffer } from "../../core/bytes.js";
 import { mayAccess } from "../access.js";
+import { findBySfi } from "../extra-files.js";
 import { contentOf, readBytes, writeBytes } from "../file-system.js";
 import { type Outcome, type Step, wrongLe } from "../session.js";
 
@@ -16,7 +17,7 @@ function open(
   mode: "read" | "update",
 ): FileDeclaration | number {
   const { channel } = step;
-  const file = sfi === 0 ? channel.file : fileBySfi(channel.directory, sfi);
+  const file = sfi === 0 ? channel.file : findBySfi(step.state.profile.extraFiles, channel.directory, sfi);
   if (!file) return sfi === 0 ? SW.noFileSelected : SW.fileNotFound;
   if (file !== channel.file) Object.assign(channel, { file, record: 0 });
   if (file.structure !== structure) return SW.wrongFileStructure;

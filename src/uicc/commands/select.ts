@@ -1,13 +1,14 @@
 // SELECT and STATUS, TS 102 221 8.4, 11.1.1 and 11.1.2.
 import { encodeFcp } from "../../apdu/fcp.js";
 import { CURRENT_ADF_ID, MF_ID, SELECT_BY, SELECT_P2 } from "../../apdu/file-commands.js";
-import { EF_ARR, type FileDeclaration, type Place, fileById } from "../../apdu/files.js";
+import { EF_ARR, type FileDeclaration, type Place } from "../../apdu/files.js";
 import { KEY_REFERENCE } from "../../apdu/pin.js";
 import { APPLICATIONS, type Application } from "../../apdu/services.js";
 import { SW } from "../../apdu/status.js";
 import { encodeTlv } from "../../apdu/tlv.js";
 import { EMPTY, copy, equal, toUint } from "../../core/bytes.js";
-import { ruleRecordOf } from "../access.js";
+import { ruleRecordOf } from "../default-files.js";
+import { findById } from "../extra-files.js";
 import { contentOf } from "../file-system.js";
 import { deleteKs } from "../gba.js";
 import { type Outcome, type Step, wrongLe } from "../session.js";
@@ -23,7 +24,10 @@ const ACTIVATED = 0x05;
 const MF_PROPRIETARY = Uint8Array.of(0x80, 0x01, 0x71, 0x87, 0x01, 0x00);
 
 function fcpOf(state: CardState, { directory, file }: Target): Uint8Array {
-  const rules = { fileId: EF_ARR.id[file ? directory : "mf"] ?? 0, record: ruleRecordOf(file ?? EF_ARR) };
+  const rules = {
+    fileId: EF_ARR.id[file ? directory : "mf"] ?? 0,
+    record: ruleRecordOf((file ?? EF_ARR).access),
+  };
   if (!file) {
     const pins = [
       { reference: KEY_REFERENCE.pin, enabled: state.codes.pinEnabled },
@@ -47,9 +51,9 @@ function fcpOf(state: CardState, { directory, file }: Target): Uint8Array {
   });
 }
 
-function child({ channel }: Step, directory: Place, id: number): Target | undefined {
+function child({ state, channel }: Step, directory: Place, id: number): Target | undefined {
   if (id === CURRENT_ADF_ID) return channel.application && { directory: channel.application };
-  const file = fileById(directory, id);
+  const file = findById(state.profile.extraFiles, directory, id);
   return file && { directory, file };
 }
 
@@ -119,9 +123,8 @@ export function select(step: Step): Outcome {
   const again = fcp.length > 0 && command.data.length === 0 ? wrongLe(step, fcp.length) : undefined;
   if (again) return again;
   if (command.p2 & SELECT_P2.terminate) {
-    if (target.directory !== channel.application) return SW.conditionsNotMet;
-    deleteKs(state, target.directory);
-    moveTo(step, { directory: "mf" }, undefined);
+    if (target.directory !== "mf") deleteKs(state, target.directory);
+    if (target.directory === channel.application) moveTo(step, { directory: "mf" }, undefined);
   } else {
     moveTo(step, target, target.directory === "mf" ? channel.application : target.directory);
   }

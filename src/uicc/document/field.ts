@@ -35,7 +35,7 @@ export class Field {
     if (typeof value !== "object" || value === null || Array.isArray(value)) this.#expected("an object");
     const stray = Object.keys(value).find((name) => !names.includes(name as Name));
     if (stray !== undefined)
-      this.fail(`has an unknown field${/^[a-z_/ -]{1,24}$/i.test(stray) ? `, "${stray}"` : ""}`);
+      this.fail(`has an unknown field${/^(\w+\/\w{4}|[a-z_/ -]{1,24})$/i.test(stray) ? `, "${stray}"` : ""}`);
     const field = (name: Name): Field =>
       new Field((value as Record<string, unknown>)[name], source, path ? `${path}.${name}` : name);
     return Object.fromEntries(names.map((name) => [name, field(name)])) as Record<Name, Field>;

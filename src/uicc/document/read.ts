@@ -8,7 +8,7 @@ import { algorithmFor, withOpc } from "../../crypto/credentials.js";
 import { COUNTER_LIMIT_BYTES, LOCAL_KEY_FIELD_BYTES, PLATFORM } from "../../crypto/local-key.js";
 import { CODE_FORMS, MOST_TRIES } from "../codes.js";
 import { defaultContent } from "../default-files.js";
-import { FILES_BY_NAME, fileName, givenContent } from "../file-system.js";
+import { fileName } from "../file-system.js";
 import { KEY_CENTER_FORM } from "../new-state.js";
 import { HABIT_NAMES, type LocalKeyPolicy, MOST_SLOTS } from "../options.js";
 import { SQN_SLOTS, type SqnState, seqOf, sqnStateAt } from "../sqn.js";
@@ -24,6 +24,7 @@ import type {
   SpentKey,
 } from "../state.js";
 import { Field, damaged } from "./field.js";
+import { readFiles } from "./read-files.js";
 import { FORMAT, PLATFORM_WORD, VERSION } from "./format.js";
 
 // prettier-ignore
@@ -31,7 +32,7 @@ const TOP_FIELDS = [
   "format", "version", "imsi", "mncLength", "iccid", "impi", "credentials", "gba", "macHash", "keySchedule",
   "protocol", "aids", "gsmContext", "nafSlots", "localKeySlots", "spentKeySlots", "keyCenter", "habits",
   "localKeyPolicy", "pinEnabled", "pin", "puk", "adm", "sqn", "sqnSlots", "files", "usim", "isim", "localKeys",
-  "spentKeys",
+  "spentKeys", "extraFiles",
 ] as const;
 
 type Top = Record<(typeof TOP_FIELDS)[number], Field>;
@@ -73,7 +74,7 @@ function policy(field: Field): LocalKeyPolicy {
   };
 }
 
-function profile(top: Top): Profile {
+function profile(top: Top, extraFiles: Profile["extraFiles"]): Profile {
   const aids = top.aids.fields("usim", "isim");
   return {
     imsi: top.imsi.text(/^\d{6,15}$/, "6 to 15 digits"),
@@ -93,6 +94,7 @@ function profile(top: Top): Profile {
     keyCenter: top.keyCenter.optional?.text(KEY_CENTER_FORM, "a host name"),
     habits: top.habits.optional?.list().map((habit) => habit.choice(...HABIT_NAMES)) ?? [],
     localKeyPolicy: top.localKeyPolicy.optional ? policy(top.localKeyPolicy) : {},
+    extraFiles,
   };
 }
 
@@ -111,17 +113,6 @@ function sqn(top: Top): SqnState {
     top.sqnSlots.fail("does not agree with sqn; to set sqn by hand, remove sqnSlots");
   }
   return { highest, slots };
-}
-
-function files(field: Field): CardState["files"] {
-  const contents: Record<string, Content> = {};
-  for (const [name, file] of Object.entries(field.fields(...FILES_BY_NAME.keys()))) {
-    if (!file.optional) continue;
-    const bytes = (part: Field): Uint8Array => part.bytes(0, Infinity);
-    const content = givenContent(name, Array.isArray(file.value) ? file.list().map(bytes) : bytes(file));
-    contents[name] = typeof content === "string" ? file.fail(content) : content;
-  }
-  return contents;
 }
 
 function nafKey(field: Field, list: Content): NafKey {
@@ -224,15 +215,13 @@ function topFields(text: string, source: string): Top {
 
 export function readDocument(text: string, source: string): CardState {
   const top = topFields(text, source);
-  const fixed = { profile: profile(top), files: files(top.files) };
+  const { files, extraFiles } = readFiles(top.files, top.extraFiles);
+  const fixed = profile(top, extraFiles);
   const gba = (name: Application): GbaState =>
-    gbaState(
-      top[name],
-      fixed.files[fileName(name, EF_GBANL)] ?? defaultContent(fixed.profile, name, EF_GBANL),
-    );
+    gbaState(top[name], files[fileName(name, EF_GBANL)] ?? defaultContent(fixed, name, EF_GBANL));
   return {
-    files: fixed.files,
-    profile: fixed.profile,
+    files,
+    profile: fixed,
     sqn: sqn(top),
     codes: {
       pinEnabled: top.pinEnabled.boolean(),
@@ -242,7 +231,7 @@ export function readDocument(text: string, source: string): CardState {
     },
     usim: gba("usim"),
     isim: gba("isim"),
-    localKeys: top.localKeys.list(fixed.profile.localKeySlots).map(localKey),
+    localKeys: top.localKeys.list(fixed.localKeySlots).map(localKey),
     spentKeys: top.spentKeys.list(MOST_SPENT_KEYS).map(spentKey),
     revision: 0,
   };

@@ -1,9 +1,10 @@
 import { padded } from "../../apdu/file-codecs.js";
+import type { FileDeclaration } from "../../apdu/files.js";
 import { equal, fromUint, hex } from "../../core/bytes.js";
 import { PLATFORM } from "../../crypto/local-key.js";
-import { FILES_BY_NAME } from "../file-system.js";
+import { FILES_BY_NAME, filesByName } from "../file-system.js";
 import type { LocalKeyPolicy } from "../options.js";
-import type { CardState, Content } from "../state.js";
+import type { CardState } from "../state.js";
 import { FORMAT, PLATFORM_WORD, VERSION } from "./format.js";
 
 /** `value` with hex in place of its bytes. */
@@ -27,13 +28,28 @@ function policy({ terminalIds, applications }: LocalKeyPolicy): unknown {
   };
 }
 
-function file(name: string, { records, recordLength }: Content): unknown {
-  const whole = records.map((record) => padded(record, recordLength));
-  return FILES_BY_NAME.get(name)?.structure === "transparent" ? whole[0] : whole;
+function contents({ files, profile }: CardState): unknown {
+  const extras = filesByName(profile.extraFiles);
+  const entries = Object.entries(files).map(([name, { records, recordLength }]) => {
+    const whole = records.map((record) => padded(record, recordLength));
+    return [
+      name,
+      (FILES_BY_NAME.get(name) ?? extras.get(name))?.structure === "transparent" ? whole[0] : whole,
+    ];
+  });
+  return Object.fromEntries(entries);
+}
+
+function extraFiles(files: readonly FileDeclaration[]): unknown {
+  const entries = [...filesByName(files)].map(([name, { sfi = {}, access }]) => [
+    name,
+    { sfi: Object.values(sfi).at(0), ...access },
+  ]);
+  return entries.length > 0 ? Object.fromEntries(entries) : undefined;
 }
 
 export function writeDocument(state: CardState): string {
-  const { profile, sqn, codes, files, usim, isim, localKeys, spentKeys } = state;
+  const { profile, sqn, codes, usim, isim, localKeys, spentKeys } = state;
   const { algorithm, k, opc, op, resLength, macLength, ckLength, ikLength, keccakIterations } =
     profile.credentials;
   const document = {
@@ -42,10 +58,11 @@ export function writeDocument(state: CardState): string {
     ...profile,
     credentials: { algorithm, k, opc, op, resLength, macLength, ckLength, ikLength, keccakIterations },
     localKeyPolicy: policy(profile.localKeyPolicy),
+    extraFiles: extraFiles(profile.extraFiles),
     ...codes,
     sqn: fromUint(sqn.highest, 6),
     sqnSlots: sqn.slots,
-    files: Object.fromEntries(Object.entries(files).map(([name, content]) => [name, file(name, content)])),
+    files: contents(state),
     usim,
     isim,
     localKeys,
