@@ -122,16 +122,14 @@ export class DiameterClient {
 
   #attempt(): Promise<Link> {
     clearTimeout(this.#retry);
-    const { party = this.role.party, timeoutMs = LIMITS.timeoutMs, watchdogMs, trace } = this.options;
+    const { party = this.role.party, timeoutMs = LIMITS.timeoutMs, trace } = this.options;
     const socket = this.#dial().unref();
     const connection = new Connection(socket, {
+      ...this.options,
       identity: this.#identity,
       party,
       peerParty: this.role.peerParty,
       peerName: this.peerName,
-      timeoutMs,
-      watchdogMs,
-      trace,
       serve: (request) => Promise.reject(unsupported(request, this.role.application)),
     });
     const deadline = setTimeout(

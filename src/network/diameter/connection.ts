@@ -4,7 +4,7 @@ import { randomInt } from "node:crypto";
 import type { Socket } from "node:net";
 import { UnreachableError, messageOf } from "../../core/errors.js";
 import { LIMITS } from "../../core/limits.js";
-import type { Party, Trace } from "../../core/trace.js";
+import type { Party } from "../../core/trace.js";
 import { DiameterFault, avp, checkUnderstood, need } from "../../wire/diameter/avp.js";
 import { describeMessage } from "../../wire/diameter/describe.js";
 import { APPLICATION, COMMAND, RESULT } from "../../wire/diameter/dictionary.js";
@@ -16,7 +16,7 @@ import {
   encodeMessage,
 } from "../../wire/diameter/message.js";
 import { SUCCESS, resultText } from "../../wire/diameter/result.js";
-import { socketFailure } from "../peers/dial.js";
+import { type Tracing, messageTrace, socketFailure } from "../peers/dial.js";
 import { type Identity, type Request, answerTo, baseRequest, faultAvps } from "./base.js";
 
 /** Tw, RFC 3539 3.4.1. */
@@ -28,7 +28,7 @@ const MOST_IN_PROGRESS = 4096;
 
 export const DISCONNECT_CAUSE = { rebooting: 0, doNotWantToTalkToYou: 2 } as const;
 
-export interface ConnectionOptions {
+export interface ConnectionOptions extends Tracing {
   readonly identity: Identity;
   readonly party: Party;
   readonly peerParty: Party;
@@ -36,7 +36,7 @@ export interface ConnectionOptions {
   readonly peerName: string;
   readonly timeoutMs?: number;
   readonly watchdogMs?: number;
-  readonly trace?: Trace;
+
   /** Answers any request but DWR and DPR. It throws a DiameterFault to refuse one. */
   readonly serve: (request: Message) => Message | Promise<Message>;
 }
@@ -137,12 +137,12 @@ export class Connection {
     const wasOpen = this.state === "open";
     this.state = "closing";
     if (wasOpen) {
-      await Promise.all(this.#inProgress);
+      await this.#idle();
       const request = baseRequest(this.options.identity, COMMAND["Disconnect-Peer"], [
         avp("Disconnect-Cause", cause),
       ]);
       await Promise.allSettled([this.request(request, PARTING_MS)]);
-      await Promise.all(this.#inProgress);
+      await this.#idle();
     }
     this.socket.ref();
     if (wasOpen) this.#end();
@@ -157,6 +157,10 @@ export class Connection {
     clearInterval(this.#watchdog);
     this.socket.destroy();
     for (const settle of this.#pending.values()) settle(failure);
+  }
+
+  #idle(): Promise<unknown> {
+    return Promise.race([Promise.all(this.#inProgress), this.closed]);
   }
 
   #end(): void {
@@ -182,7 +186,7 @@ export class Connection {
 
   #show(message: Message, from: Party, to: Party): void {
     if (message.command === COMMAND["Device-Watchdog"]) return;
-    this.options.trace?.({ type: "message", from, to, ...describeMessage(message) });
+    messageTrace(this.options)?.({ type: "message", from, to, ...describeMessage(message) });
   }
 
   #receive({ message, fault, fatal }: Received): void {
@@ -216,6 +220,8 @@ export class Connection {
     const base = request.application === APPLICATION.base;
     if (this.state === "new" && !(base && request.command === COMMAND["Capabilities-Exchange"])) {
       this.#report("bad-diameter", "a request came before the capabilities exchange");
+      // A refused CER just before it is still owed its answer.
+      await this.#idle();
       return undefined;
     }
     try {

@@ -9,7 +9,7 @@ import type { Message } from "../../wire/diameter/message.js";
 import { decodeResult, isSuccess } from "../../wire/diameter/result.js";
 import type { Listening } from "../http/listen.js";
 import { notAuthorised } from "../peers/access.js";
-import type { PeerOptions } from "../peers/dial.js";
+
 import { BsfRoutes, type BsfTargets } from "../peers/routes.js";
 import { type NafPolicy, type ZnRequest, matchesHostname } from "../zn.js";
 import { sameName } from "./base.js";
@@ -20,8 +20,6 @@ import { ZN_SERVICE, decodeZnRequest, znFailure } from "./zn.js";
 export interface DProxyOptions extends DiameterServerOptions {
   /** The home BSFs. */
   readonly routes: BsfTargets;
-  /** How they are reached. */
-  readonly upstream?: PeerOptions;
 }
 
 function authorise({ request, peer, access }: Call, { nafId, serviceIds = [] }: ZnRequest): NafPolicy {
@@ -72,11 +70,11 @@ async function relay(call: Call, routes: BsfRoutes<DiameterClient>): Promise<Ser
 }
 
 export async function serveDProxy(options: DProxyOptions): Promise<Listening> {
-  const { originHost, originRealm, timeoutMs, watchdogMs, trace, upstream } = options;
+  const { originHost, originRealm, timeoutMs, watchdogMs, trace, outcomesOnly } = options;
   const role = { application: APPLICATION.zn, party: "D-Proxy", peerParty: "BSF" } as const;
   const routes = new BsfRoutes(
     options.routes,
-    { originHost, originRealm, timeoutMs, watchdogMs, trace, ...upstream },
+    { originHost, originRealm, timeoutMs, watchdogMs, trace, outcomesOnly },
     (address, own) => new DiameterClient(address, role, own),
   );
   const listening = await serveDiameter(

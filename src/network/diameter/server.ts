@@ -112,7 +112,7 @@ async function serveCall(service: Service, call: Call, { trace }: ServerOptions)
 }
 
 export async function serveDiameter(service: Service, options: DiameterServerOptions): Promise<Listening> {
-  const { timeoutMs = LIMITS.timeoutMs, watchdogMs, trace } = options;
+  const { timeoutMs = LIMITS.timeoutMs, trace } = options;
   const { party, peerParty, application } = service;
   const access = new Access(service.name, options);
   const identity = identityOf(options.originHost, options.originRealm);
@@ -144,16 +144,7 @@ export async function serveDiameter(service: Service, options: DiameterServerOpt
       (request.application === APPLICATION.base && request.command === COMMAND["Capabilities-Exchange"])
         ? greet(request)
         : serveCall(service, { request, peer, access, identity }, options);
-    const connection = new Connection(socket, {
-      identity,
-      party,
-      peerParty,
-      peerName,
-      timeoutMs,
-      watchdogMs,
-      trace,
-      serve,
-    });
+    const connection = new Connection(socket, { ...options, identity, party, peerParty, peerName, serve });
     const deadline = setTimeout(() => connection.drop("sent no CER"), timeoutMs);
     connections.add(connection);
     void connection.closed.then(() => {

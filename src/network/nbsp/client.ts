@@ -4,7 +4,14 @@ import type { Socket } from "node:net";
 import { RefusedError, SimstrapError, UnreachableError } from "../../core/errors.js";
 import { LIMITS } from "../../core/limits.js";
 import { quote } from "../../core/text.js";
-import { type Endpoint, type PeerOptions, dialler, parseEndpoint, socketFailure } from "../peers/dial.js";
+import {
+  type Endpoint,
+  type PeerOptions,
+  dialler,
+  messageTrace,
+  parseEndpoint,
+  socketFailure,
+} from "../peers/dial.js";
 import { znRefusal } from "../peers/zn-client.js";
 import type { Zn, ZnAnswer, ZnRequest } from "../zn.js";
 import { JSON_TYPE, NO_SUCH_PATH, PROBLEM_TYPE, RETRIEVAL_PATH, messageEvent, readStream } from "./api.js";
@@ -102,7 +109,8 @@ export class NbspClient implements Zn {
   async fetchKeys(request: ZnRequest): Promise<ZnAnswer> {
     const { encodeRequest, encodeResponse, decodeResponse, decodeProblem } = await (messages ??=
       import("./messages.js"));
-    const { party = "NAF", trace } = this.options;
+    const { party = "NAF" } = this.options;
+    const trace = messageTrace(this.options);
     const json = encodeRequest(request);
     trace?.(messageEvent(party, "BSF", "BootstrappingInfoRequest", json));
     const { status, body } = await this.#post(json);

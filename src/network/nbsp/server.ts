@@ -5,6 +5,7 @@ import { RefusedError, UnreachableError, codeOf, messageOf } from "../../core/er
 import { LIMITS } from "../../core/limits.js";
 import type { Listening } from "../http/listen.js";
 import { Access, type ServerOptions } from "../peers/access.js";
+import { messageTrace } from "../peers/dial.js";
 import { listenForPeers, reportFailure } from "../peers/serving.js";
 import type { Zn, ZnProvider } from "../zn.js";
 import { JSON_TYPE, NO_SUCH_PATH, PROBLEM_TYPE, RETRIEVAL_PATH, messageEvent, readStream } from "./api.js";
@@ -86,6 +87,7 @@ async function serveStream(
   options: ServerOptions,
 ): Promise<void> {
   const { timeoutMs = LIMITS.timeoutMs, trace } = options;
+  const show = messageTrace(options);
   const deadline = setTimeout(() => stream.close(http2.constants.NGHTTP2_CANCEL), 2 * timeoutMs);
   stream.on("close", () => clearTimeout(deadline));
   let subject: string | undefined;
@@ -95,14 +97,14 @@ async function serveStream(
     const zn = admit();
     const request = decodeRequest(body);
     subject = request.btid;
-    trace?.(messageEvent("NAF", "BSF", "BootstrappingInfoRequest", encodeRequest(request)));
+    show?.(messageEvent("NAF", "BSF", "BootstrappingInfoRequest", encodeRequest(request)));
     const response = encodeResponse(await zn.fetchKeys(request));
-    trace?.(messageEvent("BSF", "NAF", "BootstrappingInfoResponse", response));
+    show?.(messageEvent("BSF", "NAF", "BootstrappingInfoResponse", response));
     respond(stream, 200, response);
     trace?.({ type: "outcome", ...ABOUT, subject, result: "ok" });
   } catch (error) {
     const problem = problemOf(error);
-    trace?.(messageEvent("BSF", "NAF", "ProblemDetails", problem));
+    show?.(messageEvent("BSF", "NAF", "ProblemDetails", problem));
     respond(stream, problem.status, { title: STATUS_CODES[problem.status], ...problem });
     reportFailure(trace, { ...ABOUT, subject }, error);
   }

@@ -4,10 +4,10 @@ import { BlockList, type Socket, isIP, isIPv6 } from "node:net";
 import type { TLSSocket, TlsOptions } from "node:tls";
 import { InputError, RefusedError } from "../../core/errors.js";
 import { quote } from "../../core/text.js";
-import type { Trace } from "../../core/trace.js";
+import { isLocalhostName } from "../../wire/resolve.js";
 import { TLS_PROFILE } from "../http/server.js";
 import { type NafPolicy, matchesHostname } from "../zn.js";
-import { isLocalhostName, secureContext } from "./dial.js";
+import { type Tracing, secureContext } from "./dial.js";
 
 /** One entry of a list of peers. The NafPolicy fields matter on Zn and Nbsp only. */
 export interface PeerRule extends Partial<NafPolicy> {
@@ -19,7 +19,7 @@ export interface PeerRule extends Partial<NafPolicy> {
   readonly proxyFor?: readonly string[];
 }
 
-export interface ServerOptions {
+export interface ServerOptions extends Tracing {
   readonly host: string;
   readonly port: number;
   /** In PEM. With `clientCa`, every peer must show a certificate from that CA. */
@@ -27,7 +27,7 @@ export interface ServerOptions {
   /** The first entry that fits decides. A list replaces the defaults for loopback and for certificates. */
   readonly peers?: readonly PeerRule[];
   readonly timeoutMs?: number;
-  readonly trace?: Trace;
+  readonly maxConnections?: number;
 }
 
 export interface Peer {
@@ -58,6 +58,10 @@ function addressList(ranges: readonly string[]): (address: string) => boolean {
 
 const isLoopback = addressList(["127.0.0.0/8", "::1"]);
 
+export function isLocalHost(host: string): boolean {
+  return isLoopback(host) || isLocalhostName(host);
+}
+
 /** The DNS names of a certificate, or its common name if it has none. */
 function namesIn({ subjectAltName = "", subject = "" }: X509Certificate): string[] {
   const names = (text: string, form: RegExp): string[] => [...text.matchAll(form)].map(([, name]) => name);
@@ -83,7 +87,7 @@ export class Access {
 
   /** `name` is the interface's, for errors. */
   constructor(name: string, { host, tls, peers }: ServerOptions) {
-    if (!isLoopback(host) && !isLocalhostName(host) && !tls?.clientCa && !peers?.length) {
+    if (!isLocalHost(host) && !tls?.clientCa && !peers?.length) {
       throw new InputError(
         "unprotected-interface",
         `${name} hands out keys, so it will not listen on ${quote(host)} for anyone who connects`,

@@ -2,13 +2,25 @@
 import net from "node:net";
 import tls from "node:tls";
 import type { Clock } from "../../core/clock.js";
-import { InputError, codeOf } from "../../core/errors.js";
+import { InputError } from "../../core/errors.js";
 import { printable, quote } from "../../core/text.js";
 import type { Party, Trace } from "../../core/trace.js";
+import { hostOf, tcpTarget } from "../../wire/resolve.js";
 
 export type Closable<T> = T & { close(): Promise<void> };
 
-export interface PeerOptions {
+export interface Tracing {
+  readonly trace?: Trace;
+  /** Report outcomes and notes, and spare the work of describing each message. */
+  readonly outcomesOnly?: boolean;
+}
+
+/** The listener for "message" events, if there is one. */
+export function messageTrace({ trace, outcomesOnly }: Tracing): Trace | undefined {
+  return outcomesOnly ? undefined : trace;
+}
+
+export interface PeerOptions extends Tracing {
   /** This node's Diameter identity. The realm defaults to the host's name less its first label. */
   readonly originHost?: string;
   readonly originRealm?: string;
@@ -17,13 +29,12 @@ export interface PeerOptions {
   readonly destinationHost?: string;
   /** In PEM: the CA that the peer's certificate must come from, and this node's certificate and key. */
   readonly tls?: { readonly ca?: string | string[]; readonly cert?: string; readonly key?: string };
-  /** The address to connect to in place of a name, as curl's --resolve gives it. */
-  readonly resolve?: (host: string, port: number) => string | undefined;
+  /** `HOST:PORT:ADDRESS`, as curl takes them. */
+  readonly resolve?: readonly string[];
   readonly timeoutMs?: number;
   readonly watchdogMs?: number;
   /** This node's column in a trace. */
   readonly party?: Party;
-  readonly trace?: Trace;
   readonly clock?: Clock;
 }
 
@@ -59,7 +70,7 @@ export function parseEndpoint(address: string): Endpoint {
   if (!scheme || !url.hostname || url.port === "0") throw badAddress(address, "is not the address of a peer");
   if (url.username || url.password)
     throw badAddress(address, "holds a user name, which this interface does not use");
-  const host = url.hostname.replace(/^\[|\]$/g, "").toLowerCase();
+  const host = hostOf(url).toLowerCase();
   return { ...scheme, url, host, port: Number(url.port || scheme.port) };
 }
 
@@ -83,10 +94,7 @@ export function dialler(endpoint: Endpoint, options: PeerOptions): () => net.Soc
   const { host, port, secure, protocol } = endpoint;
   const context = secure ? secureContext(options.tls) : undefined;
   return () => {
-    const target = {
-      host: options.resolve?.(host, port) ?? (isLocalhostName(host) ? "127.0.0.1" : host),
-      port,
-    };
+    const target = tcpTarget(host, port, options.resolve);
     if (!context) return net.connect(target);
     return tls.connect({
       ...target,
@@ -98,12 +106,8 @@ export function dialler(endpoint: Endpoint, options: PeerOptions): () => net.Soc
   };
 }
 
-/** RFC 6761 6.3 */
-export function isLocalhostName(host: string): boolean {
-  return /(^|\.)localhost\.?$/i.test(host);
-}
-
-/** A socket's error in a few words. OpenSSL's full message is a line of codes, and a failure on every address has none. */
+/** A socket's error in a few words. OpenSSL's full message is a line of codes. */
 export function socketFailure(error: Error & { reason?: string }): string {
-  return printable(error.reason ?? (error.message || String(codeOf(error))));
+  if (error instanceof AggregateError) return socketFailure(error.errors[0] as Error);
+  return printable(error.reason ?? error.message);
 }

@@ -20,7 +20,7 @@ export function reportFailure(trace: Trace | undefined, subject: Subject, error:
 /** Listens, and reports each failed TLS handshake. `leave` tells the peers when the server closes. */
 export async function listenForPeers(
   server: Server,
-  { host, port, trace }: ServerOptions,
+  { host, port, maxConnections, trace }: ServerOptions,
   subject: Subject,
   leave: () => unknown,
 ): Promise<Listening> {
@@ -29,7 +29,7 @@ export async function listenForPeers(
     trace?.({ type: "outcome", ...subject, result: "tls-failed", reason });
     socket.destroy();
   });
-  const listening = await listen(server, { host, port });
+  const listening = await listen(server, { host, port, maxConnections });
   return {
     port: listening.port,
     async close() {

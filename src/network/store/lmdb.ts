@@ -1,5 +1,13 @@
 import { hash } from "node:crypto";
-import { accessSync, constants, existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import {
+  accessSync,
+  constants,
+  existsSync,
+  mkdirSync,
+  readFileSync,
+  statfsSync,
+  writeFileSync,
+} from "node:fs";
 import { join } from "node:path";
 import { type RootDatabase, open } from "lmdb";
 import type { Clock } from "../../core/clock.js";
@@ -14,10 +22,20 @@ type Database = RootDatabase<string, Buffer>;
 
 const LONGEST_PLAIN_KEY = 128;
 const SWEEP_STEP = 1024;
+const SPARE_BYTES = 1024 * 1024;
+/** A write copies one page on each level of the tree. */
+const BYTES_PER_WRITE = 4 * 4096;
 
 /** LMDB takes no empty key and no long one, so each has a prefix and a long one is hashed. */
 function keyBytes(key: string): Buffer {
   return Buffer.from(key.length > LONGEST_PLAIN_KEY ? `#${hash("sha256", key, "base64")}` : `=${key}`);
+}
+
+/** LMDB takes a full disk badly: its lock file is mapped, so a write to that is a SIGBUS. The store stops short. */
+function checkRoom(folder: string, writes: number): void {
+  const { bavail, blocks, bsize } = statfsSync(folder);
+  const full = blocks > 0 && bavail * bsize < SPARE_BYTES + writes * BYTES_PER_WRITE;
+  if (full) throw new Error("its disk is full");
 }
 
 /** State in a folder, shared by the processes of one machine. An entry's LMDB version is its expiry. */
@@ -43,11 +61,23 @@ class LmdbStore extends OperationStore {
     };
   }
 
-  protected run(operation: Operation): Promise<string | undefined> {
-    return this.#batcher.add(operation);
+  protected async run(operation: Operation): Promise<string | undefined> {
+    try {
+      if (operation.kind !== "get") return await this.#batcher.add(operation);
+      // A kept snapshot would miss what another process has just confirmed.
+      this.database.resetReadTxn();
+      return apply(this.#table, operation, this.clock());
+    } catch (error) {
+      throw new UnreachableError(
+        "store-unavailable",
+        `the store in ${quote(this.folder)} is unavailable: ${printable(messageOf(error))}`,
+        { hint: "Check that its disk has room. Service resumes by itself.", cause: error },
+      );
+    }
   }
 
   async #commit(operations: readonly Operation[]): Promise<(string | undefined)[]> {
+    checkRoom(this.folder, operations.length);
     try {
       return await this.database.transaction(() => {
         const now = this.clock();
@@ -56,11 +86,9 @@ class LmdbStore extends OperationStore {
         return operations.map((operation) => apply(this.#table, operation, now));
       });
     } catch (error) {
-      throw new UnreachableError(
-        "store-unavailable",
-        `cannot write to the store in ${quote(this.folder)}: ${printable(messageOf(error))}`,
-        { hint: "Check that its disk has room. Service resumes by itself.", cause: error },
-      );
+      // The library gives the cause as a second promise, which ends the process if it is left unhandled.
+      await (error as { commitError?: Promise<never> }).commitError;
+      throw error;
     }
   }
 
@@ -85,6 +113,7 @@ function claimFolder(folder: string): void {
   const found = existsSync(file) ? readFileSync(file, "utf8").trim() : "";
   if (found) checkFormat(found, `the store in ${quote(folder)}`);
   accessSync(folder, constants.W_OK);
+  checkRoom(folder, 0);
   if (!found) writeFileSync(file, `${FORMAT_VERSION}\n`, { mode: 0o600 });
 }
 
@@ -97,6 +126,8 @@ export function openLmdbStore(folder: string, clock: Clock): Store {
       encoding: "string",
       keyEncoding: "binary",
       useVersions: true,
+      // The Batcher does this, and the promise of the library's own batch could not be handled.
+      eventTurnBatching: false,
       permissionsMode: 0o600,
     } as const;
     return new LmdbStore(open<string, Buffer>(options), folder, clock);

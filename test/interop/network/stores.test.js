@@ -1,0 +1,115 @@
+import { join } from "node:path";
+import { inspect } from "node:util";
+import test from "ava";
+import { openStore } from "#dist/network/store/open.js";
+import { setTimeout as sleep } from "node:timers/promises";
+import { closing, eventually, freePort } from "#test/support/peers.js";
+import { run, scratch } from "#test/support/process.js";
+import { startRedis } from "#test/support/redis.js";
+import { storeProgram, storeSuite } from "#test/support/store-suite.js";
+
+storeSuite(test, "Redis", async (t) => ({
+  store: closing(t, await openStore((await startRedis(t)).url)),
+  pass: sleep,
+}));
+
+test("a Redis that dies or hangs gives store-unavailable, and service resumes", async (t) => {
+  const redis = await startRedis(t);
+  const store = closing(t, await openStore(redis.url));
+  await store.set("key", "value");
+  const signal = (name) => () => redis.process.kill(name);
+  for (const [fail, mend] of [
+    [redis.stop, redis.start],
+    [signal("SIGSTOP"), signal("SIGCONT")],
+  ]) {
+    await fail();
+    await t.throwsAsync(store.get("key"), { code: "store-unavailable" });
+    await mend();
+    t.is(await eventually(() => store.get("key")), "value");
+  }
+});
+
+test("a password opens Redis, and is in no error", async (t) => {
+  const { port } = await startRedis(t, ["--requirepass", "hunter2/#"]);
+  t.is(await closing(t, await openStore(`redis://:hunter2%2F%23@127.0.0.1:${port}/3`)).get("key"), undefined);
+  for (const [url, message] of [
+    [`redis://:hunter2@127.0.0.1:${port}`, /WRONGPASS/],
+    [`redis://127.0.0.1:${port}`, /NOAUTH/],
+    [`redis://:hunter2%2F%23@127.0.0.1:${port}/99`, /DB index/],
+    [`redis://:hunter2@127.0.0.1:${await freePort()}`, /ECONNREFUSED/],
+  ]) {
+    t.notRegex(
+      inspect(await t.throwsAsync(openStore(url), { code: "store-unavailable", message })),
+      /hunter2/,
+    );
+  }
+});
+
+test("rediss:// checks the server's certificate, against NODE_EXTRA_CA_CERTS too", async (t) => {
+  const [key, cert] = ["key", "cert"].map((name) => join(scratch(), name));
+  const request =
+    "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=redis -addext subjectAltName=IP:127.0.0.1";
+  await run("openssl", [...request.split(" "), "-keyout", key, "-out", cert]);
+  const port = await freePort();
+  await startRedis(t, [
+    "--tls-port",
+    port,
+    "--tls-cert-file",
+    cert,
+    "--tls-key-file",
+    key,
+    "--tls-auth-clients",
+    "no",
+  ]);
+  const url = `rediss://127.0.0.1:${port}`;
+  await t.throwsAsync(openStore(url), { code: "store-unavailable", message: /self-signed/ });
+  const args = storeProgram(url, `console.log(await store.advance("n", { step: 5 })); await store.close();`);
+  t.is((await run(process.execPath, args, { env: { NODE_EXTRA_CA_CERTS: cert } })).stdout, "5\n");
+});
+
+test("a Redis that holds a newer format is refused", async (t) => {
+  const { port, url } = await startRedis(t);
+  await run("redis-cli", ["-p", port, "set", "simstrap-format", "2"]);
+  await t.throwsAsync(openStore(url), { code: "store-format" });
+});
+
+/** Runs `code` with an LMDB store on a small disk of its own, after the shell has run `prepare` there. */
+function onSmallDisk(prepare, code) {
+  const disk = scratch();
+  const script = `mount -t tmpfs -o size=2m none ${disk} && cd ${disk} && ${prepare} && exec "$@"`;
+  return run("unshare", ["--mount", "sh", "-c", script, "sh", process.execPath, ...storeProgram(disk, code)]);
+}
+
+test("a full disk gives store-unavailable, loses nothing, and service resumes when there is room", async (t) => {
+  const code = `let n = 0;
+    try { for (;;) await store.set("k" + n++, "v".repeat(3000)); } catch ({ code, message }) { console.log(code, message); }
+    console.log((await store.get("k" + (n - 2))).length, await store.get("k" + (n - 1)));
+    (await import("node:fs")).rmSync("ballast");
+    console.log(await store.advance("n", { step: 1 })); await store.close();`;
+  const { status, stdout, stderr } = await onSmallDisk("head -c 500000 /dev/zero > ballast", code);
+  t.regex(stdout, /^store-unavailable the store in .* its disk is full\n3000 undefined\n1\n$/, stderr);
+  t.is(status, 0, stderr);
+});
+
+test("a disk that is read-only, or full from the start, is a clear error", async (t) => {
+  t.regex((await onSmallDisk("mount -o remount,ro .", "")).stderr, /cannot keep a store in .*read-only/);
+  for (const kib of [2048, 2044]) {
+    const { stderr, signal } = await onSmallDisk(
+      `head -c ${kib}K /dev/zero > ballast`,
+      `await store.set("k", "v")`,
+    );
+    t.regex(stderr, /cannot keep a store in .* its disk is full/, `${kib} ${signal}`);
+  }
+});
+
+test("a write that the system refuses gives store-unavailable, and the process lives on", async (t) => {
+  const code = `process.on("SIGXFSZ", () => {});
+    try { for (let n = 0; ; n++) await store.set("k" + n, "v".repeat(3000)); } catch ({ code }) { console.log(code); }
+    console.log((await store.get("k0")).length); await store.close();`;
+  const { status, stdout, stderr } = await run("prlimit", [
+    "--fsize=262144",
+    process.execPath,
+    ...storeProgram(scratch(), code),
+  ]);
+  t.deepEqual([stdout, status], ["store-unavailable\n3000\n", 0], stderr);
+});
