@@ -1,6 +1,7 @@
 import type { CommanderError } from "commander";
 import { InputError, SimstrapError, UnreachableError, messageOf } from "../core/errors.js";
 import { printable } from "../core/text.js";
+import { Interrupted } from "./interrupt.js";
 import { toJson } from "./output.js";
 
 export function usageError({ code, message }: CommanderError): InputError {
@@ -21,6 +22,8 @@ function asOurs(error: unknown): SimstrapError {
 
 /** Prints a failure, with no stack trace, and returns its exit status. */
 export function reportFailure(thrown: unknown, json: boolean): number {
+  // What was interrupted may still be waiting on a card or a server.
+  if (thrown instanceof Interrupted) process.exit(thrown.exitStatus);
   const error = asOurs(thrown);
   const { code, message, hint } = error;
   const labelled = (label: string, text: string): string =>

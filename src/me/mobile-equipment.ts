@@ -80,20 +80,24 @@ export class MobileEquipment implements Disposable {
     const request = new Request(url, { method: verb, headers: given, body: content, duplex: "half" });
     // Digest may have to send the body several times, so a stream is read whole.
     const body = request.body ? new Uint8Array(await request.arrayBuffer()) : undefined;
-    const { handset } = this;
-    const { UaClient } = await import("./ua/client.js");
-    const {
-      http,
-      options: { userAgent },
-    } = handset;
-    this.#ua ??= new UaClient({ keys: handset, http, anonymousHttp: http, userAgent }, handset.context);
+    const client = await this.uaClient();
     const { method, headers } = request;
     return toResponse(
-      await this.#ua.send(
+      await client.send(
         { ...ua, method, url, headers: [...headers], body },
         { follow: redirect !== "manual" },
       ),
     );
+  }
+
+  /** @internal */
+  async uaClient(): Promise<UaClient> {
+    const { UaClient } = await import("./ua/client.js");
+    const { http, options, context } = this.handset;
+    return (this.#ua ??= new UaClient(
+      { keys: this.handset, http, anonymousHttp: http, userAgent: options.userAgent },
+      context,
+    ));
   }
 
   /** Deletes every key, B-TID and TMPI that the ME holds. */

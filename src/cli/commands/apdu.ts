@@ -1,8 +1,98 @@
+import { createInterface } from "node:readline";
 import type { Command } from "commander";
+import { exchange } from "../../apdu/exchange.js";
+import { type Response, decodeResponse } from "../../apdu/response.js";
+import type { Application } from "../../apdu/services.js";
+import { statusMeaning, swHex } from "../../apdu/status.js";
+import { fromHex, hex } from "../../core/bytes.js";
+import type { CardLink } from "../../core/card-link.js";
+import { RefusedError } from "../../core/errors.js";
+import { CardAccess } from "../../me/card/access.js";
+import { readDirectory } from "../../me/card/discovery.js";
+import { WatchedLink } from "../../me/card/watched-link.js";
 import { badUsage } from "../arguments.js";
+import { type CardFlags, addCardFlags } from "../flags.js";
+import { print, warn } from "../output.js";
+import { withCard, withTrace } from "../session.js";
+
+interface Flags extends CardFlags {
+  readonly raw?: boolean;
+  readonly script?: string;
+}
+
+type Step = Uint8Array | "reset";
+type Send = (command: Uint8Array) => Promise<Response>;
+
+function stepFrom(text: string, what: string): Step {
+  return /^\s*reset\s*$/i.test(text) ? "reset" : fromHex(text, what);
+}
+
+async function* linesOfInput(): AsyncIterable<Step> {
+  let number = 0;
+  try {
+    for await (const line of createInterface({ input: process.stdin })) {
+      number++;
+      const text = line.replace(/#.*/, "").trim();
+      if (text !== "") yield stepFrom(text, `line ${number}`);
+    }
+  } finally {
+    process.stdin.destroy();
+  }
+}
+
+/** Arguments and scripts are read whole first, so that a card never gets half of a faulty list. */
+async function stepsFrom(
+  words: readonly string[],
+  script: string | undefined,
+): Promise<Iterable<Step> | undefined> {
+  if (script === undefined)
+    return words.length > 0 ? words.map((word, i) => stepFrom(word, `APDU ${i + 1}`)) : undefined;
+  if (words.length > 0) throw badUsage("give either --script or APDUs, not both");
+  const { steps, warnings } = await (await import("../../subscribers/apdu-script.js")).readApduScript(script);
+  warnings.forEach(warn);
+  return steps.map((step) => (step.type === "reset" ? "reset" : step.command));
+}
+
+async function select(card: CardAccess, app: Application): Promise<void> {
+  const entry = (await readDirectory(card)).find(({ type }) => type === app);
+  if (entry && (await card.selectApplication(app, entry.aid))) return;
+  throw new RefusedError("no-application", `the card has no ${app.toUpperCase()}`);
+}
+
+async function sender(link: CardLink, { app, raw, pin, lastPinTry }: Flags): Promise<Send> {
+  if (raw && pin !== undefined) warn("--raw sends only what it is given, so the PIN is not presented");
+  const card = new CardAccess(link, { pin, useLastPinTry: lastPinTry });
+  if (app) await select(card, app);
+  if (raw) return async (command) => decodeResponse(await link.transmit(command));
+  return (command) => (pin === undefined ? exchange(link, command) : card.send(command));
+}
+
+async function run(steps: Iterable<Step> | AsyncIterable<Step>, link: CardLink, flags: Flags): Promise<void> {
+  const send = await sender(link, flags);
+  for await (const command of steps) {
+    if (command === "reset") {
+      await link.reset();
+      print(flags, { reset: true, atr: link.atr }, ["> reset", `< ${link.atr ? hex(link.atr) : "done"}`]);
+      continue;
+    }
+    const { data, sw } = await send(command);
+    const answer = `${data.length > 0 ? `${hex(data)} ` : ""}${swHex(sw)}  ${statusMeaning(sw)}`;
+    print(flags, { command, data, sw: swHex(sw) }, [`> ${hex(command)}`, `< ${answer}`]);
+  }
+}
 
 export function define(command: Command): void {
-  command.action(() => {
-    throw badUsage("this command is not built yet");
+  command
+    .argument(
+      "[hex...]",
+      "APDUs, or `reset`; with none, each line of standard input is answered as it arrives",
+    )
+    .option("--raw", "do not follow 61xx and 6Cxx")
+    .option("--script <file>", "run a scriptor script");
+  addCardFlags(command).action(async (words: string[], flags: Flags) => {
+    const steps = await stepsFrom(words, flags.script);
+    await withTrace(flags, "apdu", (trace) =>
+      withCard(flags, (card) => run(steps ?? linesOfInput(), new WatchedLink(card, trace), flags)),
+    );
   });
 }

@@ -1,8 +1,23 @@
 import type { Command } from "commander";
-import { badUsage } from "../arguments.js";
+import { isoTime } from "../../core/clock.js";
+import { type MeFlags, addMeFlags } from "../flags.js";
+import { print, table } from "../output.js";
+import { withMe } from "../with-me.js";
 
 export function define(command: Command): void {
-  command.action(() => {
-    throw badUsage("this command is not built yet");
+  addMeFlags(command).action(async (flags: MeFlags) => {
+    const result = await withMe(flags, "bootstrap", (me) => me.bootstrap());
+    const { mode, impi, btid, expires, fellBack, resynchronised } = result;
+    print(
+      flags,
+      result,
+      table([
+        ["mode", fellBack ? `${mode} (the challenge was not for GBA_U)` : mode],
+        ["IMPI", impi],
+        ["B-TID", btid],
+        ["expires", isoTime(expires.getTime())],
+        ["SQN", resynchronised ? "resynchronised with the HSS" : undefined],
+      ]),
+    );
   });
 }

@@ -1,8 +1,12 @@
 import type { Command } from "commander";
-import { badUsage } from "../arguments.js";
+import { StateFile } from "../../me/keys/state-file.js";
+import { homeFolder } from "../home.js";
+import { type OutputOptions, print } from "../output.js";
 
 export function define(command: Command): void {
-  command.action(() => {
-    throw badUsage("this command is not built yet");
+  command.option("--json", "print JSON").action(async (flags: OutputOptions) => {
+    const home = homeFolder();
+    await new StateFile(home).wipe();
+    print(flags, { home }, [`The ME in ${home} holds no keys now.`]);
   });
 }

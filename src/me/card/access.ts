@@ -51,7 +51,7 @@ export class CardAccess {
   }
 
   /** Sends a command. If the card denies access, it presents the PIN and sends the command again. */
-  async send(command: Command): Promise<Response> {
+  async send(command: Command | Uint8Array): Promise<Response> {
     const response = await exchange(this.link, command);
     if (response.sw !== SW.accessDenied) return response;
     const unlocked = await this.#pin.unlock((verify) => exchange(this.link, verify), this.pinReference);

@@ -1,0 +1,3 @@
+import type { Chapter } from "./story.js";
+
+export const chapters: readonly Chapter[] = [];

@@ -1,0 +1,61 @@
+import type { CardLink } from "../core/card-link.js";
+import { MobileEquipment } from "../me/mobile-equipment.js";
+import type { SipDigestCredentials } from "../me/ub/digest-subscription.js";
+import { ChallengeRejected } from "../me/ub/rejection.js";
+import { badUsage } from "./arguments.js";
+import { type MeFlags, headersFrom } from "./flags.js";
+import { homeFolder } from "./home.js";
+import { interruptible } from "./interrupt.js";
+import { warn } from "./output.js";
+import { networkOptions, withCard, withTrace } from "./session.js";
+
+function digestCredentials({ impi, password }: MeFlags): SipDigestCredentials {
+  if (impi !== undefined && password !== undefined) return { impi, password };
+  throw badUsage(
+    "--mode digest needs --impi and a password",
+    "Give the password in SIMSTRAP_PASSWORD, or with --password.",
+  );
+}
+
+/** Runs `action` with the command line's ME, which keeps its keys from one command to the next. */
+export async function withMe<Result>(
+  flags: MeFlags,
+  title: string,
+  action: (me: MobileEquipment, card: CardLink | undefined) => Promise<Result>,
+): Promise<Result> {
+  const { bsf, app, mode, pin, lastPinTry: useLastPinTry, realm, userAgent, tmpi } = flags;
+  if (flags.impi !== undefined && mode !== "digest") {
+    throw badUsage(
+      "--impi goes with --mode digest",
+      "With a card, the IMPI is the card's; --app picks which.",
+    );
+  }
+  const ubHeaders = headersFrom("--ub-header", flags.ubHeader);
+  const options = {
+    ...(await networkOptions(flags)),
+    bsf,
+    app,
+    pin,
+    useLastPinTry,
+    realm,
+    userAgent,
+    tmpi,
+    ubHeaders,
+  };
+
+  return withTrace(flags, title, (trace) => {
+    const shared = { ...options, home: homeFolder(), trace, onWarning: warn };
+    const run = async (me: MobileEquipment, card?: CardLink): Promise<Result> => {
+      try {
+        return await action(me, card);
+      } catch (error) {
+        if (!(error instanceof ChallengeRejected) || !card) throw error;
+        throw (await import("../diagnose/rejection.js")).diagnoseRejection(error, card);
+      } finally {
+        me.close();
+      }
+    };
+    if (mode === "digest") return interruptible(run(new MobileEquipment(digestCredentials(flags), shared)));
+    return withCard(flags, (card) => run(new MobileEquipment(card, { ...shared, mode }), card));
+  });
+}

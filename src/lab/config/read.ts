@@ -1,0 +1,71 @@
+import { LineCounter, isMap, isNode, isScalar, parseDocument } from "yaml";
+import type { z } from "zod";
+import { InputError } from "../../core/errors.js";
+import { LIMITS } from "../../core/limits.js";
+import { printable } from "../../core/text.js";
+import { readUserText } from "../../core/user-text.js";
+import { type LabConfig, labSchema } from "./schema.js";
+
+type Path = readonly PropertyKey[];
+
+const pathText = (path: Path): string =>
+  path
+    .map((key, i) => (typeof key === "number" ? `[${key}]` : `${i > 0 ? "." : ""}${printable(String(key))}`))
+    .join("");
+
+function mistakes(lines: readonly string[]): InputError {
+  return new InputError("bad-config", lines.join("\n"), { hint: "docs/lab.md describes each setting." });
+}
+
+/** Each mistake with the path of the setting. Values are left out, since some are keys. */
+function findings(issue: z.core.$ZodIssue): { path: Path; text: string }[] {
+  if (issue.code === "unrecognized_keys")
+    return issue.keys.map((key) => ({ path: [...issue.path, key], text: "no such setting" }));
+  const text = issue.message
+    .replace(/^Invalid (input|option): /, "")
+    .replace(/.*received undefined$/, "it is missing");
+  return [{ path: issue.path, text }];
+}
+
+function check(value: unknown, place: (path: Path) => string): LabConfig {
+  const result = labSchema.safeParse(value ?? {});
+  if (result.success) return result.data;
+  throw mistakes(
+    result.error.issues
+      .flatMap(findings)
+      .map(({ path, text }) => `${place(path)}: ${pathText(path) || "the top level"}: ${text}`),
+  );
+}
+
+/** Reads a YAML file, or checks an object of the same shape. Every mistake is reported at once. */
+export async function readConfig(source: string | object = {}): Promise<LabConfig> {
+  if (typeof source !== "string") return check(source, () => "the configuration");
+  const text = await readUserText(source, {
+    what: "the lab's configuration",
+    limitBytes: LIMITS.cardFileBytes,
+  });
+  const lineCounter = new LineCounter();
+  const document = parseDocument(text, { schema: "failsafe", merge: true, lineCounter, prettyErrors: false });
+  const at = (offset: number): string => `${source}, line ${lineCounter.linePos(offset).line}`;
+  // The parser's messages can quote the file, so only their kind is passed on.
+  const broken = document.errors.map(
+    ({ pos, code }) => `${at(pos[0])}: not valid YAML (${code.toLowerCase().replaceAll("_", " ")})`,
+  );
+  if (broken.length > 0) throw mistakes(broken.slice(0, 10));
+
+  const offsetOf = (path: Path): number => {
+    if (path.length === 0) return 0;
+    const parent = document.getIn(path.slice(0, -1), true);
+    const node = isMap(parent)
+      ? parent.items.find(({ key }) => isScalar(key) && key.value === path.at(-1))?.key
+      : document.getIn(path, true);
+    return (isNode(node) ? node.range?.[0] : undefined) ?? offsetOf(path.slice(0, -1));
+  };
+  let value: unknown;
+  try {
+    value = document.toJS();
+  } catch {
+    throw mistakes([`${source}: an alias is unknown, or aliases expand too far`]);
+  }
+  return check(value || {}, (path) => at(offsetOf(path)));
+}

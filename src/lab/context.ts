@@ -1,0 +1,167 @@
+import type { RequestListener } from "node:http";
+import type { Server } from "node:net";
+import { resolve } from "node:path";
+import type { TlsOptions } from "node:tls";
+import type { Party } from "../core/trace.js";
+import { BsfRecords } from "../network/bsf/records.js";
+import { ZnServer } from "../network/bsf/zn.js";
+import type { NetworkContext } from "../network/context.js";
+import type { Directory } from "../network/hss/directory.js";
+import { Hss, type HssOptions } from "../network/hss/hss.js";
+import { type Listening, listen } from "../network/http/listen.js";
+import { type Handler, type Reporting, createServer, serve } from "../network/http/server.js";
+import type { Authority, KeyAndCertificate } from "../network/pki/authority.js";
+import type { Zh } from "../network/zh.js";
+import type { NafPolicy, Zn, ZnProvider } from "../network/zn.js";
+import { readKeyPair } from "../wire/pem.js";
+import type { LabConfig } from "./config/schema.js";
+import type { LabFolder } from "./folder.js";
+import { tracedZh, tracedZn } from "./in-process.js";
+import type { Metrics } from "./metrics.js";
+import { remoteZh, remoteZn } from "./peers.js";
+
+/** A role's fields of the ready line. */
+export type Endpoints = Readonly<Record<string, string>>;
+
+export interface Address {
+  readonly bind?: string;
+  readonly port?: number;
+}
+
+/** Each listener's port, counted from the first. It stays the same whichever roles run. */
+const PORT_ORDER = [
+  "bsf",
+  "naf",
+  "nafTls",
+  "nafPsk",
+  "proxy",
+  "keyCenter",
+  "pkiPortal",
+  "zn",
+  "zh",
+  "nbsp",
+  "bsfTls",
+  "admin",
+  "nafCert",
+  "dProxy",
+];
+
+export interface LabParts {
+  readonly config: LabConfig;
+  /** Paths in the configuration start here. */
+  readonly configFolder: string;
+  readonly folder: LabFolder;
+  readonly firstPort: number;
+  readonly network: NetworkContext;
+  readonly hssOptions: HssOptions;
+  readonly authority: Authority;
+  readonly metrics: Metrics;
+  /** Someone is listening for whole messages, and not only for outcomes. */
+  readonly tracesMessages: boolean;
+}
+
+/** What the roles of one lab share. */
+export class LabContext {
+  readonly config: LabConfig;
+  readonly folder: LabFolder;
+  readonly network: NetworkContext;
+  readonly authority: Authority;
+  readonly metrics: Metrics;
+  readonly directory: Directory;
+  readonly tracesMessages: boolean;
+  /** This process's own HSS and BSF. A role that is their client asks `zh` or `zn` instead. */
+  readonly hss: Zh;
+  readonly bsfRecords: BsfRecords;
+  readonly znProvider: ZnProvider;
+  readonly #parts: LabParts;
+  readonly #listeners: Listening[] = [];
+  readonly #closers: (() => Promise<void> | void)[] = [];
+  #remoteZn: Promise<Zn | undefined> | undefined;
+
+  constructor(parts: LabParts) {
+    this.#parts = parts;
+    this.config = parts.config;
+    this.folder = parts.folder;
+    this.network = parts.network;
+    this.authority = parts.authority;
+    this.metrics = parts.metrics;
+    this.tracesMessages = parts.tracesMessages;
+    this.directory = parts.hssOptions.directory;
+    this.hss = new Hss(parts.hssOptions, parts.network);
+    this.bsfRecords = new BsfRecords(parts.config.bsf, parts.network);
+    this.znProvider = new ZnServer(this.bsfRecords);
+  }
+
+  nameOf(label: string): string {
+    return `${label}.${this.config.domain}`;
+  }
+
+  /** A path from the configuration. */
+  path(given: string): string {
+    return resolve(this.#parts.configFolder, given);
+  }
+
+  async zh(): Promise<Zh> {
+    return (
+      (await remoteZh(this)) ?? (this.tracesMessages ? tracedZh(this.hss, this.network.trace) : this.hss)
+    );
+  }
+
+  /** `policy` binds the NAF when the BSF is this lab's own. A remote BSF has its own policy. */
+  async zn(policy: NafPolicy, party: Party = "NAF"): Promise<Zn> {
+    const remote = await (this.#remoteZn ??= remoteZn(this));
+    const local = this.znProvider.znFor(policy);
+    return remote ?? (this.tracesMessages ? tracedZn(local, party, this.network.trace) : local);
+  }
+
+  /** The operator's certificate if the configuration names one, or else a new one from the lab's CA. */
+  certificateFor(names: readonly string[], files?: KeyAndCertificate): Promise<KeyAndCertificate> {
+    if (!files) return this.authority.issueForTls(names, "serverAuth");
+    return readKeyPair({ cert: this.path(files.cert), key: this.path(files.key) });
+  }
+
+  reporting(party: Party, operation: string): Reporting {
+    return { party, operation, trace: this.network.trace, messages: this.tracesMessages };
+  }
+
+  serve(party: Party, operation: string, handler: Handler): RequestListener {
+    return serve(handler, this.reporting(party, operation));
+  }
+
+  /** Where the listener of this name binds, unless its section says otherwise. One with no fixed place gets a free port. */
+  addressOf(name: string, { bind = this.config.bind, port }: Address = {}): { host: string; port: number } {
+    const { firstPort } = this.#parts;
+    const place = PORT_ORDER.indexOf(name);
+    return { host: bind, port: port ?? (firstPort === 0 || place === -1 ? 0 : firstPort + place) };
+  }
+
+  /** Resolves to the port. The server stops with the lab. */
+  async listen(name: string, server: Server, address?: Address): Promise<number> {
+    const listening = await listen(server, {
+      ...this.addressOf(name, address),
+      maxConnections: this.config.maxConnections,
+    });
+    this.#listeners.push(listening);
+    return listening.port;
+  }
+
+  /** Resolves to the base URL. */
+  async listenHttp(
+    name: string,
+    listener: RequestListener,
+    options: Address & { hostname: string; tls?: TlsOptions },
+  ): Promise<string> {
+    const port = await this.listen(name, createServer(listener, options.tls), options);
+    return `${options.tls ? "https" : "http"}://${options.hostname}:${port}/`;
+  }
+
+  /** Closers run after the listeners have stopped, the last one first. */
+  onClose(closer: () => Promise<void> | void): void {
+    this.#closers.push(closer);
+  }
+
+  async close(): Promise<void> {
+    await Promise.all(this.#listeners.splice(0).map((listening) => listening.close()));
+    for (const closer of this.#closers.splice(0).reverse()) await closer();
+  }
+}

@@ -1,0 +1,19 @@
+// The health check and the metrics, for whoever runs the lab.
+import { type Reply, failureReply, jsonReply, refusal, typedReply } from "../../network/http/reply.js";
+import { serve } from "../../network/http/server.js";
+import { listenerFields, section } from "../config/fields.js";
+import type { Endpoints, LabContext } from "../context.js";
+
+export const settings = section(listenerFields);
+
+export async function start(lab: LabContext): Promise<Endpoints> {
+  const answer = async (path: string | undefined): Promise<Reply> => {
+    if (path === "/metrics") return typedReply(200, "text/plain; version=0.0.4", lab.metrics.text());
+    if (path !== "/health") return refusal(404, { result: "not-found" });
+    return lab.network.store.get("health").then(() => jsonReply({ status: "ok" }), failureReply);
+  };
+  const listener = serve(({ url }) => answer(url), { party: "Server", operation: "admin" });
+  return {
+    admin: await lab.listenHttp("admin", listener, { ...lab.config.admin, hostname: lab.nameOf("admin") }),
+  };
+}

@@ -1,0 +1,94 @@
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { dirname, join, resolve } from "node:path";
+import { systemClock } from "../core/clock.js";
+import { InputError } from "../core/errors.js";
+import { systemRandom } from "../core/random.js";
+import type { Subscriber } from "../core/subscriber.js";
+import { quote } from "../core/text.js";
+import type { Trace } from "../core/trace.js";
+import { explainFailedDigest } from "../diagnose/failed-digest.js";
+import { Authority } from "../network/pki/authority.js";
+import { openStore } from "../network/store/open.js";
+import type { Store } from "../network/store/store.js";
+import { readSubscribers } from "../subscribers/read.js";
+import { hssOptions } from "./config/hss.js";
+import { readConfig } from "./config/read.js";
+import { type Endpoints, LabContext } from "./context.js";
+import { LabFolder } from "./folder.js";
+import { Metrics } from "./metrics.js";
+import type { Lab, LabOptions } from "./public.js";
+import { ROLES, type RoleName } from "./roles/index.js";
+import { testSubscriber } from "./test-subscriber.js";
+
+function chooseRoles(only: readonly string[] | undefined): RoleName[] {
+  const names = Object.keys(ROLES) as RoleName[];
+  const unknown = only?.find((name) => !(names as string[]).includes(name));
+  if (unknown !== undefined) {
+    throw new InputError("bad-usage", `the lab has no role ${quote(unknown)}`, {
+      hint: `Its roles are ${names.join(", ")}.`,
+    });
+  }
+  return names.filter((name) => !only || name === "admin" || only.includes(name));
+}
+
+export async function startLab(options: LabOptions = {}): Promise<Lab> {
+  const { clock = systemClock, log, defaults } = options;
+  const roles = chooseRoles(options.only);
+  const config = await readConfig(options.config);
+  const configFolder = typeof options.config === "string" ? dirname(options.config) : ".";
+  const fromConfig = (path: string | undefined): string | undefined => path && resolve(configFolder, path);
+
+  const metrics = new Metrics();
+  const trace: Trace = (event) => {
+    if (event.type === "outcome") metrics.count(event);
+    log?.(event);
+    options.trace?.(event);
+  };
+  const load = async (path: string): Promise<readonly Subscriber[]> => {
+    const { subscribers, warnings } = await readSubscribers(path, options.readOptions);
+    for (const text of warnings) trace({ type: "note", party: "HSS", level: "warn", text });
+    return subscribers;
+  };
+  // A bad file is refused before anything is written.
+  const file = options.subscribers ?? fromConfig(config.subscribers);
+  const given = options.subscriberList ?? (file === undefined ? undefined : await load(file));
+
+  const dir = options.dir ?? fromConfig(config.dir) ?? defaults?.dir;
+  const folder = new LabFolder(resolve(dir ?? mkdtempSync(join(tmpdir(), "simstrap-lab-"))));
+  let store: Store | undefined;
+  let lab: LabContext | undefined;
+  let closing: Promise<void> | undefined;
+  const close = (): Promise<void> =>
+    (closing ??= (async () => {
+      await lab?.close();
+      await store?.close();
+      if (dir === undefined) rmSync(folder.path, { recursive: true, force: true });
+    })());
+
+  try {
+    const made = given ? undefined : await testSubscriber(folder);
+    const subscribers = given ?? (await load(made?.subscribers ?? ""));
+    const ca = await folder.keyPair("ca", () => Authority.generate("simstrap lab CA", clock));
+    const configured =
+      config.store === "memory" || config.store?.includes("://") ? config.store : fromConfig(config.store);
+    store = await openStore(options.store ?? configured ?? folder.pathOf("store"), { clock });
+    lab = new LabContext({
+      config,
+      configFolder,
+      folder,
+      firstPort: options.port ?? config.port ?? defaults?.port ?? 0,
+      network: { store, clock, random: systemRandom, trace, explain: explainFailedDigest },
+      hssOptions: hssOptions(config.hss, subscribers),
+      authority: await Authority.open(ca, clock),
+      metrics,
+      tracesMessages: options.trace !== undefined,
+    });
+    let endpoints: Endpoints = {};
+    for (const name of roles) endpoints = { ...endpoints, ...(await ROLES[name].start(lab)) };
+    return { endpoints: { ...endpoints, ca: ca.certPath, ...made }, close, [Symbol.asyncDispose]: close };
+  } catch (error) {
+    await close();
+    throw error;
+  }
+}
