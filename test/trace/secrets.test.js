@@ -133,12 +133,12 @@ for (const [name, [secrets, ...events]] of Object.entries(CASES)) {
 
 test("a body that cannot be searched is hidden whole, and keeps its length", (t) => {
   const xml = `<KSLOCAL>${CK}</KSLOCAL>`;
-  for (const body of [gzipSync(xml), Buffer.from(xml, "utf16le")]) {
+  for (const body of [gzipSync(xml), Buffer.from(xml, "utf16le"), xml.padEnd(2 ** 20 + 1)]) {
     t.is(decodeAll([response({ body })])[0].event.body.toString(), "*".repeat(body.length));
   }
 });
 
-test("what a reader needs stays: Digest's parameters, the B-TID and a document", (t) => {
+test("what a reader needs stays: Digest's parameters, the B-TID, a document and a certificate request", (t) => {
   const digest = `Digest username="${BTID}", nonce="${TOKEN}", response="${NAF_KEY}", algorithm=SHA-256`;
   const events = [
     request({
@@ -149,6 +149,7 @@ test("what a reader needs stays: Digest's parameters, the B-TID and a document",
       headers: { "WWW-Authenticate": digest },
       body: `<r><btid>${BTID}</btid><KEYLIFETIME>60</KEYLIFETIME></r>`,
     }),
+    request({ headers: { "Content-Type": "application/x-pkcs10" }, body: `MIIB\n${TOKEN}` }),
   ];
   t.deepEqual(
     decodeAll(events).map(({ event }) => event),

@@ -30,13 +30,16 @@ const NAMED_VALUES = [
 /** 256 bits in hex or base64, the size of every GBA key. A page may send its token under any name. */
 const KEY_SHAPES = [
   /(?<![0-9a-f])[0-9a-f]{64}(?![0-9a-f])/gi,
-  /(?:[A-Za-z0-9+/]|%2[BFbf]|\\\/){43}(?==(?![\w"'])|=["'](?![\w/])|%3[Dd])/g,
+  /(?<![\w+/]{20})(?:[A-Za-z0-9+/]|%2[BFbf]|\\\/){43}(?==(?![\w"'])|=["'](?![\w/])|%3[Dd])/g,
   /(?<![\w-])[\w-]{43}(?![\w.@-])/g,
 ];
 
 const SECRET_HEADER = new RegExp(`^(?:x-)?${NAME}$`, "i");
 const DIGEST_HEADER = /^(?:(?:www|proxy)-authenticate|(?:proxy-)?authentication-info)$/i;
-const PUBLIC_BINARY = /^(?:image\/|application\/(?:x-)?(?:x509|pkix|pkcs(?:7|10)))/i;
+/** Certificates and the requests for them. */
+const PUBLIC_TYPE = /^application\/(?:x-)?(?:x509|pkix|pkcs(?:7|10))/i;
+/** Searching more would hold up the exchange that is being traced. */
+const MOST_SEARCHED_BYTES = 1024 * 1024;
 
 export function headerValue(headers: HeaderLines, wanted: string): string | undefined {
   return headers.find(([name]) => name.toLowerCase() === wanted)?.[1];
@@ -79,15 +82,18 @@ function maskHeader(name: string, value: string, secrets: Secrets): string {
 
 /** Whether the patterns can be trusted to find what is secret in this body. */
 function isSearchable(event: HttpEvent, body: Uint8Array, text: string): boolean {
-  if (event.type === "http-response" && event.from === "Key Center" && event.status < 300) {
-    return isText(body) && /<(?:[\w.-]{1,40}:)?KSLOCAL\s*>/i.test(text);
-  }
-  return isText(body) || PUBLIC_BINARY.test(headerValue(event.headers, "content-type") ?? "");
+  const grantsKey = event.type === "http-response" && event.from === "Key Center" && event.status < 300;
+  return isText(body) && (!grantsKey || /<(?:[\w.-]{1,40}:)?KSLOCAL\s*>/i.test(text));
 }
 
 function maskBody(event: HttpEvent, body: Uint8Array, secrets: Secrets): Uint8Array {
+  const hidden = (): Uint8Array => Buffer.alloc(body.length, "*");
+  if (body.length > MOST_SEARCHED_BYTES) return hidden();
   const text = toBuffer(body).toString("latin1");
-  return Buffer.from(isSearchable(event, body, text) ? maskText(text, secrets) : stars(text), "latin1");
+  if (PUBLIC_TYPE.test(headerValue(event.headers, "content-type") ?? "")) {
+    return Buffer.from(secrets.text(text), "latin1");
+  }
+  return isSearchable(event, body, text) ? Buffer.from(maskText(text, secrets), "latin1") : hidden();
 }
 
 export function maskHttp(event: HttpEvent, secrets: Secrets): HttpEvent {
