@@ -96,6 +96,40 @@ test("AUTS is no secret, and a refusal is marked and explained", (t) => {
   t.like(last([apdu("00200001", "63c3")])[1], { summary: "3 tries left", failed: false });
 });
 
+const DERIVATION = `736a 800101 811000000001000000020000000000000003 82107df0b11f231a45a6dfdd9d0b9b8281c3
+  a041 830f6b632e6578616d706c650100000002 84084a09512430325701 8508706c6174666f726d
+  8608706c6174666f726d 8710000102030405060708090a0b0c0d0e0f`.replace(/\s/g, "");
+
+test("the blocks of a local key derivation are joined, in both directions and when one is sent again", (t) => {
+  const mac = "30a394a756e2247f985ecf035402369f";
+  const sending = [
+    apdu(`00898086 20 ${DERIVATION.slice(0, 64)}`, "63f1"),
+    apdu(`00890086 4b ${"00".repeat(75)}`, "63f1"),
+    apdu(`00894086 4c ${DERIVATION.slice(64)}`, "62f3"),
+  ];
+  const [command, ready] = last(sending);
+  t.is(command.summary, "Ks_local derivation");
+  t.like(fieldValues(command), {
+    NAF: "kc.example",
+    Terminal_ID: "4a09512430325701",
+    UICC_appli_ID: '"platform"',
+  });
+  t.regex(fieldValues(command)["Counter Limit"], /Master SAs 1, Connection SAs 2, transactions 3/);
+  t.false(ready.failed);
+  const fetching = [
+    apdu("0089a086 00", "6c07"),
+    apdu("0089a086 07", "73158001db8210 62f1"),
+    apdu("00892086 10", `${mac}9000`),
+  ];
+  t.deepEqual(fieldValues(last([...sending, ...fetching])[1]), { MAC: mac });
+});
+
+test("MANAGE SECURE CHANNEL is decoded by its procedure and its tags", (t) => {
+  const [command] = last([apdu(`00730280 2a 7328 89020404 8810${RAND} 8a10${AUTN}`, "62f3")]);
+  t.is(command.summary, "Connection SA");
+  t.deepEqual(fieldValues(command), { algorithms: "0404", MSA_ID: RAND, Tnonce: AUTN });
+});
+
 test("property: keys that come in any pieces are decoded whole, and no piece shows a byte", async (t) => {
   const cuts = fc.uniqueArray(fc.integer({ min: 1, max: AKA_ANSWER.length / 2 - 1 }), { minLength: 1 });
   await holds(

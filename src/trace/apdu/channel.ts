@@ -14,6 +14,8 @@ export interface Selection {
 
 export interface Channel {
   selection: Selection;
+  /** The blocks so far of a chained command, and of its answer. */
+  chain?: { readonly name: string; readonly sent: Uint8Array[]; readonly received: Uint8Array[] };
 }
 
 export const AT_MF: Selection = { directory: "mf" };

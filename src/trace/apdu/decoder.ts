@@ -1,5 +1,6 @@
 import { type Command, INS, channelOf, parseCommand } from "../../apdu/command.js";
 import { decodeResponse } from "../../apdu/response.js";
+import { BLOCK_TAKEN } from "../../apdu/secure-channel.js";
 import { SW, isOk, statusMeaning, swHex, triesLeftOf } from "../../apdu/status.js";
 import { EMPTY, concat } from "../../core/bytes.js";
 import { LIMITS } from "../../core/limits.js";
@@ -33,10 +34,11 @@ interface Exchange {
 const CHANNELS = 20;
 const HEADER_BYTES = 4;
 
+const closedChannels = (): Channel[] => Array.from({ length: CHANNELS }, () => ({ selection: {} }));
 const waitsForGetResponse = (sw: number): boolean => sw >> 8 === 0x61 || sw >> 8 === 0x9f;
 const isWarning = (sw: number): boolean => sw >> 8 === 0x62 || sw >> 8 === 0x63;
 const asksForLength = (sw: number): boolean => sw >> 8 === SW.wrongLe >> 8;
-const CHAINING: readonly number[] = [SW.moreExpected, SW.responseReady, SW.moreResponse];
+const CHAINING: readonly number[] = [SW.moreExpected, SW.responseReady, SW.moreResponse, BLOCK_TAKEN];
 
 /** `reading` is of the bytes from `start` to `end`. */
 function part(title: string, reading: Reading, start: number, end: number): DecodedPart {
@@ -50,19 +52,20 @@ function part(title: string, reading: Reading, start: number, end: number): Deco
  * A new decoder knows nothing of what is selected, so it also serves for a single APDU.
  */
 export class ApduDecoder {
-  readonly #channels: Channel[] = Array.from({ length: CHANNELS }, () => ({ selection: {} }));
+  #channels = closedChannels();
   #pending: Exchange | undefined;
 
   reset(): void {
-    this.#channels.forEach((channel, number) => (channel.selection = number === 0 ? AT_MF : {}));
+    this.#channels = closedChannels();
+    this.#channels[0].selection = AT_MF;
     this.#pending = undefined;
   }
 
   /** `response` may be empty, for a command that was never answered. */
   decode(commandBytes: Uint8Array, response: Uint8Array = EMPTY): DecodedApdu {
     const command = parseCommand(commandBytes);
-    const [cla, ins, p1, p2] = commandBytes;
-    const instruction = instructionOf({ cla, ins, p1, p2 });
+    const [cla, ins] = commandBytes;
+    const instruction = instructionOf(cla, ins);
     const number = channelOf(cla);
     const channel = this.#channels[number];
     const name = instruction?.name ?? (ins === undefined ? "COMMAND" : `INS ${hexOf(ins, 1)}`);

@@ -1,20 +1,20 @@
 // The commands of TS 102 221 10.1.2: their names, who sends their data, and what reads it.
 import { type Command, INS } from "../../apdu/command.js";
+import { TRANSACT } from "../../apdu/secure-channel.js";
 import { authenticate, runGsmAlgorithm } from "./authenticate.js";
+import { fetchesBlock, manageSecureChannel, oddAuthenticate } from "./chained.js";
 import type { Channel } from "./channel.js";
 import { fileCommand } from "./contents.js";
 import { pinCommand } from "./pin.js";
 import { type Interpretation, PUBLIC } from "./reading.js";
 import { manageChannel, select, status } from "./select.js";
 
-export type Header = Pick<Command, "cla" | "ins" | "p1" | "p2">;
-
-export interface Instruction {
+interface Instruction {
   readonly name: string;
   /** Its class is 80 or a form of it, where the others have 00. */
   readonly proprietary?: boolean;
   /** Whether P3 counts bytes that the card sends. T=0 does not mark the direction. */
-  readonly fetches?: boolean | ((header: Header) => boolean);
+  readonly fetches?: boolean | ((header: Command) => boolean);
   readonly fileAccess?: boolean;
   /** Without one, the data is hidden and the command is taken to have changed what is selected. */
   readonly interpret?: (command: Command, channel: Channel, all: readonly Channel[]) => Interpretation;
@@ -41,10 +41,13 @@ const INSTRUCTIONS = new Map<number, Instruction>([
   [INS.enablePin, { name: "ENABLE PIN", ...pin }],
   [INS.unblockPin, { name: "UNBLOCK PIN", ...pin }],
   [INS.authenticate, { name: "AUTHENTICATE", interpret: authenticate }],
-  [INS.authenticateOdd, { name: "AUTHENTICATE", fetches: ({ p1 }) => (p1 & 0x20) !== 0 }],
+  [INS.authenticateOdd, { name: "AUTHENTICATE", fetches: fetchesBlock, interpret: oddAuthenticate }],
   [INS.manageChannel, { name: "MANAGE CHANNEL", fetches: true, interpret: manageChannel }],
-  [INS.manageSecureChannel, { name: "MANAGE SECURE CHANNEL", fetches: ({ p2 }) => (p2 & 0x20) !== 0 }],
-  [INS.transactData, { name: "TRANSACT DATA", fetches: ({ p1 }) => (p1 & 0x04) === 0 }],
+  [
+    INS.manageSecureChannel,
+    { name: "MANAGE SECURE CHANNEL", fetches: fetchesBlock, interpret: manageSecureChannel },
+  ],
+  [INS.transactData, { name: "TRANSACT DATA", fetches: ({ p1 }) => (p1 & TRANSACT.data) === 0 }],
   [INS.getResponse, { name: "GET RESPONSE", fetches: true }],
   [0x04, { name: "DEACTIVATE FILE" }],
   [0x44, { name: "ACTIVATE FILE" }],
@@ -62,7 +65,7 @@ const INSTRUCTIONS = new Map<number, Instruction>([
 ]);
 
 /** Undefined for a vendor's command, and for one under secure messaging. */
-export function instructionOf({ cla, ins }: Header): Instruction | undefined {
+export function instructionOf(cla: number, ins: number): Instruction | undefined {
   const instruction = INSTRUCTIONS.get(ins);
   if (cla === GSM_CLASS) {
     return ins === INS.authenticate ? { name: "RUN GSM ALGORITHM", interpret: runGsmAlgorithm } : instruction;
@@ -72,7 +75,7 @@ export function instructionOf({ cla, ins }: Header): Instruction | undefined {
   return withoutChannel === (instruction?.proprietary ? 0x80 : 0x00) ? instruction : undefined;
 }
 
-export function cardSendsData(header: Header): boolean {
+export function cardSendsData(header: Command): boolean {
   const { fetches = false } = INSTRUCTIONS.get(header.ins) ?? {};
   return typeof fetches === "function" ? fetches(header) : fetches;
 }

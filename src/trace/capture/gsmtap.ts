@@ -1,5 +1,5 @@
 // GSMTAP's SIM packets, as simtrace2 sends them: a header of 16 bytes, then an ATR or one T=0 exchange.
-import { concat, copy } from "../../core/bytes.js";
+import { EMPTY, concat, copy } from "../../core/bytes.js";
 import { cardSendsData } from "../apdu/instructions.js";
 
 export const GSMTAP_PORT = 4729;
@@ -31,7 +31,10 @@ function splitExchange(bytes: Uint8Array): CardEvent {
   const [cla, ins, p1, p2, p3] = bytes;
   // A card that refuses the header answers before any data is sent.
   const beforeSw = bytes.length >= T0_HEADER_BYTES + SW_BYTES ? bytes.length - SW_BYTES : bytes.length;
-  const end = Math.min(beforeSw, T0_HEADER_BYTES + (cardSendsData({ cla, ins, p1, p2 }) ? 0 : (p3 ?? 0)));
+  const end = Math.min(
+    beforeSw,
+    T0_HEADER_BYTES + (cardSendsData({ cla, ins, p1, p2, data: EMPTY }) ? 0 : (p3 ?? 0)),
+  );
   return { type: "apdu", command: copy(bytes, 0, end), response: copy(bytes, end) };
 }
 
