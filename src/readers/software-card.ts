@@ -1,5 +1,6 @@
 // A CardLink to a card in this process, and the view inside it that no APDU gives.
 import type { Application } from "../apdu/services.js";
+import { fromHex } from "../core/bytes.js";
 import type { CardLink } from "../core/card-link.js";
 import { SUBSCRIBER_DEFAULTS, type Subscriber } from "../core/subscriber.js";
 import { impiOf } from "../uicc/default-files.js";
@@ -71,6 +72,9 @@ export function insideOf(link: CardLink): CardInside | undefined {
     get sqnSlots() {
       return link.uicc.state.sqn.slots;
     },
-    nafKey: (application, nafId) => findNafKey(link.uicc.state, application, nafId),
+    nafKey(application, nafId) {
+      const key = findNafKey(link.uicc.state, application, nafId);
+      return key && { btid: key.btid, ksIntNaf: fromHex(key.ksIntNaf) };
+    },
   };
 }

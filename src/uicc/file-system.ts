@@ -2,11 +2,11 @@
 import { padded } from "../apdu/file-codecs.js";
 import { EF_GBANL, FILES, type FileDeclaration, type Place, SERVICE_TABLE } from "../apdu/files.js";
 import { type Application, hasService } from "../apdu/services.js";
-import { EMPTY, copy } from "../core/bytes.js";
+import { EMPTY, copy, fromHex } from "../core/bytes.js";
 import { RefusedError } from "../core/errors.js";
 import { LONGEST_RECORD, defaultContent } from "./default-files.js";
 import { MOST_SLOTS } from "./options.js";
-import { type CardState, type Content, change } from "./state.js";
+import { type CardState, type Content, type NafKey, change } from "./state.js";
 
 const NAMES = new Map(
   FILES.map((file) => [
@@ -31,8 +31,8 @@ export const FILES_BY_NAME = filesByName(FILES);
 /** Offsets have 15 bits. */
 const LARGEST_FILE = 0x7fff;
 
-function trimmed(bytes: Uint8Array): Uint8Array {
-  let end = bytes.length;
+function trimmed(bytes: Uint8Array, most: number): Uint8Array {
+  let end = Math.min(bytes.length, most);
   while (end > 0 && bytes[end - 1] === 0xff) end--;
   return end === 0 ? EMPTY : copy(bytes, 0, end);
 }
@@ -53,11 +53,15 @@ export function givenContent(
   ];
   if (records.some(({ length }) => length !== recordLength)) return "has records of different lengths";
   if (recordLength < 1 || recordLength > most) return `must have a length of 1 to ${most} bytes`;
-  return { recordLength, records: records.map(trimmed) };
+  return { recordLength, records: records.map((record) => trimmed(record, recordLength)) };
 }
 
 export function contentOf(state: CardState, place: Place, file: FileDeclaration): Content {
   return state.files[fileName(place, file)] ?? defaultContent(state.profile, place, file);
+}
+
+export function nafRecordOf({ nafId, btid }: NafKey): Uint8Array {
+  return EF_GBANL.codec.encode({ nafId: fromHex(nafId), btid });
 }
 
 /** A whole record, counted from 1, or a whole transparent file. EF_GBANL shows the NAF keys that the card holds. */
@@ -67,7 +71,7 @@ export function readBytes(state: CardState, place: Place, file: FileDeclaration,
     file === EF_GBANL && place !== "mf"
       ? state[place].nafKeys.find((each) => each.record === record)
       : undefined;
-  return padded(key ? EF_GBANL.codec.encode(key) : records[record - 1], recordLength);
+  return padded(key ? nafRecordOf(key) : records[record - 1], recordLength);
 }
 
 /** A transparent file's value. Whoever may update a file can put anything in it, and nonsense reads as blank. */
@@ -94,7 +98,7 @@ export function writeBytes(
   record = 1,
 ): void {
   const { records, recordLength } = contentOf(state, place, file);
-  const content = { recordLength, records: records.with(record - 1, trimmed(copy(bytes, 0, recordLength))) };
+  const content = { recordLength, records: records.with(record - 1, trimmed(bytes, recordLength)) };
   const files = { ...state.files };
   files[fileName(place, file)] = content;
   change(state, "files", files);

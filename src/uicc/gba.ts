@@ -3,7 +3,7 @@ import { EF_AD, EF_GBABP, EF_GBANL, EF_IMPI, EF_IMSI } from "../apdu/files.js";
 import type { Application } from "../apdu/services.js";
 import { SW } from "../apdu/status.js";
 import { encodeLvs } from "../apdu/tlv.js";
-import { concat, equal } from "../core/bytes.js";
+import { concat, fromHex, hex } from "../core/bytes.js";
 import { impiFromImsi } from "../core/identities.js";
 import { KEY_SCHEDULES, type MasterKeys, flipRes, ksExtNaf, ksIntNaf, maskAutn } from "../crypto/gba.js";
 import { type Answer, refuseChallenge, runAlgorithm } from "./aka.js";
@@ -22,14 +22,10 @@ function masterKeys(
   ks: Uint8Array,
   rand: Uint8Array,
 ): MasterKeys {
-  return KEY_SCHEDULES[state.profile.keySchedule]({
-    ks,
-    rand,
-    // Only a schedule that uses the IMPI pays for reading it.
-    get impi() {
-      return ownImpi(state, application) ?? "";
-    },
-  });
+  const { keySchedule } = state.profile;
+  // The published schedule does not use the IMPI, and reading it takes as long as the rest of a bootstrap.
+  const impi = keySchedule === "published" ? "" : (ownImpi(state, application) ?? "");
+  return KEY_SCHEDULES[keySchedule]({ ks, rand, impi });
 }
 
 export function bootstrap(
@@ -42,7 +38,10 @@ export function bootstrap(
   const refusal = refuseChallenge(state, outputs, maskAutn(autnStar, outputs.ik, state.profile.macHash));
   if (refusal) return refusal;
   const ks = concat(outputs.ck, outputs.ik);
-  change(state, application, { bootstrap: { ks, rand }, nafKeys: state[application].nafKeys });
+  change(state, application, {
+    bootstrap: { ks: hex(ks), rand: hex(rand) },
+    nafKeys: state[application].nafKeys,
+  });
   // The old B-TID and lifetime go with the old Ks, so that no key is ever filed under another's B-TID.
   writeBytes(state, application, EF_GBABP, encodeLvs([rand]));
   const { ksExt, shared } = masterKeys(state, application, ks, rand);
@@ -60,7 +59,8 @@ export function findNafKey(
   application: Application,
   nafId: Uint8Array,
 ): NafKey | undefined {
-  return state[application].nafKeys.find((key) => equal(key.nafId, nafId));
+  const wanted = hex(nafId);
+  return state[application].nafKeys.find((key) => key.nafId === wanted);
 }
 
 /** Puts a key at the front of the list, in place of the one that had its record. */
@@ -95,15 +95,10 @@ export function deriveNafKeys(
   if (EF_GBANL.codec.encode({ nafId, btid }).length > contentOf(state, application, EF_GBANL).recordLength) {
     return SW.noKeyMemory;
   }
-  const { ks, rand } = current;
-  const { ksExt, ksInt } = masterKeys(state, application, ks, rand);
+  const rand = fromHex(current.rand);
+  const { ksExt, ksInt } = masterKeys(state, application, fromHex(current.ks), rand);
   const record = findNafKey(state, application, nafId)?.record ?? recordForNewKey(state, application);
-  useNafKey(state, application, {
-    record,
-    nafId,
-    btid,
-    rand,
-    ksIntNaf: ksIntNaf({ ks: ksInt, rand, impi }, nafId),
-  });
+  const key = hex(ksIntNaf({ ks: ksInt, rand, impi }, nafId));
+  useNafKey(state, application, { record, nafId: hex(nafId), btid, rand: current.rand, ksIntNaf: key });
   return { type: "gba-naf", ksExtNaf: ksExtNaf({ ks: ksExt, rand, impi }, nafId) };
 }

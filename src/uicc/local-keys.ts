@@ -3,7 +3,7 @@ import { EF_ICCID } from "../apdu/files.js";
 import { type LocalKeyRequest, decodeLocalKeyRequest, encodeLocalKeyResult } from "../apdu/local-key.js";
 import { APPLICATIONS, type Application } from "../apdu/services.js";
 import { SW } from "../apdu/status.js";
-import { copy, equal, utf8 } from "../core/bytes.js";
+import { copy, equal, fromHex, utf8 } from "../core/bytes.js";
 import {
   LOCAL_KEY_FIELD_BYTES,
   type LocalKeyId,
@@ -49,7 +49,7 @@ function derive(
   if (!nafKey?.btid) return SW.dataNotFound;
   if (!allows(state.profile.localKeyPolicy, keyId)) return SW.conditionsNotMet;
   const parameters = { ...keyId, iccid: iccidOf(state), counterLimit };
-  const key = ksLocal(nafKey.ksIntNaf, nafKey.btid, parameters);
+  const key = ksLocal(fromHex(nafKey.ksIntNaf), nafKey.btid, parameters);
   if (!equal(localKeyRequestMac(key, parameters), mac)) return SW.wrongMac;
   useNafKey(state, application, nafKey);
   putFirst(state, { ...keyId, ksLocal: key, counterLimit, rand: nafKey.rand });
@@ -94,7 +94,7 @@ function stillNeeded(state: CardState): SpentKey[] {
       held.some((each) => equal(each, fingerprint)) ||
       APPLICATIONS.some((application) =>
         [state[application].bootstrap, findNafKey(state, application, nafId)].some(
-          (source) => source && equal(source.rand, rand),
+          (source) => source?.rand === rand,
         ),
       ),
   );

@@ -49,19 +49,22 @@ export interface Content {
   readonly records: readonly Uint8Array[];
 }
 
+/** Bytes that every bootstrapped card keeps. As hex they take a third of the memory that a Uint8Array does. */
+export type Hex = string;
+
 export interface NafKey {
   /** Its place in EF_GBANL, from 1. */
   readonly record: number;
-  readonly nafId: Uint8Array;
+  readonly nafId: Hex;
   readonly btid: string;
   /** Of the bootstrap that it came from. */
-  readonly rand: Uint8Array;
-  readonly ksIntNaf: Uint8Array;
+  readonly rand: Hex;
+  readonly ksIntNaf: Hex;
 }
 
 /** One application's GBA_U keys. */
 export interface GbaState {
-  readonly bootstrap: { readonly ks: Uint8Array; readonly rand: Uint8Array } | undefined;
+  readonly bootstrap: { readonly ks: Hex; readonly rand: Hex } | undefined;
   /** The last used or derived comes first. */
   readonly nafKeys: readonly NafKey[];
 }
@@ -70,7 +73,7 @@ export interface LocalKey extends LocalKeyId {
   readonly ksLocal: Uint8Array;
   readonly counterLimit: Uint8Array;
   /** Of the bootstrap that it came from. */
-  readonly rand: Uint8Array;
+  readonly rand: Hex;
 }
 
 /** How many Master SAs a Ks_local has had. It outlives the key, so that deriving the key again gives none back. */
@@ -78,7 +81,7 @@ export interface SpentKey {
   readonly fingerprint: Uint8Array;
   readonly masterSas: number;
   readonly nafId: Uint8Array;
-  readonly rand: Uint8Array;
+  readonly rand: Hex;
 }
 
 /** The parts are replaced and never altered, so that cards can share the ones that they have not changed. */

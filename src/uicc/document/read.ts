@@ -8,7 +8,7 @@ import { algorithmFor, withOpc } from "../../crypto/credentials.js";
 import { COUNTER_LIMIT_BYTES, LOCAL_KEY_FIELD_BYTES, PLATFORM } from "../../crypto/local-key.js";
 import { CODE_FORMS, MOST_TRIES } from "../codes.js";
 import { defaultContent } from "../default-files.js";
-import { fileName } from "../file-system.js";
+import { fileName, nafRecordOf } from "../file-system.js";
 import { KEY_CENTER_FORM } from "../new-state.js";
 import { HABIT_NAMES, type LocalKeyPolicy, MOST_SLOTS } from "../options.js";
 import { SQN_SLOTS, type SqnState, seqOf, sqnStateAt } from "../sqn.js";
@@ -119,25 +119,23 @@ function nafKey(field: Field, list: Content): NafKey {
   const { record, nafId, btid, rand, ksIntNaf } = field.fields("record", "nafId", "btid", "rand", "ksIntNaf");
   const key = {
     record: record.integer(1, list.records.length),
-    nafId: nafId.bytes(1, 255),
+    nafId: hex(nafId.bytes(1, 255)),
     btid: btid.text(),
-    rand: rand.bytes(16),
-    ksIntNaf: ksIntNaf.bytes(32),
+    rand: hex(rand.bytes(16)),
+    ksIntNaf: hex(ksIntNaf.bytes(32)),
   };
-  return EF_GBANL.codec.encode(key).length > list.recordLength
-    ? field.fail("does not fit a record of EF_GBANL")
-    : key;
+  return nafRecordOf(key).length > list.recordLength ? field.fail("does not fit a record of EF_GBANL") : key;
 }
 
 function gbaState(field: Field, list: Content): GbaState {
   const { bootstrap, nafKeys } = field.fields("bootstrap", "nafKeys");
   const current = bootstrap.optional?.fields("ks", "rand");
   const keys = nafKeys.list(list.records.length).map((key) => nafKey(key, list));
-  if (new Set(keys.flatMap((key) => [key.record, hex(key.nafId)])).size < 2 * keys.length) {
+  if (new Set(keys.flatMap((key) => [key.record, key.nafId])).size < 2 * keys.length) {
     nafKeys.fail("has two keys for one record or one NAF");
   }
   return {
-    bootstrap: current && { ks: current.ks.bytes(32, 64), rand: current.rand.bytes(16) },
+    bootstrap: current && { ks: hex(current.ks.bytes(32, 64)), rand: hex(current.rand.bytes(16)) },
     nafKeys: keys,
   };
 }
@@ -161,7 +159,7 @@ function localKey(field: Field): LocalKey {
     randx: identifier(key.randx, "randx"),
     ksLocal: key.ksLocal.bytes(32),
     counterLimit: key.counterLimit.bytes(COUNTER_LIMIT_BYTES),
-    rand: key.rand.bytes(16),
+    rand: hex(key.rand.bytes(16)),
   };
 }
 
@@ -171,7 +169,7 @@ function spentKey(field: Field): SpentKey {
     fingerprint: fingerprint.bytes(16),
     masterSas: masterSas.integer(1, 0xffff),
     nafId: nafId.bytes(1, 255),
-    rand: rand.bytes(16),
+    rand: hex(rand.bytes(16)),
   };
 }
 
