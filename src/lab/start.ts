@@ -85,7 +85,10 @@ export async function startLab(options: LabOptions = {}): Promise<Lab> {
       tracesMessages: options.trace !== undefined,
     });
     let endpoints: Endpoints = {};
-    for (const name of roles) endpoints = { ...endpoints, ...(await ROLES[name].start(lab)) };
+    for (const name of roles) {
+      const start: (lab: LabContext, earlier: Endpoints) => Promise<Endpoints> = ROLES[name].start;
+      endpoints = { ...endpoints, ...(await start(lab, endpoints)) };
+    }
     return { endpoints: { ...endpoints, ca: ca.certPath, ...made }, close, [Symbol.asyncDispose]: close };
   } catch (error) {
     await close();

@@ -1,10 +1,9 @@
 // Opening a connection: names, TCP and TLS.
 import { once } from "node:events";
-import { type LookupFunction, type Socket, connect, isIP } from "node:net";
+import { type Socket, connect, isIP } from "node:net";
 import type { ConnectionOptions, TLSSocket } from "node:tls";
-import { InputError } from "../../core/errors.js";
-import { quote } from "../../core/text.js";
 import type { Party, Trace } from "../../core/trace.js";
+import { hostOf, tcpTarget } from "../../wire/resolve.js";
 import { cipherSuiteOf } from "../../wire/tls/session.js";
 
 export interface NetworkOptions {
@@ -21,29 +20,8 @@ export interface NetworkOptions {
 /** Opens a connection that is ready for HTTP. `signal` aborts it at the deadline. */
 export type Dial = (url: URL, peer: Party, signal: AbortSignal) => Promise<Socket>;
 
-export function hostOf({ hostname }: URL): string {
-  return hostname.replace(/^\[|\]$/g, "");
-}
-
 function portOf({ port, protocol }: URL): number {
   return port ? Number(port) : protocol === "https:" ? 443 : 80;
-}
-
-export function parseResolve(entry: string): { host: string; port: number; address: string } {
-  const [, host, port, address = ""] = /^([^:]+):(\d{1,5}):\[?([^\]]+)\]?$/.exec(entry) ?? [];
-  if (isIP(address)) return { host: host.toLowerCase(), port: Number(port), address };
-  throw new InputError("bad-usage", `--resolve takes HOST:PORT:ADDRESS, not ${quote(entry)}`, {
-    hint: "For example: bsf.example:80:127.0.0.1",
-  });
-}
-
-/** RFC 6761 6.3: names under .localhost are loopback, with no lookup. */
-function knownAddresses(host: string, port: number, resolve: readonly string[]): string[] | undefined {
-  const entry = resolve
-    .map(parseResolve)
-    .find((given) => given.port === port && [host, "*"].includes(given.host));
-  if (entry) return [entry.address];
-  return /(^|\.)localhost\.?$/.test(host) ? ["127.0.0.1", "::1"] : undefined;
 }
 
 /** Waits for `event`. The socket is destroyed if that fails or is aborted. */
@@ -64,18 +42,7 @@ export async function established<Stream extends Socket>(
 }
 
 export function openTcp(url: URL, { resolve = [] }: NetworkOptions, signal: AbortSignal): Promise<Socket> {
-  const [host, port] = [hostOf(url), portOf(url)];
-  const addresses = knownAddresses(host, port, resolve)?.map((address) => ({
-    address,
-    family: isIP(address),
-  }));
-  const lookup: LookupFunction | undefined =
-    addresses && ((_host, _options, done) => setImmediate(done, null, addresses));
-  return established(
-    connect({ host, port, lookup, autoSelectFamily: true, noDelay: true }),
-    "connect",
-    signal,
-  );
+  return established(connect(tcpTarget(hostOf(url), portOf(url), resolve)), "connect", signal);
 }
 
 /** Starts TLS over `tls.socket`. The server's certificate must be trusted and hold the URL's name. */
