@@ -31,7 +31,7 @@ export function tcpTarget(
     .find((given) => given.port === port && [host, "*"].includes(given.host));
   if (entry) return { host: entry.address, port, autoSelectFamily: true };
   const loopback: LookupFunction = (_host, _options, found) =>
-    process.nextTick(found, null, [
+    setImmediate(found, null, [
       { address: "127.0.0.1", family: 4 },
       { address: "::1", family: 6 },
     ]);
