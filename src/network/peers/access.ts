@@ -36,7 +36,7 @@ export interface Peer {
   readonly rule: PeerRule;
 }
 
-function addressList(ranges: readonly string[]): (address: string) => boolean {
+export function addressList(ranges: readonly string[]): (address: string) => boolean {
   const list = new BlockList();
   const family = (address: string): "ipv6" | "ipv4" => (isIPv6(address) ? "ipv6" : "ipv4");
   for (const range of ranges) {
@@ -92,7 +92,7 @@ export class Access {
         "unprotected-interface",
         `${name} hands out keys, so it will not listen on ${quote(host)} for anyone who connects`,
         {
-          hint: "Give it a list of peers, or TLS with a client CA. See docs/interfaces.md.",
+          hint: "Give it a list of peers or TLS with a client CA, or bind it to 127.0.0.1. See docs/interfaces.md.",
         },
       );
     }

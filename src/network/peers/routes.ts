@@ -16,14 +16,15 @@ export class BsfRoutes<T extends { close(): Promise<void> }> {
 
   constructor(targets: BsfTargets, shared: PeerOptions, open: (address: string, options: PeerOptions) => T) {
     const exactness = (pattern: string): number => (pattern.startsWith("*") ? pattern.length : 1000);
-    // Patterns with one address share a connection: many peers allow an Origin-Host only one.
-    const opened = new Map<Target, T>();
+    // Patterns with one target share a connection: many peers allow an Origin-Host only one.
+    const opened = new Map<string, T>();
     this.#routes = Object.entries(typeof targets === "string" ? { "*": targets } : targets)
       .sort(([a], [b]) => exactness(b) - exactness(a))
       .map(([pattern, target]) => {
         const own = typeof target === "string" ? { address: target } : target;
-        const bsf = opened.get(target) ?? open(own.address, { ...shared, ...own });
-        opened.set(target, bsf);
+        const key = JSON.stringify(own);
+        const bsf = opened.get(key) ?? open(own.address, { ...shared, ...own });
+        opened.set(key, bsf);
         return [pattern, bsf];
       });
   }

@@ -1,0 +1,127 @@
+// The settings that Zh, Zn, Nbsp and the D-Proxy share, and how such a role starts.
+import { isIPv4 } from "node:net";
+import { z } from "zod";
+import { InputError } from "../../core/errors.js";
+import type { DiameterServerOptions } from "../../network/diameter/server.js";
+import type { Listening } from "../../network/http/listen.js";
+import { addressList, isLocalHost } from "../../network/peers/access.js";
+import type { Tracing } from "../../network/peers/dial.js";
+import { readCertificates } from "../../wire/pem.js";
+import type { Endpoints, LabContext } from "../context.js";
+import { certificateFiles, checked, flag, hostname, integer, listenerFields } from "./fields.js";
+
+export const hostPattern = z
+  .string()
+  .toLowerCase()
+  .regex(/^(\*|(\*\.)?[\w-]+(\.[\w-]+)*)$/, "expected a host name, *.DOMAIN or *");
+
+const identityFields = {
+  host: hostPattern.optional(),
+  addresses: z
+    .array(checked((text) => (addressList([text]), text)))
+    .min(1)
+    .optional(),
+};
+
+export const bsfPeers = z.array(z.strictObject(identityFields)).optional();
+
+const visitedNafFields = {
+  ...identityFields,
+  hostnames: z.array(hostPattern).optional(),
+  proxyFor: z.array(hostPattern).optional(),
+  sendImpi: flag.optional(),
+  services: z.array(integer(0)).optional(),
+};
+
+/** A D-Proxy holds no GUSS, so it has no use for the fields that select from one. */
+export const visitedNafPeers = z.array(z.strictObject(visitedNafFields)).optional();
+
+export const nafPeers = z
+  .array(
+    z.strictObject({
+      ...visitedNafFields,
+      nafGroup: z.string().optional(),
+      requiredServices: z.array(integer(0)).optional(),
+    }),
+  )
+  .optional();
+
+export const interfaceFields = {
+  ...listenerFields,
+  hostname: hostname.optional(),
+  tls: flag.optional(),
+  certificate: certificateFiles.optional(),
+  clientCa: z.string().optional(),
+};
+
+export const diameterFields = { ...interfaceFields, realm: hostname.optional() };
+
+type Settings = z.output<z.ZodObject<typeof diameterFields>> &
+  Pick<DiameterServerOptions, "peers"> & { hostname: string };
+
+/** The BSF's name, which is also the domain of its B-TIDs. */
+export function bsfName(lab: LabContext): string {
+  return lab.config.bsf.hostname ?? lab.nameOf("bsf");
+}
+
+export function reportingOf(lab: LabContext): Tracing {
+  return { trace: lab.network.trace, outcomesOnly: !lab.tracesMessages };
+}
+
+async function tlsOf(
+  lab: LabContext,
+  name: string,
+  settings: Settings,
+): Promise<DiameterServerOptions["tls"]> {
+  const { tls, certificate, clientCa: file } = settings;
+  const implied = certificate !== undefined || file !== undefined;
+  if (tls === false && implied)
+    throw badSettings(
+      `${name}.tls is false, but ${name} has a certificate or a clientCa`,
+      "Remove one or the other.",
+    );
+  if (!tls && !implied) return undefined;
+  const clientCa = file === undefined ? undefined : await readCertificates(lab.path(file));
+  const bare = (pem = ""): string => pem.replace(/\s/g, "");
+  if (bare(clientCa).includes(bare(lab.authority.pem))) {
+    throw badSettings(
+      `${name}.clientCa is the lab's own CA, from which any subscriber can get a certificate`,
+      "Make a CA for peers alone, as docs/interfaces.md shows.",
+    );
+  }
+  return { ...(await lab.certificateFor([settings.hostname], certificate)), clientCa };
+}
+
+function badSettings(message: string, hint: string): InputError {
+  return new InputError("bad-config", message, { hint });
+}
+
+/** Starts a server that hands out keys, and gives its field of the ready line. */
+export async function startInterface(
+  lab: LabContext,
+  name: "zh" | "zn" | "nbsp" | "dProxy",
+  settings: Settings,
+  serve: (options: DiameterServerOptions) => Promise<Listening>,
+): Promise<Endpoints> {
+  const { hostname: originHost, realm: originRealm, peers, port } = settings;
+  const tls = await tlsOf(lab, name, settings);
+  // Opening the lab to handsets with the top-level `bind` does not open an interface that has no guard.
+  const follows = peers?.length || tls?.clientCa || isLocalHost(lab.config.bind);
+  const address = lab.addressOf(name, { bind: settings.bind ?? (follows ? undefined : "127.0.0.1"), port });
+  const { maxConnections } = lab.config;
+  const server = await serve({
+    ...address,
+    ...reportingOf(lab),
+    originHost,
+    originRealm,
+    tls,
+    peers,
+    maxConnections,
+  });
+  lab.onClose(() => server.close());
+  const secure = tls ? "s" : "";
+  if (name === "nbsp") return { nbsp: `http${secure}://${originHost}:${server.port}/` };
+  // Few Diameter stacks know that names under .localhost are loopback, so without TLS the address is given.
+  const host = !tls && isIPv4(address.host) && address.host !== "0.0.0.0" ? address.host : originHost;
+  return { [name]: `aaa${secure}://${host}:${server.port}` };
+}
