@@ -2,7 +2,7 @@ import { atrProtocols } from "../apdu/atr.js";
 import { hex } from "../core/bytes.js";
 import type { Field, TraceEvent } from "../core/trace.js";
 import { ApduDecoder, type DecodedPart } from "./apdu/decoder.js";
-import type { Entry, Meaning, ShownBytes } from "./entry.js";
+import type { Entry, ShownBytes } from "./entry.js";
 import { describeHttp } from "./http/describe.js";
 import { maskHttp } from "./http/mask.js";
 import { Secrets } from "./secrets.js";
@@ -73,36 +73,26 @@ export class TraceDecoder {
     return this.#secrets.fields(fields);
   }
 
-  #part(part: DecodedPart, bytes: Uint8Array): [Meaning, ShownBytes] {
+  #part({ secret, ...part }: DecodedPart, bytes: Uint8Array): [Omit<DecodedPart, "secret">, ShownBytes] {
     const fields = this.#fields(part.fields);
-    const meaning = { title: part.title, summary: this.#secrets.text(part.summary), fields };
-    return [meaning, this.#secrets.bytes(bytes, part.secret)];
+    return [
+      { ...part, summary: this.#secrets.text(part.summary), fields },
+      this.#secrets.bytes(bytes, secret),
+    ];
   }
 
   #apdu(event: EventOf<"apdu">): Entry {
-    const { failed, fileAccess, ...parts } = this.#card.decode(event.command, event.response);
-    const [asked, command] = this.#part(parts.command, event.command);
-    const [answered, response] = this.#part(parts.response, event.response);
-    const spaced = (...pieces: string[]): string[] => [pieces.join(" ").trim()];
-    const [sent, received] = [command.hex, response.hex];
+    const decoded = this.#card.decode(event.command, event.response);
+    const [asked, command] = this.#part(decoded.command, event.command);
+    const [answered, response] = this.#part(decoded.response, event.response);
+    const sent = [command.hex.slice(0, 8), command.hex.slice(8, 10), command.hex.slice(10)];
+    const received = [response.hex.slice(0, -4), response.hex.slice(-4)];
     return {
       event: { type: "apdu", command, response },
-      fileAccess,
+      fileAccess: decoded.fileAccess,
       steps: [
-        {
-          ...asked,
-          from: "ME",
-          to: "UICC",
-          wire: spaced(sent.slice(0, 8), sent.slice(8, 10), sent.slice(10)),
-        },
-        {
-          ...answered,
-          from: "UICC",
-          to: "ME",
-          reply: true,
-          failed,
-          wire: spaced(received.slice(0, -4), received.slice(-4)),
-        },
+        { ...asked, from: "ME", to: "UICC", wire: [sent.join(" ").trim()] },
+        { ...answered, from: "UICC", to: "ME", reply: true, wire: [received.join(" ").trim()] },
       ],
     };
   }

@@ -19,6 +19,8 @@ export interface Step extends Meaning {
   readonly to?: Party;
   readonly reply?: boolean;
   readonly failed?: boolean;
+  /** It only moves data under T=0: a bare 61xx or 6Cxx, or a GET RESPONSE. */
+  readonly transport?: boolean;
   /** The message as it was sent: the hex of an APDU, or the lines of an HTTP message. */
   readonly wire: readonly string[];
 }

@@ -8,6 +8,7 @@ import {
 } from "../../apdu/authenticate.js";
 import type { Command } from "../../apdu/command.js";
 import { equal, hex } from "../../core/bytes.js";
+import { UA, splitNafId } from "../../core/naf-id.js";
 import { challengeFields } from "../challenge.js";
 import { attempt, fieldsOf } from "../entry.js";
 import { occurrences } from "../secrets.js";
@@ -17,7 +18,7 @@ const REQUESTS = {
   gsm: "GSM",
   aka: "AKA",
   "gba-bootstrap": "GBA_U bootstrap",
-  "gba-naf": "GBA_U NAF derivation",
+  "gba-naf": "NAF derivation",
 };
 const KEYS = {
   sres: "SRES",
@@ -73,12 +74,17 @@ function requestFields(request: AuthenticateRequest): Reading["fields"] {
     : challengeFields(request.rand, request.autn);
 }
 
+/** TS 33.220 B.4: the TMPI comes from a key for the BSF's own name. */
+function isForTmpi(request: AuthenticateRequest): boolean {
+  return request.type === "gba-naf" && equal(splitNafId(request.nafId).uaProtocol, UA.tmpi);
+}
+
 export function authenticate(command: Command): Interpretation {
   const request = attempt(() => decodeAuthenticate(command));
   if (!request) return { summary: `${contextName(command.p2)}, not understood` };
   return {
     ...PUBLIC,
-    summary: REQUESTS[request.type],
+    summary: REQUESTS[request.type] + (isForTmpi(request) ? ", for the TMPI" : ""),
     fields: requestFields(request),
     answer: (data) => answer(request.type, data),
   };

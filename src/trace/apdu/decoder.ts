@@ -4,21 +4,20 @@ import { BLOCK_TAKEN } from "../../apdu/secure-channel.js";
 import { SW, isOk, statusMeaning, swHex, triesLeftOf } from "../../apdu/status.js";
 import { EMPTY, concat } from "../../core/bytes.js";
 import { LIMITS } from "../../core/limits.js";
-import { type Meaning, attempt, counted } from "../entry.js";
+import { type Meaning, type Step, attempt, counted } from "../entry.js";
 import type { Range } from "../secrets.js";
 import { AT_MF, type Channel } from "./channel.js";
 import { instructionOf } from "./instructions.js";
 import { type Interpretation, type Reading, hexOf } from "./reading.js";
 
-export interface DecodedPart extends Meaning {
+export interface DecodedPart extends Meaning, Pick<Step, "failed" | "transport"> {
   /** The bytes that are secret, or that might be. */
   readonly secret: readonly Range[];
 }
 
-export interface DecodedApdu {
+interface DecodedApdu {
   readonly command: DecodedPart;
   readonly response: DecodedPart;
-  readonly failed: boolean;
   readonly fileAccess: boolean;
 }
 
@@ -90,20 +89,18 @@ export class ApduDecoder {
     };
     const summary = [meaning.summary, number > 0 && `(channel ${number})`].filter(Boolean).join(" ");
     return {
-      command: part(name, { ...meaning, summary }, ...dataRange(commandBytes, command)),
-      ...this.#response(response, exchange, meaning, command?.data.length === 0),
+      command: {
+        ...part(name, { ...meaning, summary }, ...dataRange(commandBytes, command)),
+        transport: continued !== undefined,
+      },
+      response: this.#response(response, exchange, meaning, command?.data.length === 0),
       fileAccess,
     };
   }
 
-  #response(
-    bytes: Uint8Array,
-    exchange: Exchange,
-    meaning: Interpretation,
-    isQuery: boolean,
-  ): Pick<DecodedApdu, "response" | "failed"> {
+  #response(bytes: Uint8Array, exchange: Exchange, meaning: Interpretation, isQuery: boolean): DecodedPart {
     this.#pending = undefined;
-    if (bytes.length < 2) return { response: part("no status word", {}, 0, bytes.length), failed: true };
+    if (bytes.length < 2) return { ...part("no status word", {}, 0, bytes.length), failed: true };
     const { data, sw } = decodeResponse(bytes);
     const waits = waitsForGetResponse(sw);
     if (isOk(sw) || waits || isWarning(sw)) meaning.accepted?.();
@@ -123,8 +120,9 @@ export class ApduDecoder {
       inPieces && answer?.secret?.some(([start, end]) => start < end) ? undefined : answer?.secret;
     const expected = CHAINING.includes(sw) || asksForLength(sw) || (isQuery && triesLeftOf(sw) !== undefined);
     return {
-      response: part(swHex(sw), { ...answer, summary, secret }, 0, data.length),
+      ...part(swHex(sw), { ...answer, summary, secret }, 0, data.length),
       failed: !(isOk(sw) || waits || expected),
+      transport: data.length === 0 && (waits || asksForLength(sw)),
     };
   }
 }

@@ -2,27 +2,31 @@
 export const DIAGRAM_STYLE = `
 .filters { display: flex; flex-wrap: wrap; gap: .25rem 1.25rem; margin: 0 0 .75rem; color: var(--muted); }
 .filters input { accent-color: var(--accent); }
-main:has(#files:not(:checked)) .file, main:has(#notes:not(:checked)) .remark { display: none; }
-.diagram { --column: calc(100% / var(--n)); --gutter: 4rem;
+main:has(#files:not(:checked)) .file, main:has(#transport:not(:checked)) .transport,
+main:has(#notes:not(:checked)) .remark, main:not(:has(.remark)) label:has(#notes) { display: none; }
+.diagram { --column: calc(100% / var(--n)); --gutter: 4.5rem;
   display: flex; flex-direction: column; min-width: calc(var(--n) * 9rem); }
-.parties { order: -1; position: sticky; top: 0; z-index: 2; display: flex; padding: .7rem 0 .7rem var(--gutter);
+.parties { order: -1; position: sticky; top: 0; z-index: 2; display: flex; padding: .7rem .5rem .7rem var(--gutter);
   background: var(--panel); border-bottom: 1px solid var(--rule); border-radius: 10px 10px 0 0; }
 .parties div { flex: 1; text-align: center; }
 .parties b { padding: .3rem .9rem; border-radius: 6px; background: var(--ink); color: var(--panel); white-space: nowrap; }
-.steps { margin: 0 0 0 var(--gutter); padding: .5rem 0 1rem; list-style: none;
+.steps { margin: 0 .5rem 0 var(--gutter); padding: .5rem 0 1rem; list-style: none;
   background: linear-gradient(90deg, transparent calc(50% - 1px), var(--rule) 0 calc(50% + 1px), transparent 0)
     0 0 / var(--column) 100%; }
 .steps > li { --tint: var(--other); position: relative; }
 .steps > .card { --tint: var(--good); } .steps > .http { --tint: var(--accent); } .steps > .failed { --tint: var(--bad); }
-.steps time { position: absolute; right: 100%; top: .55rem; color: var(--muted); font: .7rem var(--mono); }
+.steps time { position: absolute; right: calc(100% + .4rem); top: .55rem; color: var(--muted); font: .7rem var(--mono); }
 .steps summary { display: block; padding: .2rem 0 .45rem; border-radius: 6px; scroll-margin-top: 4rem; }
 .steps summary::-webkit-details-marker { display: none; }
-.steps summary:hover, .steps [open] > summary { background: color-mix(in srgb, var(--tint) 9%, transparent); }
+.steps summary:hover, .steps [open] > summary { --behind: color-mix(in srgb, var(--tint) 9%, var(--panel));
+  background: color-mix(in srgb, var(--tint) 9%, transparent); }
 .arrow { display: block; position: relative; padding: 0 .8rem .1rem; border-bottom: 2px solid var(--tint);
   margin-left: calc((min(var(--a), var(--b)) + .5) * var(--column));
   width: calc((max(var(--a), var(--b)) - min(var(--a), var(--b))) * var(--column));
   font-size: .82rem; text-align: center; overflow-wrap: anywhere; }
-.arrow > span { display: -webkit-box; -webkit-box-orient: vertical; -webkit-line-clamp: 3; overflow: hidden; }
+.arrow > span { display: block; overflow: hidden;
+  width: fit-content; max-height: 4.35em; margin: 0 auto; background: var(--behind, var(--panel)); }
+.arrow span span { display: inline-block; }
 .arrow b { color: var(--tint); }
 .reply .arrow { border-bottom-style: dashed; }
 .arrow::after { content: ""; position: absolute; right: 0; bottom: -7px; width: 11px; height: 12px;

@@ -6,6 +6,7 @@ import { DIAGRAM_STYLE } from "./html-style.js";
 
 const FILTERS = `<p class="filters">
 <label><input type="checkbox" id="files" checked> File access on the card</label>
+<label><input type="checkbox" id="transport" checked> GET RESPONSE steps</label>
 <label><input type="checkbox" id="notes" checked> Notes</label>
 </p>
 `;
@@ -32,7 +33,7 @@ function content(step: Step): string {
   const { from, to, title, summary } = step;
   const route = `<span class="route">${from}${to ? ` to ${to}` : ""}: </span>`;
   if (!to) return `<p>${route}<span>${htmlText(`${title} ${summary}`.trim())}</span></p>`;
-  const label = `<span><b>${htmlText(title)}</b> ${htmlText(summary)}</span>`;
+  const label = `<span><b>${htmlText(title)}</b> <span>${htmlText(summary)}</span></span>`;
   return `<details><summary>${route}<span class="arrow">${label}</span></summary>${detail(step)}</details>`;
 }
 
@@ -50,6 +51,7 @@ export function diagram(id: string): { head: string; entry(entry: Entry): string
     const classes = [
       step.to ? KINDS[event.type] : "remark",
       fileAccess && "file",
+      step.transport && "transport",
       step.reply && "reply",
       step.failed && "failed",
       rank(to) < rank(from) && "leftward",

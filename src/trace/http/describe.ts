@@ -24,14 +24,14 @@ const isAka = ({ algorithm }: Parameters): boolean => digestAlgorithm(algorithm)
 function readCredentials(event: HttpEvent): Reading | undefined {
   const digest = parseAuthorization(headerValue(event.headers, "authorization"));
   if (!digest) return undefined;
-  const { username, realm = "", qop, nc, response } = digest;
+  const { username, realm = "", response } = digest;
   if (!response) return { summary: "identity", fields: fieldsOf({ identity: username }) };
   const auts = digest.auts === undefined ? undefined : fromBase64(digest.auts);
   const [gba] = parseGbaRealms(realm);
   const password = gba ? KEY_NAMES[gba.mode] : isAka(digest) ? "RES" : "a password";
   return {
     summary: auts ? "resynchronisation" : `Digest with ${password}`,
-    fields: fieldsOf({ [gba ? "B-TID" : "identity"]: username, AUTS: auts && hex(auts), qop, nc, response }),
+    fields: fieldsOf({ [gba ? "B-TID" : "identity"]: username, AUTS: auts && hex(auts) }),
   };
 }
 
