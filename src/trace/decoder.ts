@@ -53,7 +53,8 @@ export class TraceDecoder {
       case "message": {
         const fields = this.#fields(event.fields);
         const { from, to, name } = event;
-        return { event: { ...event, fields }, steps: [{ ...bare, from, to, title: name, fields }] };
+        const reply = /[ -]answer$/i.test(name);
+        return { event: { ...event, fields }, steps: [{ ...bare, from, to, reply, title: name, fields }] };
       }
       case "note": {
         const text = this.#secrets.text(event.text);

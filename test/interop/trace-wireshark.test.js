@@ -2,7 +2,8 @@ import test from "ava";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { captureEvents } from "#dist/trace/capture/read.js";
-import { run, scratch } from "#test/support/process.js";
+import { labProcess } from "#test/support/lab.js";
+import { run, scratch, simstrap } from "#test/support/process.js";
 import { ATR, SELECT_USIM, apdu, request, response, traceFile } from "#test/trace/support.js";
 
 /** The values of `fields` in each packet that matches `filter`, with every checksum verified. */
@@ -66,4 +67,29 @@ test("we read the pcap and pcapng files that Wireshark's editcap writes", async 
     t.is(Math.round(read[2].time), Date.UTC(2024, 0) + 2);
     file = converted;
   }
+});
+
+test("tshark finds the APDUs and requests of a real bootstrap and HTTPS fetch, and the B-TID that was given", async (t) => {
+  const lab = await labProcess(t);
+  const [file, body] = ["fetch.pcapng", "body"].map((name) => join(scratch(), name));
+  await simstrap(["fetch", `${lab.nafTls}whoami`, "-o", body, "--trace", file], { env: lab.env });
+  const steps = ["gsm_sim.apdu.ins", "http.request.uri", "http.response.code"];
+  const found = await tshark(file, "http || gsm_sim.apdu.ins == 0x88", ...steps);
+  t.deepEqual(
+    found.map((line) => line.trim()),
+    ["/whoami", "401", "/", "401", "0x88", "/", "200", "0x88", "0x88", "/whoami", "200"],
+  );
+  const { btid } = JSON.parse(readFileSync(body, "utf8"));
+  t.true((await tshark(file, "xml", "xml.cdata"))[0].includes(btid));
+  const [rand] = await tshark(file, 'frame.comment contains "GBA_U bootstrap"', "udp.payload");
+  t.true(
+    rand.includes(
+      `00880084 23 dd10${Buffer.from(btid.split("@")[0], "base64").toString("hex")}`.replaceAll(" ", ""),
+    ),
+  );
+  // Wireshark reads a NAF derivation as a 2G challenge, and finds it too short.
+  t.deepEqual(
+    await tshark(file, `(${FAULTS}) && !(gsm_sim.apdu.ins == 0x88)`, "frame.number", "_ws.expert.message"),
+    [],
+  );
 });

@@ -96,3 +96,20 @@ test("a peer's control characters never reach a terminal", (t) => {
   t.notRegex(entryText(entry).replaceAll("\n", ""), /[\p{Cc}\u202e]/u);
   t.true(entryText(entry).includes("200 \\x1b[2J"));
 });
+
+test("the text folds padding, and puts a bare status word behind its command", (t) => {
+  const events = [
+    ATR,
+    apdu("00a4000c022f00"),
+    apdu("00b2010440", `0f${"ff".repeat(63)}9000`),
+    apdu("00b2020440", "6a83"),
+  ];
+  const lines = decodeAll(events).flatMap((entry) => entryText(entry).trim().replace(/ +/g, " ").split("\n"));
+  t.deepEqual(lines.slice(1), [
+    "ME → UICC SELECT EF_DIR 00a4000c 02 2f00 ← 9000",
+    "ME → UICC READ RECORD EF_DIR, record 1 00b20104 40",
+    "ME ← UICC 9000 64 bytes 0f[ff x 63] 9000",
+    "ME → UICC READ RECORD EF_DIR, record 2 00b20204 40",
+    "ME ← UICC 6a83 record not found",
+  ]);
+});

@@ -33,7 +33,7 @@ main:has(#notes:not(:checked)) .remark, main:not(:has(.remark)) label:has(#notes
   background: var(--tint); clip-path: polygon(0 0, 100% 50%, 0 100%); }
 .leftward .arrow::after { right: auto; left: 0; scale: -1 1; }
 .route { position: absolute; width: 1px; height: 1px; overflow: hidden; clip-path: inset(50%); }
-.remark p { --width: min(100%, max(var(--column) * .94, 20rem)); width: var(--width); text-align: center;
+.remark p { --width: min(100%, max(var(--column) * .94, 28rem)); width: var(--width); text-align: center;
   margin: .35rem 0 .35rem clamp(0%, (var(--a) + .5) * var(--column) - var(--width) / 2, 100% - var(--width)); }
 .remark p > span:last-child { display: inline-block; padding: .2rem .6rem; border: 1px solid var(--rule); border-radius: 6px;
   background: var(--well); color: var(--muted); font-size: .78rem; overflow-wrap: anywhere; }
