@@ -3,15 +3,18 @@ import type { Command } from "commander";
 import { withColumnKey } from "../subscribers/column-keys.js";
 import { choiceValue, hexValue, integerValue } from "./arguments.js";
 
+/** SIMSTRAP_OPC counts only when no flag gives OP or OPc. */
+function opcFromEnvironment(command: Command): void {
+  const text = process.env.SIMSTRAP_OPC;
+  if (!text || (command.getOptionValue("op") ?? command.getOptionValue("opc")) !== undefined) return;
+  command.setOptionValue("opc", hexValue("SIMSTRAP_OPC", 16, 32)(text));
+}
+
 export function addSubscriberFileOptions(command: Command): Command {
-  const secret = (name: string, text: string): ReturnType<Command["createOption"]> =>
-    command
-      .createOption(`--${name} <hex>`, text)
-      .env(`SIMSTRAP_${name.toUpperCase()}`)
-      .argParser(hexValue(`--${name}`, 16, 32));
   return command
-    .addOption(secret("op", "OP, for subscribers that the file gives neither OP nor OPc"))
-    .addOption(secret("opc", "OPc, likewise"))
+    .hook("preAction", opcFromEnvironment)
+    .option("--op <hex>", "OP, where the file gives neither OP nor OPc", hexValue("--op", 16, 32))
+    .option("--opc <hex>", "OPc, likewise (or SIMSTRAP_OPC)", hexValue("--opc", 16, 32))
     .option(
       "--column-key <column:hex>",
       "the AES key of a column that pySim encrypted; may be repeated",

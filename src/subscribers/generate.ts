@@ -2,9 +2,9 @@
 import { createCipheriv, createHash } from "node:crypto";
 import { hex } from "../core/bytes.js";
 import { InputError } from "../core/errors.js";
-import { withCheckDigit } from "../core/identities.js";
 import type { Random } from "../core/random.js";
 import type { AlgorithmName, Subscriber } from "../core/subscriber.js";
+import { iccidFromImsi } from "../uicc/new-state.js";
 
 export interface Fleet {
   readonly count: number;
@@ -50,7 +50,7 @@ export function fleetCsv(fleet: Fleet, random: Random): Uint8Array {
     for (let i = 0, at = 0; i < rows; i++, at += digits) {
       const imsi = imsiAt(fleet, first + i);
       const [k, opc] = [keys.slice(at, at + 32), keys.slice(at + 32, at + digits)];
-      text += `${imsi},${k},${opc},${withCheckDigit(`89${imsi.padEnd(16, "0")}`)},${mncLength},${algorithm},${gba}\n`;
+      text += `${imsi},${k},${opc},${iccidFromImsi(imsi)},${mncLength},${algorithm},${gba}\n`;
     }
     batches.push(Buffer.from(text, "latin1"));
   }

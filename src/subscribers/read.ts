@@ -42,11 +42,18 @@ const FORMATS = [
 
 /** Just under the longest string that Node can hold. */
 const FILE_BYTES = 500 * 1024 * 1024;
+const START_LENGTH = 65536;
 const HEAD_LINES = 1000;
 const HEAD_LINE_LENGTH = 4096;
 
 const SQLITE_EXPORT =
   "select imsi, algo_id_3g, k, op, opc, sqn from subscriber join auc_3g on id = subscriber_id";
+
+const FSDUMP = /"files"\s*:\s*\{\s*"MF\b/i;
+
+export function isFsdump(text: string): boolean {
+  return FSDUMP.test(text.slice(0, START_LENGTH));
+}
 
 /** Files that users may well try, by how they start: what each is, and what to do. */
 const OTHER_FILES: readonly (readonly [RegExp, string, string])[] = [
@@ -63,15 +70,11 @@ const OTHER_FILES: readonly (readonly [RegExp, string, string])[] = [
   ],
   [/^(\p{Cc}‹|BZh|ý7zXZ)/u, "is compressed", "Unpack it first."],
   [/-----BEGIN PGP MESSAGE/, "is encrypted", "Decrypt it first."],
-  [
-    /"fcp_raw"/,
-    "is a dump of a card, which holds no keys",
-    "Give it to simstrap card import, with the keys.",
-  ],
+  [FSDUMP, "is a dump of a card, which holds no keys", "Give it to simstrap card import, with the keys."],
 ];
 
 function unknownFormat(text: string, file: string): InputError {
-  const start = text.slice(0, 65536);
+  const start = text.slice(0, START_LENGTH);
   const [, cause, hint] = OTHER_FILES.find(([mark]) => mark.test(start)) ?? [];
   return new InputError(
     "unknown-file-format",

@@ -1,14 +1,8 @@
-import { readFileSync, statSync, writeFileSync } from "node:fs";
+import { readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
 import test from "ava";
 import { scratch, simstrap } from "#test/support/process.js";
-import { A, B, FILES } from "#test/support/subscriber-files.js";
-
-function saved(text) {
-  const path = join(scratch(), "subscribers");
-  writeFileSync(path, text);
-  return path;
-}
+import { A, B, FILES, saved } from "#test/support/subscriber-files.js";
 
 async function generated(...flags) {
   const path = join(scratch(), "fleet.csv");
@@ -36,7 +30,9 @@ test("list takes an OP that comes apart from the file, and fails with status 2 w
     "--show-secrets",
   ];
   t.like(await simstrap(args), { status: 2, json: { error: { code: "bad-subscriber-file" } } });
-  t.is((await simstrap([...args, "--op", A.op])).json.subscribers[0].opc, A.opc);
+  const env = { SIMSTRAP_OPC: B.opc };
+  t.is((await simstrap(args, { env })).json.subscribers[0].opc, B.opc);
+  t.is((await simstrap([...args, "--op", A.op], { env })).json.subscribers[0].opc, A.opc);
 });
 
 test("a generated fleet is private, reads back whole, and has no cell that could be a formula", async (t) => {

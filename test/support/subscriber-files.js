@@ -1,3 +1,6 @@
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { scratch } from "#test/support/process.js";
 import { hex } from "#test/support/vectors.js";
 
 // TS 35.207, test sets 1 and 2.
@@ -42,3 +45,30 @@ OsmoHLR# subscriber msisdn 555 update aud3g milenage k ${B.k} op ${B.op}
   "vendor-out": `*HEADER DESCRIPTION\n*****\nQuantity : 2\n*INPUT VARIABLES\nvar_In_List:\nIMSI: ${A.imsi}\n*OUTPUT VARIABLES\n*****
 var_out: IMSI/KI/OPC\n${A.imsi} ${A.k} ${A.opc}\n${B.imsi}   ${B.k} ${B.opc}\n`,
 };
+
+export function saved(text) {
+  const path = join(scratch(), "subscribers");
+  writeFileSync(path, text);
+  return path;
+}
+
+/** A pySim dump of the first subscriber's card. A file whose body is undefined could not be read. */
+export function fsdump(changes = {}) {
+  const bodies = {
+    "MF/EF.DIR": ["610e4f0ca0000000871002ff49ff0589ffff", "610e4f0ca0000000871004ff49ff0589ffff"],
+    "MF/EF.ICCID": "989400000000001032f6",
+    "MF/DF.GSM/EF.IMSI": "080910100000000099",
+    "MF/ADF.USIM/EF.IMSI": "080910108967452301",
+    "MF/ADF.USIM/EF.AD": "80000103",
+    "MF/ADF.USIM/EF.UST": "9e6b",
+    "MF/ADF.USIM/EF.GBABP": undefined,
+    "MF/ADF.ISIM/EF.IMPI": "8003614062ffffff",
+    "MF/ADF.ISIM/EF.IST": "01",
+    ...changes,
+  };
+  const files = Object.entries(bodies).map(([path, body]) => [
+    path,
+    { path: path.split("/"), ...(body === undefined ? { error: { sw_actual: "6982" } } : { body }) },
+  ]);
+  return JSON.stringify({ name: "UICC", iccid: ICCID, aids: {}, files: Object.fromEntries(files) }, null, 4);
+}

@@ -1,4 +1,5 @@
 // Open5GS's subscribers, from mongoexport or pasted from a MongoDB shell.
+import { tryJson } from "../json.js";
 import { type Findings, type Format, SettingsRow, fieldNamed } from "../row.js";
 
 const STRING = String.raw`"[^"\\\n]*(?:\\.[^"\\\n]*)*"|'[^'\\\n]*(?:\\.[^'\\\n]*)*'`;
@@ -40,15 +41,6 @@ function shellToJson(source: string): string {
       if (token === ")") return "]";
       return token.endsWith("(") ? "[" : `"${token}"`;
     });
-}
-
-/** JSON.parse's own message quotes the text, so it is dropped. */
-function tryJson(source: string): object | undefined {
-  try {
-    return JSON.parse(source) as object;
-  } catch {
-    return undefined;
-  }
 }
 
 /** A value's text, out of any wrapper such as `{"$numberLong": "97"}`. */
