@@ -4,7 +4,6 @@ import { InputError } from "../core/errors.js";
 import { SUBSCRIBER_DEFAULTS, type Subscriber } from "../core/subscriber.js";
 import type { CardOptions } from "../uicc/options.js";
 import { SQN_SLOTS } from "../uicc/sqn.js";
-import { change } from "../uicc/state.js";
 import { Uicc } from "../uicc/uicc.js";
 import { type Fsdump, parseFsdump } from "./fsdump.js";
 import { type ReadOptions, isFsdump, parseSubscribers, readSubscriberText, readSubscribers } from "./read.js";
@@ -133,17 +132,19 @@ export function buildCard({ subscriber, codes, dump }: PlannedCard, options: Imp
   }
   // A file holds the network's counter, which some networks send as it stands. So the card starts one SEQ behind.
   const sqn = Math.max(0, subscriber.sqn - SQN_SLOTS);
-  const uicc = new Uicc(
+  return new Uicc(
     { ...subscriber, sqn },
     {
       ...card,
       pin,
+      pinEnabled: enablePin || card.pin !== undefined,
       puk: card.puk ?? codes?.puk,
       adm: card.adm ?? (codes?.adm && hex(codes.adm)),
-      ...(dump && { isim: card.isim !== false && dump.isim, files: dumpedFiles(dump, options) }),
+      ...(dump && {
+        isim: card.isim !== false && dump.isim,
+        files: dumpedFiles(dump, options),
+        extraFiles: dump.extraFiles,
+      }),
     },
   );
-  if (card.pin === undefined && !enablePin)
-    change(uicc.state, "codes", { ...uicc.state.codes, pinEnabled: false });
-  return uicc;
 }

@@ -6,3 +6,8 @@ export function tryJson(source: string): object | undefined {
     return undefined;
   }
 }
+
+/** An object's members, and none for any other value. */
+export function membersOf(value: unknown): Record<string, unknown> {
+  return typeof value === "object" && value !== null ? (value as Record<string, unknown>) : {};
+}

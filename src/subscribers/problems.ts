@@ -1,3 +1,4 @@
+import { SimstrapError } from "../core/errors.js";
 import { printable } from "../core/text.js";
 
 const MOST_SHOWN = 100;
@@ -14,6 +15,17 @@ export class ProblemList {
 
   add(place: string, cause: string): void {
     if (++this.count <= MOST_SHOWN) this.#shown.push(`${this.#file}, ${place}: ${cause}`);
+  }
+
+  /** The value of `read`, or undefined if it is refused. */
+  attempt<Value>(place: string, read: () => Value): Value | undefined {
+    try {
+      return read();
+    } catch (error) {
+      if (!(error instanceof SimstrapError)) throw error;
+      this.add(place, error.message);
+      return undefined;
+    }
   }
 
   text(): string {

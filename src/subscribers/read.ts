@@ -49,7 +49,7 @@ const HEAD_LINE_LENGTH = 4096;
 const SQLITE_EXPORT =
   "select imsi, algo_id_3g, k, op, opc, sqn from subscriber join auc_3g on id = subscriber_id";
 
-const FSDUMP = /"files"\s*:\s*\{\s*"MF\b/i;
+const FSDUMP = /"files"\s*:\s*\{\s*"MF\b|"fcp_raw"/i;
 
 export function isFsdump(text: string): boolean {
   return FSDUMP.test(text.slice(0, START_LENGTH));

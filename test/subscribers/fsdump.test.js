@@ -8,7 +8,8 @@ import { hex } from "#test/support/vectors.js";
 test("a dump gives the card's identities, also between the shell's own lines", (t) => {
   const dump = parseFsdump(`Welcome to pySim-shell!\n${fsdump()}\npySIM-shell (00:MF)> `, "d");
   t.like(dump, { imsi: A.imsi, iccid: ICCID, impi: "a@b", mncLength: 3, gba: "me", isim: true });
-  t.regex(dump.warnings.join(), /could not read .*: usim\/EF_GBABP.*left out: 1/);
+  t.regex(dump.warnings.join(), /could not read .*: usim\/EF_GBABP.*left out.*: 2/);
+  t.like(dump.extraFiles, [{ place: "usim", id: 0x6f05, sfi: 2, access: { read: "always", update: "pin" } }]);
 });
 
 test("every bad file of a dump is named at once", (t) => {

@@ -64,11 +64,22 @@ export function fsdump(changes = {}) {
     "MF/ADF.USIM/EF.GBABP": undefined,
     "MF/ADF.ISIM/EF.IMPI": "8003614062ffffff",
     "MF/ADF.ISIM/EF.IST": "01",
+    "MF/ADF.USIM/EF.ARR": ["8001019000800102a406830101950108", "800103a40683010a950108ffffffffff"],
+    "MF/ADF.USIM/EF.LI": "6465",
+    "MF/ADF.USIM/EF.Secret": "0102",
     ...changes,
+  };
+  const fcps = {
+    "MF/ADF.USIM/EF.LI": "62148202412183026f058b036f060180020002880110",
+    "MF/ADF.USIM/EF.Secret": "6213820241218302af018b036f0602800200028800",
   };
   const files = Object.entries(bodies).map(([path, body]) => [
     path,
-    { path: path.split("/"), ...(body === undefined ? { error: { sw_actual: "6982" } } : { body }) },
+    {
+      path: path.split("/"),
+      fcp_raw: fcps[path],
+      ...(body === undefined ? { error: { sw_actual: "6982" } } : { body }),
+    },
   ]);
   return JSON.stringify({ name: "UICC", iccid: ICCID, aids: {}, files: Object.fromEntries(files) }, null, 4);
 }

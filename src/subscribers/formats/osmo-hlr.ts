@@ -89,11 +89,14 @@ function read(text: string, findings: Findings): void {
   const session = new Session(findings);
   for (const [number, whole] of numberedLines(text)) {
     const line = tidy(whole);
+    // A question mark asks the console for help.
+    if (line.endsWith("?")) continue;
     const command = COMMAND.exec(line);
     const shown = command ? null : SHOWN.exec(line);
     if (command) session.command(command[1].toLowerCase(), command[2], command[3], number);
     else if (shown) session.output((shown[1] ?? shown[3]).toUpperCase(), shown[2] ?? shown[4], number);
-    else if (/\baud3g\b/i.test(line)) findings.problem(number, undefined, "it is not a subscriber command");
+    else if (/\baud3g\b.*[0-9a-f]{8}/i.test(line))
+      findings.problem(number, undefined, "it is not a subscriber command");
   }
   session.finish();
 }
