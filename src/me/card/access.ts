@@ -1,8 +1,10 @@
 // Files and applications on a card that the ME knows only as bytes.
 import type { Command } from "../../apdu/command.js";
 import { exchange } from "../../apdu/exchange.js";
-import { type Fcp, decodeFcp } from "../../apdu/fcp.js";
+import { type Fcp, type PinStatus, decodeFcp } from "../../apdu/fcp.js";
+import { padded } from "../../apdu/file-codecs.js";
 import {
+  CURRENT_ADF_ID,
   readBinary,
   readRecord,
   selectApplication,
@@ -10,15 +12,14 @@ import {
   selectPath,
   updateBinary,
 } from "../../apdu/file-commands.js";
-import type { FileDeclaration, Place } from "../../apdu/files.js";
-import { KEY_REFERENCE } from "../../apdu/pin.js";
+import { EF_GBABP, type FileDeclaration, type Place } from "../../apdu/files.js";
 import type { Response } from "../../apdu/response.js";
 import { AID_PREFIX, type Application } from "../../apdu/services.js";
 import { SW, describeStatus, isOk } from "../../apdu/status.js";
 import { EMPTY, concat, copy, equal } from "../../core/bytes.js";
 import type { CardLink } from "../../core/card-link.js";
 import { RefusedError } from "../../core/errors.js";
-import { PinGuard, type PinOptions } from "./pin.js";
+import { PinGuard, type PinOptions, userPinOf } from "./pin.js";
 
 /** A short APDU's data field. */
 const CHUNK = 255;
@@ -31,17 +32,12 @@ export function cardRefused(what: string, sw: number): RefusedError {
   });
 }
 
-/** TS 102 221 9.5.1: the key reference of an application's PIN is 01 to 08, unless the universal PIN replaces it. */
-function pinReference({ pins = [] }: Fcp): number | undefined {
-  const isUserPin = (reference: number): boolean =>
-    reference <= 0x08 || reference === KEY_REFERENCE.universalPin;
-  return pins.find(({ reference, enabled }) => enabled && isUserPin(reference))?.reference;
-}
-
 export class CardAccess {
   readonly #pin: PinGuard;
-  /** The key reference of the selected application's PIN, if its FCP names one. */
-  pinReference: number | undefined;
+  /** A file of the MF was selected last, so the application's ADF is not the current directory. */
+  #inMf = false;
+  /** The selected application's PIN, if its FCP names one. */
+  pinStatus: PinStatus | undefined;
 
   constructor(
     readonly link: CardLink,
@@ -54,7 +50,7 @@ export class CardAccess {
   async send(command: Command | Uint8Array): Promise<Response> {
     const response = await exchange(this.link, command);
     if (response.sw !== SW.accessDenied) return response;
-    const unlocked = await this.#pin.unlock((verify) => exchange(this.link, verify), this.pinReference);
+    const unlocked = await this.#pin.unlock((verify) => exchange(this.link, verify), this.pinStatus);
     return unlocked ? exchange(this.link, command) : response;
   }
 
@@ -73,16 +69,26 @@ export class CardAccess {
     for (const name of equal(aid, AID_PREFIX[type]) ? [aid] : [aid, AID_PREFIX[type]]) {
       const { data, sw } = await exchange(this.link, selectApplication(name));
       if (!isOk(sw)) continue;
-      this.pinReference = data.length > 0 ? pinReference(decodeFcp(data)) : undefined;
+      this.#inMf = false;
+      this.pinStatus = data.length > 0 ? userPinOf(decodeFcp(data)) : undefined;
       return name;
     }
     return undefined;
+  }
+
+  /** TS 31.102 7.1.1: AUTHENTICATE, like an application's files, needs the ADF to be the current directory. */
+  async returnToApplication(): Promise<void> {
+    if (!this.#inMf) return;
+    await this.demand(selectFile(CURRENT_ADF_ID, false), "to select the current application");
+    this.#inMf = false;
   }
 
   /** Undefined when the card has no such file, or has it deactivated. An application's file needs that application selected. */
   async select(place: Place, file: FileDeclaration): Promise<Fcp | undefined> {
     const id = file.id[place];
     if (id === undefined) return undefined;
+    if (place === "mf") this.#inMf = true;
+    else await this.returnToApplication();
     const { data, sw } = await this.send(place === "mf" ? selectPath([id]) : selectFile(id));
     if (isOk(sw)) return decodeFcp(data);
     if (sw === SW.fileNotFound || sw === 0x6283) return undefined;
@@ -115,13 +121,21 @@ export class CardAccess {
     return values;
   }
 
-  /** Writes into the selected transparent file. */
-  async update(file: FileDeclaration, offset: number, data: Uint8Array): Promise<void> {
-    for (let done = 0; done < data.length; done += CHUNK) {
-      await this.demand(
-        updateBinary(offset + done, copy(data, done, done + CHUNK)),
-        `to update ${file.name}`,
-      );
+  /**
+   * The ME's only write. `entry` replaces EF_GBABP from `offset` on, whole or not at all.
+   * Resolves to the reason if it could not.
+   */
+  async updateGbabp(type: Application, entry: Uint8Array, offset: number): Promise<string | undefined> {
+    const size = (await this.select(type, EF_GBABP))?.size;
+    if (size === undefined) return "the card has no EF_GBABP";
+    if (entry.length > size) return `EF_GBABP has ${size} bytes, and the entry needs ${entry.length}`;
+    const content = padded(entry, Math.min(size, MOST_OFFSET));
+    for (let at = offset; at < content.length; at += CHUNK) {
+      const { sw } = await this.send(updateBinary(at, copy(content, at, at + CHUNK)));
+      if (isOk(sw)) continue;
+      if (at > offset) throw cardRefused("to update the rest of EF_GBABP", sw);
+      return `the card refused to update EF_GBABP (${describeStatus(sw)})`;
     }
+    return undefined;
   }
 }

@@ -5,10 +5,10 @@ import {
   decodeAuthenticateResult,
   encodeAuthenticate,
 } from "../../apdu/authenticate.js";
-import { GBABP_BTID_OFFSET, padded } from "../../apdu/file-codecs.js";
+import { GBABP_BTID_OFFSET } from "../../apdu/file-codecs.js";
 import { EF_GBABP } from "../../apdu/files.js";
 import { SW, isOk } from "../../apdu/status.js";
-import { copy, equal, utf8 } from "../../core/bytes.js";
+import { equal, utf8 } from "../../core/bytes.js";
 import { isoTime } from "../../core/clock.js";
 import { type CardAccess, cardRefused } from "./access.js";
 import type { UsableProfile } from "./discovery.js";
@@ -24,19 +24,16 @@ export class CardApplication {
   async authenticate<Request extends AuthenticateRequest>(
     request: Request,
   ): Promise<ResultOf<Request["type"]> | number> {
+    await this.access.returnToApplication();
     const { data, sw } = await this.access.send(encodeAuthenticate(request));
     return isOk(sw) ? decodeAuthenticateResult<Request["type"]>(request.type, data) : sw;
   }
 
   /** Writes B-TID and lifetime behind the card's RAND, whole or not at all. Resolves to the reason if it could not. */
   async recordBootstrap(rand: Uint8Array, btid: string, expires: number): Promise<string | undefined> {
-    const size = (await this.access.select(this.profile.type, EF_GBABP))?.size;
-    if (size === undefined) return "the card has no EF_GBABP";
     if (utf8(btid).length > 0xfe) return "the B-TID is longer than a field of EF_GBABP can be";
     const entry = EF_GBABP.codec.encode({ rand, btid, lifetime: isoTime(expires) });
-    if (entry.length > size) return `EF_GBABP has ${size} bytes, and the entry needs ${entry.length}`;
-    await this.access.update(EF_GBABP, GBABP_BTID_OFFSET, copy(padded(entry, size), GBABP_BTID_OFFSET));
-    return undefined;
+    return this.access.updateGbabp(this.profile.type, entry, GBABP_BTID_OFFSET);
   }
 
   /** False when a later challenge, perhaps from another ME, has replaced the Ks that came of this RAND. */

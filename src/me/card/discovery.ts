@@ -1,7 +1,15 @@
 // What a card holds, and which of its applications GBA uses (TS 33.220 4.4.8).
-import { EF_AD, EF_DIR, EF_ICCID, EF_IMPI, EF_IMSI, SERVICE_TABLE } from "../../apdu/files.js";
+import {
+  EF_AD,
+  EF_DIR,
+  EF_ICCID,
+  EF_IMPI,
+  EF_IMSI,
+  type FileDeclaration,
+  SERVICE_TABLE,
+} from "../../apdu/files.js";
 import { APPLICATIONS, type Application, SERVICES, applicationOf } from "../../apdu/services.js";
-import { RefusedError } from "../../core/errors.js";
+import { RefusedError, codeOf, messageOf } from "../../core/errors.js";
 import { bsfFromImpi, bsfFromImsi, guessMncLength, impiFromImsi } from "../../core/identities.js";
 import type { CardAccess } from "./access.js";
 
@@ -27,15 +35,31 @@ export interface ApplicationProfile extends DirectoryEntry {
 export type UsableProfile = ApplicationProfile & { readonly impi: string; readonly bsfAddress: string };
 
 export async function readIccid(card: CardAccess): Promise<string> {
-  const iccid = await card.read("mf", EF_ICCID);
-  if (iccid !== undefined) return iccid;
-  throw new RefusedError("not-a-uicc", "the card has no ICCID", {
-    hint: "Check that it is a UICC with a USIM or an ISIM.",
+  const hint = "Check that it is a UICC with a USIM or an ISIM. A 2G SIM is not one.";
+  const iccid = await card.read("mf", EF_ICCID).catch((cause: unknown) => {
+    throw codeOf(cause) === "card-refused"
+      ? new RefusedError("not-a-uicc", messageOf(cause), { hint, cause })
+      : cause;
   });
+  if (iccid !== undefined) return iccid;
+  throw new RefusedError("not-a-uicc", "the card has no ICCID", { hint });
+}
+
+/** `file`, with content that breaks its format read as blank. Cards leave the factory with such files. */
+export function lenient<Value>(file: FileDeclaration<Value>): FileDeclaration<Value> {
+  const decode = (bytes: Uint8Array): Value | undefined => {
+    try {
+      return file.codec.decode(bytes);
+    } catch (error) {
+      if (error instanceof RefusedError) return undefined;
+      throw error;
+    }
+  };
+  return { ...file, codec: { ...file.codec, decode } };
 }
 
 export async function readDirectory(card: CardAccess): Promise<DirectoryEntry[]> {
-  const entries = (await card.readRecords("mf", EF_DIR)).flatMap(({ aid, label }) => {
+  const entries = (await card.readRecords("mf", lenient(EF_DIR))).flatMap(({ aid, label }) => {
     const type = applicationOf(aid);
     return type ? [{ type, aid, label }] : [];
   });
@@ -58,24 +82,32 @@ async function usimIdentities(card: CardAccess): Promise<Identities> {
 }
 
 async function isimIdentities(card: CardAccess): Promise<Identities> {
-  const impi = await card.read("isim", EF_IMPI);
+  const impi = await card.read("isim", lenient(EF_IMPI));
   return impi === undefined ? {} : { impi, bsfAddress: bsfFromImpi(impi) };
 }
 
 /** Selects an application and reads it. Undefined when the card does not have it. */
-export async function openApplication(
+async function openApplication(
   card: CardAccess,
   entry: DirectoryEntry,
 ): Promise<ApplicationProfile | undefined> {
-  const { type, label } = entry;
-  const aid = await card.selectApplication(type, entry.aid);
-  if (!aid) return undefined;
+  const aid = await card.selectApplication(entry.type, entry.aid);
+  return aid && readApplication(card, { ...entry, aid });
+}
+
+/** Reads the application that is selected. */
+export async function readApplication(
+  card: CardAccess,
+  { type, aid, label }: DirectoryEntry & { readonly aid: Uint8Array },
+): Promise<ApplicationProfile> {
   const services = (await card.read(type, SERVICE_TABLE[type])) ?? [];
   const offersGbaU = services.includes(SERVICES[type].gba);
   const offersLocalKeys = offersGbaU && services.includes(SERVICES[type].localKeys);
   const identities = await (type === "usim" ? usimIdentities : isimIdentities)(card);
   return { type, aid, label, offersGbaU, offersLocalKeys, ...identities };
 }
+
+const ISIM_FIRST: readonly Application[] = ["isim", "usim"];
 
 export interface Preference {
   readonly app?: Application;
@@ -90,7 +122,7 @@ export async function chooseApplication(
   { app, wantsGbaU, warn }: Preference,
 ): Promise<UsableProfile> {
   const directory = await readDirectory(card);
-  const types: Application[] = app ? [app] : ["isim", "usim"];
+  const types = app ? [app] : ISIM_FIRST;
   const seen: ApplicationProfile[] = [];
   for (const entry of types.flatMap((type) => directory.filter((candidate) => candidate.type === type))) {
     const profile = await openApplication(card, entry);
@@ -98,8 +130,7 @@ export async function chooseApplication(
     seen.push(profile);
     if (isUsable(profile) && (profile.offersGbaU || !wantsGbaU)) break;
   }
-  const usable = seen.filter(isUsable);
-  const chosen = usable.find(({ offersGbaU }) => offersGbaU) ?? usable.at(0);
+  const chosen = preferred(seen);
   if (!chosen) throw nothingUsable(types, seen);
   if (chosen !== seen.at(-1)) await card.selectApplication(chosen.type, chosen.aid);
 
@@ -108,6 +139,12 @@ export async function chooseApplication(
   }
   if (chosen.mncGuessed) warn(`EF_AD does not give the MNC's length, so the IMPI is a guess: ${chosen.impi}`);
   return chosen;
+}
+
+/** TS 33.220 4.4.8, with a preference for GBA_U. */
+export function preferred(profiles: readonly ApplicationProfile[]): UsableProfile | undefined {
+  const usable = ISIM_FIRST.flatMap((type) => profiles.filter(isUsable).filter((one) => one.type === type));
+  return usable.find(({ offersGbaU }) => offersGbaU) ?? usable.at(0);
 }
 
 function isUsable(profile: ApplicationProfile): profile is UsableProfile {

@@ -1,5 +1,6 @@
 import type { Command } from "../../apdu/command.js";
-import { verifyPin } from "../../apdu/pin.js";
+import type { Fcp, PinStatus } from "../../apdu/fcp.js";
+import { KEY_REFERENCE, verifyPin } from "../../apdu/pin.js";
 import type { Response } from "../../apdu/response.js";
 import { SW, describeStatus, isOk, triesLeftOf } from "../../apdu/status.js";
 import { RefusedError } from "../../core/errors.js";
@@ -23,6 +24,12 @@ function blocked(): RefusedError {
   });
 }
 
+/** TS 102 221 9.5.1: the key reference of an application's PIN is 01 to 08, unless the universal PIN replaces it. */
+export function userPinOf({ pins = [] }: Fcp): PinStatus | undefined {
+  const own = pins.filter(({ reference }) => reference <= 0x08 || reference === KEY_REFERENCE.universalPin);
+  return own.find(({ enabled }) => enabled) ?? own.at(0);
+}
+
 /** Asks for the counter, which spends nothing. Undefined when the card does not tell. */
 export async function pinTriesLeft(send: Send, reference?: number): Promise<number | undefined> {
   return counterIn((await send(verifyPin(undefined, reference))).sw);
@@ -31,6 +38,8 @@ export async function pinTriesLeft(send: Send, reference?: number): Promise<numb
 /** Presents a PIN without ever blocking the card by accident. */
 export class PinGuard {
   #failure: RefusedError | undefined;
+  /** The key reference for which the card has accepted the PIN. */
+  #accepted: number | undefined;
 
   constructor(private readonly options: PinOptions) {
     // A PIN of the wrong form is refused before anything is sent.
@@ -38,7 +47,9 @@ export class PinGuard {
   }
 
   /** Call it when access was denied. It resolves false if the PIN is not what stands in the way. */
-  async unlock(send: Send, reference?: number): Promise<boolean> {
+  async unlock(send: Send, status?: PinStatus): Promise<boolean> {
+    const { reference = KEY_REFERENCE.pin, enabled = true } = status ?? {};
+    if (!enabled) return false;
     if (this.#failure) throw this.#failure;
     const { pin, useLastPinTry } = this.options;
     const asked = await send(verifyPin(undefined, reference));
@@ -51,13 +62,34 @@ export class PinGuard {
         hint: "Give it with --pin or SIMSTRAP_PIN.",
       });
     }
+    if ((this.#accepted ?? reference) !== reference) {
+      throw new RefusedError(
+        "pin-required",
+        "this application has a PIN of its own, so yours was not tried",
+        {
+          hint: "Pick one application with --app, and give its PIN.",
+        },
+      );
+    }
     if ((left ?? 1) === 1 && !useLastPinTry) {
       throw new RefusedError("pin-last-try", `the PIN was not sent, because the card ${state}`, {
         hint: "If you are sure of the PIN, add --last-pin-try.",
       });
     }
+    // Should the answer be lost, the try may have been spent all the same.
+    this.#failure = new RefusedError(
+      "pin-unanswered",
+      "the card never answered the PIN, so it is not sent again",
+      {
+        hint: "`simstrap card info` shows the tries left.",
+      },
+    );
     const { sw } = await send(verifyPin(pin, reference));
-    if (isOk(sw)) return true;
+    if (isOk(sw)) {
+      this.#failure = undefined;
+      this.#accepted = reference;
+      return true;
+    }
     const after = counterIn(sw);
     const result = after === undefined ? describeStatus(sw) : tries(after);
     this.#failure =

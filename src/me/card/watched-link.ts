@@ -2,8 +2,14 @@ import type { CardLink } from "../../core/card-link.js";
 import { codeOf } from "../../core/errors.js";
 import type { Trace } from "../../core/trace.js";
 
+/** A link to a card that can be taken out while no command is under way. */
+export interface RemovableLink extends CardLink {
+  /** Rejects with `card-removed` if the card has gone since the link was opened. It sends no APDU. */
+  checkPresent(): Promise<void>;
+}
+
 /** A link that reports each exchange, and runs `onRemoved` before it tells that the card has gone. */
-export class WatchedLink implements CardLink {
+export class WatchedLink implements RemovableLink {
   constructor(
     private readonly link: CardLink,
     private readonly trace?: Trace,
@@ -22,17 +28,25 @@ export class WatchedLink implements CardLink {
       this.trace?.({ type: "apdu", command, response });
       return response;
     } catch (error) {
-      if (codeOf(error) === "card-removed") await this.onRemoved?.();
-      throw error;
+      return this.#fail(error);
     }
   }
 
+  async checkPresent(): Promise<void> {
+    await (this.link as Partial<RemovableLink>).checkPresent?.().catch((error: unknown) => this.#fail(error));
+  }
+
   async reset(): Promise<void> {
-    await this.link.reset();
+    await this.link.reset().catch((error: unknown) => this.#fail(error));
     if (this.atr) this.trace?.({ type: "atr", atr: this.atr });
   }
 
   close(): Promise<void> {
     return this.link.close();
+  }
+
+  async #fail(error: unknown): Promise<never> {
+    if (codeOf(error) === "card-removed") await this.onRemoved?.();
+    throw error;
   }
 }
