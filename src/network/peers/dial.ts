@@ -48,7 +48,8 @@ export interface Endpoint {
 
 const SCHEMES: Readonly<Record<string, Omit<Endpoint, "url" | "host">>> = {
   "aaa:": { protocol: "diameter", secure: false, port: 3868 },
-  "aaas:": { protocol: "diameter", secure: true, port: 5658 },
+  // As in freeDiameter.
+  "aaas:": { protocol: "diameter", secure: true, port: 5868 },
   "http:": { protocol: "http", secure: false, port: 80 },
   "https:": { protocol: "http", secure: true, port: 443 },
 };
