@@ -1,4 +1,5 @@
 // What GBA takes from a live TLS connection.
+import type { X509Certificate } from "node:crypto";
 import type { TLSSocket } from "node:tls";
 import { copy } from "../../core/bytes.js";
 
@@ -29,4 +30,9 @@ export function tlsMkExtr(socket: TLSSocket, label: string): Uint8Array {
 
 export function isTls(socket: object): socket is TLSSocket {
   return "encrypted" in socket;
+}
+
+/** The peer's certificate, if it verified. `authorized` alone is also true after a PSK handshake, which has none. */
+export function verifiedCertificateOf(socket: object): X509Certificate | undefined {
+  return isTls(socket) && socket.authorized ? socket.getPeerX509Certificate() : undefined;
 }

@@ -1,0 +1,45 @@
+import { request } from "node:https";
+
+/** OpenSSL's names, with the codes of IANA's registry. */
+export const PSK_SUITES = {
+  "ECDHE-PSK-CHACHA20-POLY1305": "ccac",
+  "DHE-PSK-AES128-GCM-SHA256": "00aa",
+  "DHE-PSK-AES256-GCM-SHA384": "00ab",
+  "DHE-PSK-CHACHA20-POLY1305": "ccad",
+  "PSK-AES128-GCM-SHA256": "00a8",
+  "PSK-AES128-CBC-SHA": "008c",
+};
+
+/** A PSK fits the first two. */
+export const TLS13_SUITES = [
+  "TLS_AES_128_GCM_SHA256",
+  "TLS_CHACHA20_POLY1305_SHA256",
+  "TLS_AES_256_GCM_SHA384",
+];
+
+/** One GET to loopback with Node's own TLS client. `ciphers` names one suite, which sets the version too. */
+export function tlsGet(target, { identity, psk, headers, ...tls } = {}) {
+  const url = new URL(target);
+  const options = {
+    host: "127.0.0.1",
+    port: url.port,
+    path: url.pathname,
+    servername: url.hostname,
+    agent: false,
+    headers: { host: url.host, ...headers },
+    maxVersion: tls.ciphers && !tls.ciphers.startsWith("TLS_") ? "TLSv1.2" : "TLSv1.3",
+    ...(psk && { pskCallback: () => ({ identity, psk }), checkServerIdentity: () => undefined }),
+    ...tls,
+  };
+  return new Promise((resolve, reject) => {
+    let session;
+    const outgoing = request(options, (response) => {
+      const { statusCode: status, headers, socket } = response;
+      const reused = socket.isSessionReused();
+      const done = (chunks) => resolve({ status, headers, reused, session, body: chunks.join("") });
+      response.toArray().then(done, reject);
+    });
+    outgoing.on("socket", (socket) => socket.on("session", (latest) => (session = latest)));
+    outgoing.on("error", reject).end();
+  });
+}
