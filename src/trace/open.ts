@@ -4,7 +4,7 @@ import { TraceDecoder } from "./decoder.js";
 import { TraceFile } from "./file.js";
 import { entryText, wantsColour } from "./formats/text.js";
 
-export interface TraceOptions {
+interface TraceOptions {
   /** Writes each message, decoded, to standard error. */
   readonly verbose?: boolean;
   /** Ends in .pcapng, .html or .jsonl. */
@@ -15,7 +15,7 @@ export interface TraceOptions {
   readonly clock?: Clock;
 }
 
-export interface OpenTrace {
+interface OpenTrace {
   readonly trace: Trace;
   /** Completes the file. It rejects if the file could not be written to its end. */
   close(): Promise<void>;

@@ -31,7 +31,7 @@ export function htmlText(text: string): string {
   return escapeMarkup(printable(text));
 }
 
-export interface PageOptions {
+interface PageOptions {
   readonly title: string;
   readonly subtitle: string;
   /** The page's own CSS. It may use the colours of the base style. */

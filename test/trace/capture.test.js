@@ -67,8 +67,9 @@ test("an ICMP error that quotes a packet is passed over, and a capture with noth
   t.throws(() => events(pcap(1, ETHERNET.slice(0, -4))), { message: /only the start of packet 1/ });
 });
 
-test("a scriptor log is read with its wrapped lines, in any encoding", (t) => {
+test("a scriptor log is read with its wrapped lines, in any encoding and with a terminal's colours", (t) => {
   t.deepEqual(events(LOG), LOGGED);
+  t.deepEqual(events(LOG.replace(/^<.*/gm, "\x1b[32m$&\x1b[0m")), LOGGED);
   t.deepEqual(events(Buffer.from(`\ufeff${LOG.replaceAll("\n", "\r\n")}`, "utf16le")), LOGGED);
   t.deepEqual(events("> 00 A4 00 04 02 3F 00\nCan't get info\n"), [apdu("00a40004023f00", "")]);
   t.throws(() => events("> 00 A4 00 04\n< 6Z 00 : what\n"), { message: /hex bytes in line 2/ });

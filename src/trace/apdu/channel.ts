@@ -22,7 +22,7 @@ export const AT_MF: Selection = { directory: "mf" };
 /** TS 102 221 8.2 and TS 51.011 6.2: the first byte of an identifier gives a DF's level. */
 const [FIRST_LEVEL_DF, SECOND_LEVEL_DF] = [0x7f, 0x5f];
 
-export function unknownFile(name: string): KnownFile {
+function unknownFile(name: string): KnownFile {
   return { name, isPublic: false };
 }
 

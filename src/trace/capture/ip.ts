@@ -44,7 +44,7 @@ export function udpFrame(from: Endpoint, to: Endpoint, payload: Uint8Array): Uin
   return frame(from, to, PROTOCOL_UDP, concat(fromUint(8 + data.length, 2), [0, 0], data));
 }
 
-export interface Segment {
+interface Segment {
   readonly sequence: number;
   readonly acknowledged: number;
   readonly flags: number;
@@ -80,7 +80,7 @@ function ipPacket(linkType: number, bytes: Uint8Array): Uint8Array | undefined {
   return [ETHER_IPV4, ETHER_IPV6].includes(typeAt(at)) ? bytes.subarray(at + 2) : undefined;
 }
 
-export interface Datagram {
+interface Datagram {
   readonly ports: readonly number[];
   readonly payload: Uint8Array;
   /** False if the capture kept only its start. */

@@ -1,3 +1,4 @@
+import { stripVTControlCharacters } from "node:util";
 import { gunzipSync } from "node:zlib";
 import { InputError, codeOf } from "../../core/errors.js";
 import { overLimit, sizeText } from "../../core/limits.js";
@@ -13,7 +14,7 @@ import { scriptorEvents } from "./scriptor.js";
 
 const LIMIT_BYTES = 256 * 1024 * 1024;
 
-export interface Captured {
+interface Captured {
   readonly event: TraceEvent;
   readonly time?: number;
 }
@@ -68,7 +69,7 @@ function unzipped(file: Uint8Array): Uint8Array {
 export function captureEvents(bytes: Uint8Array): Generator<Captured> {
   const file = unzipped(bytes);
   const packets = pcapngPackets(file) ?? pcapPackets(file);
-  return packets ? fromPackets(packets) : fromLog(decodeUserText(file));
+  return packets ? fromPackets(packets) : fromLog(stripVTControlCharacters(decodeUserText(file)));
 }
 
 export async function readCapture(path: string): Promise<Generator<Captured>> {

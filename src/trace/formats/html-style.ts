@@ -24,8 +24,7 @@ main:has(#notes:not(:checked)) .remark, main:not(:has(.remark)) label:has(#notes
   margin-left: calc((min(var(--a), var(--b)) + .5) * var(--column));
   width: calc((max(var(--a), var(--b)) - min(var(--a), var(--b))) * var(--column));
   font-size: .82rem; text-align: center; overflow-wrap: anywhere; }
-.arrow > span { display: block; overflow: hidden;
-  width: fit-content; max-height: 4.35em; margin: 0 auto; background: var(--behind, var(--panel)); }
+.arrow > span { display: block; width: fit-content; margin: 0 auto; background: var(--behind, var(--panel)); }
 .arrow span span { display: inline-block; }
 .arrow b { color: var(--tint); }
 .reply .arrow { border-bottom-style: dashed; }
