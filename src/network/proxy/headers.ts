@@ -1,0 +1,57 @@
+// The headers that cross the proxy, in each direction.
+import type { IncomingMessage } from "node:http";
+import type { HeaderLines } from "../../core/trace.js";
+import { endToEnd, foldedName, moveOrigin } from "../../wire/forwarding.js";
+import { headerLines } from "../../wire/http.js";
+import { isTls } from "../../wire/tls/session.js";
+
+/** What a server would take for the proxy's own word, by folded name. */
+const NOT_FROM_THE_UE = [
+  // TS 24.109 7.2
+  /^authorization$/,
+  // Identities: those of annex G, and those of SIP, OMA XDM and other proxies.
+  /^(x-3gpp|x-xcap|p)-asserted-identity$|^x-3gpp-(intended-identity|authorization-flags)$|^(x-)?remote-user$/,
+  // Another client, host or path than the one that was checked.
+  /^forwarded$|^x-(forwarded|original|rewrite)-|^x-(real-ip|host)$/,
+  // The proxy frames the request itself, and has already answered an Expect.
+  /^(host|content-length|expect)$/,
+];
+
+export interface HeaderPolicy {
+  readonly url: URL;
+  readonly preserveHost: boolean;
+  /** More headers that the server trusts. */
+  readonly removeHeaders: readonly string[];
+}
+
+const schemeOf = ({ socket }: IncomingMessage): string => (isTls(socket) ? "https" : "http");
+
+export function headersForServer(request: IncomingMessage, policy: HeaderPolicy): HeaderLines {
+  const { host = "" } = request.headers;
+  const removed = policy.removeHeaders.map(foldedName);
+  const passes = (name: string): boolean =>
+    !removed.includes(name) && !NOT_FROM_THE_UE.some((pattern) => pattern.test(name));
+  return [
+    ["Host", policy.preserveHost ? host : policy.url.host],
+    ...endToEnd(headerLines(request.rawHeaders)).filter(([name]) => passes(foldedName(name))),
+    ["Via", `${request.httpVersion} simstrap`],
+    ["X-Forwarded-Host", host],
+    ["X-Forwarded-Proto", schemeOf(request)],
+  ];
+}
+
+/** All but the framing. Only the proxy authenticates to the UE, or challenges it. */
+export function headersForUe(
+  lines: HeaderLines,
+  request: IncomingMessage,
+  { url }: HeaderPolicy,
+): HeaderLines {
+  const origin = `${schemeOf(request)}://${request.headers.host}`;
+  // A server that is given the UE's Host builds its own URLs from that, with the scheme that it sees.
+  const ownOrigins = [url.origin, `${url.protocol}//${request.headers.host}`];
+  const outward = (value: string): string =>
+    ownOrigins.reduce((text, own) => moveOrigin(text, own, origin), value);
+  return endToEnd(lines)
+    .filter(([name]) => !/^(authentication-info|www-authenticate|content-length|alt-svc)$/i.test(name))
+    .map(([name, value]) => [name, /^(content-)?location$/i.test(name) ? outward(value) : value]);
+}
