@@ -16,7 +16,7 @@ import {
 import { type Response, decodeResponse } from "./response.js";
 
 /** The class of TS 51.011, which a 2G SIM wants on GET RESPONSE too. */
-const GSM_CLASS = 0xa0;
+export const GSM_CLASS = 0xa0;
 
 type Link = Pick<CardLink, "atr" | "transmit">;
 

@@ -8,6 +8,8 @@ export interface AtomicWriteOptions {
   readonly mode?: number;
   /** True by default. With false, an existing file is refused with the code `file-exists`. */
   readonly overwrite?: boolean;
+  /** The caller holds the file's lock, and every holder gives `lockFile` an `isWhole`. That saves a sync. */
+  readonly recoverable?: boolean;
 }
 
 /** Why a file could not be written or locked, in the user's terms. */
@@ -51,9 +53,23 @@ export function followLinks(path: string): { target: string; stats: fs.Stats | u
   throw new Error("its symbolic links form a loop");
 }
 
-/** Where process `pid` prepares the next content of `target`. Whoever takes over its lock removes what it left. */
+/** Where process `pid` prepares the next content of `target`. */
 export function temporaryPath(target: string, pid: number): string {
   return join(dirname(target), `.${basename(target)}.${pid}.tmp`);
+}
+
+/** Finishes the write that process `pid` died in, if all of it was stored and nothing has changed the file since. */
+export function settleLastWrite(
+  target: string,
+  pid: number,
+  isWhole?: (content: Uint8Array) => boolean,
+): void {
+  const temporary = temporaryPath(target, pid);
+  const [left, current] = [temporary, target].map((path) => fs.lstatSync(path, { throwIfNoEntry: false }));
+  // Anyone can plant a file in a shared folder, but not under the name of this file's owner.
+  const isNext = left?.isFile() && left.uid === current?.uid && left.ctimeMs >= current.ctimeMs;
+  if (isNext && isWhole?.(fs.readFileSync(temporary))) fs.renameSync(temporary, target);
+  else discard(temporary);
 }
 
 function createExclusive(path: string, mode: number): number {
@@ -108,7 +124,7 @@ function syncFolder(path: string): void {
 export function writeFileAtomic(
   path: string,
   data: string | Uint8Array,
-  { mode = 0o600, overwrite = true }: AtomicWriteOptions = {},
+  { mode = 0o600, overwrite = true, recoverable = false }: AtomicWriteOptions = {},
 ): void {
   let temporary: string | undefined;
   try {
@@ -119,6 +135,9 @@ export function writeFileAtomic(
       temporary = temporaryPath(target, process.pid);
       writeSynced(temporary, data, mode, stats);
       if (overwrite) fs.renameSync(temporary, target);
+      // Linux's journalling file systems store a new file's name when the file is synced. If a power cut
+      // undoes the rename, the lock's next holder finds the temporary file and renames it again.
+      if (overwrite && recoverable && process.platform === "linux") return;
       if (overwrite || publishNew(temporary, target)) return syncFolder(dirname(target));
     }
   } catch (error) {

@@ -4,7 +4,7 @@
 import * as fs from "node:fs";
 import { join, resolve } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { followLinks, temporaryPath, writeFailure } from "./atomic-file.js";
+import { followLinks, settleLastWrite, writeFailure } from "./atomic-file.js";
 import { hex } from "./bytes.js";
 import { UnreachableError, codeOf } from "./errors.js";
 import { systemRandom } from "./random.js";
@@ -12,6 +12,13 @@ import { quote } from "./text.js";
 
 export interface FileLock {
   release(): void;
+}
+
+export interface LockOptions {
+  /** How long to wait for a living owner. None by default. */
+  readonly waitMs?: number;
+  /** Whether a dead owner had written all of the file's next content. Without it, that content is dropped. */
+  readonly isWhole?: (content: Uint8Array) => boolean;
 }
 
 const RETRY_MS = 15;
@@ -50,11 +57,11 @@ function unlessRaced<T>(step: () => T): T | undefined {
 }
 
 /** The pid of the lock's living owner. Whatever else is in the lock is cleared away. */
-function livingOwner(folder: string): number | undefined {
+function livingOwner(target: string, folder: string, isWhole: LockOptions["isWhole"]): number | undefined {
   for (const name of unlessRaced(() => fs.readdirSync(folder)) ?? []) {
     const [, pid, start] = /^([1-9]\d*)-(\w+)-\w+$/.exec(name) ?? [];
     if (pid && isAlive(Number(pid), start)) return Number(pid);
-    if (pid) fs.rmSync(temporaryPath(folder.slice(0, -".lock".length), Number(pid)), { force: true });
+    if (pid) unlessRaced(() => settleLastWrite(target, Number(pid), isWhole));
     fs.rmSync(join(folder, name), { force: true, recursive: true });
   }
   // Windows renames nothing onto an empty folder.
@@ -100,14 +107,15 @@ function hold(folder: string, name: string): FileLock {
 }
 
 /** Locks `path`, which need not exist, against other processes of this machine and other callers in this one. */
-export async function lockFile(path: string, { waitMs = 0 }: { waitMs?: number } = {}): Promise<FileLock> {
+export async function lockFile(path: string, { waitMs = 0, isWhole }: LockOptions = {}): Promise<FileLock> {
   const name = `${process.pid}-${startOf(process.pid)}-${hex(systemRandom(4))}`;
   const deadline = performance.now() + waitMs;
   for (;;) {
     let owner: number | undefined;
     try {
-      const folder = `${resolve(followLinks(path).target)}.lock`;
-      owner = livingOwner(folder);
+      const target = resolve(followLinks(path).target);
+      const folder = `${target}.lock`;
+      owner = livingOwner(target, folder, isWhole);
       if (owner === undefined && claim(folder, name)) return hold(folder, name);
     } catch (error) {
       throw writeFailure(path, error);

@@ -2,6 +2,7 @@
 import { statSync } from "node:fs";
 import { resolve } from "node:path";
 import { followLinks, writeFileAtomic } from "../core/atomic-file.js";
+import { fromUtf8 } from "../core/bytes.js";
 import type { CardLink } from "../core/card-link.js";
 import { InputError, UnreachableError } from "../core/errors.js";
 import { type FileLock, lockFile } from "../core/file-lock.js";
@@ -20,6 +21,15 @@ export interface CreatedCard {
   readonly impi: string;
 }
 
+function isWhole(content: Uint8Array): boolean {
+  try {
+    Uicc.parse(fromUtf8(content));
+    return true;
+  } catch {
+    return false;
+  }
+}
+
 /** Without `overwrite`, a file that exists is refused. A card that is in use is never replaced. */
 export async function createCardFile(
   path: string,
@@ -27,7 +37,7 @@ export async function createCardFile(
   { overwrite = false, ...options }: CardOptions & { readonly overwrite?: boolean } = {},
 ): Promise<CreatedCard> {
   const uicc = new Uicc(subscriber, options);
-  const lock = await lockFile(path);
+  const lock = await lockFile(path, { isWhole });
   try {
     writeFileAtomic(path, uicc.serialize(), { overwrite });
   } finally {
@@ -74,7 +84,7 @@ class CardFileLink extends SoftwareCardLink {
     try {
       if (this.#permission instanceof InputError) throw this.#permission;
       const text = this.uicc.serialize();
-      writeFileAtomic(this.#path, text);
+      writeFileAtomic(this.#path, text, { recoverable: true });
       this.#stored = text;
     } catch (error) {
       // As if the power had failed before the write: the response is lost, and so is whatever it granted.
@@ -92,7 +102,7 @@ export async function openCardFile(
   path: string,
   { waitMs = 0 }: { waitMs?: number } = {},
 ): Promise<CardLink> {
-  const permission = await lockFile(path, { waitMs }).catch((error: unknown) => {
+  const permission = await lockFile(path, { waitMs, isWhole }).catch((error: unknown) => {
     if (error instanceof InputError) return error;
     throw error;
   });

@@ -1,0 +1,128 @@
+import { readFileSync } from "node:fs";
+import test from "ava";
+import { InputError } from "#dist/core/errors.js";
+import { openSecureChannel } from "#dist/me/secure-channel.js";
+import { Uicc } from "#dist/uicc/uicc.js";
+import {
+  CHAIN,
+  SELECT,
+  challenge,
+  check,
+  derive,
+  inBytes,
+  localKeyWith,
+  nafCommand,
+  pinBlock,
+  terminalFor,
+} from "#test/support/card.js";
+import { fc, holds } from "#test/support/property.js";
+
+// Cards like this one are on users' disks. The file is never made again, and must always open.
+const STORED = readFileSync(new URL("../fixtures/card-version-1.json", import.meta.url), "utf8");
+
+function edited(edit) {
+  const document = JSON.parse(STORED);
+  edit(document);
+  return JSON.stringify(document);
+}
+
+test("a version 1 card opens with its PIN tries, SQN, GBA keys, local keys and counters", async (t) => {
+  const card = terminalFor(Uicc.parse(STORED));
+  t.deepEqual([SELECT.usim, "00200001", `0020000108${pinBlock("4321")}`].map(card.send), [
+    "9000",
+    "63c2",
+    "9000",
+  ]);
+  t.regex(card.send(challenge(32).aka), /^dc0e/);
+  t.is(card.send(nafCommand(CHAIN.nafId, CHAIN.impi)), `db20${CHAIN.ksExtNaf}9000`);
+  t.deepEqual(["00b0870009", "00a4000c026f46", "00b0000000"].map(card.send), [
+    "0809101000000000109000",
+    "9000",
+    "0102ff9000",
+  ]);
+  t.is(check(card, localKeyWith({ randx: "01" })), "9000");
+  t.is(derive(card, localKeyWith({ terminalId: "01" })), "6985");
+  await t.throwsAsync(openSecureChannel(card.link, inBytes(CHAIN.localKey)), { code: "local-key-used-up" });
+});
+
+test("a newer version is refused as newer, whatever else it holds", (t) => {
+  t.throws(() => Uicc.parse('{"format": "simstrap-card", "version": 2, "new": 1}'), {
+    code: "card-file-too-new",
+    message: /version 2/,
+  });
+});
+
+test("damage is reported with its field or its line, and no key is quoted", (t) => {
+  const cases = [
+    ["", /it is empty/],
+    ["[]", /not a simstrap card/],
+    [STORED.replace(`${CHAIN.k}",`, `${CHAIN.k}"`), /not valid JSON at line 10/],
+    [STORED.replace(`"${CHAIN.k}"`, `x${CHAIN.k}`), /not valid JSON/],
+    [edited((card) => (card.credentials.k = CHAIN.k.slice(2))), /credentials\.k has 15 bytes/],
+    [edited((card) => (card.credentials.opc += "zz")), /credentials\.opc is not hex/],
+    [edited((card) => (card.credentials.op = CHAIN.k)), /OP and OPc disagree/],
+    [edited((card) => (card.credentials[CHAIN.k] = 1)), /credentials has an unknown field$/],
+    [edited((card) => (card.habit = [])), /unknown field, "habit"/],
+    [edited((card) => (card.imsi = 1010000000001)), /imsi must be 6 to 15 digits, in quotes/],
+    [edited((card) => (card.pin.triesLeft = 4)), /pin\.triesLeft must be/],
+    [edited((card) => delete card.spentKeys), /spentKeys is missing/],
+    [edited((card) => (card.sqn = "000000001000")), /remove sqnSlots/],
+    [edited((card) => (card.usim.nafKeys[0].record = 9)), /usim\.nafKeys\[0\]\.record/],
+    [edited((card) => (card.files["usim/EF_GBANL"] = ["ff", "ffff"])), /different lengths/],
+  ];
+  for (const [text, message] of cases) {
+    const error = t.throws(() => Uicc.parse(text), { code: "bad-card-file", message });
+    t.notRegex(error.message, /465b|5ce8|cd63/);
+  }
+});
+
+test("an SQN set by hand takes effect once sqnSlots is removed", (t) => {
+  const card = terminalFor(
+    Uicc.parse(
+      edited((card) => Object.assign(card, { sqn: "000000001000", sqnSlots: undefined, pinEnabled: false })),
+    ),
+  );
+  card.send(SELECT.usim);
+  t.deepEqual(
+    [0x1000, 0x1020].map((sqn) => card.send(challenge(sqn).aka).slice(0, 2)),
+    ["dc", "db"],
+  );
+});
+
+const pathsOf = (value) =>
+  typeof value === "object"
+    ? Object.entries(value).flatMap(([name, child]) => [
+        [name],
+        ...pathsOf(child).map((path) => [name, ...path]),
+      ])
+    : [];
+
+test("property: any value in any field gives a working card or a typed error", (t) => {
+  const value = fc.oneof(
+    fc.jsonValue({ maxDepth: 2 }),
+    fc.nat(300),
+    fc.stringMatching(/^([0-9a-f]{2}){0,20}$/),
+    fc.constant(undefined),
+  );
+  const property = fc.property(fc.constantFrom(...pathsOf(JSON.parse(STORED))), value, (path, value) => {
+    const text = edited(
+      (card) => (path.slice(0, -1).reduce((parent, name) => parent[name], card)[path.at(-1)] = value),
+    );
+    let card;
+    try {
+      card = terminalFor(Uicc.parse(text));
+    } catch (error) {
+      return error instanceof InputError;
+    }
+    const commands = [
+      SELECT.usim,
+      `0020000108${pinBlock("4321")}`,
+      nafCommand(CHAIN.nafId, CHAIN.impi),
+      challenge(64).bootstrap,
+    ];
+    const answers = [...commands.map(card.send), derive(card, CHAIN.localKey)];
+    card.restart();
+    return !answers.includes("6f00");
+  });
+  return holds(t, property, 1000);
+});
