@@ -60,6 +60,7 @@ export function parseApduScript(text: string, file: string): ApduScript {
     open = undefined;
   }
   if (open) problems.add(`line ${open.line}`, "the APDU ends in a backslash, and no more of it follows");
+  if (script.steps.length === 0) script.warnings.push("the script holds no APDU");
   if (problems.count === 0) return script;
   throw new InputError("bad-script", problems.text(), {
     hint: "A line holds an APDU in hex, reset, exit or a # comment. Nothing was sent to the card.",

@@ -23,6 +23,10 @@ test("exit in a comment does not end the script, and the user is told that scrip
   t.regex(warnings[0], /line 1: scriptor would stop/);
 });
 
+test("an empty script gets a warning", (t) => {
+  t.deepEqual(parseApduScript("# nothing\n", "s"), { steps: [], warnings: ["the script holds no APDU"] });
+});
+
 test("every bad line is reported, and none is quoted", (t) => {
   const { message } = t.throws(
     () => stepsOf("00 20 00 01 08 31 32 3g\n00 A4\n0 A4 4 00 00\n00 B0 \\\nreset"),

@@ -74,6 +74,10 @@ const REFUSED = {
     `${FILES["srsran-ue"]}k = ${B.k}`,
     /row 9, column k: row 7 gives it another value/,
   ],
+  "a mistyped osmo-hlr command": [
+    FILES["osmo-hlr"].replace("subscriber msisdn", "subscribr msisdn"),
+    /row 5: it is not/,
+  ],
   "keys for an unknown osmo-hlr id": [`subscriber id 7 update aud3g xor-3g k ${A.k}`, /no earlier row/],
   "a RES that Milenage cannot give": [FILES.hostap.replace(/ 4\n/, " 16\n"), /row 3, column RES_len/],
   "a table that does not say what its keys are": [`${A.imsi},${A.k},${A.opc}`, /no known subscriber format/],

@@ -95,7 +95,7 @@ function read(text: string, findings: Findings): void {
     const shown = command ? null : SHOWN.exec(line);
     if (command) session.command(command[1].toLowerCase(), command[2], command[3], number);
     else if (shown) session.output((shown[1] ?? shown[3]).toUpperCase(), shown[2] ?? shown[4], number);
-    else if (/\baud3g\b.*[0-9a-f]{8}/i.test(line))
+    else if (/\baud3g\b/i.test(line) && /[0-9a-f]{8}/i.test(line))
       findings.problem(number, undefined, "it is not a subscriber command");
   }
   session.finish();
