@@ -9,13 +9,15 @@ import { SimstrapError } from "../core/errors.js";
 import { printable } from "../core/text.js";
 import type { HttpResponse } from "../me/http/messages.js";
 
+const forTerminal = (text: string): string => text.replaceAll("\r", "").replace(/[^\t\n]+/g, printable);
+
 /** A terminal gets the text with its control characters spelled out; a pipe gets the exact bytes. */
 export async function printBody(response: HttpResponse): Promise<void> {
   const { stdout } = process;
   const decoder = new TextDecoder();
   for await (const chunk of response.stream()) {
-    const text = stdout.isTTY && decoder.decode(chunk, { stream: true }).replace(/[^\t\r\n]+/g, printable);
-    if (!stdout.write(text === false ? chunk : text.replaceAll("\r", ""))) await once(stdout, "drain");
+    const shown = stdout.isTTY ? forTerminal(decoder.decode(chunk, { stream: true })) : chunk;
+    if (!stdout.write(shown)) await once(stdout, "drain");
   }
 }
 

@@ -42,7 +42,11 @@ export async function established<Stream extends Socket>(
 }
 
 export function openTcp(url: URL, { resolve = [] }: NetworkOptions, signal: AbortSignal): Promise<Socket> {
-  return established(connect(tcpTarget(hostOf(url), portOf(url), resolve)), "connect", signal);
+  return established(
+    connect({ ...tcpTarget(hostOf(url), portOf(url), resolve), noDelay: true }),
+    "connect",
+    signal,
+  );
 }
 
 /** Starts TLS over `tls.socket`. The server's certificate must be trusted and hold the URL's name. */
