@@ -11,17 +11,21 @@ import { CardAccess } from "../../me/card/access.js";
 import { readDirectory } from "../../me/card/discovery.js";
 import { WatchedLink } from "../../me/card/watched-link.js";
 import { badUsage } from "../arguments.js";
-import { type CardFlags, addCardFlags } from "../flags.js";
 import { print, warn } from "../output.js";
 import { withCard, withTrace } from "../session.js";
+import { type TerminalFlags, addTerminalFlags, terminalOptions } from "../terminal-flags.js";
 
-interface Flags extends CardFlags {
+interface Flags extends TerminalFlags {
+  readonly secure?: boolean;
   readonly raw?: boolean;
   readonly script?: string;
 }
 
 type Step = Uint8Array | "reset";
+type Steps = Iterable<Step> | AsyncIterable<Step>;
 type Send = (command: Uint8Array) => Promise<Response>;
+
+const KEY_FLAGS = ["keyCenter", "cert", "pskFile", "terminalId", "terminalApp", "uiccApp"];
 
 function stepFrom(text: string, what: string): Step {
   return /^\s*reset\s*$/i.test(text) ? "reset" : fromHex(text, what);
@@ -59,15 +63,16 @@ async function select(card: CardAccess, app: Application): Promise<void> {
   throw new RefusedError("no-application", `the card has no ${app.toUpperCase()}`);
 }
 
-async function sender(link: CardLink, { app, raw, pin, lastPinTry }: Flags): Promise<Send> {
+async function sender(link: CardLink, { app, raw, pin, lastPinTry, secure }: Flags): Promise<Send> {
   if (raw && pin !== undefined) warn("--raw sends only what it is given, so the PIN is not presented");
   const card = new CardAccess(link, { pin, useLastPinTry: lastPinTry });
-  if (app) await select(card, app);
+  // A secure channel starts in the application already.
+  if (app && !secure) await select(card, app);
   if (raw) return async (command) => decodeResponse(await link.transmit(command));
   return (command) => (pin === undefined ? exchange(link, command) : card.send(command));
 }
 
-async function run(steps: Iterable<Step> | AsyncIterable<Step>, link: CardLink, flags: Flags): Promise<void> {
+async function run(steps: Steps, link: CardLink, flags: Flags): Promise<void> {
   const send = await sender(link, flags);
   for await (const command of steps) {
     if (command === "reset") {
@@ -81,6 +86,26 @@ async function run(steps: Iterable<Step> | AsyncIterable<Step>, link: CardLink, 
   }
 }
 
+async function runSecured(steps: Steps, flags: Flags): Promise<void> {
+  const [{ withMe }, { Terminal }, { secureChannel }] = await Promise.all([
+    import("../with-me.js"),
+    import("../../me/local-keys/terminal.js"),
+    import("../../me/local-keys/channel.js"),
+  ]);
+  const options = await terminalOptions(flags);
+  await withMe(flags, "apdu", async (me) => {
+    const channel = await secureChannel(new Terminal(me.handset, options));
+    try {
+      await run(steps, channel, flags);
+    } catch (error) {
+      // A card that has gone cannot close it, and that is not the news.
+      await channel.close().catch(() => undefined);
+      throw error;
+    }
+    await channel.close();
+  });
+}
+
 export function define(command: Command): void {
   command
     .argument(
@@ -88,11 +113,19 @@ export function define(command: Command): void {
       "APDUs, or `reset`; with none, each line of standard input is answered as it arrives",
     )
     .option("--raw", "do not follow 61xx and 6Cxx")
-    .option("--script <file>", "run a scriptor script");
-  addCardFlags(command).action(async (words: string[], flags: Flags) => {
-    const steps = await stepsFrom(words, flags.script);
+    .option("--script <file>", "run a scriptor script")
+    .option("--secure", "send them through a secure channel under Ks_local, which is established if need be");
+  addTerminalFlags(command).action(async (words: string[], flags: Flags) => {
+    const steps = (await stepsFrom(words, flags.script)) ?? linesOfInput();
+    if (flags.secure) return runSecured(steps, flags);
+    // Whoever names a key expects the APDUs to be protected by it.
+    if (KEY_FLAGS.some((name) => command.getOptionValueSource(name) === "cli"))
+      throw badUsage(
+        "the flags of a terminal go with --secure",
+        "Without it, the APDUs are sent in the clear.",
+      );
     await withTrace(flags, "apdu", (trace) =>
-      withCard(flags, (card) => run(steps ?? linesOfInput(), new WatchedLink(card, trace), flags)),
+      withCard(flags, (card) => run(steps, new WatchedLink(card, trace), flags)),
     );
   });
 }

@@ -5,12 +5,15 @@ import {
   type Origin,
   type StateStore,
   type StoredBootstrap,
+  type StoredLocalKey,
   type StoredNafKey,
   current,
 } from "./state.js";
 
 /** Keys for more NAFs than this are derived again when they are needed. */
 const MOST_NAF_KEYS = 256;
+/** More than a card can hold. */
+const MOST_LOCAL_KEYS = 256;
 
 const sameHolder = (a: Origin, b: Origin): boolean => a.source === b.source && a.impi === b.impi;
 
@@ -59,5 +62,20 @@ export class KeyRing {
     return this.update(({ nafKeys }) => ({
       nafKeys: [...nafKeys.filter((other) => !replaced(other)), key].slice(-MOST_NAF_KEYS),
     }));
+  }
+
+  /** A terminal has one Ks_local for each Key Center and pair of applications. */
+  saveLocalKey(key: StoredLocalKey): Promise<void> {
+    const replaced = (other: StoredLocalKey): boolean =>
+      (["nafId", "terminalId", "terminalAppId", "uiccAppId"] as const).every(
+        (field) => other[field] === key[field],
+      );
+    return this.update(({ localKeys }) => ({
+      localKeys: [...localKeys.filter((other) => !replaced(other)), key].slice(-MOST_LOCAL_KEYS),
+    }));
+  }
+
+  dropLocalKey({ key }: StoredLocalKey): Promise<void> {
+    return this.update(({ localKeys }) => ({ localKeys: localKeys.filter((other) => other.key !== key) }));
   }
 }

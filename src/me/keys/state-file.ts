@@ -12,7 +12,7 @@ const VERSION = 1;
 
 type Check = (value: unknown) => boolean;
 const text: Check = (value) => typeof value === "string";
-const time: Check = (value) => Number.isFinite(value);
+const time: Check = (value) => typeof value === "number" && !Number.isNaN(new Date(value).getTime());
 const bytes: Check = (value) => typeof value === "string" && /^([0-9a-f]{2})+$/.test(value);
 const optional =
   (check: Check): Check =>
@@ -29,9 +29,26 @@ const ORIGIN = {
   validUntil: time,
 };
 const LISTS: Record<Exclude<keyof MeState, "iccid">, Record<string, Check>> = {
-  bootstraps: { ...ORIGIN, rand: bytes, ks: optional(bytes), notOnCard: optional(text) },
+  bootstraps: {
+    ...ORIGIN,
+    rand: bytes,
+    ks: optional(bytes),
+    notOnCard: optional(text),
+    bootstrappedAt: optional(time),
+  },
   nafKeys: { ...ORIGIN, nafId: bytes, key: bytes },
   tmpis: { impi: text, bsf: text, tmpi: text },
+  localKeys: {
+    btid: text,
+    validUntil: time,
+    key: bytes,
+    counterLimit: bytes,
+    nafId: bytes,
+    terminalId: bytes,
+    terminalAppId: bytes,
+    uiccAppId: bytes,
+    randx: bytes,
+  },
 };
 
 /** The first thing that is wrong with a document of our version. */
@@ -58,9 +75,15 @@ export class StateFile implements StateStore {
 
   async read(): Promise<MeState | undefined> {
     if (!existsSync(this.path)) return undefined;
-    return this.#parse(
-      await readUserText(this.path, { what: "the ME's state", limitBytes: LIMITS.cardFileBytes }),
-    );
+    try {
+      return this.#parse(
+        await readUserText(this.path, { what: "the ME's state", limitBytes: LIMITS.cardFileBytes }),
+      );
+    } catch (error) {
+      // Another process may have wiped it since.
+      if (!existsSync(this.path)) return undefined;
+      throw error;
+    }
   }
 
   async update(change: (state: MeState) => MeState): Promise<void> {

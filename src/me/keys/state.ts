@@ -22,6 +22,8 @@ export interface StoredBootstrap extends Origin {
   readonly ks?: string;
   /** Why the B-TID is not in the card's EF_GBABP, after a GBA_U bootstrap. */
   readonly notOnCard?: string;
+  /** By our own clock. */
+  readonly bootstrappedAt?: number;
 }
 
 export interface StoredNafKey extends Origin {
@@ -35,22 +37,46 @@ export interface StoredTmpi {
   readonly tmpi: string;
 }
 
+/** TS 33.110 4.5.2 step 10. */
+export interface StoredLocalKey {
+  readonly btid: string;
+  /** By our own clock. */
+  readonly validUntil: number;
+  readonly key: string;
+  readonly counterLimit: string;
+  readonly nafId: string;
+  readonly terminalId: string;
+  readonly terminalAppId: string;
+  readonly uiccAppId: string;
+  readonly randx: string;
+}
+
 export interface MeState {
   /** The card that all of this belongs to; empty for GBA_Digest. */
   readonly iccid: string;
   readonly bootstraps: readonly StoredBootstrap[];
   readonly nafKeys: readonly StoredNafKey[];
   readonly tmpis: readonly StoredTmpi[];
+  readonly localKeys: readonly StoredLocalKey[];
 }
 
-export const EMPTY_STATE: MeState = { iccid: "", bootstraps: [], nafKeys: [], tmpis: [] };
+export const EMPTY_STATE: MeState = { iccid: "", bootstraps: [], nafKeys: [], tmpis: [], localKeys: [] };
 
-/** TS 33.220 4.4.11 and 4.4.13: another card ends everything, and a key ends with its Ks. Unchanged state is returned as it is. */
+/**
+ * TS 33.220 4.4.11 and 4.4.13, and TS 33.110 4.4.6: another card ends everything, and a key ends with its lifetime.
+ * Unchanged state is returned as it is.
+ */
 export function current(state: MeState, iccid: string, now: number): MeState {
   if (state.iccid !== iccid) return { ...EMPTY_STATE, iccid };
-  const valid = ({ validUntil }: Origin): boolean => validUntil > now;
-  if (state.bootstraps.every(valid) && state.nafKeys.every(valid)) return state;
-  return { ...state, bootstraps: state.bootstraps.filter(valid), nafKeys: state.nafKeys.filter(valid) };
+  const valid = ({ validUntil }: { validUntil: number }): boolean => validUntil > now;
+  const { bootstraps, nafKeys, localKeys } = state;
+  if (bootstraps.every(valid) && nafKeys.every(valid) && localKeys.every(valid)) return state;
+  return {
+    ...state,
+    bootstraps: bootstraps.filter(valid),
+    nafKeys: nafKeys.filter(valid),
+    localKeys: localKeys.filter(valid),
+  };
 }
 
 export interface StateStore {
