@@ -57,7 +57,9 @@ test("damage is reported with its field or its line, and no key is quoted", (t) 
     ["", /it is empty/],
     ["[]", /not a simstrap card/],
     [STORED.replace(`${CHAIN.k}",`, `${CHAIN.k}"`), /not valid JSON at line 10/],
-    [STORED.replace(`"${CHAIN.k}"`, `x${CHAIN.k}`), /not valid JSON/],
+    [STORED.replace(`"${CHAIN.k}"`, `x${CHAIN.k}`), /not valid JSON at line 9$/],
+    [STORED.slice(0, 200), /ends too soon/],
+    [`// mine\n${STORED}`, /at line 1$/],
     [edited((card) => (card.credentials.k = CHAIN.k.slice(2))), /credentials\.k has 15 bytes/],
     [edited((card) => (card.credentials.opc += "zz")), /credentials\.opc is not hex/],
     [edited((card) => (card.credentials.op = CHAIN.k)), /OP and OPc disagree/],
@@ -74,6 +76,11 @@ test("damage is reported with its field or its line, and no key is quoted", (t) 
     const error = t.throws(() => Uicc.parse(text), { code: "bad-card-file", message });
     t.notRegex(error.message, /465b|5ce8|cd63/);
   }
+});
+
+test("capitals in a choice and quotes around a number are read as meant", (t) => {
+  const text = edited((card) => Object.assign(card, { protocol: " T1", mncLength: "3", nafSlots: "4" }));
+  t.like(JSON.parse(Uicc.parse(text).serialize()), { protocol: "t1", mncLength: 3, nafSlots: 4 });
 });
 
 test("an SQN set by hand takes effect once sqnSlots is removed", (t) => {

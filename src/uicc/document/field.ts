@@ -59,13 +59,19 @@ export class Field {
   }
 
   integer(least: number, most: number): number {
-    const { value } = this;
+    const value =
+      typeof this.value === "string" && /^\d+$/.test(this.value) ? Number(this.value) : this.value;
     if (typeof value === "number" && Number.isInteger(value) && value >= least && value <= most) return value;
     return this.#expected(`a whole number from ${least} to ${most}`);
   }
 
-  choice<const Choice>(...choices: readonly Choice[]): Choice {
-    return choices.find((choice) => choice === this.value) ?? this.#expected(`one of ${choices.join(", ")}`);
+  /** Letter case, spaces around a word and quotes around a number make no difference. */
+  choice<const Choice extends string | number>(...choices: readonly Choice[]): Choice {
+    const { value } = this;
+    const word =
+      typeof value === "string" || typeof value === "number" ? String(value).trim().toLowerCase() : "";
+    const rule = choices.length > 1 ? `one of ${choices.join(", ")}` : String(choices[0]);
+    return choices.find((choice) => String(choice) === word) ?? this.#expected(rule);
   }
 
   bytes(least = 1, most = least): Uint8Array {

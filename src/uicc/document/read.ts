@@ -1,7 +1,7 @@
 import { EF_GBANL } from "../../apdu/files.js";
 import type { Application } from "../../apdu/services.js";
 import { hex, toUint } from "../../core/bytes.js";
-import { InputError, messageOf } from "../../core/errors.js";
+import { InputError } from "../../core/errors.js";
 import { checkIccid, checkImpi } from "../../core/identities.js";
 import type { Credentials } from "../../core/subscriber.js";
 import { algorithmFor, withOpc } from "../../crypto/credentials.js";
@@ -23,7 +23,8 @@ import type {
   Profile,
   SpentKey,
 } from "../state.js";
-import { Field, damaged } from "./field.js";
+import { Field } from "./field.js";
+import { parseJson } from "./json.js";
 import { readFiles } from "./read-files.js";
 import { FORMAT, PLATFORM_WORD, VERSION } from "./format.js";
 
@@ -171,18 +172,6 @@ function spentKey(field: Field): SpentKey {
     nafId: nafId.bytes(1, 255),
     rand: hex(rand.bytes(16)),
   };
-}
-
-function parseJson(text: string, source: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch (error) {
-    if (text.trim() === "") throw damaged(source, "it is empty");
-    // The parser's own message quotes the text near the fault, so only the place is kept.
-    const position = /at position (\d+)/.exec(messageOf(error))?.[1];
-    const place = position ? ` at line ${text.slice(0, Number(position)).split("\n").length}` : "";
-    throw damaged(source, `it is not valid JSON${place}`);
-  }
 }
 
 function topFields(text: string, source: string): Top {
