@@ -10,7 +10,7 @@ import { CONTEXT } from "./authenticate.js";
 import { BLOCK, CHAINED_TAG } from "./chaining.js";
 import { type Command, INS, makeCommand } from "./command.js";
 import { malformed } from "./malformed.js";
-import { type Tlv, decodeTlvs, encodeTlv, findTlv, needTlv } from "./tlv.js";
+import { type Tlv, decodeTlvTree, decodeTlvs, encodeTlv, findTlv, needTlv } from "./tlv.js";
 
 /** One vendor's cards have a bare byte where the standard has the Control TLV. */
 export type LocalKeyDialect = "standard" | "vendor";
@@ -71,8 +71,8 @@ function unwrap(
 ): { dialect: LocalKeyDialect; control: number; objects: Tlv[] } {
   const body = needTlv(what, decodeTlvs(data), CHAINED_TAG, 1, Infinity);
   if (body[0] !== TAG.control)
-    return { dialect: "vendor", control: body[0], objects: decodeTlvs(copy(body, 1)) };
-  const objects = decodeTlvs(body);
+    return { dialect: "vendor", control: body[0], objects: decodeTlvTree(copy(body, 1), 2) };
+  const objects = decodeTlvTree(body, 2);
   return {
     dialect: "standard",
     control: needTlv(what, objects, TAG.control, 1)[0],

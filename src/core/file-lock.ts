@@ -56,13 +56,16 @@ function unlessRaced<T>(step: () => T): T | undefined {
   }
 }
 
-/** The pid of the lock's living owner. Whatever else is in the lock is cleared away. */
+/** The pid of the lock's living owner. A dead one's remains are cleared away, and nothing else is. */
 function livingOwner(target: string, folder: string, isWhole: LockOptions["isWhole"]): number | undefined {
+  const inTheWay = (): Error => new Error(`${quote(folder)} is not a lock of ours, and is in the way of one`);
+  if (fs.lstatSync(folder, { throwIfNoEntry: false })?.isDirectory() === false) throw inTheWay();
   for (const name of unlessRaced(() => fs.readdirSync(folder)) ?? []) {
     const [, pid, start] = /^([1-9]\d*)-(\w+)-\w+$/.exec(name) ?? [];
-    if (pid && isAlive(Number(pid), start)) return Number(pid);
-    if (pid) unlessRaced(() => settleLastWrite(target, Number(pid), isWhole));
-    fs.rmSync(join(folder, name), { force: true, recursive: true });
+    if (!pid) throw inTheWay();
+    if (isAlive(Number(pid), start)) return Number(pid);
+    unlessRaced(() => settleLastWrite(target, Number(pid), isWhole));
+    unlessRaced(() => fs.unlinkSync(join(folder, name)));
   }
   // Windows renames nothing onto an empty folder.
   unlessRaced(() => fs.rmdirSync(folder));

@@ -29,7 +29,7 @@ const NONE: readonly never[] = [];
 const NOTHING = {};
 const NO_GBA_KEYS: GbaState = { bootstrap: undefined, nafKeys: NONE };
 
-export const DEFAULT_SLOTS = { naf: 8, localKey: 8, spentKey: 256 } as const;
+const DEFAULT_SLOTS = { naf: 8, localKey: 8, spentKey: 256 } as const;
 /** With its tag and length, the name must fit a record of EF_NAFKCA. */
 export const KEY_CENTER_FORM = /^[\w.-]{1,252}$/;
 

@@ -3,18 +3,17 @@ import type { Place } from "../apdu/files.js";
 import type { Random } from "../core/random.js";
 import type { Subscriber } from "../core/subscriber.js";
 
-/** What real cards do that a handset must cope with. */
-export const HABITS = {
-  "gba-off": "GBA and local keys are off in the service tables, and their commands get 6985",
-  "blank-impi": "the ISIM's identities are all FF",
-  "small-gbabp": "EF_GBABP has 64 bytes, too few for a B-TID and a lifetime",
-  "no-channels": "there is only the basic logical channel",
-  "no-partial-aid": "SELECT needs an application's whole AID",
-  "vendor-local-keys": "local key commands have a bare mode byte in place of the Control TLV",
-} as const;
+/** What real cards do that a handset must cope with. docs/card.md describes each. */
+export const HABIT_NAMES = [
+  "gba-off",
+  "blank-impi",
+  "small-gbabp",
+  "no-channels",
+  "no-partial-aid",
+  "vendor-local-keys",
+] as const;
 
-export type Habit = keyof typeof HABITS;
-export const HABIT_NAMES = Object.keys(HABITS) as Habit[];
+export type Habit = (typeof HABIT_NAMES)[number];
 
 /** Who may establish a Ks_local (TS 33.110 4.5.2 step 12). A list that is absent allows all. */
 export interface LocalKeyPolicy {

@@ -3,7 +3,7 @@
 /** IND has five bits. */
 export const SQN_SLOTS = 32;
 /** C.2.1: how far SEQ may jump ahead. */
-export const SEQ_DELTA = 2 ** 28;
+const SEQ_DELTA = 2 ** 28;
 
 export interface SqnState {
   /** SQN_MS: the highest SQN accepted. */

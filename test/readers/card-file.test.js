@@ -207,3 +207,13 @@ test("a second process is told who holds the card, and those that wait for a kil
   );
   t.deepEqual(results.map(({ stdout }) => numbersAfter("seq", stdout).length).sort(), [0, 0, 0, 40]);
 });
+
+test("a user's own folder under the lock's name is left alone, and named", async (t) => {
+  const path = await cardFile();
+  fs.mkdirSync(`${path}.lock`);
+  fs.writeFileSync(join(`${path}.lock`, "notes"), "");
+  await t.throwsAsync(createCardFile(path, SUBSCRIBER, { overwrite: true }), {
+    message: /card\.json\.lock" is not a lock/,
+  });
+  t.deepEqual(fs.readdirSync(`${path}.lock`), ["notes"]);
+});

@@ -13,7 +13,7 @@ function plain(value: unknown): unknown {
   if (value instanceof Uint8Array) return hex(value);
   if (Array.isArray(value)) return value.map(plain);
   const result: Record<string, unknown> = {};
-  for (const [name, field] of Object.entries(value)) result[name] = plain(field);
+  for (const name in value) result[name] = plain(value[name as keyof typeof value]);
   return result;
 }
 
