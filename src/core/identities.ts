@@ -24,9 +24,14 @@ export function checkImpi(impi: string): string {
 /** Countries whose networks mostly have three-digit MNCs (ITU-T E.212). */
 const THREE_DIGIT_MNC = /^(302|31[0-6]|334|338|342|344|346|348|35[468]|36[056]|376|405|708|722|732|750)/;
 
-/** The likely length of the MNC, for when neither EF_AD nor the user gives it. Warn when relying on it. */
+/** The likely length of the MNC, for when neither EF_AD nor the user gives it. */
 export function guessMncLength(imsi: string): 2 | 3 {
   return THREE_DIGIT_MNC.test(imsi) ? 3 : 2;
+}
+
+/** The test networks 001 and 999 have two digits by custom. For any other, `guessMncLength` may be wrong. */
+export function mncLengthIsGuess({ imsi, mncLength }: { imsi: string; mncLength?: number }): boolean {
+  return mncLength === undefined && !/^(001|999)/.test(imsi);
 }
 
 function networkLabels(imsi: string, mncLength: number): string {

@@ -44,6 +44,7 @@ const PORT_ORDER = [
   "admin",
   "nafCert",
   "dProxy",
+  "web",
 ];
 
 export interface LabParts {

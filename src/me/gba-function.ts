@@ -67,6 +67,7 @@ export class GbaFunction {
       btid,
       expires,
       validUntil,
+      bootstrappedAt: now,
       rand: hex(rand),
       ks: ks && hex(ks),
       notOnCard,

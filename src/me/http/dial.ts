@@ -52,10 +52,11 @@ export function openTcp(url: URL, { resolve = [] }: NetworkOptions, signal: Abor
 /** Starts TLS over `tls.socket`. The server's certificate must be trusted and hold the URL's name. */
 export async function openTls(
   url: URL,
-  { ca, keyLog }: NetworkOptions,
+  options: NetworkOptions,
   tls: ConnectionOptions,
   signal: AbortSignal,
 ): Promise<TLSSocket> {
+  const { ca, keyLog } = options;
   const host = hostOf(url);
   const servername = isIP(host) ? undefined : host;
   const socket = (await import("node:tls")).connect({ host, servername, ca, minVersion: "TLSv1.2", ...tls });

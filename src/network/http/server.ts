@@ -58,35 +58,35 @@ export interface Reporting {
   readonly messages?: boolean;
 }
 
-export function report(
-  { party, operation, trace, messages }: Reporting,
-  request: IncomingMessage,
-  reply: Reply,
-): void {
-  if (messages && trace) {
-    const { method = "GET", rawHeaders, headers, socket } = request;
-    const url = `${isTls(socket) ? "https" : "http"}://${headers.host ?? "unknown"}${request.url}`;
-    const body = bodies.get(request);
-    trace({
-      type: "http-request",
-      from: "ME",
-      to: party,
-      method,
-      url,
-      headers: headerLines(rawHeaders),
-      body,
-    });
-    const { status, headers: lines, body: answer } = reply;
+const reported = new WeakSet<IncomingMessage>();
+
+function urlOf({ socket, headers, url }: IncomingMessage): string {
+  return `${isTls(socket) ? "https" : "http"}://${headers.host ?? "unknown"}${url}`;
+}
+
+function reportRequest({ party, trace }: Reporting, request: IncomingMessage): void {
+  if (reported.has(request)) return;
+  reported.add(request);
+  const { method = "GET", rawHeaders } = request;
+  const [url, headers, body] = [urlOf(request), headerLines(rawHeaders), bodies.get(request)];
+  trace?.({ type: "http-request", from: "ME", to: party, method, url, headers, body });
+}
+
+export function report(reporting: Reporting, request: IncomingMessage, reply: Reply): void {
+  const { party, operation, trace, messages } = reporting;
+  if (messages) {
+    reportRequest(reporting, request);
+    const { status, headers, body } = reply;
     const reason = STATUS_CODES[status] ?? "";
-    trace({
+    trace?.({
       type: "http-response",
       from: party,
       to: "ME",
-      url,
+      url: urlOf(request),
       status,
       reason,
-      headers: lines,
-      body: answer,
+      headers,
+      body,
     });
   }
   trace?.({ type: "outcome", party, operation, ...(reply.outcome ?? { result: "ok" }) });
@@ -99,6 +99,8 @@ export function serve(handler: Handler, reporting: Reporting): RequestListener {
       sendReply(response, reply);
       report(reporting, request, reply);
     };
+    // A request with a body is reported with its answer, by when the body has been read.
+    if (reporting.messages && !hasBody(request)) reportRequest(reporting, request);
     handler(request)
       .then(answer, (error) => answer(failureReply(error)))
       .catch(() => response.destroy());
