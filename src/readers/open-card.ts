@@ -1,22 +1,24 @@
 import type { CardLink } from "../core/card-link.js";
 import { openCardFile } from "./card-file.js";
+import type { OpenCardOptions } from "./link-options.js";
 
-export interface OpenCardOptions {
-  /** The longest wait on the card. 10 seconds by default. */
-  readonly timeoutMs?: number;
+async function open(card: string, options: OpenCardOptions): Promise<CardLink> {
+  const [, scheme, name] = /^(pcsc|at):(.*)$/is.exec(card) ?? [];
+  if (!scheme) return openCardFile(card);
+  if (scheme.toLowerCase() === "at") return (await import("./modem/link.js")).openModemCard(name, options);
+  return (await import("./pcsc/readers.js")).openPcscCard(name, options);
 }
 
 /**
- * Opens a card file.
+ * Opens a card file, `pcsc:` (the only reader with a card), `pcsc:NAME`, or `at:DEVICE` (a modem's card).
  *
  * @example
- * await using card = await openCard("card.json");
+ * await using card = await openCard("pcsc:");
  */
 export async function openCard(
   card: string,
   options: OpenCardOptions = {},
 ): Promise<CardLink & AsyncDisposable> {
-  void options;
-  const link = await openCardFile(card);
+  const link = await open(card, options);
   return Object.assign(link, { [Symbol.asyncDispose]: () => link.close() });
 }

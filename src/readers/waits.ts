@@ -1,0 +1,44 @@
+// What the links to real cards share: one command at a time, and none for ever.
+import { UnreachableError } from "../core/errors.js";
+
+/** `work`, unless `ms` pass first. `who` is what did not answer. */
+export async function within<Result>(
+  ms: number,
+  work: Promise<Result>,
+  who: string,
+  hint: string,
+): Promise<Result> {
+  let timer: NodeJS.Timeout | undefined;
+  const late = new Promise<never>((_, reject) => {
+    const cause = `${who} did not answer within ${ms / 1000} s`;
+    timer = setTimeout(() => reject(new UnreachableError("card-timeout", cause, { hint })), ms);
+  });
+  try {
+    return await Promise.race([work, late]);
+  } finally {
+    clearTimeout(timer);
+  }
+}
+
+/** Runs actions one after another. */
+export class Turns {
+  #last: Promise<unknown> = Promise.resolve();
+
+  take<Result>(action: () => Promise<Result>): Promise<Result> {
+    const result = this.#last.then(action);
+    this.#last = result.catch(ignore);
+    return result;
+  }
+}
+
+/** For clearing up after a failure that has been reported already. */
+export function ignore(): void {}
+
+/** How long closing a link waits for a command that is under way, so that Ctrl-C is quick. */
+export const CLOSING_MS = 2000;
+
+export function linkClosed(): UnreachableError {
+  return new UnreachableError("card-closed", "the link to the card has been closed", {
+    hint: "Open the card again.",
+  });
+}
