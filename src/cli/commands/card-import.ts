@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import type { Command } from "commander";
 import { RefusedError } from "../../core/errors.js";
-import { checkImsi } from "../../core/identities.js";
+import { checkImsi, mncLengthIsGuess } from "../../core/identities.js";
 import { writeCardFolder } from "../../subscribers/card-folder.js";
 import { type ImportOptions, buildCard, planImport } from "../../subscribers/import.js";
 import { iccidFromImsi } from "../../uicc/new-state.js";
@@ -42,11 +42,7 @@ async function run(file: string, flags: Flags): Promise<void> {
   }));
   await interruptibly((signal) => writeCardFolder(flags.out, files, { overwrite, signal }));
   plan.warnings.forEach(warn);
-  if (
-    plan.cards.some(
-      ({ subscriber }) => subscriber.mncLength === undefined && !/^(001|999)/.test(subscriber.imsi),
-    )
-  ) {
+  if (plan.cards.some(({ subscriber }) => mncLengthIsGuess(subscriber))) {
     warn(
       "the file does not give the length of the MNC, so it is a guess from the country; --mnc-length sets it",
     );
