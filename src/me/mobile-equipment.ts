@@ -5,8 +5,10 @@ import { InputError } from "../core/errors.js";
 import { type GbaMode, UA, checkFqdn, makeNafId } from "../core/naf-id.js";
 import { Handset, type MeOptions } from "./handset.js";
 import { httpUrl } from "./http/messages.js";
+import type { Access, OpenClient, TlsAccess } from "./ua/access.js";
 import type { UaClient } from "./ua/client.js";
 import type { UaRequest } from "./ua/digest-client.js";
+import type { KeySource } from "./ua/key-source.js";
 import type { Arrival } from "./ua/redirects.js";
 import type { SipDigestCredentials } from "./ub/digest-subscription.js";
 
@@ -31,7 +33,8 @@ export interface NafKey {
 }
 
 export type FetchOptions = Pick<RequestInit, "method" | "headers" | "body"> &
-  Pick<UaRequest, "naf" | "uaProtocol" | "qop" | "maxAuthIntBytes"> & {
+  Pick<UaRequest, "naf" | "uaProtocol" | "qop" | "maxAuthIntBytes"> &
+  TlsAccess & {
     readonly redirect?: "follow" | "manual";
   };
 
@@ -47,6 +50,8 @@ export class MobileEquipment implements Disposable {
   /** @internal */
   readonly handset: Handset;
   #ua: UaClient | undefined;
+  /** By what goes into their handshakes, so that no request rides on the credentials of another. */
+  readonly #tlsClients = new Map<string, OpenClient>();
 
   /** In place of a card, an IMPI and its SIP Digest password give GBA_Digest. */
   constructor(card: CardLink | SipDigestCredentials, options: MeOptions = {}) {
@@ -75,12 +80,22 @@ export class MobileEquipment implements Disposable {
 
   /** Like the global `fetch`, and answers a NAF's challenge with a GBA key. */
   async fetch(target: string | URL, options: FetchOptions = {}): Promise<Response> {
-    const { method: verb, headers: given, body: content, redirect, ...ua } = options;
+    const {
+      method: verb,
+      headers: given,
+      body: content,
+      redirect,
+      psk,
+      cert,
+      key,
+      tlsVersion,
+      ...ua
+    } = options;
     const url = httpUrl(target, "the address");
     const request = new Request(url, { method: verb, headers: given, body: content, duplex: "half" });
     // Digest may have to send the body several times, so a stream is read whole.
     const body = request.body ? new Uint8Array(await request.arrayBuffer()) : undefined;
-    const client = await this.uaClient();
+    const client = await this.uaClient({ ...ua, psk, cert, key, tlsVersion });
     const { method, headers } = request;
     return toResponse(
       await client.send(
@@ -91,23 +106,39 @@ export class MobileEquipment implements Disposable {
   }
 
   /** @internal */
-  async uaClient(): Promise<UaClient> {
-    const { UaClient } = await import("./ua/client.js");
+  async uaClient(access: Access = {}, keys: KeySource = this.handset): Promise<UaClient> {
     const { http, options, context } = this.handset;
-    return (this.#ua ??= new UaClient(
-      { keys: this.handset, http, anonymousHttp: http, userAgent: options.userAgent },
-      context,
-    ));
+    const { psk, cert, key, tlsVersion, naf, uaProtocol } = access;
+    if (keys === this.handset && !psk && (cert ?? key ?? tlsVersion) === undefined) {
+      const { UaClient } = await import("./ua/client.js");
+      return (this.#ua ??= new UaClient(
+        { keys, http, anonymousHttp: http, userAgent: options.userAgent },
+        context,
+      ));
+    }
+    const { openUaClient } = await import("./ua/access.js");
+    const name = JSON.stringify([keys.keyMode, psk, cert, key, tlsVersion, naf, uaProtocol]);
+    const opened = this.#tlsClients.get(name) ?? openUaClient(keys, access, options, context);
+    this.#tlsClients.set(name, opened);
+    return opened.client;
   }
 
   /** Deletes every key, B-TID and TMPI that the ME holds. */
   forget(): Promise<void> {
+    // A connection that was opened with a PSK would go on using it.
+    this.#closeTlsClients();
     return this.handset.forget();
   }
 
   /** Closes its connections, but not the card. */
   close(): void {
     this.handset.close();
+    this.#closeTlsClients();
+  }
+
+  #closeTlsClients(): void {
+    for (const opened of this.#tlsClients.values()) opened.close();
+    this.#tlsClients.clear();
   }
 
   [Symbol.dispose](): void {

@@ -1,19 +1,27 @@
 import type { Command } from "commander";
 import { utf8 } from "../../core/bytes.js";
-import { RefusedError } from "../../core/errors.js";
+import { systemClock } from "../../core/clock.js";
+import { RefusedError, SimstrapError } from "../../core/errors.js";
 import { LIMITS } from "../../core/limits.js";
 import { checkFqdn } from "../../core/naf-id.js";
+import { systemRandom } from "../../core/random.js";
 import { quote } from "../../core/text.js";
 import { readUserFile } from "../../core/user-text.js";
 import { challengesOf, describeOffer } from "../../me/http/digest.js";
 import { httpUrl, statusText } from "../../me/http/messages.js";
+import type { Access } from "../../me/ua/access.js";
+import type { UaClient } from "../../me/ua/client.js";
 import type { UaRequest } from "../../me/ua/digest-client.js";
+import type { KeySource } from "../../me/ua/key-source.js";
 import type { Arrival } from "../../me/ua/redirects.js";
 import { headerValue } from "../../wire/http.js";
+import { TLS_VERSIONS, type TlsVersion } from "../../wire/tls/session.js";
 import { badUsage, choiceValue, hexValue, integerValue, repeated } from "../arguments.js";
 import { bodyFields, printBody, saveBody } from "../body-output.js";
 import { type MeFlags, addMeFlags, headersFrom } from "../flags.js";
-import { print } from "../output.js";
+import { interruptible } from "../interrupt.js";
+import { print, warn } from "../output.js";
+import { networkOptions, withTrace } from "../session.js";
 import { withMe } from "../with-me.js";
 
 interface Flags extends MeFlags {
@@ -27,6 +35,11 @@ interface Flags extends MeFlags {
   readonly ua?: Uint8Array;
   readonly qop?: "auth" | "auth-int";
   readonly maxAuthInt?: number;
+  readonly psk?: boolean;
+  readonly cert?: string;
+  readonly key?: string;
+  readonly tlsVersion?: TlsVersion;
+  readonly client?: "me" | "uicc";
 }
 
 /** A request's body is held in memory, because Digest sends it more than once. */
@@ -61,6 +74,53 @@ async function requestFrom(target: string, flags: Flags): Promise<UaRequest> {
     qop,
     maxAuthIntBytes: flags.maxAuthInt,
   };
+}
+
+async function accessFrom({ url, naf, uaProtocol }: UaRequest, flags: Flags): Promise<Access> {
+  const { psk, tlsVersion, cert, key = cert } = flags;
+  if (url.protocol !== "https:" && (psk || cert !== undefined))
+    throw badUsage(`${psk ? "--psk" : "--cert"} needs an https:// URL`);
+  if (key === undefined) return { psk, tlsVersion, naf, uaProtocol };
+  if (cert === undefined) throw badUsage("--key goes with --cert");
+  const { readKeyPair } = await import("../../wire/pem.js");
+  return { psk, tlsVersion, naf, uaProtocol, ...(await readKeyPair({ cert, key })) };
+}
+
+const NO_CARD: KeySource = {
+  keyMode: "me",
+  uaKey: () =>
+    Promise.reject(
+      badUsage(
+        "the NAF asks for GBA in spite of the certificate, and no card was given",
+        "Check that it trusts the certificate's CA, or give --card.",
+      ),
+    ),
+};
+
+/** A certificate is enough by itself, so with no card named, the client has no ME behind it. */
+async function withClient(
+  flags: Flags,
+  access: Access,
+  action: (client: UaClient) => Promise<void>,
+): Promise<void> {
+  const { card: named, mode, client, psk, userAgent } = flags;
+  if (access.cert === undefined || named !== undefined || mode === "digest" || client === "uicc" || psk) {
+    return withMe(flags, "fetch", async (me, card) => {
+      const inside = client === "uicc" ? await import("../../readers/uicc-keys.js") : undefined;
+      return action(await me.uaClient(access, inside?.uiccKeys(card, me.handset)));
+    });
+  }
+  const { openUaClient } = await import("../../me/ua/access.js");
+  const options = { ...(await networkOptions(flags)), userAgent };
+  return withTrace(flags, "fetch", (trace) => {
+    const opened = openUaClient(NO_CARD, access, options, {
+      clock: systemClock,
+      random: systemRandom,
+      trace,
+      warn,
+    });
+    return interruptible(action(opened.client)).finally(() => opened.close());
+  });
 }
 
 function failure({ response, url, anonymous }: Arrival): RefusedError {
@@ -106,6 +166,15 @@ export function define(command: Command): void {
     .option("-o, --output <file>", "write the body to a file")
     .option("-i, --include", "print the status and the headers first")
     .option("--no-follow", "do not follow redirects")
+    .option("--psk", "offer the GBA key as a TLS pre-shared key")
+    .option("--cert <file>", "a client certificate, in PEM")
+    .option("--key <file>", "its private key, if that is in another file")
+    .option("--tls-version <version>", "only 1.2, or only 1.3", choiceValue("--tls-version", ...TLS_VERSIONS))
+    .option(
+      "--client <where>",
+      "me (the default), or uicc to use a software card's Ks_int_NAF",
+      choiceValue("--client", "me", "uicc"),
+    )
     .option("--naf <fqdn>", "the NAF's name in its realm and its key, if not the URL's host", checkFqdn)
     .option("--ua <hex>", "the Ua security protocol identifier, if not the connection's", hexValue("--ua", 5))
     .option("--qop <qop>", "insist on auth or auth-int", choiceValue("--qop", "auth", "auth-int"))
@@ -116,8 +185,14 @@ export function define(command: Command): void {
     );
   addMeFlags(command).action(async (target: string, flags: Flags) => {
     const request = await requestFrom(target, flags);
-    await withMe(flags, "fetch", async (me) =>
-      deliver(await (await me.uaClient()).send(request, flags), flags),
-    );
+    const access = await accessFrom(request, flags);
+    try {
+      await withClient(flags, access, async (client) => deliver(await client.send(request, flags), flags));
+    } catch (error) {
+      if (access.cert && error instanceof SimstrapError && error.code === "connection-closed")
+        error.hint =
+          "A server may close without a word when it does not trust the client's certificate. Read its log.";
+      throw error;
+    }
   });
 }

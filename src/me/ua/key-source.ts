@@ -1,4 +1,7 @@
-import type { KeyMode } from "../../core/naf-id.js";
+import { RefusedError } from "../../core/errors.js";
+import { KEY_MODES, type KeyMode } from "../../core/naf-id.js";
+import { quote } from "../../core/text.js";
+import type { Party } from "../../core/trace.js";
 
 export interface UaKey {
   readonly btid: string;
@@ -11,4 +14,12 @@ export interface KeySource {
   readonly keyMode: KeyMode;
   /** With `refusedBtid`, the key is from another bootstrap than that one. */
   uaKey(nafId: Uint8Array, refusedBtid?: string): Promise<UaKey>;
+}
+
+/** TS 24.109 5.2.2.1 and 5.3.3.1.2: a client stops when the realm or the hint is for another kind of key. */
+export function wrongKeyMode(peer: Party, offered: string, keyMode: KeyMode): RefusedError {
+  const message = `the ${peer} offers only ${quote(offered)}, and this client's key is for ${KEY_MODES[keyMode].prefix}`;
+  return new RefusedError("wrong-key-mode", message, {
+    hint: "Ks_int_NAF never leaves the card: only a software card's own client can use it, with --client uicc. A name with -digest needs --mode digest.",
+  });
 }

@@ -6,6 +6,7 @@ import { SERVICE } from "../../core/guss.js";
 import { LIMITS } from "../../core/limits.js";
 import { KEY_MODES, type KeyMode, UA, makeNafId, isFqdn } from "../../core/naf-id.js";
 import { quote } from "../../core/text.js";
+import type { HeaderLines } from "../../core/trace.js";
 import { gbaRealm, parseGbaRealms } from "../../wire/digest/gba.js";
 import {
   type Parameters,
@@ -64,6 +65,20 @@ export function hostnameOf(request: IncomingMessage, hostnames: readonly string[
   return host;
 }
 
+/** A service's reply, with whom it went to for the log. */
+export function served(
+  { status, headers, body, outcome }: Reply,
+  subject: string,
+  more?: HeaderLines,
+): Reply {
+  return {
+    status,
+    headers: more ? [...headers, ...more] : headers,
+    body,
+    outcome: { result: "ok", subject, ...outcome },
+  };
+}
+
 export class DigestNaf {
   readonly keys: NafKeys;
   readonly #nonces: Nonces;
@@ -100,15 +115,10 @@ export class DigestNaf {
     return async (request) => {
       const grant = await this.authenticate(request);
       if ("status" in grant) return grant;
-      const { status, headers, body, outcome } = await service(request, grant.identity);
-      const proof = grant.proof(request.method === "HEAD" ? EMPTY : body);
-      const subject = grant.identity.impi ?? grant.identity.btid;
-      return {
-        status,
-        headers: [...headers, ["Authentication-Info", proof]],
-        body,
-        outcome: { result: "ok", subject, ...outcome },
-      };
+      const { identity } = grant;
+      const reply = await service(request, identity);
+      const proof = grant.proof(request.method === "HEAD" ? EMPTY : reply.body);
+      return served(reply, identity.impi ?? identity.btid, [["Authentication-Info", proof]]);
     };
   }
 

@@ -10,8 +10,8 @@ import type { Zn, ZnAnswer } from "../zn.js";
 export interface KeyPolicy {
   /** The keys that the NAF accepts, in its order of preference. */
   readonly modes: readonly KeyMode[];
-  /** The service whose USS it asks for. */
-  readonly serviceId: number;
+  /** The service whose USS it asks for, if any. */
+  readonly serviceId: number | undefined;
   readonly allow2g: boolean;
 }
 
@@ -41,20 +41,16 @@ export class NafKeys {
   /** Rejects as Zn does. */
   async fetch(btid: string, nafId: Uint8Array): Promise<ZnAnswer> {
     const name = `${hex(nafId)} ${btid}`;
-    let answer = this.#cache.get(name);
-    if (!answer) {
-      const { modes, serviceId } = this.policy;
-      answer = await this.zn.fetchKeys({
-        btid,
-        nafId,
-        gbaUAware: modes.includes("uicc"),
-        serviceIds: [serviceId],
-      });
-      this.#cache.set(name, answer);
-    }
-    if (answer.expires > this.clock()) return answer;
+    const cached = this.#cache.get(name);
+    if (cached && cached.expires > this.clock()) return cached;
+    // The BSF has the last word on expiry: it may have stated none, and then ours was a guess.
     this.#cache.delete(name);
-    throw new RefusedError("unknown-btid", "the key has expired");
+    const { modes, serviceId } = this.policy;
+    const serviceIds = serviceId === undefined ? [] : [serviceId];
+    const answer = await this.zn.fetchKeys({ btid, nafId, gbaUAware: modes.includes("uicc"), serviceIds });
+    if (answer.expires <= this.clock()) throw new RefusedError("unknown-btid", "the key has expired");
+    this.#cache.set(name, answer);
+    return answer;
   }
 
   /** The key that a UE means by `keyMode`. It also rejects, with `key-not-allowed`, what the NAF or the USS forbids. */

@@ -10,6 +10,7 @@ import { XML_DECLARATION, parseXml } from "../../wire/xml/document.js";
 import { type Reply, bareReply, jsonReply, refusal, typedReply } from "../http/reply.js";
 import { requestBody } from "../http/server.js";
 import type { Store } from "../store/store.js";
+import type { CertificateIdentity } from "./certificates.js";
 import type { Identity } from "./keys.js";
 
 /** The XCAP path names a user; the short one means whoever asks. */
@@ -24,16 +25,32 @@ const FIRST_DOCUMENT = `${XML_DECLARATION}<simservs xmlns="http://uri.etsi.org/n
 
 const etagOf = (document: string): string => `"${hex(sha("sha256", utf8(document))).slice(0, 16)}"`;
 
-function whoami({ btid, impi, keyMode, gbaType, nafId, expires, uss }: Identity): Reply {
+type Caller = Identity | CertificateIdentity;
+
+function whoami(authentication: string, caller: Caller): Reply {
+  const expires = isoTime(caller.expires);
+  if (!("btid" in caller)) return jsonReply({ authentication, ...caller, expires });
+  const { btid, impi, keyMode, gbaType, nafId, uss } = caller;
   return jsonReply({
+    authentication,
     impi,
     btid,
     keyMode,
     gbaType,
     nafId: hex(nafId),
-    expires: isoTime(expires),
+    expires,
     uids: uss?.uids,
   });
+}
+
+/** The public identities by which an XCAP path may name the caller. */
+function uidsOf(caller: Caller): readonly string[] {
+  if ("btid" in caller) return caller.uss?.uids ?? [];
+  return caller.altNames.filter((name) => name.startsWith("URI:")).map((name) => name.slice(4));
+}
+
+function ownerOf(caller: Caller): string {
+  return uidsOf(caller)[0] ?? ("btid" in caller ? (caller.impi ?? caller.btid) : caller.subject);
 }
 
 function conflict(element: string, reason: string): Reply {
@@ -60,8 +77,8 @@ async function putDocument(request: IncomingMessage, store: Store, key: string):
   return bareReply(200, [["ETag", etagOf(document)]]);
 }
 
-async function simservs(request: IncomingMessage, identity: Identity, store: Store): Promise<Reply> {
-  const key = `naf:simservs:${identity.uss?.uids[0] ?? identity.impi ?? identity.btid}`;
+async function simservs(request: IncomingMessage, caller: Caller, store: Store): Promise<Reply> {
+  const key = `naf:simservs:${ownerOf(caller)}`;
   const document = (await store.get(key)) ?? FIRST_DOCUMENT;
   const etag = etagOf(document);
   const wanted = request.headers["if-match"];
@@ -76,15 +93,16 @@ async function simservs(request: IncomingMessage, identity: Identity, store: Sto
 
 export function sampleService(
   store: Store,
-): (request: IncomingMessage, identity: Identity) => Promise<Reply> {
-  return async (request, identity) => {
+  authentication: "digest" | "psk" | "certificate",
+): (request: IncomingMessage, caller: Caller) => Promise<Reply> {
+  return async (request, caller) => {
     const path = (request.url ?? "/").split("?")[0];
-    if (path === "/whoami" || path === "/") return whoami(identity);
+    if (path === "/whoami" || path === "/") return whoami(authentication, caller);
     const match = SIMSERVS_PATH.exec(path);
     if (!match) return refusal(404, { result: "not-found" });
-    if (match[1] && !identity.uss?.uids.includes(unescape(match[1]))) {
+    if (match[1] && !uidsOf(caller).includes(unescape(match[1]))) {
       return refusal(403, { result: "not-owner", reason: "the path names another user's document" });
     }
-    return simservs(request, identity, store);
+    return simservs(request, caller, store);
   };
 }

@@ -1,6 +1,6 @@
 // What GBA takes from a live TLS connection.
 import type { X509Certificate } from "node:crypto";
-import type { TLSSocket } from "node:tls";
+import type { SecureContextOptions, TLSSocket } from "node:tls";
 import { copy } from "../../core/bytes.js";
 
 const suites = new WeakMap<TLSSocket, number>();
@@ -35,4 +35,13 @@ export function isTls(socket: object): socket is TLSSocket {
 /** The peer's certificate, if it verified. `authorized` alone is also true after a PSK handshake, which has none. */
 export function verifiedCertificateOf(socket: object): X509Certificate | undefined {
   return isTls(socket) && socket.authorized ? socket.getPeerX509Certificate() : undefined;
+}
+
+export const TLS_VERSIONS = ["1.2", "1.3"] as const;
+
+export type TlsVersion = (typeof TLS_VERSIONS)[number];
+
+/** Options that allow this version alone, or with none given, both. */
+export function onlyVersion(version?: TlsVersion): Pick<SecureContextOptions, "minVersion" | "maxVersion"> {
+  return version ? { minVersion: `TLSv${version}`, maxVersion: `TLSv${version}` } : {};
 }

@@ -1,0 +1,64 @@
+// The ways in of TS 33.222 clause 5, each as a Ua client with connections of its own.
+import { type ConnectionOptions, createSecureContext } from "node:tls";
+import { InputError } from "../../core/errors.js";
+import { TLS_VERSIONS, type TlsVersion, onlyVersion } from "../../wire/tls/session.js";
+import type { MeContext } from "../context.js";
+import { HttpClient } from "../http/client.js";
+import { type NetworkOptions, standardDial } from "../http/dial.js";
+import { UaClient } from "./client.js";
+import type { UaRequest } from "./digest-client.js";
+import type { KeySource } from "./key-source.js";
+import { gbaPskDial } from "./psk.js";
+
+/** What goes into the TLS handshake with a NAF. None of it follows a redirect to another host. */
+export interface TlsAccess {
+  /** Offers the GBA key as a PSK. Digest takes over if the NAF does not accept it. */
+  readonly psk?: boolean;
+  /** A client certificate and its private key, in PEM. */
+  readonly cert?: string;
+  readonly key?: string;
+  readonly tlsVersion?: TlsVersion;
+}
+
+export type Access = TlsAccess & Pick<UaRequest, "naf" | "uaProtocol">;
+
+export interface OpenClient {
+  readonly client: UaClient;
+  close(): void;
+}
+
+function tlsOptions({ cert, key, tlsVersion }: TlsAccess): ConnectionOptions {
+  if (tlsVersion !== undefined && !TLS_VERSIONS.includes(tlsVersion))
+    throw new InputError("bad-option", 'tlsVersion is "1.2" or "1.3"');
+  if (cert === undefined && key === undefined) return onlyVersion(tlsVersion);
+  const unusable = (cause?: unknown): InputError =>
+    new InputError("bad-pem", "cert and key must be a certificate and its unencrypted key, in PEM", {
+      cause,
+    });
+  if (!cert || !key) throw unusable();
+  try {
+    createSecureContext({ cert, key });
+  } catch (cause) {
+    throw unusable(cause);
+  }
+  return { cert, key, ...onlyVersion(tlsVersion) };
+}
+
+export function openUaClient(
+  keys: KeySource,
+  access: Access,
+  options: NetworkOptions & { userAgent?: string },
+  context: MeContext,
+): OpenClient {
+  const network = { ...options, ...context };
+  const tls = tlsOptions(access);
+  const http = new HttpClient(
+    network,
+    access.psk ? gbaPskDial(keys, access, network, tls) : standardDial(network, tls),
+  );
+  const anonymousHttp = new HttpClient(network, standardDial(network, onlyVersion(access.tlsVersion)));
+  return {
+    client: new UaClient({ keys, http, anonymousHttp, userAgent: options.userAgent }, context),
+    close: () => [http, anonymousHttp].forEach((each) => each.close()),
+  };
+}

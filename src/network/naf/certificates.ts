@@ -1,0 +1,56 @@
+// A server that takes subscriber certificates, TS 33.222 5.5 and annex B.
+import type { IncomingMessage } from "node:http";
+import type { Clock } from "../../core/clock.js";
+import { verifiedCertificateOf } from "../../wire/tls/session.js";
+import { CLOSE, type Reply, refusal } from "../http/reply.js";
+import type { Handler } from "../http/server.js";
+import { hostnameOf, served } from "./digest.js";
+
+export interface CertificateIdentity {
+  readonly subject: string;
+  readonly issuer: string;
+  /** Each with its type, as in `URI:sip:alice@example.net`. */
+  readonly altNames: readonly string[];
+  readonly serialNumber: string;
+  readonly expires: number;
+}
+
+const identities = new WeakMap<object, CertificateIdentity | undefined>();
+
+function identityOf(socket: object): CertificateIdentity | undefined {
+  if (identities.has(socket)) return identities.get(socket);
+  const certificate = verifiedCertificateOf(socket);
+  const oneLine = (name = ""): string => name.replaceAll("\n", ", ");
+  const identity = certificate && {
+    subject: oneLine(certificate.subject),
+    issuer: oneLine(certificate.issuer),
+    // Node escapes a comma inside a name.
+    altNames: certificate.subjectAltName?.split(", ") ?? [],
+    serialNumber: certificate.serialNumber.toLowerCase(),
+    expires: Date.parse(certificate.validTo),
+  };
+  identities.set(socket, identity);
+  return identity;
+}
+
+/** Where certificates are required. TLS has refused most clients without one before they get here. */
+export const needsCertificate: Handler = () =>
+  Promise.resolve(
+    refusal(403, { result: "no-certificate", reason: "there is no valid client certificate" }, CLOSE),
+  );
+
+/** Serves the connections whose certificate verified. `otherwise` gets the rest. */
+export function behindCertificate(
+  hostnames: readonly string[],
+  service: (request: IncomingMessage, identity: CertificateIdentity) => Promise<Reply>,
+  otherwise: Handler,
+  clock: Clock,
+): Handler {
+  return async (request) => {
+    const identity = identityOf(request.socket);
+    // A subscriber certificate is short-lived, and a connection or a resumed session can outlast it.
+    if (!identity || identity.expires < clock()) return otherwise(request);
+    const host = hostnameOf(request, hostnames);
+    return typeof host === "string" ? served(await service(request, identity), identity.subject) : host;
+  };
+}
