@@ -5,6 +5,7 @@ import { InputError } from "../core/errors.js";
 import { type GbaMode, UA, checkFqdn, makeNafId } from "../core/naf-id.js";
 import { Handset, type MeOptions } from "./handset.js";
 import { httpUrl } from "./http/messages.js";
+import type { LocalKey, LocalKeyOptions } from "./local-keys/terminal.js";
 import type { Access, OpenClient, TlsAccess } from "./ua/access.js";
 import type { UaClient } from "./ua/client.js";
 import type { UaRequest } from "./ua/digest-client.js";
@@ -103,6 +104,12 @@ export class MobileEquipment implements Disposable {
         { follow: redirect !== "manual" },
       ),
     );
+  }
+
+  /** The Ks_local that the card and this terminal share (TS 33.110). It is established if they hold none. */
+  async localKey(options: LocalKeyOptions = {}): Promise<LocalKey> {
+    const { Terminal } = await import("./local-keys/terminal.js");
+    return new Terminal(this.handset, options).establish();
   }
 
   /** @internal */
