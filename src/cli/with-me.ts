@@ -1,4 +1,6 @@
 import type { CardLink } from "../core/card-link.js";
+import { codeOf } from "../core/errors.js";
+import { StateFile } from "../me/keys/state-file.js";
 import { MobileEquipment } from "../me/mobile-equipment.js";
 import type { SipDigestCredentials } from "../me/ub/digest-subscription.js";
 import { ChallengeRejected } from "../me/ub/rejection.js";
@@ -56,6 +58,12 @@ export async function withMe<Result>(
       }
     };
     if (mode === "digest") return interruptible(run(new MobileEquipment(digestCredentials(flags), shared)));
-    return withCard(flags, (card) => run(new MobileEquipment(card, { ...shared, mode }), card));
+    return withCard(flags, (card) => run(new MobileEquipment(card, { ...shared, mode }), card)).catch(
+      async (error: unknown) => {
+        // TS 33.220 4.4.11: an ME that finds no card deletes its keys.
+        if (codeOf(error) === "no-card") await new StateFile(shared.home).wipe();
+        throw error;
+      },
+    );
   });
 }

@@ -51,6 +51,7 @@ export class Handset implements KeySource {
   readonly keyMode: KeyMode;
   readonly #store: StateStore;
   readonly #holder: CardAccess | Subscription;
+  readonly #link: WatchedLink | undefined;
   #ownHttp: HttpClient | undefined;
   #gba: GbaFunction | undefined;
   #queue: Promise<unknown> = Promise.resolve();
@@ -67,10 +68,12 @@ export class Handset implements KeySource {
     this.context = { clock, random, trace, warn };
     this.#store = home === undefined ? new MemoryStateStore() : new StateFile(home);
     this.keyMode = "transmit" in holder ? "me" : "digest";
-    this.#holder =
-      "transmit" in holder
-        ? new CardAccess(new WatchedLink(holder, trace, () => this.#cardRemoved()), options)
-        : digestSubscription(holder);
+    if ("transmit" in holder) {
+      this.#link = new WatchedLink(holder, trace, () => this.#cardRemoved());
+      this.#holder = new CardAccess(this.#link, options);
+    } else {
+      this.#holder = digestSubscription(holder);
+    }
   }
 
   get http(): HttpSender {
@@ -79,7 +82,12 @@ export class Handset implements KeySource {
 
   /** Runs `action` with the card's application selected, and nothing else using the card or the keys. */
   withGba<Result>(action: (gba: GbaFunction) => Promise<Result>): Promise<Result> {
-    return this.#inTurn(async () => action((this.#gba ??= await this.#start())));
+    return this.#inTurn(async () => {
+      const result = await action((this.#gba ??= await this.#start()));
+      // A kept key takes no APDU, so nothing else would notice that the card has gone.
+      await this.#link?.checkPresent();
+      return result;
+    });
   }
 
   async uaKey(nafId: Uint8Array, refusedBtid?: string): Promise<UaKey> {

@@ -28,8 +28,15 @@ const shellWord = (text: string): string =>
   /^[\w@%+=:,./-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
 
 function readyLines(endpoints: Endpoints): string[] {
-  const { card, bsf, ca, naf } = endpoints as Partial<Endpoints>;
-  const variables = Object.entries({ SIMSTRAP_CARD: card, SIMSTRAP_BSF: bsf, SIMSTRAP_CACERT: ca });
+  const { card, bsf, ca, naf, keyCenter, terminalCert, terminalKey } = endpoints as Partial<Endpoints>;
+  const variables = Object.entries({
+    SIMSTRAP_CARD: card,
+    SIMSTRAP_BSF: bsf,
+    SIMSTRAP_CACERT: ca,
+    SIMSTRAP_KEY_CENTER: keyCenter,
+    SIMSTRAP_TERMINAL_CERT: terminalCert,
+    SIMSTRAP_TERMINAL_KEY: terminalKey,
+  });
   return [
     "The lab is ready. Ctrl-C stops it.",
     "",

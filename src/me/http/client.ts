@@ -1,3 +1,4 @@
+import { SimstrapError } from "../../core/errors.js";
 import { LIMITS } from "../../core/limits.js";
 import type { HeaderLines, Trace } from "../../core/trace.js";
 import { headerValue } from "../../wire/http.js";
@@ -88,7 +89,10 @@ export class HttpClient implements HttpSender {
       return connection;
     } catch (error) {
       const target = { url, peer, step: "the connection's handshake" };
-      throw deadline.signal.aborted ? timedOut(target, this.#timeoutMs) : networkFailure(target, error);
+      // A dial may bootstrap in mid-handshake, and then its own error names the party that was slow.
+      throw deadline.signal.aborted && !(error instanceof SimstrapError)
+        ? timedOut(target, this.#timeoutMs)
+        : networkFailure(target, error);
     } finally {
       clearTimeout(timer);
     }
