@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import { fromHex, toUint } from "../../core/bytes.js";
-import { guessMncLength } from "../../core/identities.js";
+import { guessMncLength, mncLengthIsGuess } from "../../core/identities.js";
 import type { Credentials, Subscriber } from "../../core/subscriber.js";
 import { createCardFile } from "../../readers/card-file.js";
 import { badUsage, choiceValue, integerValue } from "../arguments.js";
@@ -76,8 +76,7 @@ async function run(path: string, flags: Flags): Promise<void> {
     credentials: credentialsOf(flags),
   };
   const card = await createCardFile(path, subscriber, cardOptionsOf(flags));
-  // The test networks 001 and 999 have two digits by custom.
-  if (mncLength === undefined && !/^(001|999)/.test(imsi)) {
+  if (mncLengthIsGuess(subscriber)) {
     warn(`the MNC is taken to have ${guessMncLength(imsi)} digits, which is a guess; --mnc-length sets it`);
   }
   print(
