@@ -4,7 +4,7 @@ import { resolve } from "node:path";
 import { followLinks, writeFileAtomic } from "../core/atomic-file.js";
 import { fromUtf8 } from "../core/bytes.js";
 import type { CardLink } from "../core/card-link.js";
-import { InputError, UnreachableError } from "../core/errors.js";
+import { InputError } from "../core/errors.js";
 import { type FileLock, lockFile } from "../core/file-lock.js";
 import { LIMITS } from "../core/limits.js";
 import { quote } from "../core/text.js";
@@ -13,6 +13,7 @@ import { impiOf } from "../uicc/default-files.js";
 import type { CardOptions, CardSubscriber } from "../uicc/options.js";
 import { Uicc } from "../uicc/uicc.js";
 import { SoftwareCardLink } from "./software-card.js";
+import { linkClosed } from "./waits.js";
 
 export interface CreatedCard {
   readonly path: string;
@@ -65,8 +66,7 @@ class CardFileLink extends SoftwareCardLink {
 
   override transmit(command: Uint8Array): Promise<Uint8Array> {
     return new Promise((settle) => {
-      if (this.#closed)
-        throw new UnreachableError("card-removed", `the card file ${quote(this.#path)} has been closed`);
+      if (this.#closed) throw linkClosed();
       const { revision } = this.uicc.state;
       const response = this.uicc.process(command);
       if (this.uicc.state.revision !== revision) this.#store();

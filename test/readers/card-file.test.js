@@ -49,7 +49,7 @@ test("a change is on disk when its response arrives, and a read writes nothing",
   await link.close();
   t.is(fs.statSync(path).mode & 0o777, 0o600);
   t.deepEqual(folderOf(path), ["card.json"]);
-  await t.throwsAsync(link.transmit(bytes(SELECT.usim)), { code: "card-removed" });
+  await t.throwsAsync(link.transmit(bytes(SELECT.usim)), { code: "card-closed" });
 });
 
 test("a card is replaced only when asked, and never while it is in use", async (t) => {
