@@ -8,6 +8,9 @@ import { bsfRoutes, bsfTargets } from "../peers.js";
 
 export const settings = section({ ...diameterFields, peers: visitedNafPeers, routes: bsfRoutes.optional() });
 
+/** Under the wait of a NAF, which then hears that the home BSF is the one that is down. */
+const TIMEOUT_MS = 4000;
+
 /** With no routes, the home BSF is this lab's own. */
 export async function start(lab: LabContext, { zn }: Partial<Endpoints>): Promise<Endpoints> {
   const { hostname = lab.nameOf("d-proxy"), routes: own, ...given } = lab.config.dProxy;
@@ -19,6 +22,6 @@ export async function start(lab: LabContext, { zn }: Partial<Endpoints>): Promis
   }
   const routes = await bsfTargets(lab, configured);
   return startInterface(lab, "dProxy", { ...given, hostname }, (options) =>
-    serveDProxy({ ...options, routes }),
+    serveDProxy({ ...options, routes, timeoutMs: TIMEOUT_MS }),
   );
 }

@@ -44,6 +44,7 @@ class LmdbStore extends OperationStore {
   readonly #table: Table;
   #sweepFrom: Buffer | undefined;
   #sweepDebt = 0;
+  #lastCommitFailed = false;
 
   constructor(
     private readonly database: Database,
@@ -79,13 +80,16 @@ class LmdbStore extends OperationStore {
   async #commit(operations: readonly Operation[]): Promise<(string | undefined)[]> {
     checkRoom(this.folder, operations.length);
     try {
-      return await this.database.transaction(() => {
+      const results = await this.database.transaction(() => {
         const now = this.clock();
         this.#sweepDebt += SWEPT_PER_WRITE * operations.length;
         if (this.#sweepDebt >= SWEEP_STEP) this.#removeSomeExpired(now);
         return operations.map((operation) => apply(this.#table, operation, now));
       });
+      this.#lastCommitFailed = false;
+      return results;
     } catch (error) {
+      this.#lastCommitFailed = true;
       // The library gives the cause as a second promise, which ends the process if it is left unhandled.
       await (error as { commitError?: Promise<never> }).commitError;
       throw error;
@@ -102,7 +106,8 @@ class LmdbStore extends OperationStore {
 
   async close(): Promise<void> {
     await this.#batcher.drained();
-    await this.database.close();
+    // The library would wait for ever for a failed commit to reach the disk.
+    if (!this.#lastCommitFailed) await this.database.close();
   }
 }
 
