@@ -96,6 +96,7 @@ test("a request's Origin-Host is believed only from a proxy, and only for its do
     { host: "plain.example" },
     { host: NAF, hostnames: ["xcap.example"] },
     { host: "bank.example" },
+    { host: "*", addresses: ["192.0.2.1"], hostnames: ["*"] },
   ];
   const server = closing(t, await serveZn(fakeBsf(), { ...LOCAL, peers }));
   for (const [via, host, fqdn, code] of [

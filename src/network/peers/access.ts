@@ -147,9 +147,7 @@ export class Access {
     if (!matchesHostname(rule.proxyFor, originHost)) {
       throw notAuthorised(`the proxy ${quote(name)} may not speak for ${quote(originHost)}`);
     }
-    const own = this.#rules?.find(
-      ({ rule: { host } }) => host !== undefined && matchesHostname([host], originHost),
-    );
+    const own = this.#rules?.find(({ rule: { host } }) => host?.toLowerCase() === originHost.toLowerCase());
     return policyOf(own?.rule ?? rule);
   }
 }

@@ -43,7 +43,8 @@ class LmdbStore extends OperationStore {
   readonly #batcher = new Batcher((operations) => this.#commit(operations));
   readonly #table: Table;
   #sweepFrom: Buffer | undefined;
-  #sweepDebt = 0;
+  /** A store that is opened often and written little is still swept. */
+  #sweepDebt = SWEEP_STEP;
   #lastCommitFailed = false;
 
   constructor(
