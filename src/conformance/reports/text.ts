@@ -1,0 +1,38 @@
+// Results for a terminal.
+import { printable } from "../../core/text.js";
+import { type Entry, counted } from "../../trace/entry.js";
+import { entryText } from "../../trace/formats/text.js";
+import { type Result, VERDICTS, type Verdict, tally } from "../run.js";
+
+const COLOURS: Record<Verdict, number> = { pass: 32, fail: 31, warn: 33, skip: 2 };
+const INDENT = " ".repeat(6);
+/** The other reports hold the whole exchange. */
+const LAST_ENTRIES = 4;
+
+export function exchangeLines(exchange: readonly Entry[], colour = false): string[] {
+  return exchange.flatMap((entry) => entryText(entry, colour).split("\n")).filter(Boolean);
+}
+
+function findingLines({ detail, expected, came, exchange }: Result, colour: boolean): string[] {
+  if (expected === undefined || came === undefined) return detail ? [printable(detail)] : [];
+  const earlier = exchange.length - LAST_ENTRIES;
+  return [
+    `expected  ${printable(expected)}`,
+    `came      ${printable(came)}`,
+    ...(earlier > 0 ? [`after ${counted(earlier, "earlier step")}, which -v and --html show:`] : []),
+    ...exchangeLines(exchange.slice(-LAST_ENTRIES), colour),
+    "",
+  ];
+}
+
+export function resultText(result: Result, idWidth: number, colour = false): string {
+  const { id, verdict, title, clause } = result;
+  const paint = (code: number, text: string): string => (colour ? `\x1b[${code}m${text}\x1b[0m` : text);
+  const head = `${paint(COLOURS[verdict], verdict)}  ${id.padEnd(idWidth)}  ${title} ${paint(2, `(${clause})`)}`;
+  return `${[head, ...findingLines(result, colour).map((line) => line && INDENT + line)].join("\n")}\n`;
+}
+
+export function summaryText(results: readonly Result[]): string {
+  const counts = tally(results);
+  return `${counted(results.length, "case")}: ${VERDICTS.map((verdict) => `${counts[verdict]} ${verdict}`).join(", ")}`;
+}

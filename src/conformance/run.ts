@@ -1,0 +1,130 @@
+// Runs the cases of a suite and gives each its verdict.
+import { type Clock, systemClock } from "../core/clock.js";
+import { InputError, RefusedError } from "../core/errors.js";
+import { quote } from "../core/text.js";
+import type { Trace } from "../core/trace.js";
+import { TraceDecoder } from "../trace/decoder.js";
+import type { Entry } from "../trace/entry.js";
+import { stars } from "../trace/secrets.js";
+import { Broken, type Case, Skipped, type Suite, skip } from "./case.js";
+
+export const VERDICTS = ["pass", "fail", "warn", "skip"] as const;
+export type Verdict = (typeof VERDICTS)[number];
+
+/** The end of an exchange is what explains a failure. */
+const KEPT_ENTRIES = 200;
+
+interface Finding {
+  readonly verdict: Verdict;
+  /** The reason for a skip, a remark on a pass, or `expected` and `came` in one line. */
+  readonly detail: string;
+  readonly expected?: string;
+  readonly came?: string;
+}
+
+export interface Result extends Finding, Pick<Case<never>, "id" | "clause" | "level" | "title"> {
+  readonly milliseconds: number;
+  /** Masked. It is empty for a pass and a skip. */
+  readonly exchange: readonly Entry[];
+}
+
+export interface Report {
+  readonly suite: string;
+  readonly started: number;
+  readonly showsSecrets: boolean;
+  readonly results: readonly Result[];
+}
+
+export interface RunOptions {
+  /** Ids of cases, or of their groups. */
+  readonly only?: readonly string[];
+  readonly destructive?: boolean;
+  readonly showSecrets?: boolean;
+  readonly trace?: Trace;
+  readonly clock?: Clock;
+  readonly onResult?: (result: Result) => void;
+}
+
+export function selectCases<Context>(
+  { name, cases }: Pick<Suite<never, Context>, "name" | "cases">,
+  only: readonly string[] = [],
+): readonly Case<Context>[] {
+  const names = (wanted: string, id: string): boolean => id === wanted || id.startsWith(`${wanted}.`);
+  const unknown = only.find((wanted) => !cases.some(({ id }) => names(wanted, id)));
+  if (unknown !== undefined) {
+    throw new InputError("unknown-case", `the suite ${name} has no case or group ${quote(unknown)}`, {
+      hint: `"simstrap conform ${name} --list" shows its cases.`,
+    });
+  }
+  return cases.filter(({ id }) => only.length === 0 || only.some((wanted) => names(wanted, id)));
+}
+
+export function tally(results: readonly Result[]): Record<Verdict, number> {
+  const counts = { pass: 0, fail: 0, warn: 0, skip: 0 };
+  for (const { verdict } of results) counts[verdict]++;
+  return counts;
+}
+
+async function judge<Context>(
+  { level, needs = [], destructive, steps }: Case<Context>,
+  context: Context,
+  options: RunOptions,
+  mask: (text: string) => string,
+): Promise<Finding> {
+  try {
+    if (destructive && !options.destructive) skip("it runs only with --destructive");
+    for (const { missing } of needs) {
+      const reason = await missing(context);
+      if (reason !== undefined) skip(reason);
+    }
+    return { verdict: "pass", detail: mask((await steps(context)) ?? "") };
+  } catch (thrown) {
+    if (thrown instanceof Skipped) return { verdict: "skip", detail: mask(thrown.message) };
+    const error =
+      thrown instanceof RefusedError ? new Broken("each step to succeed", thrown.message) : thrown;
+    if (!(error instanceof Broken)) throw error;
+    const keys = options.showSecrets ? [] : [...error.secrets].sort((a, b) => b.length - a.length);
+    const [expected, came] = [error.expected, error.came].map((text) =>
+      mask(keys.reduce((rest, key) => rest.replaceAll(key, stars), text)),
+    );
+    const verdict = level === "shall" ? "fail" : "warn";
+    return { verdict, detail: `expected ${expected}; came ${came}`, expected, came };
+  }
+}
+
+/** A target that cannot be reached, at any point, ends the run with its UnreachableError. */
+export async function runSuite<Target, Context>(
+  suite: Suite<Target, Context>,
+  target: Target,
+  options: RunOptions = {},
+): Promise<Report> {
+  const { showSecrets = false, clock = systemClock } = options;
+  const cases = selectCases(suite, options.only);
+  // One decoder serves the whole run: it follows the card's selected file, and remembers the keys to mask.
+  const decoder = new TraceDecoder(showSecrets);
+  const mask = (text: string): string =>
+    decoder.decode({ type: "note", party: "ME", level: "info", text }).steps[0].title;
+  let entries: Entry[] = [];
+  const started = clock();
+  const context = await suite.open(target, (event) => {
+    options.trace?.(event);
+    if (entries.push(decoder.decode(event, clock())) > KEPT_ENTRIES) entries.shift();
+  });
+  const results: Result[] = [];
+  try {
+    for (const current of cases) {
+      const { id, clause, level, title } = current;
+      options.trace?.({ type: "note", party: "ME", level: "info", text: `case ${id}` });
+      entries = [];
+      const start = clock();
+      const finding = await judge(current, context, options, mask);
+      const exchange = finding.came === undefined ? [] : [...entries];
+      const result = { id, clause, level, title, ...finding, milliseconds: clock() - start, exchange };
+      results.push(result);
+      options.onResult?.(result);
+    }
+  } finally {
+    await suite.close?.(context);
+  }
+  return { suite: suite.name, started, showsSecrets: showSecrets, results };
+}
