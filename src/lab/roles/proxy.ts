@@ -1,7 +1,6 @@
 import { writeFileAtomic } from "../../core/atomic-file.js";
 import { fromHex, hex } from "../../core/bytes.js";
 import { InputError } from "../../core/errors.js";
-import { SERVICE } from "../../core/guss.js";
 import { LIMITS } from "../../core/limits.js";
 import { quote } from "../../core/text.js";
 import { readUserText } from "../../core/user-text.js";
@@ -68,8 +67,7 @@ async function applicationServers(lab: LabContext): Promise<ApplicationServer[]>
     };
     const upstream = new Upstream(url, given.timeoutSeconds * 1000, { tls, resolve });
     lab.onClose(() => upstream.close());
-    const serviceId =
-      given.level === "participant" ? SERVICE.unspecific : (given.serviceId ?? proxy.serviceId);
+    const serviceId = given.level === "participant" ? undefined : (given.serviceId ?? proxy.serviceId);
     const zn = await lab.zn({ ...proxy, hostnames }, "Proxy");
     const naf = new DigestNaf({ ...proxy, hostnames, serviceId }, zn, lab.network);
     const { maxAuthIntBytes } = proxy;

@@ -213,3 +213,10 @@ test("a setting that would have no effect, or two servers in one place, is refus
   await refuses({ a: { path: "/x" }, b: { path: "/X/" } }, /"a" and "b" both take proxy\.lab\.localhost\/x/);
   await refuses({}, /at least one server/);
 });
+
+test("a USS that demands the card's own key binds every level but participant, which asks for none", async (t) => {
+  const uss = [0, 2].map((id) => ({ id, uids: UIDS, keyChoice: "uicc" }));
+  const servers = { open: { path: "/open", level: "participant" }, closed: { level: "anonymous" } };
+  const lab = await proxyLab(t, servers, { hss: { profiles: { [IMSI]: { uss } } } });
+  t.deepEqual([(await lab.ask("/open")).status, (await lab.ask("/")).status], [200, 403]);
+});
