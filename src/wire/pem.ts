@@ -1,4 +1,4 @@
-import { X509Certificate, createPrivateKey } from "node:crypto";
+import { type KeyObject, X509Certificate, createPrivateKey } from "node:crypto";
 import { InputError } from "../core/errors.js";
 import { LIMITS } from "../core/limits.js";
 import { readUserText } from "../core/user-text.js";
@@ -31,16 +31,22 @@ export async function readCertificates(path: string): Promise<string> {
   return pem;
 }
 
+export async function readPrivateKey(path: string): Promise<KeyObject> {
+  return privateKeyIn(path, await readPem(path));
+}
+
+function privateKeyIn(path: string, pem: string): KeyObject {
+  // With a passphrase, even a wrong one, OpenSSL does not ask the terminal for one.
+  return parsed(path, "private key", () => createPrivateKey({ key: pem, passphrase: "" }));
+}
+
 /** A certificate and the private key that belongs to it. */
 export async function readKeyPair(paths: {
   cert: string;
   key: string;
 }): Promise<{ cert: string; key: string }> {
   const [cert, key] = [await readCertificates(paths.cert), await readPem(paths.key)];
-  if (
-    new X509Certificate(cert).checkPrivateKey(parsed(paths.key, "private key", () => createPrivateKey(key)))
-  )
-    return { cert, key };
+  if (new X509Certificate(cert).checkPrivateKey(privateKeyIn(paths.key, key))) return { cert, key };
   throw badPem(
     `the key in ${paths.key} does not belong to the certificate in ${paths.cert}`,
     "Give the two files of one pair.",

@@ -1,9 +1,86 @@
-import { section } from "../config/fields.js";
+import type { X509Certificate } from "node:crypto";
+import { InputError } from "../../core/errors.js";
+import { SERVICE } from "../../core/guss.js";
+import { LIMITS } from "../../core/limits.js";
+import { UA } from "../../core/naf-id.js";
+import { DigestNaf } from "../../network/naf/digest.js";
+import { Authority } from "../../network/pki/authority.js";
+import { Issuer, type IssuerSettings, lapseOf } from "../../network/pki/issuer.js";
+import { pkiPortal } from "../../network/pki/portal.js";
+import { readCertificates, readKeyPair } from "../../wire/pem.js";
+import { certificatesAmong, isChain } from "../../wire/pki/certificate.js";
+import { certificateFiles, integer, listenerFields, seconds, section } from "../config/fields.js";
+import { digestFields, keyFields } from "../config/naf.js";
 import type { Endpoints, LabContext } from "../context.js";
 
-export const settings = section({});
+export const settings = section({
+  ...listenerFields,
+  ...keyFields,
+  serviceId: integer(0).default(SERVICE.pkiPortal),
+  algorithms: digestFields.algorithms,
+  nonceSeconds: digestFields.nonceSeconds,
+  lifetimeSeconds: seconds.default(24 * 3600),
+  /** The operator's CA. Its `cert` holds the CA's own certificate, and then those above it. */
+  ca: certificateFiles.optional(),
+});
 
-export function start(lab: LabContext): Promise<Endpoints> {
-  void lab;
-  return Promise.resolve({});
+const INTERFACES = ["zh", "zn", "nbsp", "dProxy"] as const;
+
+function badCa(problem: string, hint: string): InputError {
+  return new InputError("bad-ca", `pkiPortal.ca ${problem}`, { hint });
+}
+
+/** Subscribers must not be able to enrol their way into an interface that hands out keys. */
+async function checkNotForPeers(lab: LabContext, chain: readonly X509Certificate[]): Promise<void> {
+  for (const name of INTERFACES) {
+    const { clientCa } = lab.config[name];
+    const trusted =
+      clientCa === undefined ? [] : certificatesAmong(await readCertificates(lab.path(clientCa)));
+    if (
+      trusted.some((peers) =>
+        chain.some((ca) => ca.publicKey.equals(peers.publicKey) || ca.checkIssued(peers)),
+      )
+    )
+      throw badCa(
+        `is trusted by ${name}.clientCa, so any subscriber could be a peer`,
+        "Make a CA for peers alone.",
+      );
+  }
+}
+
+async function signingCa(lab: LabContext): Promise<Pick<IssuerSettings, "authority" | "chain">> {
+  const { ca: files } = lab.config.pkiPortal;
+  if (!files) return { authority: lab.authority, chain: certificatesAmong(lab.authority.pem) };
+  const pair = await readKeyPair({ cert: lab.path(files.cert), key: lab.path(files.key) });
+  const chain = certificatesAmong(pair.cert);
+  if (!chain.at(0)?.ca)
+    throw badCa(
+      "is not a CA's certificate",
+      "It needs basicConstraints with CA:TRUE, and keyCertSign in any keyUsage.",
+    );
+  if (!isChain(chain))
+    throw badCa("is not a chain", "Put the CA's own certificate first, and after each one its issuer's.");
+  const lapse = lapseOf(chain, lab.network.clock());
+  if (lapse) throw badCa(lapse, "Renew it, or remove the setting to sign with the lab's CA.");
+  await checkNotForPeers(lab, chain);
+  return {
+    authority: await Authority.open({ key: pair.key, cert: chain[0].toString() }, lab.network.clock),
+    chain,
+  };
+}
+
+export async function start(lab: LabContext): Promise<Endpoints> {
+  const { hostnames = [lab.nameOf("pki")], bind, port, lifetimeSeconds } = lab.config.pkiPortal;
+  const recordFile = lab.folder.pathOf("issued-certificates.jsonl");
+  const issuer = new Issuer({ ...(await signingCa(lab)), lifetimeSeconds, recordFile }, lab.network);
+  const naf = {
+    ...lab.config.pkiPortal,
+    hostnames,
+    qops: ["auth-int"],
+    uaProtocol: UA.pkiPortal,
+    maxAuthIntBytes: LIMITS.protocolBodyBytes,
+  };
+  const digest = new DigestNaf(naf, await lab.zn(naf, "PKI portal"), lab.network);
+  const listener = lab.serve("PKI portal", "ua", pkiPortal(issuer, digest));
+  return { pkiPortal: await lab.listenHttp("pkiPortal", listener, { hostname: hostnames[0], bind, port }) };
 }

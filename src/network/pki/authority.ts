@@ -1,8 +1,10 @@
-import { KeyObject, webcrypto } from "node:crypto";
+import { KeyObject, createPrivateKey, webcrypto } from "node:crypto";
 import { isIP } from "node:net";
 import { hex } from "../../core/bytes.js";
 import type { Clock } from "../../core/clock.js";
 import { systemRandom } from "../../core/random.js";
+import { keyIdOf } from "../../wire/pki/ca-query.js";
+import { type Signer, signerOf } from "../../wire/pki/signing.js";
 import * as x509 from "../../wire/x509.js";
 
 /** A certificate and its private key, in PEM. */
@@ -13,7 +15,7 @@ export interface KeyAndCertificate {
 
 export interface CertificateOrder {
   readonly subject: x509.Name | x509.JsonName;
-  readonly publicKey: x509.PublicKeyType;
+  readonly publicKey: webcrypto.CryptoKey | Uint8Array;
   readonly lifetimeMs: number;
   /** Added to those that every end entity's certificate has. */
   readonly extensions: readonly x509.Extension[];
@@ -36,7 +38,7 @@ const serialNumber = (): string => `4${hex(systemRandom(16)).slice(1)}`;
 export class Authority {
   private constructor(
     readonly certificate: x509.X509Certificate,
-    private readonly signingKey: webcrypto.CryptoKey,
+    private readonly signer: Signer,
     private readonly clock: Clock,
   ) {}
 
@@ -59,15 +61,10 @@ export class Authority {
     return { key: keyPem(keys.privateKey), cert: pem(certificate) };
   }
 
+  /** The key is RSA or EC. Of several certificates, the first is the CA's own. */
   static async open({ key, cert }: KeyAndCertificate, clock: Clock): Promise<Authority> {
-    const signingKey = await webcrypto.subtle.importKey(
-      "pkcs8",
-      x509.PemConverter.decodeFirst(key),
-      P256,
-      false,
-      ["sign"],
-    );
-    return new Authority(new x509.X509Certificate(cert), signingKey, clock);
+    const signer = await signerOf(createPrivateKey(key), "the CA's key");
+    return new Authority(new x509.X509Certificate(cert), signer, clock);
   }
 
   get pem(): string {
@@ -85,14 +82,14 @@ export class Authority {
       issuer: this.certificate.subjectName,
       serialNumber: serialNumber(),
       notBefore: new Date(this.clock() - BACKDATE_MS),
-      notAfter: new Date(this.clock() + lifetimeMs),
+      notAfter: new Date(Math.min(this.clock() + lifetimeMs, this.certificate.notAfter.getTime())),
       publicKey,
-      signingKey: this.signingKey,
-      signingAlgorithm: P256,
+      signingKey: this.signer.keys.privateKey,
+      signingAlgorithm: this.signer.signingAlgorithm,
       extensions: [
         new x509.BasicConstraintsExtension(false, undefined, true),
         await x509.SubjectKeyIdentifierExtension.create(publicKey),
-        await x509.AuthorityKeyIdentifierExtension.create(this.certificate.publicKey),
+        new x509.AuthorityKeyIdentifierExtension(hex(await keyIdOf(this.certificate))),
         ...extensions,
       ],
     });

@@ -1,0 +1,86 @@
+// The UE's exchanges with a PKI portal: all under Digest auth-int, and none believed without rspauth.
+import { fromUtf8 } from "../../core/bytes.js";
+import { RefusedError, type SimstrapError, UnreachableError } from "../../core/errors.js";
+import { LIMITS } from "../../core/limits.js";
+import { UA } from "../../core/naf-id.js";
+import { printable } from "../../core/text.js";
+import { headerValue } from "../../wire/http.js";
+import { type HttpResponse, statusText } from "../http/messages.js";
+import type { MobileEquipment } from "../mobile-equipment.js";
+import type { UaRequest } from "../ua/digest-client.js";
+
+export interface Portal extends Pick<UaRequest, "naf" | "uaProtocol"> {
+  /** A URL that ends in `/` is the base of `enrol` and `getcertificate`. Any other is used as it is. */
+  readonly url: URL;
+}
+
+export interface Answer {
+  readonly contentType: string | undefined;
+  readonly body: Uint8Array;
+}
+
+const MOST_REASON_CHARACTERS = 300;
+
+/** By the statuses of TS 24.109 tables 6.2.4-1 and 6.3.2-1. */
+const HINTS: Readonly<Record<number, string | undefined>> = {
+  400: "The portal could not read the request. `openssl req -verify -in FILE` checks one of your own.",
+  401: "A portal's realm begins with 3GPP-bootstrapping, and this server offers no such challenge.",
+  403: "The subscriber's USS must allow this kind of certificate, and every name must be its IMPI or an identity in that USS.",
+  404: "Check the portal's URL and, for a CA certificate, the issuer's name.",
+};
+
+export function badAnswer(problem: string): RefusedError {
+  return new RefusedError("bad-portal-answer", `the PKI portal's answer ${problem}`, {
+    hint: "Nothing was stored. Add -v to see the exchange.",
+  });
+}
+
+function failure(response: HttpResponse, { contentType = "", body }: Answer): SimstrapError {
+  const text = /^text\/plain/i.test(contentType) ? fromUtf8(body).trim() : "";
+  const reason =
+    text && text !== response.reason ? `: ${printable(text.slice(0, MOST_REASON_CHARACTERS))}` : "";
+  const message = `the PKI portal answered ${statusText(response)}${reason}`;
+  if (response.status !== 503)
+    return new RefusedError("portal-refused", message, {
+      hint: HINTS[response.status] ?? "Add -v to see the exchange.",
+    });
+  const delay = /^\d{1,9}$/.exec(headerValue(response.headers, "retry-after") ?? "");
+  return new UnreachableError("portal-unavailable", message, {
+    hint: `Try again ${delay ? `in ${delay[0]} s` : "later"}.`,
+  });
+}
+
+export async function answerOf(response: HttpResponse): Promise<Answer> {
+  const contentType = headerValue(response.headers, "content-type");
+  const answer = { contentType, body: await response.read(LIMITS.protocolBodyBytes) };
+  if (response.status !== 200) throw failure(response, answer);
+  return answer;
+}
+
+export async function askPortal(
+  me: MobileEquipment,
+  { url: given, naf, uaProtocol = UA.pkiPortal }: Portal,
+  {
+    path,
+    query,
+    ...request
+  }: Pick<UaRequest, "method" | "headers" | "body"> & { path: string; query: string },
+): Promise<Answer> {
+  const url = new URL(given.pathname.endsWith("/") ? path : "", given);
+  url.search = given.search ? `${query}&${given.search.slice(1)}` : query;
+  const client = await me.uaClient();
+  const { response } = await client.send(
+    {
+      ...request,
+      url,
+      naf,
+      uaProtocol,
+      peer: "PKI portal",
+      qop: "auth-int",
+      requireRspauth: true,
+      maxAuthIntBytes: LIMITS.protocolBodyBytes,
+    },
+    { follow: false },
+  );
+  return answerOf(response);
+}

@@ -1,0 +1,93 @@
+// Issuing subscriber certificates, and keeping the record of them.
+import { X509Certificate } from "node:crypto";
+import { open } from "node:fs/promises";
+import { writeFailure } from "../../core/atomic-file.js";
+import { isoTime } from "../../core/clock.js";
+import { InputError } from "../../core/errors.js";
+import { certificatePem, fingerprintOf, nameText } from "../../wire/pki/certificate.js";
+import type { CertificationRequest } from "../../wire/pki/request.js";
+import type { NetworkContext } from "../context.js";
+import type { Identity } from "../naf/keys.js";
+import type { Authority } from "./authority.js";
+import { checkKey, profileFor } from "./policy.js";
+
+export interface IssuerSettings {
+  readonly authority: Authority;
+  /** The authority's own certificate, and then those above it. */
+  readonly chain: readonly X509Certificate[];
+  readonly lifetimeSeconds: number;
+  /** Gains one line of JSON for each certificate, before the UE gets it. */
+  readonly recordFile: string;
+}
+
+const RECORD_VERSION = 1;
+
+const storeKey = (fingerprint: string): string => `pki:certificate:${fingerprint}`;
+
+/** In words, why these CAs cannot be used at this time. */
+export function lapseOf(chain: readonly X509Certificate[], now: number): string | undefined {
+  const start = Math.max(...chain.map(({ validFrom }) => Date.parse(validFrom)));
+  const end = Math.min(...chain.map(({ validTo }) => Date.parse(validTo)));
+  if (now < start) return `is not valid before ${isoTime(start)}`;
+  return now < end ? undefined : `expired at ${isoTime(end)}`;
+}
+
+export class Issuer {
+  constructor(
+    readonly settings: IssuerSettings,
+    private readonly context: NetworkContext,
+  ) {}
+
+  /** Rejects with an InputError for a request that is not valid, and a RefusedError for one that is not allowed. */
+  async issue(request: CertificationRequest, identity: Identity): Promise<X509Certificate> {
+    const { authority, chain, lifetimeSeconds } = this.settings;
+    const { store, clock } = this.context;
+    checkKey(request.publicKey);
+    if (!(await request.verify()))
+      throw new InputError(
+        "bad-certificate-request",
+        "the request's signature does not verify with its own key",
+      );
+    const { usages, subject, extensions } = profileFor(request, identity);
+    const lapse = lapseOf(chain, clock());
+    if (lapse) throw new InputError("bad-ca", `the portal's CA ${lapse}`);
+
+    const lifetimeMs = lifetimeSeconds * 1000;
+    const publicKey = request.publicKey.export({ type: "spki", format: "der" });
+    const { rawData, notAfter } = await authority.issue({ subject, extensions, publicKey, lifetimeMs });
+    const certificate = new X509Certificate(new Uint8Array(rawData));
+    const [fingerprint, pem] = [fingerprintOf(certificate), certificatePem(certificate)];
+    await store.set(storeKey(fingerprint), pem, lifetimeMs);
+    await this.#record({
+      issued: isoTime(clock()),
+      expires: isoTime(notAfter.getTime()),
+      serialNumber: certificate.serialNumber.toLowerCase(),
+      subject: nameText(certificate.subject),
+      usages,
+      impi: identity.impi,
+      btid: identity.btid,
+      fingerprint,
+      certificate: pem,
+    });
+    return certificate;
+  }
+
+  /** A certificate in PEM, until it expires. */
+  async find(fingerprint: string): Promise<string | undefined> {
+    return /^[0-9a-f]{64}$/.test(fingerprint) ? this.context.store.get(storeKey(fingerprint)) : undefined;
+  }
+
+  async #record(entry: object): Promise<void> {
+    const { recordFile } = this.settings;
+    try {
+      await using file = await open(recordFile, "a+", 0o600);
+      // A line that a full disk cut short must not take the next one with it.
+      const { size } = await file.stat();
+      const torn = size > 0 && (await file.read(Buffer.alloc(1), 0, 1, size - 1)).buffer.toString() !== "\n";
+      await file.appendFile(`${torn ? "\n" : ""}${JSON.stringify({ version: RECORD_VERSION, ...entry })}\n`);
+      await file.datasync();
+    } catch (error) {
+      throw writeFailure(recordFile, error);
+    }
+  }
+}

@@ -1,0 +1,128 @@
+// The PKI portal's end of Ua, TS 24.109 clause 6.
+import type { X509Certificate } from "node:crypto";
+import type { IncomingMessage } from "node:http";
+import { base64 } from "../../core/bytes.js";
+import { RefusedError, codeOf, messageOf } from "../../core/errors.js";
+import { quote } from "../../core/text.js";
+import { armour } from "../../wire/pki/armour.js";
+import { answersQuery, decodeCaQuery } from "../../wire/pki/ca-query.js";
+import { certificatePem, encodePkiPath, fingerprintOf, nameText } from "../../wire/pki/certificate.js";
+import { MEDIA_TYPES, RESPONSE_TYPES, type ResponseType, hasMediaType } from "../../wire/pki/media-types.js";
+import { FINGERPRINT_PARAMETER, encodePointer } from "../../wire/pki/pointer.js";
+import { decodeRequest } from "../../wire/pki/request.js";
+import * as x509 from "../../wire/x509.js";
+import { CLOSE, type Reply, failureReply, refusal, typedReply } from "../http/reply.js";
+import { type Handler, requestBody } from "../http/server.js";
+import type { DigestNaf } from "../naf/digest.js";
+import type { Identity } from "../naf/keys.js";
+import type { Issuer } from "./issuer.js";
+
+const POINTED_PATH = "/certificate";
+
+/** A refusal that says why. Only a subscriber gets one, about its own request. */
+function explained(status: number, result: string, reason: string): Reply {
+  return { ...typedReply(status, "text/plain; charset=utf-8", `${reason}\n`), outcome: { result, reason } };
+}
+
+function targetOf({ url = "/" }: IncomingMessage): URL | undefined {
+  const base = "http://portal.invalid";
+  return URL.canParse(url, base) ? new URL(url, base) : undefined;
+}
+
+async function keyHash({ raw }: X509Certificate): Promise<Uint8Array> {
+  return new Uint8Array(await new x509.X509Certificate(raw).publicKey.getKeyIdentifier());
+}
+
+async function delivery(type: ResponseType, chain: readonly X509Certificate[], host = ""): Promise<string> {
+  const [certificate, ca] = chain;
+  if (type === "single") return certificatePem(certificate);
+  if (type === "chain") return base64(encodePkiPath(chain));
+  const pointer = encodePointer({
+    displayName: nameText(certificate.subject),
+    caKeyHash: await keyHash(ca),
+    subjectKeyHash: await keyHash(certificate),
+    url: `http://${host}${POINTED_PATH}?${FINGERPRINT_PARAMETER}=${fingerprintOf(certificate)}`,
+  });
+  return armour("CERTIFICATE RESPONSE", pointer);
+}
+
+/** 6.2.1 */
+async function enrol(
+  issuer: Issuer,
+  request: IncomingMessage,
+  query: URLSearchParams,
+  identity: Identity,
+): Promise<Reply> {
+  const wanted = query.get("response") ?? "single";
+  const type = RESPONSE_TYPES.find((candidate) => candidate === wanted);
+  if (!type)
+    return explained(404, "not-found", `response is ${quote(wanted)}, not ${RESPONSE_TYPES.join(" or ")}`);
+  if (request.method !== "POST" || !hasMediaType(request.headers["content-type"], "request"))
+    return explained(400, "bad-request", `enrolment takes a POST of ${MEDIA_TYPES.request[0]}`);
+  try {
+    const certificate = await issuer.issue(decodeRequest(await requestBody(request), "the body"), identity);
+    const body = await delivery(type, [certificate, ...issuer.settings.chain], request.headers.host);
+    const reason = `issued ${certificate.serialNumber.toLowerCase()} to ${nameText(certificate.subject)}`;
+    return { ...typedReply(200, MEDIA_TYPES[type][0], body), outcome: { result: "ok", reason } };
+  } catch (error) {
+    if (error instanceof RefusedError) return explained(403, error.code, error.message);
+    const code = codeOf(error);
+    return code === "bad-certificate-request" ? explained(400, code, messageOf(error)) : failureReply(error);
+  }
+}
+
+/** 6.3.1. It needs no USS: TS 33.221 4.4.4 always allows it. */
+async function deliverCa(
+  issuer: Issuer,
+  { method }: IncomingMessage,
+  parameters: URLSearchParams,
+): Promise<Reply> {
+  const query = method === "GET" ? decodeCaQuery(parameters) : "a CA certificate is asked for with GET";
+  if (typeof query === "string") return explained(400, "bad-request", query);
+  for (const ca of issuer.settings.chain) {
+    if (await answersQuery(ca, query)) return typedReply(200, MEDIA_TYPES.ca[0], certificatePem(ca));
+  }
+  const withKey = query.keyId ? " with that key identifier" : "";
+  return explained(
+    404,
+    "unknown-ca",
+    `the portal has no CA named ${quote(query.issuer.toString())}${withKey}`,
+  );
+}
+
+/** A pointer is for the servers that a UE hands it to. They have no GBA key, so its URL asks for none. */
+async function pointedTo(issuer: Issuer, query: URLSearchParams): Promise<Reply> {
+  const pem = await issuer.find(query.get(FINGERPRINT_PARAMETER) ?? "");
+  if (pem !== undefined) return typedReply(200, MEDIA_TYPES.single[0], pem);
+  return refusal(404, { result: "not-found", reason: "no valid certificate has that fingerprint" });
+}
+
+/** Tables 6.2.4-1 and 6.3.2-1 rule out two statuses that other NAFs use. */
+function withinTables(reply: Reply): Reply {
+  if (reply.status === 413) return { ...reply, status: 400 };
+  return reply.status === 421 && reply.outcome ? refusal(404, reply.outcome, CLOSE) : reply;
+}
+
+export function pkiPortal(issuer: Issuer, naf: DigestNaf): Handler {
+  const forSubscribers = naf.protect(async (request, identity) => {
+    const target = targetOf(request);
+    switch (target?.pathname) {
+      case "/enrol":
+        return enrol(issuer, request, target.searchParams, identity);
+      case "/getcertificate":
+        return deliverCa(issuer, request, target.searchParams);
+      case "/enrol/wim-auth-code":
+        return explained(501, "not-implemented", "this portal gives no WIM authentication codes");
+      default:
+        return explained(404, "not-found", "this portal serves /enrol and /getcertificate");
+    }
+  });
+  return async (request) => {
+    const target = targetOf(request);
+    if (target?.pathname === POINTED_PATH && request.method === "GET")
+      return pointedTo(issuer, target.searchParams);
+    if (request.httpVersion !== "1.1")
+      return refusal(505, { result: "bad-request", reason: "the portal takes HTTP/1.1 only" }, CLOSE);
+    return withinTables(await forSubscribers(request).catch(failureReply));
+  };
+}
