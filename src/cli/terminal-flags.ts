@@ -35,7 +35,7 @@ export function addTerminalFlags(command: Command): Command {
     .option("--ua <hex>", "the end of its NAF_ID (default: 0000000000)", hexValue("--ua", 5))
     .option(
       "--dialect <name>",
-      "standard (the default), or vendor for cards that take no Control TLV",
+      "insist on the standard or the vendor coding of the card's commands",
       choiceValue("--dialect", "standard", "vendor"),
     );
   return addMeFlags(command);

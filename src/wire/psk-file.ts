@@ -1,4 +1,4 @@
-// A pre-shared key in a file, as GnuTLS's psktool writes it: one line, `identity:hex`.
+// A pre-shared key in a file: one line, `identity:hex`.
 import { fromHex, hex, utf8 } from "../core/bytes.js";
 import { InputError } from "../core/errors.js";
 import { LIMITS } from "../core/limits.js";

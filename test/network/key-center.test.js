@@ -16,6 +16,7 @@ import {
 } from "#test/support/key-center.js";
 import { IMSI, cardFor, subscriber } from "#test/support/lab.js";
 import { scratch } from "#test/support/process.js";
+import { PSK_SUITES, TLS13_SUITES } from "#test/support/tls.js";
 import { vectors } from "#test/support/vectors.js";
 
 const DAY = 24 * 3600_000;
@@ -44,9 +45,9 @@ function fileWith(content) {
   return path;
 }
 
-const pskClient = (identity, psk, maxVersion) => ({
-  maxVersion,
-  ciphers: "TLS_AES_128_GCM_SHA256:PSK-AES128-GCM-SHA256",
+const pskClient = (identity, psk, ciphers) => ({
+  ciphers,
+  maxVersion: ciphers.startsWith("TLS_") ? "TLSv1.3" : "TLSv1.2",
   pskCallback: () => ({ identity, psk }),
   checkServerIdentity: () => undefined,
 });
@@ -165,6 +166,25 @@ test("no certificate is trusted but a configured one, even if the subscribers' C
   }
 });
 
+test("under every suite, only the right pre-shared key gets a key", async (t) => {
+  const { lab, ask } = await setUp(t);
+  const { identity, key } = lab.psk;
+  const answer = (...client) =>
+    ask({}, { tls: pskClient(...client) }).then(
+      ({ status }) => status,
+      ({ code }) => code,
+    );
+  for (const suite of [...Object.keys(PSK_SUITES), ...TLS13_SUITES]) {
+    // A PSK does not fit SHA-384, so there the handshake goes on without it, and proves nothing.
+    t.is(await answer(identity, key, suite), suite === "TLS_AES_256_GCM_SHA384" ? 403 : 200, suite);
+    for (const client of [
+      [identity, Buffer.alloc(32)],
+      ["stranger", key],
+    ])
+      t.regex(String(await answer(...client, suite)), /^(403|EPROTO|ERR_SSL.*|ECONNRESET)$/, suite);
+  }
+});
+
 test("each credential may use only its own Terminal_IDs, and a certificate only while it is valid", async (t) => {
   const clock = testClock();
   const issuer = await Authority.open(await Authority.generate("maker", clock), clock);
@@ -178,8 +198,8 @@ test("each credential may use only its own Terminal_IDs, and a certificate only 
   t.is(lab.terminalCert, undefined);
   for (const [tls, own, other] of [
     [certificate, "01", "02"],
-    [pskClient("meter", psk, "TLSv1.2"), "02", "01"],
-    [pskClient("meter", psk, "TLSv1.3"), "02", "01"],
+    [pskClient("meter", psk, "PSK-AES128-GCM-SHA256"), "02", "01"],
+    [pskClient("meter", psk, "TLS_AES_128_GCM_SHA256"), "02", "01"],
   ]) {
     t.is((await ask({ TERMINALID: own }, { tls })).status, 200);
     t.like(await ask({ TERMINALID: other }, { tls }), forbidden("foreign-terminal-id"));

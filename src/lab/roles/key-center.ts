@@ -25,6 +25,7 @@ import {
   section,
 } from "../config/fields.js";
 import type { Endpoints, LabContext } from "../context.js";
+import type { StoredKeyPair } from "../folder.js";
 
 const terminalId = checked(terminalIdFrom);
 
@@ -83,7 +84,7 @@ async function newTerminalCertificate({ network: { clock } }: LabContext): Promi
 /** The ready-made terminal. Its credentials are kept in the lab's folder. */
 async function trustLabTerminal(lab: LabContext, terminals: Terminals): Promise<Endpoints> {
   const { folder, network } = lab;
-  const keyPair = () => folder.keyPair("terminal", () => newTerminalCertificate(lab));
+  const keyPair = (): Promise<StoredKeyPair> => folder.keyPair("terminal", () => newTerminalCertificate(lab));
   let pair = await keyPair();
   if (Date.parse(new X509Certificate(pair.cert).validTo) < network.clock()) {
     rmSync(pair.certPath, { force: true });

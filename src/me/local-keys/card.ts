@@ -26,11 +26,15 @@ export function needsGbaU(cause: string, hint: string): RefusedError {
 }
 
 export class LocalKeyCard {
+  /** Those that the card may speak. It answers another with 9864, and changes nothing. */
+  #dialects: readonly LocalKeyDialect[];
+
   /** Refuses an application that does not offer local keys. */
   constructor(
     readonly application: CardApplication,
-    private readonly dialect: LocalKeyDialect = "standard",
+    dialect?: LocalKeyDialect,
   ) {
+    this.#dialects = dialect ? [dialect] : ["standard", "vendor"];
     const { type, offersGbaU, offersLocalKeys } = application.profile;
     const off = (name: string, service: number): string =>
       `the ${type.toUpperCase()}'s service table has ${name} (service ${service}) switched off`;
@@ -83,13 +87,23 @@ export class LocalKeyCard {
   }
 
   async #send(request: LocalKeyRequest): Promise<{ readonly mac?: Uint8Array } | number> {
-    const { link } = this.application.access;
-    const { data, sw } = await exchangeChained(link, encodeLocalKeyRequest(request, this.dialect));
-    if (sw !== SW.contextNotSupported) return isOk(sw) ? decodeLocalKeyResult(data) : sw;
+    const { access } = this.application;
+    await access.returnToApplication();
+    for (const dialect of this.#dialects) {
+      const { data, sw } = await exchangeChained(access.link, encodeLocalKeyRequest(request, dialect));
+      if (sw === SW.contextNotSupported) continue;
+      this.#dialects = [dialect];
+      return isOk(sw) ? decodeLocalKeyResult(data) : sw;
+    }
     throw new RefusedError(
       "local-key-dialect",
-      `the card does not take local key commands in the ${this.dialect} coding (${describeStatus(sw)})`,
-      { hint: `Try --dialect ${this.dialect === "standard" ? "vendor" : "standard"}.` },
+      `the card takes no local key command in the ${this.#dialects.join(" or the ")} dialect (${describeStatus(SW.contextNotSupported)})`,
+      {
+        hint:
+          this.#dialects.length > 1
+            ? "Its service table may offer more than it can do."
+            : "Leave out --dialect, and both are tried.",
+      },
     );
   }
 }

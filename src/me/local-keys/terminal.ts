@@ -16,7 +16,7 @@ import { KeyCenterClient, type TerminalCredentials } from "./key-center-client.j
 import { type HeldLocalKey, fromRecord } from "./records.js";
 
 export interface LocalKeyOptions extends LocalKeyChoice, KeyCenterChoice, TerminalCredentials {
-  /** `vendor` is for cards that want a bare mode byte in place of the Control TLV. */
+  /** `vendor` has a bare mode byte in place of the Control TLV. By default it is tried when `standard` is refused. */
   readonly dialect?: LocalKeyDialect;
   /** Establish a new key even if the last one is still valid. */
   readonly renew?: boolean;

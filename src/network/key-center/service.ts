@@ -60,7 +60,7 @@ export function createKeyCenterServer(
     let subject: string | undefined;
     try {
       const terminal: TrustedTerminal =
-        holderOf(request.socket) ?? terminals.certified(request.socket as TLSSocket);
+        psk.holderOf(request.socket) ?? terminals.certified(request.socket as TLSSocket);
       subject = terminal.name;
       const early = misdirected(request);
       if (early) return early;
@@ -73,7 +73,7 @@ export function createKeyCenterServer(
     }
   };
   const { party, operation, trace } = reporting;
-  const { server, holderOf } = createPskServer(serve(handle, reporting), {
+  const psk = createPskServer(serve(handle, reporting), {
     // TLS checks that a client holds the key of its certificate, and `terminals` whether it is trusted.
     tls: { ...certificate, requestCert: true, rejectUnauthorized: false },
     hint: pskHint,
@@ -81,5 +81,5 @@ export function createKeyCenterServer(
     find: ({ identity }) => terminals.pskFor(identity),
     onFailure: (outcome) => trace?.({ type: "outcome", party, operation, ...outcome }),
   });
-  return server;
+  return psk.server;
 }

@@ -84,13 +84,14 @@ for (const [name, card, handset, choice] of [
     {},
   ],
   ["in the vendor's dialect", { habits: ["vendor-local-keys"] }, {}, { dialect: "vendor" }],
+  ["in the vendor's dialect without being told", { habits: ["vendor-local-keys"] }, {}, {}],
 ]) {
   test(`a key is established ${name}, and reused after both are switched off`, async (t) => {
     const lab = await keyCenterLab(t);
     const [link, home] = [cardFor(subscriber(), card), scratch()];
     const first = await lab.terminal(lab.handset(link, { ...handset, home }), choice).establish();
     await link.reset();
-    const second = await new Terminal(lab.handset(link, { ...handset, home }).handset, choice).establish();
+    const second = await lab.handset(link, { ...handset, home }).localKey(choice);
     t.false(first.reused);
     t.deepEqual(second, { ...first, reused: true });
     t.deepEqual(requests(lab), ["ok"]);
@@ -215,7 +216,13 @@ test("what stands in the way of a key is named", async (t) => {
     ],
     [{}, { mode: "me" }, {}, "no-gba-u", /the mode is GBA_ME/],
     [{ habits: ["small-gbabp"] }, {}, {}, "btid-not-on-card", /EF_GBABP has 64 bytes/],
-    [{ habits: ["vendor-local-keys"] }, {}, {}, "local-key-dialect", /standard coding \(9864/],
+    [
+      { habits: ["vendor-local-keys"] },
+      {},
+      { dialect: "standard" },
+      "local-key-dialect",
+      /standard dialect \(9864/,
+    ],
     [{ localKeyPolicy: { terminalIds: [bytes("01")] } }, {}, {}, "local-key-not-allowed", /6985/],
     [{}, {}, { uaProtocol: bytes("0100000002") }, "local-key-mismatch", /9862/],
     [{}, {}, { keyCenter: undefined }, "no-key-center", /EF_NAFKCA/],
