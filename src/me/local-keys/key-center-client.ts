@@ -1,6 +1,6 @@
 // The terminal's key request, TS 33.110 4.5.2 steps 4, 5 and 9, and annex C.
 import { setTimeout as sleep } from "node:timers/promises";
-import { InputError, RefusedError, type SimstrapError, UnreachableError } from "../../core/errors.js";
+import { InputError, RefusedError, SimstrapError, UnreachableError } from "../../core/errors.js";
 import { LIMITS } from "../../core/limits.js";
 import { quote } from "../../core/text.js";
 import type { HeaderLines } from "../../core/trace.js";
@@ -40,7 +40,7 @@ const HINTS: Readonly<Partial<Record<number, string>>> = {
 
 export class KeyCenterClient {
   readonly #dial: Dial;
-  readonly #anonymous: boolean;
+  readonly #credential: "pre-shared key" | "certificate" | undefined;
 
   constructor(
     { certificate, psk }: TerminalCredentials,
@@ -52,7 +52,7 @@ export class KeyCenterClient {
     const network = { ...options, trace: context.trace };
     const tls = { cert: certificate?.cert, key: certificate?.key };
     this.#dial = psk ? pskDial(network, () => psk, tls) : standardDial(network, tls);
-    this.#anonymous = !certificate && !psk;
+    this.#credential = psk ? "pre-shared key" : certificate && "certificate";
   }
 
   async requestKey(url: URL, request: wire.KeyRequest): Promise<Grant> {
@@ -74,6 +74,10 @@ export class KeyCenterClient {
         response = await http.send({ method: "POST", url, headers, body, peer: "Key Center", step });
         if (response.status === 200) return await this.#grantIn(response, request.btid, asked);
         await response.discard();
+      } catch (error) {
+        if (error instanceof SimstrapError && error.code === "tls-failed" && this.#credential)
+          error.hint = `Check that the Key Center has the terminal's ${this.#credential}, and that this is its port.`;
+        throw error;
       } finally {
         http.close();
       }
@@ -118,7 +122,7 @@ export class KeyCenterClient {
     if (status === 503 || status === 504)
       return new UnreachableError("key-center-unavailable", message, { hint });
     if (status !== 403) return new RefusedError("key-center-refused", message, { hint });
-    if (!this.#anonymous) return new RefusedError("key-center-forbidden", message, { hint });
+    if (this.#credential) return new RefusedError("key-center-forbidden", message, { hint });
     return new RefusedError("no-terminal-credential", `${message}, and the terminal has no credential`, {
       hint: "Give its certificate with --cert and --key, or its pre-shared key with --psk-file.",
     });

@@ -102,7 +102,8 @@ test("a pre-shared key serves in place of a certificate, and a wrong one does no
   const lab = await keyCenterLab(t);
   const establish = (psk) => lab.terminal(lab.handset(), { certificate: undefined, psk }).establish();
   t.false((await establish(lab.psk)).reused);
-  await t.throwsAsync(establish({ ...lab.psk, key: new Uint8Array(32) }), { code: "tls-failed" });
+  const wrong = { ...lab.psk, key: new Uint8Array(32) };
+  t.regex((await t.throwsAsync(establish(wrong), { code: "tls-failed" })).hint, /pre-shared key/);
   await t.throwsAsync(establish(undefined), { code: "no-terminal-credential" });
 });
 
