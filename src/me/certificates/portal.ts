@@ -25,7 +25,7 @@ const MOST_REASON_CHARACTERS = 300;
 const HINTS: Readonly<Record<number, string | undefined>> = {
   400: "The portal could not read the request. `openssl req -verify -in FILE` checks one of your own.",
   401: "A portal's realm begins with 3GPP-bootstrapping, and this server offers no such challenge.",
-  403: "The subscriber's USS must allow this kind of certificate, and every name must be its IMPI or an identity in that USS.",
+  403: "The subscriber's USS must allow this kind of certificate, and every name must be its IMPI or an identity in that USS. A request with no name lets the portal choose.",
   404: "Check the portal's URL and, for a CA certificate, the issuer's name.",
 };
 

@@ -23,7 +23,7 @@ export interface Profile {
 
 type Holder = Pick<Identity, "impi" | "uss">;
 
-/** The flags of the portal's USS, TS 29.109 annex C. */
+/** The flags of the portal's USS, from TS 29.109. */
 const USS_FLAGS: Readonly<Record<Usage, number>> = { authentication: 1, signing: 2 };
 const RSA = { leastBits: 2048, mostBits: 8192, leastExponent: 65537n };
 /** `openssl req` asks for these. They name no subscriber, and nobody has checked them, so they are left out. */
