@@ -123,6 +123,7 @@ test.serial(
       await page.goto(new URL(path, url).href);
       t.deepEqual([await page.title(), (await tokenIn(page)).fqdn], ["object", "site.localhost"], path);
     }
+    const { btid } = await tokenIn(page);
     await page.goto(`${url}framing`);
     const asked = page.frames()[1].evaluate(
       (to) =>
@@ -130,8 +131,8 @@ test.serial(
           () => "answered",
           () => "refused",
         ),
-      `${url}.simstrap/token`,
+      `${url}.simstrap/token?force`,
     );
-    t.is(await asked, "refused");
+    t.deepEqual([await asked, (await tokenIn(page)).btid], ["refused", btid]);
   },
 );

@@ -8,17 +8,9 @@ import type { HeaderLines } from "../../core/trace.js";
 import { isBodiless } from "../../wire/forwarding.js";
 import { headerLines, headerValue, readBody } from "../../wire/http.js";
 import { INTENDED_IDENTITY } from "../../wire/identity-headers.js";
-import {
-  CLOSE,
-  type Outcome,
-  type Reply,
-  failureReply,
-  refusal,
-  sendReply,
-  typedReply,
-} from "../http/reply.js";
+import { CLOSE, type Reply, failureReply, refusal, sendReply, typedReply } from "../http/reply.js";
 import { type Reporting, report, requestBody } from "../http/server.js";
-import { type DigestNaf, type Grant, hostnameOf } from "../naf/digest.js";
+import { type DigestNaf, type Grant, hostnameOf, served } from "../naf/digest.js";
 import { socketFailure } from "../peers/dial.js";
 import { type AccessPolicy, assertionFor, revealsSubscriber } from "./assertion.js";
 import { type HeaderPolicy, headersForServer, headersForUe } from "./headers.js";
@@ -138,14 +130,10 @@ class AuthenticationProxy {
   async #serve(admitted: Admitted): Promise<Reply> {
     const { request, response, grant } = admitted;
     const reply = await this.#forward(admitted).catch(refused);
-    const outcome: Outcome = {
-      result: "ok",
-      subject: grant.identity.impi ?? grant.identity.btid,
-      ...reply.outcome,
-    };
-    if (response.headersSent) return { ...reply, outcome };
+    const subject = grant.identity.impi ?? grant.identity.btid;
+    if (response.headersSent) return served(reply, subject);
     const proof = grant.proof(request.method === "HEAD" ? EMPTY : reply.body);
-    return { ...reply, headers: [...reply.headers, ["Authentication-Info", proof]], outcome };
+    return served(reply, subject, [["Authentication-Info", proof]]);
   }
 
   async #forward(admitted: Admitted): Promise<Reply> {

@@ -1,4 +1,5 @@
 import { createHash, createHmac } from "node:crypto";
+import { once } from "node:events";
 import { createServer } from "node:http";
 import test from "ava";
 import { Gateway } from "#dist/me/web/gateway.js";
@@ -14,6 +15,15 @@ async function browse(t, site, me) {
   const gateway = new Gateway(new URL(site), me.handset);
   t.teardown(() => gateway.close());
   return pageAt(gateway.urlAt(await listening(t, createServer(gateway.listener))));
+}
+
+/** D.1.3.2, from the server's end of a connection with TLS_AES_256_GCM_SHA384. */
+async function tokenOn(socket, me) {
+  const exporter = socket.exportKeyingMaterial(48, "TLS_MK_Extr");
+  const endPoint = createHash("sha256").update(socket.getCertificate().raw).digest();
+  const { key } = await me.nafKey("site.localhost", Buffer.from("0100021302", "hex"));
+  const s = Buffer.concat([Buffer.of(1), exporter, Buffer.of(0, 48), endPoint, Buffer.of(0, 32)]);
+  return createHmac("sha256", key).update(s).digest("base64");
 }
 
 const bootstraps = (lab) =>
@@ -85,16 +95,7 @@ test("the page gets the fields of D.3.1, with Ks_js_NAF as the server derives it
   clock.advance(5000);
   const info = await page.token();
   await page.get("/");
-  const { socket } = site.seen[0];
-  t.is(socket.getCipher().standardName, "TLS_AES_256_GCM_SHA384");
-  const ua = Buffer.from("0100021302", "hex");
-  const token = createHmac("sha256", (await me.nafKey("site.localhost", ua)).key)
-    .update(Buffer.of(1))
-    .update(socket.exportKeyingMaterial(48, "TLS_MK_Extr"))
-    .update(Buffer.of(0, 48))
-    .update(createHash("sha256").update(socket.getCertificate().raw).digest())
-    .update(Buffer.of(0, 32))
-    .digest("base64");
+  const token = await tokenOn(site.seen[0].socket, me);
   t.deepEqual(info, {
     token,
     key: token,
@@ -102,21 +103,23 @@ test("the page gets the fields of D.3.1, with Ks_js_NAF as the server derives it
     bootstrapTime,
     expiryTime: expires.getTime(),
     fqdn: "site.localhost",
-    uaSecProtId: ua.toString("base64"),
+    uaSecProtId: "AQACEwI=",
   });
 });
 
 test("when the server has closed the connection, a token is for the next one", async (t) => {
   const lab = await testLab(t, { only });
-  const site = await ownSite(t, lab, (_, response) => response.setHeader("Connection", "close").end());
-  const page = await browse(t, site.url, lab.handset());
-  const { token } = await page.token();
-  t.is((await page.token()).token, token);
-  await page.get("/");
-  const next = await page.token();
-  t.not(next.token, token);
-  t.is((await page.get("/")).status, 200);
-  t.not((await page.token()).token, next.token);
+  const me = lab.handset();
+  const site = await ownSite(t, lab, async ({ url, socket }, response) => {
+    if (url === "/close") response.setHeader("Connection", "close");
+    response.end(await tokenOn(socket, me));
+  });
+  const page = await browse(t, site.url, me);
+  for (const path of ["/close", "/close", "/keep"])
+    t.is((await page.token()).token, (await page.get(path)).text);
+  await once(site.seen[2].socket.end(), "close");
+  t.is((await page.token()).token, (await page.get("/keep")).text);
+  t.is(new Set(site.seen.map(({ socket }) => socket)).size, 4);
 });
 
 test("another host, origin or page gets nothing, and reaches neither the card nor the site", async (t) => {
