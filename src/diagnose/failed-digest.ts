@@ -1,6 +1,102 @@
-import type { FailedDigest } from "../network/context.js";
+// Why a Digest response did not verify, for the log of a BSF or a NAF.
+import { equal, fromHex } from "../core/bytes.js";
+import { splitNafId } from "../core/naf-id.js";
+import { ksIntNaf, meKey } from "../crypto/gba.js";
+import { BsfRecords, type Session } from "../network/bsf/records.js";
+import type { FailedDigest, NetworkContext } from "../network/context.js";
+import type { Store } from "../network/store/store.js";
+import { parseGbaRealms } from "../wire/digest/gba.js";
+import { type Guess, reproduce } from "./digest.js";
+import { COMMON_SUITES, nafIdGuesses, otherProtocols, portsOf } from "./naf-ids.js";
+import { type NafKeyPair, rawPasswords, uaPasswords, ubPasswords } from "./passwords.js";
 
-/** The likely mistake behind a Digest response that did not verify, for a server's log. */
-export function explainFailedDigest(failure: FailedDigest): Promise<string | undefined> {
-  return Promise.resolve(void failure);
+/** What all the servers of one lab may spend on diagnosis, however many requests fail. */
+const BUDGET = { windowMs: 10_000, failures: 50, znRequests: 12 };
+const ZN_REQUESTS_PER_FAILURE = 4;
+/** Each guess hashes the header's values again, and no honest client sends this much. */
+const MOST_HEADER_CHARACTERS = 2048;
+
+interface Allowance {
+  readonly since: number;
+  failures: number;
+  znRequests: number;
+}
+
+const allowances = new WeakMap<Store, Allowance>();
+
+function allowanceOf({ store, clock }: NetworkContext): Allowance {
+  const now = clock();
+  let allowance = allowances.get(store);
+  if (!allowance || Math.abs(now - allowance.since) >= BUDGET.windowMs) {
+    allowance = { since: now, failures: BUDGET.failures, znRequests: BUDGET.znRequests };
+    allowances.set(store, allowance);
+  }
+  return allowance;
+}
+
+function onUb(failure: FailedDigest): Guess | undefined {
+  const { mode, secret, parameters } = failure;
+  return reproduce(
+    failure,
+    mode === "GBA_Digest"
+      ? rawPasswords("passwd", secret)
+      : ubPasswords(secret, { gbaU: mode === "GBA_U", auts: parameters.auts !== undefined }),
+  );
+}
+
+function keysOf({ mode, impi, ksExt, ksInt, ...session }: Session, nafId: Uint8Array): NafKeyPair {
+  const rand = fromHex(session.rand);
+  return {
+    ksExtNaf: meKey(mode, { ks: fromHex(ksExt), rand, impi }, nafId),
+    ksIntNaf: ksInt === undefined ? undefined : ksIntNaf({ ks: fromHex(ksInt), rand, impi }, nafId),
+  };
+}
+
+/** Records that are only read need no room. */
+const READ_ONLY = { challengeSeconds: 0, maxChallenges: 0, maxSessions: 0 };
+
+async function onUa(
+  failure: FailedDigest,
+  ua: NonNullable<FailedDigest["ua"]>,
+  context: NetworkContext,
+): Promise<Guess | undefined> {
+  const { username: btid = "", realm = "" } = failure.parameters;
+  const mode = parseGbaRealms(realm)[0]?.mode ?? "me";
+  const guesses = nafIdGuesses(ua.nafId, portsOf(ua.host), otherProtocols(COMMON_SUITES));
+
+  // A BSF that shares the store has left Ks there, and then any NAF_Id can be tried with no request at all.
+  const session = await new BsfRecords(READ_ONLY, context).session(btid);
+  if (session) {
+    return reproduce(
+      failure,
+      guesses.flatMap(({ nafId, mistakes }) => uaPasswords(keysOf(session, nafId), mode, mistakes)),
+    );
+  }
+
+  // The NAF has the keys of the right NAF_Id in its cache. Zn gives others only for the NAF's own name.
+  const { fqdn } = splitNafId(ua.nafId);
+  const askable = guesses.filter(({ nafId }) => splitNafId(nafId).fqdn === fqdn);
+  const passwords: Guess[] = [];
+  for (const { nafId, mistakes } of askable.slice(0, 1 + ZN_REQUESTS_PER_FAILURE)) {
+    if (!equal(nafId, ua.nafId) && allowanceOf(context).znRequests-- <= 0) break;
+    const keys = await ua.keysFor(nafId).catch(() => undefined);
+    if (!keys) break;
+    passwords.push(...uaPasswords(keys, mode, mistakes));
+  }
+  return reproduce(failure, passwords);
+}
+
+/** The likely mistake behind a Digest response that did not verify. It holds no secret. */
+export async function explainFailedDigest(
+  failure: FailedDigest,
+  context?: NetworkContext,
+): Promise<string | undefined> {
+  if (!context) return undefined;
+  if (Object.values(failure.parameters).join("").length > MOST_HEADER_CHARACTERS)
+    return "no cause was sought, because the header is too long";
+  if (allowanceOf(context).failures-- <= 0)
+    return `no cause was sought, because over ${BUDGET.failures} responses failed in ${BUDGET.windowMs / 1000} s`;
+  const found = failure.ua ? await onUa(failure, failure.ua, context) : onUb(failure);
+  if (found) return found.mistakes.join("; ");
+  return `none of the usual mistakes fits, so the client probably has another ${failure.ua ? "Ks, IMPI or NAF_Id" : "key or password"}`;
 }

@@ -1,9 +1,56 @@
+// Why a software card did not take a challenge. Its keys are at hand, so each likely cause can be tried.
 import type { CardLink } from "../core/card-link.js";
 import type { SimstrapError } from "../core/errors.js";
-import type { ChallengeRejected } from "../me/ub/rejection.js";
+import type { Subscriber } from "../core/subscriber.js";
+import type { ChallengeRejected, Evidence } from "../me/ub/rejection.js";
+import { insideOf } from "../readers/software-card.js";
+import {
+  type ChallengeFit,
+  type Difference,
+  HASH_NAMES,
+  NOTHING_FITS,
+  fitChallenge,
+  sqnText,
+  verifiesIf,
+} from "./mac.js";
 
-/** The error to show for a rejected challenge. With a software card's keys at hand, it names the cause. */
+function modeDifferences({ macHash }: ChallengeFit, { tried }: Evidence, card: Subscriber): Difference[] {
+  if (!macHash) {
+    const advice =
+      "The BSF does not take this card for a GBA_U one: use --mode auto, or set GBA_U in the GUSS.";
+    return tried.includes("GBA_ME") ? [] : [{ condition: "it is taken as GBA_ME", advice }];
+  }
+  const differences: Difference[] = [];
+  if (!tried.includes("GBA_U")) {
+    const fix = card.gba === "u" ? "use --mode auto" : "make the card with --gba u";
+    const advice = `The BSF takes this card for a GBA_U one: ${fix}, or set GBA_ME in the GUSS.`;
+    differences.push({ condition: "it is taken as GBA_U", advice });
+  }
+  if (macHash !== card.macHash) {
+    differences.push({
+      condition: `MAC* uses ${HASH_NAMES[macHash]} and not ${HASH_NAMES[card.macHash]}`,
+      advice: `Make the card with --mac-hash ${macHash}, or change the hash in the HSS.`,
+    });
+  }
+  return differences;
+}
+
+function sqnHint(network: number, card: number): string {
+  const fix = network > card ? "That is too far ahead, so lower it" : "Raise it above the card's";
+  return `the network sent SQN ${sqnText(network)}, and the card's is ${sqnText(card)}. The BSF or its HSS ignores AUTS. ${fix} in the HSS.`;
+}
+
+function hintFor(evidence: Evidence, card: Subscriber): string | undefined {
+  const fit = fitChallenge(card.credentials, evidence.challenge, "this card's");
+  if (!fit) return `${NOTHING_FITS}. The HSS probably holds another K or OPc for this subscriber.`;
+  if (evidence.auts) return sqnHint(fit.sqn, card.sqn);
+  const differences = [...fit.differences, ...modeDifferences(fit, evidence, card)];
+  return differences.length > 0 ? verifiesIf(differences) : undefined;
+}
+
+/** The error to show for a rejected challenge. With a software card's keys at hand, its hint names the cause. */
 export function diagnoseRejection(error: ChallengeRejected, card: CardLink): SimstrapError {
-  void card;
+  const inside = insideOf(card);
+  if (inside) error.hint = hintFor(error.evidence, inside.subscriber) ?? error.hint;
   return error;
 }

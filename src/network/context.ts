@@ -1,7 +1,9 @@
 import type { Clock } from "../core/clock.js";
+import type { GbaMode } from "../core/naf-id.js";
 import type { Random } from "../core/random.js";
 import type { Trace } from "../core/trace.js";
 import type { Parameters } from "../wire/digest/header.js";
+import type { Outcome } from "./http/reply.js";
 import type { Store } from "./store/store.js";
 import type { ZnAnswer } from "./zn.js";
 
@@ -10,10 +12,18 @@ export interface FailedDigest {
   readonly parameters: Parameters;
   readonly method: string;
   readonly body: Uint8Array;
-  /** XRES on Ub; the NAF key, before base64, on Ua. */
+  /** XRES on Ub, or the passwd of GBA_Digest; the NAF key, before base64, on Ua. */
   readonly secret: Uint8Array;
-  /** On Ua only. `keysFor` asks the BSF for this B-TID's keys under another NAF_Id. */
-  readonly ua?: { readonly nafId: Uint8Array; keysFor(nafId: Uint8Array): Promise<ZnAnswer> };
+  /** On Ub only. */
+  readonly mode?: GbaMode;
+  /** On Ua only. */
+  readonly ua?: {
+    readonly nafId: Uint8Array;
+    /** The Host header, with its port. */
+    readonly host?: string;
+    /** Asks the BSF for this B-TID's keys under another NAF_Id. */
+    keysFor(nafId: Uint8Array): Promise<ZnAnswer>;
+  };
 }
 
 /** What every part of the network is given. */
@@ -23,5 +33,16 @@ export interface NetworkContext {
   readonly random: Random;
   readonly trace?: Trace;
   /** Finds the likely mistake behind a failure, for the log alone. */
-  readonly explain?: (failure: FailedDigest) => Promise<string | undefined>;
+  readonly explain?: (failure: FailedDigest, context?: NetworkContext) => Promise<string | undefined>;
+}
+
+/** The outcome of a wrong Digest response. Its cause is sought only after the peer has its answer. */
+export function wrongResponse(context: NetworkContext, subject: string, failure: FailedDigest): Outcome {
+  const { explain } = context;
+  return {
+    result: "wrong-response",
+    subject,
+    reason: "the Digest response does not verify",
+    findCause: explain && (() => explain(failure, context)),
+  };
 }

@@ -1,59 +1,25 @@
 import type { Command } from "commander";
-import { fromHex, toUint } from "../../core/bytes.js";
-import { guessMncLength, mncLengthIsGuess } from "../../core/identities.js";
-import type { Credentials, Subscriber } from "../../core/subscriber.js";
+import type { Subscriber } from "../../core/subscriber.js";
 import { createCardFile } from "../../readers/card-file.js";
-import { badUsage, choiceValue, integerValue } from "../arguments.js";
+import { badUsage } from "../arguments.js";
 import { type CardFlags, addCardFlags, cardOptionsOf } from "../card-options.js";
-import { type OutputOptions, print, table, warn } from "../output.js";
-
-type KeyFlags = Partial<Record<"k" | "op" | "opc", string>>;
+import {
+  type KeyFlags,
+  addKeyFlags,
+  addSubscriberFlags,
+  credentialsOf,
+  sqnValue,
+  warnOfGuessedMnc,
+} from "../key-flags.js";
+import { type OutputOptions, print, table } from "../output.js";
 
 interface Flags
   extends
     CardFlags,
     OutputOptions,
     KeyFlags,
-    Omit<Credentials, keyof KeyFlags>,
     Partial<Pick<Subscriber, "iccid" | "impi" | "mncLength" | "gba" | "macHash" | "keySchedule" | "sqn">> {
   readonly imsi: string;
-}
-
-function sqnValue(text: string): number {
-  const digits = text.replace(/^0x|[\s:]/gi, "");
-  if (digits === "") throw badUsage("--sqn takes 1 to 12 hex digits");
-  return toUint(fromHex(digits.padStart(12, "0"), "--sqn", [6]));
-}
-
-/** A key from its flag, or else from the environment. */
-function key(
-  flags: KeyFlags,
-  name: keyof KeyFlags,
-  lengths: number[],
-  variable?: string,
-): Uint8Array | undefined {
-  const given = flags[name];
-  if (given !== undefined) return fromHex(given, `--${name}`, lengths);
-  const text = variable && process.env[variable];
-  return text ? fromHex(text, variable, lengths) : undefined;
-}
-
-function credentialsOf(flags: Flags): Credentials {
-  const { algorithm, resLength, macLength, ckLength, ikLength, keccakIterations } = flags;
-  const tuak = algorithm === "tuak";
-  if (!tuak && (macLength ?? ckLength ?? ikLength ?? keccakIterations) !== undefined) {
-    throw badUsage("--mac-length, --ck-length, --ik-length and --keccak-iterations need --algorithm tuak");
-  }
-  if (algorithm === "xor" && (flags.op ?? flags.opc) !== undefined) {
-    throw badUsage("the XOR algorithm has no OP or OPc", "Leave out --op and --opc.");
-  }
-  const k = key(flags, "k", tuak ? [16, 32] : [16], "SIMSTRAP_K");
-  if (!k) throw badUsage("the card needs its key K", "Give --k, or set SIMSTRAP_K.");
-  const op = key(flags, "op", [tuak ? 32 : 16]);
-  const opc = key(flags, "opc", [tuak ? 32 : 16], op || algorithm === "xor" ? undefined : "SIMSTRAP_OPC");
-  if (algorithm !== "xor" && !op && !opc)
-    throw badUsage(`${algorithm} needs OP or OPc`, "Give --op or --opc, or set SIMSTRAP_OPC.");
-  return { algorithm, k, op, opc, resLength, macLength, ckLength, ikLength, keccakIterations };
 }
 
 async function run(path: string, flags: Flags): Promise<void> {
@@ -76,9 +42,7 @@ async function run(path: string, flags: Flags): Promise<void> {
     credentials: credentialsOf(flags),
   };
   const card = await createCardFile(path, subscriber, cardOptionsOf(flags));
-  if (mncLengthIsGuess(subscriber)) {
-    warn(`the MNC is taken to have ${guessMncLength(imsi)} digits, which is a guess; --mnc-length sets it`);
-  }
+  warnOfGuessedMnc(subscriber);
   print(
     flags,
     card,
@@ -92,42 +56,13 @@ async function run(path: string, flags: Flags): Promise<void> {
 }
 
 export function define(command: Command): void {
-  const bytes = (flag: string): ((text: string) => number) => integerValue(flag, 4, 32);
   command
     .argument("<file>", "the card file to make")
-    .requiredOption("--imsi <digits>", "the subscriber's IMSI")
-    .option("--k <hex>", "the subscriber's key (or SIMSTRAP_K)")
-    .option("--op <hex>", "the operator's OP, or TOP for TUAK")
-    .option("--opc <hex>", "OPc, or TOPc for TUAK (or SIMSTRAP_OPC)")
-    .option(
-      "--algorithm <name>",
-      "milenage, tuak or xor",
-      choiceValue("--algorithm", "milenage", "tuak", "xor"),
-      "milenage",
-    )
-    .option("--iccid <digits>", "the card's number (default: made from the IMSI)")
-    .option("--impi <nai>", "the ISIM's private identity (default: made from the IMSI)")
-    .option(
-      "--mnc-length <n>",
-      "2 or 3 (default: a guess from the country)",
-      integerValue("--mnc-length", 2, 3),
-    )
-    .option("--gba <u|me>", "whether the card offers GBA_U (default: u)", choiceValue("--gba", "u", "me"))
-    .option(
-      "--mac-hash <name>",
-      "sha1 or sha256, for MAC* (default: sha1)",
-      choiceValue("--mac-hash", "sha1", "sha256"),
-    )
-    .option(
-      "--key-schedule <name>",
-      "published, or split as in the 2004 draft (default: published)",
-      choiceValue("--key-schedule", "published", "split"),
-    )
-    .option("--sqn <hex>", "the highest SQN that the card has accepted (default: 0)", sqnValue)
-    .option("--res-length <bytes>", "the length of RES (default: 8, and 16 for XOR)", bytes("--res-length"))
-    .option("--mac-length <bytes>", "TUAK: 8, 16 or 32 (default: 8)", bytes("--mac-length"))
-    .option("--ck-length <bytes>", "TUAK: 16 or 32 (default: 16)", bytes("--ck-length"))
-    .option("--ik-length <bytes>", "TUAK: 16 or 32 (default: 16)", bytes("--ik-length"))
-    .option("--keccak-iterations <n>", "TUAK (default: 1)", integerValue("--keccak-iterations", 1, 255));
+    .requiredOption("--imsi <digits>", "the subscriber's IMSI");
+  addSubscriberFlags(addKeyFlags(command)).option(
+    "--sqn <hex>",
+    "the highest SQN that the card has accepted (default: 0)",
+    sqnValue,
+  );
   addCardFlags(command).option("--json", "print the result as JSON").action(run);
 }

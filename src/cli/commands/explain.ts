@@ -1,8 +1,114 @@
 import type { Command } from "commander";
-import { badUsage } from "../arguments.js";
+import { EMPTY, fromBase64, fromHex, utf8 } from "../../core/bytes.js";
+import { InputError } from "../../core/errors.js";
+import { LIMITS, sizeText, overLimit } from "../../core/limits.js";
+import { decodeUserText, readUserFile } from "../../core/user-text.js";
+import { explain } from "../../diagnose/explain/explain.js";
+import { type Explanation, KINDS, type Kind } from "../../diagnose/explain/explanation.js";
+import { decodeAkaNonce } from "../../wire/digest/gba.js";
+import { badUsage, choiceValue, hexValue } from "../arguments.js";
+import { type OfflineFlags, addOfflineFlags, knownSubscriber } from "../offline-keys.js";
+import { print, table } from "../output.js";
+
+interface Flags extends OfflineFlags {
+  readonly as?: Kind;
+  readonly rand?: Uint8Array;
+  readonly nonce?: string;
+  readonly response?: Uint8Array;
+  readonly method?: string;
+  readonly data?: string;
+  readonly naf?: string;
+  readonly ua?: Uint8Array;
+  readonly ks?: Uint8Array;
+  readonly key?: string;
+  readonly res?: Uint8Array;
+  readonly password?: string;
+}
+
+async function pasted(words: readonly string[]): Promise<string> {
+  if (words.length > 0 && words.join() !== "-") return words.join(" ");
+  if (process.stdin.isTTY) process.stderr.write("Paste the text, and end it with Ctrl-D.\n");
+  const chunks: Buffer[] = [];
+  let length = 0;
+  for await (const chunk of process.stdin as AsyncIterable<Buffer>) {
+    length += chunk.length;
+    if (length > LIMITS.protocolBodyBytes)
+      throw overLimit(InputError, "the text", sizeText(LIMITS.protocolBodyBytes));
+    chunks.push(chunk);
+  }
+  return decodeUserText(Buffer.concat(chunks));
+}
+
+function randOf({ rand, nonce }: Flags): Uint8Array | undefined {
+  if (nonce === undefined) return rand;
+  const challenge = decodeAkaNonce(nonce);
+  if (challenge) return challenge.rand;
+  throw badUsage("--nonce is not RAND and AUTN in base64");
+}
+
+function nafKeyOf({ key }: Flags): Uint8Array | undefined {
+  if (key === undefined) return undefined;
+  const decoded = fromBase64(key);
+  return decoded?.length === 32 ? decoded : fromHex(key, "--key", [32]);
+}
+
+async function bodyOf({ data }: Flags): Promise<Uint8Array> {
+  if (!data?.startsWith("@")) return data === undefined ? EMPTY : utf8(data);
+  return readUserFile(data.slice(1), { what: "the body", limitBytes: LIMITS.authIntBodyBytes });
+}
+
+function lines({ title, fields, findings }: Explanation): string[] {
+  const rows = table(fields.map(({ name, value }) => [`  ${name}`, value]));
+  return [title, ...rows, ...(findings.length > 0 ? ["", ...findings] : [])];
+}
+
+async function run(words: string[], flags: Flags): Promise<void> {
+  const { response, method, naf, ua, ks, res, showSecrets } = flags;
+  const explanation = await explain(await pasted(words), flags.as, {
+    subscriber: () => knownSubscriber(flags),
+    impi: flags.impi,
+    rand: randOf(flags),
+    nafKey: nafKeyOf(flags),
+    body: await bodyOf(flags),
+    password: flags.password ?? (process.env.SIMSTRAP_PASSWORD || undefined),
+    method: method?.toUpperCase(),
+    response,
+    naf,
+    ua,
+    ks,
+    res,
+    showSecrets,
+  });
+  const { kind, fields, verdict = null, findings } = explanation;
+  const values = Object.fromEntries(fields.flatMap(({ key, value }) => (key ? [[key, value]] : [])));
+  const shown = fields.map(({ name, value }) => ({ name, value }));
+  print(flags, { kind, ...values, verdict, findings, fields: shown }, lines(explanation));
+}
 
 export function define(command: Command): void {
-  command.action(() => {
-    throw badUsage("this command is not built yet");
-  });
+  command
+    .argument(
+      "[text...]",
+      "a nonce, AUTS, Digest header, B-TID, APDU, status word or error code (default: standard input)",
+    )
+    .option("--as <kind>", `what the text is: ${KINDS.join(", ")}`, choiceValue("--as", ...KINDS))
+    .option("--rand <hex>", "for an AUTS or an AUTN: the challenge's RAND", hexValue("--rand", 16))
+    .option("--nonce <base64>", "for an AUTS: the challenge's nonce, in place of --rand")
+    .option("--response <hex>", "for an APDU: the card's answer", hexValue("--response"))
+    .option(
+      "-X, --method <name>",
+      "for Authorization: the request's method (default: the usual ones are tried)",
+    )
+    .option("-d, --data <text>", "its body under auth-int, or @FILE")
+    .option("--naf <host[:port]>", "the NAF's name (default: from the realm)")
+    .option(
+      "--ua <hex>",
+      "the Ua identifier that the NAF expects (default: any valid one)",
+      hexValue("--ua", 5),
+    )
+    .option("--res <hex>", "the RES that the BSF expects, in place of K", hexValue("--res"))
+    .option("--ks <hex>", "Ks, in place of K; it needs --impi", hexValue("--ks", 32))
+    .option("--key <key>", "the NAF's key in hex or base64, in place of K")
+    .option("--password <text>", "a plain Digest password (or SIMSTRAP_PASSWORD)");
+  addOfflineFlags(command).action(run);
 }

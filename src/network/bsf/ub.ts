@@ -17,7 +17,7 @@ import {
 } from "../../wire/digest/header.js";
 import { isTls, tlsMkExtr } from "../../wire/tls/session.js";
 import { BOOTSTRAPPING_INFO_TYPE, encodeBootstrappingInfo } from "../../wire/xml/bootstrapping-info.js";
-import type { NetworkContext } from "../context.js";
+import { type NetworkContext, wrongResponse } from "../context.js";
 import { authenticationInfo, digestOf, readCredentials } from "../http/digest.js";
 import { type Reply, bareReply, refusal, typedReply } from "../http/reply.js";
 import { requestBody } from "../http/server.js";
@@ -133,8 +133,15 @@ export class UbServer {
     const digest = digestOf(credentials, password);
     const body = await requestBody(request);
     if (!equalText(digest.response("GET", body), credentials.response)) {
-      const cause = await this.context.explain?.({ parameters, method: "GET", body, secret });
-      return refuse(403, "wrong-response", impi, cause ?? "the Digest response does not verify");
+      const expected = typeof password === "string" ? secret : password;
+      const failure = {
+        parameters: { algorithm, ...parameters },
+        method: "GET",
+        body,
+        secret: expected,
+        mode,
+      };
+      return refusal(403, wrongResponse(this.context, impi, failure), SERVER);
     }
     if (parameters.auts !== undefined) {
       const auts = fromBase64(parameters.auts);

@@ -15,6 +15,8 @@ export interface Outcome {
   readonly result: string;
   readonly subject?: string;
   readonly reason?: string;
+  /** Gives more of the reason. It runs after the reply has left, so the reply's timing tells nothing. */
+  readonly findCause?: () => Promise<string | undefined>;
 }
 
 export const CLOSE: HeaderLines = [["Connection", "close"]];

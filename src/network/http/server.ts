@@ -1,12 +1,13 @@
 import http, { type IncomingMessage, type RequestListener, STATUS_CODES } from "node:http";
 import https from "node:https";
+import { setImmediate as nextTurn } from "node:timers/promises";
 import type { TlsOptions } from "node:tls";
 import { EMPTY } from "../../core/bytes.js";
 import { LIMITS } from "../../core/limits.js";
 import type { Party, Trace } from "../../core/trace.js";
 import { headerLines, readBody } from "../../wire/http.js";
 import { isTls } from "../../wire/tls/session.js";
-import { type Reply, failureReply, sendReply } from "./reply.js";
+import { type Outcome, type Reply, failureReply, sendReply } from "./reply.js";
 
 export type Handler = (request: IncomingMessage) => Promise<Reply>;
 
@@ -89,7 +90,16 @@ export function report(reporting: Reporting, request: IncomingMessage, reply: Re
       body,
     });
   }
-  trace?.({ type: "outcome", party, operation, ...(reply.outcome ?? { result: "ok" }) });
+  const { findCause, ...outcome }: Outcome = reply.outcome ?? { result: "ok" };
+  const log = (cause?: string): void => {
+    const longer = cause === undefined ? undefined : { reason: `${outcome.reason}: ${cause}` };
+    trace?.({ type: "outcome", party, operation, ...outcome, ...longer });
+  };
+  if (!trace || !findCause) return log();
+  nextTurn()
+    .then(findCause)
+    .then(log, () => log())
+    .catch(() => request.socket.destroy());
 }
 
 /** A listener that answers every request, whatever the handler throws, and reports how each ended. */

@@ -1,0 +1,173 @@
+// Which password, qop or NAF_Id reproduces the response of an Authorization header.
+import { fromBase64, hex } from "../../core/bytes.js";
+import { UA, makeNafId, splitNafId } from "../../core/naf-id.js";
+import { algorithmFor } from "../../crypto/credentials.js";
+import { KEY_SCHEDULES, flipRes, ksExtNaf, ksIntNaf } from "../../crypto/gba.js";
+import { type GbaRealm, decodeAkaNonce, parseGbaRealms } from "../../wire/digest/gba.js";
+import type { Parameters } from "../../wire/digest/header.js";
+import { digestAlgorithm } from "../../wire/digest/response.js";
+import { type Guess, reproduce } from "../digest.js";
+import { ksOf } from "../known.js";
+import { fitChallenge, verifiesIf } from "../mac.js";
+import { COMMON_SUITES, type NafIdGuess, nafIdGuesses, otherProtocols, portsOf } from "../naf-ids.js";
+import { keyPasswords, uaPasswords, ubPasswords } from "../passwords.js";
+import { checkAuts, checkChallenge } from "./aka.js";
+import { randIn } from "./btid.js";
+import { type Check, type Clues, type Explanation, GIVE_KEYS, rows, sentence } from "./explanation.js";
+
+interface NamedGuess extends Guess {
+  /** What the password is, or should have been. */
+  readonly key: string;
+  readonly nafId?: Uint8Array;
+  readonly impi?: string;
+}
+
+/** The guesses in groups, of which a later one is made only if the earlier ones fail; or what is lacking. */
+type Search = Iterable<NamedGuess[]> | string;
+
+const METHODS = ["GET", "POST", "PUT", "DELETE", "HEAD", "REGISTER"];
+const named = (key: string, guesses: Guess[]): NamedGuess[] => guesses.map((guess) => ({ ...guess, key }));
+const range = (first: number, count: number): number[] => Array.from({ length: count }, (_, i) => first + i);
+/** The blocks of IANA's registry that hold suites. A list of the suites themselves would go stale. */
+const ALL_SUITES = [
+  ...range(0, 256),
+  ...range(0x1301, 7),
+  ...range(0xc000, 256),
+  ...range(0xcca8, 7),
+  ...range(0xd001, 5),
+];
+
+async function onUb({ nonce = "", auts }: Parameters, clues: Clues): Promise<Search> {
+  const carriesAuts = auts !== undefined;
+  const key = carriesAuts ? "the empty password" : "RES";
+  if (clues.res?.length) return [named(key, ubPasswords(clues.res, { gbaU: false, auts: carriesAuts }))];
+  const [challenge, subscriber] = [decodeAkaNonce(nonce), await clues.subscriber()];
+  if (!challenge || !subscriber) {
+    if (carriesAuts) return [[{ key, password: "", mistakes: [] }]];
+    return challenge
+      ? `To check the response, give --res, or ${GIVE_KEYS}`
+      : "The nonce is not RAND and AUTN in base64.";
+  }
+  const fit = fitChallenge(subscriber.credentials, challenge, "the given");
+  const { res } = fit?.outputs ?? algorithmFor(subscriber.credentials)(challenge.rand);
+  const gbaU = fit ? fit.macHash !== undefined : subscriber.gba === "u";
+  const guesses = ubPasswords(gbaU ? flipRes(res) : res, { gbaU, auts: carriesAuts });
+  const misread = fit?.differences.length && !carriesAuts ? [verifiesIf(fit.differences)] : [];
+  return [
+    named(
+      gbaU && !carriesAuts ? "RES with its last bit flipped (GBA_U)" : key,
+      guesses.map((guess) => ({ ...guess, mistakes: [...misread, ...guess.mistakes] })),
+    ),
+  ];
+}
+
+/** Unless the user says which identifier the NAF expects, any valid one may be the right one. */
+function* nafIdGroups(host: string, ua: Uint8Array | undefined): Generator<NafIdGuess[]> {
+  const fqdn = host.replace(/:\d+$/, "");
+  const ports = [...new Set([...portsOf(host), "8080", "8443"])];
+  if (ua) {
+    yield nafIdGuesses(makeNafId(fqdn, ua), ports, otherProtocols(COMMON_SUITES));
+    yield nafIdGuesses(makeNafId(fqdn, ua), [], ALL_SUITES.map(UA.tls));
+    return;
+  }
+  const nafIds = (suites: number[]): Uint8Array[] => otherProtocols(suites).map((id) => makeNafId(fqdn, id));
+  const valid = (nafId: Uint8Array): NafIdGuess => ({ nafId, mistakes: [] });
+  yield nafIds(COMMON_SUITES).map(valid);
+  yield nafIds(COMMON_SUITES).flatMap((nafId) => nafIdGuesses(nafId, ports, []));
+  yield nafIds(ALL_SUITES).map(valid);
+}
+
+async function onUa({ username = "" }: Parameters, { mode, fqdn }: GbaRealm, clues: Clues): Promise<Search> {
+  if (clues.nafKey) return [named("the given key", keyPasswords(clues.nafKey))];
+  if (mode === "digest") return "The key of GBA_Digest depends on a TLS connection: give it with --key.";
+  const subscriber = await clues.subscriber();
+  const rand = clues.rand ?? randIn(username);
+  if (!rand) return "The B-TID holds no RAND: give it with --rand, or give the NAF's key with --key.";
+  const ks = clues.ks ?? (subscriber && ksOf(algorithmFor(subscriber.credentials)(rand)));
+  if (!ks) return `To check the response, give the NAF's key with --key, or ${GIVE_KEYS}`;
+  const impis = subscriber?.impis ?? (clues.impi === undefined ? [] : [clues.impi]);
+  if (impis.length === 0) return "The NAF's key depends on the IMPI: give --impi or --imsi.";
+
+  const key = mode === "uicc" ? "Ks_int_NAF" : "Ks_(ext)_NAF";
+  const schedule = KEY_SCHEDULES[subscriber?.gba === "u" ? subscriber.keySchedule : "published"];
+  const guessesFor = ({ nafId, mistakes }: NafIdGuess): NamedGuess[] =>
+    impis.flatMap((impi) => {
+      const { ksExt, ksInt } = schedule({ ks, rand, impi });
+      const keys = {
+        ksExtNaf: ksExtNaf({ ks: ksExt, rand, impi }, nafId),
+        ksIntNaf: ksIntNaf({ ks: ksInt, rand, impi }, nafId),
+      };
+      return uaPasswords(keys, mode, mistakes).map((guess) => ({ ...guess, key, nafId, impi }));
+    });
+  return (function* () {
+    for (const group of nafIdGroups(clues.naf ?? fqdn, clues.ua)) yield group.flatMap(guessesFor);
+  })();
+}
+
+function judge(parameters: Parameters, search: Search, { method, body }: Clues): Check {
+  if (typeof search === "string") return { fields: [], findings: [search] };
+  for (const guesses of search) {
+    for (const tried of method ? [method] : METHODS) {
+      const found = reproduce({ parameters, method: tried, body }, guesses);
+      if (!found) continue;
+      const { key, nafId, impi, mistakes } = found;
+      const fields = rows({ method: ["method", tried], impi: ["IMPI", impi], nafId: ["NAF_Id", nafId] });
+      if (mistakes.length > 0) {
+        const findings = ["The response is wrong. This reproduces it:", ...mistakes.map(sentence)];
+        return { fields, verdict: "mistake", findings };
+      }
+      const parts = nafId && splitNafId(nafId);
+      const where = parts ? `, for ${parts.fqdn} and the Ua identifier ${hex(parts.uaProtocol)}` : "";
+      return { fields, verdict: "verifies", findings: [`The response verifies with ${key}${where}.`] };
+    }
+  }
+  const findings = [
+    "The response does not verify, and none of the usual mistakes reproduces it. The client probably has other keys.",
+  ];
+  if (parameters.qop === "auth-int" && body.length === 0)
+    findings.push("If the request had a body, give it with --data.");
+  return { fields: [], verdict: "no-fit", findings };
+}
+
+async function searchFor(parameters: Parameters, gba: GbaRealm | undefined, clues: Clues): Promise<Search> {
+  const algorithm = digestAlgorithm(parameters.algorithm);
+  if (!parameters.response)
+    return "It has no response. This is the first request of Ub, which only names the user.";
+  if (!algorithm)
+    return "The algorithm is not one of MD5, SHA-256 and SHA-512-256, so the response cannot be checked.";
+  if (gba && (clues.password === undefined || clues.nafKey || clues.ks)) return onUa(parameters, gba, clues);
+  // Some clients leave the algorithm out on Ub.
+  const looksLikeAka = clues.password === undefined && decodeAkaNonce(parameters.nonce ?? "") !== undefined;
+  if (algorithm.aka || clues.res || looksLikeAka) return onUb(parameters, clues);
+  if (clues.password === undefined)
+    return "This is plain Digest, not GBA. To check the response, give --password.";
+  return [[{ key: "the given password", password: clues.password, mistakes: [] }]];
+}
+
+export async function explainAuthorization(parameters: Parameters, clues: Clues): Promise<Explanation> {
+  const { username, realm, nonce = "", uri, algorithm, qop } = parameters;
+  const [gba] = parseGbaRealms(realm ?? "");
+  const challenge = !gba && digestAlgorithm(algorithm)?.aka ? decodeAkaNonce(nonce) : undefined;
+  const auts = fromBase64(parameters.auts ?? "");
+  const checks = [
+    challenge && (await checkChallenge(challenge, clues)),
+    auts?.length ? await checkAuts(auts, challenge?.rand, clues) : undefined,
+    judge(parameters, await searchFor(parameters, gba, clues), clues),
+  ].filter((check) => check !== undefined);
+  const own = rows({
+    username: [gba ? "B-TID" : "user", username],
+    realm: ["realm", realm],
+    uri: ["uri", uri],
+    algorithm: ["algorithm", algorithm],
+    qop: ["qop", qop],
+  });
+  return {
+    kind: "authorization",
+    title: `An Authorization header${gba ? " on Ua" : challenge ? " with Digest AKA, as on Ub" : ""}`,
+    fields: [...own, ...checks.flatMap(({ fields }) => fields)],
+    verdict: (["no-fit", "mistake", "verifies"] as const).find((worst) =>
+      checks.some(({ verdict }) => verdict === worst),
+    ),
+    findings: checks.flatMap(({ findings }) => findings),
+  };
+}

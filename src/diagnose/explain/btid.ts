@@ -1,0 +1,36 @@
+import { fromBase64 } from "../../core/bytes.js";
+import { domainOf } from "../../core/identities.js";
+import { TMPI_DOMAIN } from "../../core/naf-id.js";
+import { parsePskIdentity } from "../../wire/tls/psk.js";
+import { type Explanation, rows } from "./explanation.js";
+
+/** TS 33.220 4.5.2 step 7. A BSF may name its sessions in another way. */
+export function randIn(btid: string): Uint8Array | undefined {
+  const rand = fromBase64(btid.slice(0, Math.max(0, btid.lastIndexOf("@"))));
+  return rand?.length === 16 ? rand : undefined;
+}
+
+export function explainBtid(text: string): Explanation {
+  const btid = parsePskIdentity(text)?.btid ?? text;
+  const [rand, domain] = [randIn(btid), domainOf(btid)];
+  if (domain.toLowerCase() === TMPI_DOMAIN) {
+    return {
+      kind: "btid",
+      title: "A TMPI",
+      fields: rows({ tmpi: ["TMPI", btid] }),
+      findings: [
+        "It stands for an IMPI on Ub, and only the BSF that made it knows which. A NAF needs a B-TID.",
+      ],
+    };
+  }
+  return {
+    kind: "btid",
+    title: "A B-TID",
+    fields: rows({ btid: ["B-TID", btid], rand: ["RAND", rand], domain: ["BSF's domain", domain] }),
+    findings: [
+      rand
+        ? "With this RAND and the subscriber's keys, `simstrap derive` gives the keys of this bootstrap."
+        : "Its first part is not a RAND in base64. Either this BSF names sessions in its own way, or this is an IMPI.",
+    ],
+  };
+}

@@ -1,0 +1,20 @@
+// The manual's table of error codes is the only one, and it ships with the package.
+import { readFileSync } from "node:fs";
+import { type Explanation, rows } from "./explanation.js";
+
+const MANUAL = new URL("../../../docs/troubleshooting.md", import.meta.url);
+
+export function explainErrorCode(code: string): Explanation | undefined {
+  for (const line of readFileSync(MANUAL, "utf8").split("\n")) {
+    const [, name, status, cause, fix] = line.split("|").map((cell) => cell.trim());
+    if (name !== `\`${code}\`` || !/^\d/.test(status)) continue;
+    const fields = rows({
+      code: ["code", code],
+      exitStatus: ["exit status", status],
+      cause: ["cause", cause],
+      fix: ["fix", fix],
+    });
+    return { kind: "error", title: "An error code of simstrap", fields, findings: [] };
+  }
+  return undefined;
+}
