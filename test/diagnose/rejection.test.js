@@ -75,7 +75,7 @@ test("an HSS that uses the XOR algorithm is named", async (t) => {
   t.regex((await t.throwsAsync(me.nafKey("a.example"))).hint, /if the algorithm is XOR and not Milenage\. /);
 });
 
-for (const set of vectors("tuak").sets.filter(({ iterations = 1 }) => iterations <= 2)) {
+for (const set of vectors("tuak").sets) {
   test(`the sizes of TS 35.233 set ${set.set} are found from a card with the default ones`, async (t) => {
     const concealed = (BigInt(`0x${set.sqn}`) ^ BigInt(`0x${set.f5}`)).toString(16).padStart(12, "0");
     const card = cardFor(
