@@ -1,7 +1,7 @@
 import type { Operation } from "./table.js";
 
 type Result = string | undefined;
-type Commit = (operations: readonly Operation[]) => Promise<readonly Result[]>;
+type Commit = (operations: readonly Operation[]) => readonly Result[] | Promise<readonly Result[]>;
 
 /** Keeps one transaction or script short, so that other users of the store get their turn. */
 const MOST_OPERATIONS = 1000;

@@ -8,6 +8,7 @@ import {
   statfsSync,
   writeFileSync,
 } from "node:fs";
+import { open as openFile } from "node:fs/promises";
 import { join } from "node:path";
 import { type RootDatabase, open } from "lmdb";
 import type { Clock } from "../../core/clock.js";
@@ -22,6 +23,11 @@ type Database = RootDatabase<string, Buffer>;
 
 const LONGEST_PLAIN_KEY = 128;
 const SWEEP_STEP = 1024;
+/**
+ * A commit is confirmed once the system has it, which outlasts the process, and is flushed this soon after.
+ * A flush in each commit made the store four times as slow.
+ */
+const FLUSH_MS = 250;
 const SPARE_BYTES = 1024 * 1024;
 /** A write copies one page on each level of the tree. */
 const BYTES_PER_WRITE = 4 * 4096;
@@ -45,7 +51,7 @@ class LmdbStore extends OperationStore {
   #sweepFrom: Buffer | undefined;
   /** A store that is opened often and written little is still swept. */
   #sweepDebt = SWEEP_STEP;
-  #lastCommitFailed = false;
+  #flushTimer: NodeJS.Timeout | undefined;
 
   constructor(
     private readonly database: Database,
@@ -78,23 +84,23 @@ class LmdbStore extends OperationStore {
     }
   }
 
-  async #commit(operations: readonly Operation[]): Promise<(string | undefined)[]> {
+  #commit(operations: readonly Operation[]): (string | undefined)[] {
     checkRoom(this.folder, operations.length);
-    try {
-      const results = await this.database.transaction(() => {
-        const now = this.clock();
-        this.#sweepDebt += SWEPT_PER_WRITE * operations.length;
-        if (this.#sweepDebt >= SWEEP_STEP) this.#removeSomeExpired(now);
-        return operations.map((operation) => apply(this.#table, operation, now));
-      });
-      this.#lastCommitFailed = false;
-      return results;
-    } catch (error) {
-      this.#lastCommitFailed = true;
-      // The library gives the cause as a second promise, which ends the process if it is left unhandled.
-      await (error as { commitError?: Promise<never> }).commitError;
-      throw error;
-    }
+    this.#flushTimer ??= setTimeout(() => void this.#flush(), FLUSH_MS).unref();
+    return this.database.transactionSync(() => {
+      const now = this.clock();
+      this.#sweepDebt += SWEPT_PER_WRITE * operations.length;
+      if (this.#sweepDebt >= SWEEP_STEP) this.#removeSomeExpired(now);
+      return operations.map((operation) => apply(this.#table, operation, now));
+    });
+  }
+
+  /** If this fails, the system still writes the pages out in its own time. */
+  async #flush(): Promise<void> {
+    clearTimeout(this.#flushTimer);
+    this.#flushTimer = undefined;
+    const file = await openFile(join(this.folder, "data.mdb"), "r+").catch(() => undefined);
+    await Promise.allSettled([file?.datasync(), file?.close()]);
   }
 
   #removeSomeExpired(now: number): void {
@@ -107,8 +113,8 @@ class LmdbStore extends OperationStore {
 
   async close(): Promise<void> {
     await this.#batcher.drained();
-    // The library would wait for ever for a failed commit to reach the disk.
-    if (!this.#lastCommitFailed) await this.database.close();
+    await this.#flush();
+    await this.database.close();
   }
 }
 
@@ -132,8 +138,7 @@ export function openLmdbStore(folder: string, clock: Clock): Store {
       encoding: "string",
       keyEncoding: "binary",
       useVersions: true,
-      // The Batcher does this, and the promise of the library's own batch could not be handled.
-      eventTurnBatching: false,
+      noSync: true,
       permissionsMode: 0o600,
     } as const;
     return new LmdbStore(open<string, Buffer>(options), folder, clock);
