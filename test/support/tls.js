@@ -1,4 +1,6 @@
+import { readFileSync } from "node:fs";
 import { request } from "node:https";
+import { Authority } from "#dist/network/pki/authority.js";
 
 /** OpenSSL's names, with the codes of IANA's registry. */
 export const PSK_SUITES = {
@@ -42,4 +44,10 @@ export function tlsGet(target, { identity, psk, headers, ...tls } = {}) {
     outgoing.on("socket", (socket) => socket.on("session", (latest) => (session = latest)));
     outgoing.on("error", reject).end();
   });
+}
+
+/** A key and a client certificate from a lab's CA. */
+export async function clientCertificate(lab, name) {
+  const [cert, key] = [lab.ca, lab.ca.replace(/\.pem$/, "-key.pem")].map((path) => readFileSync(path, "utf8"));
+  return (await Authority.open({ cert, key }, Date.now)).issueForTls([name], "clientAuth");
 }

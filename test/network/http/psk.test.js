@@ -87,6 +87,11 @@ test("a TLS 1.3 ticket does not stand in for the PSK", async (t) => {
   t.like(await tlsGet(url, { ca: root.cert, session }), { body: "nobody", reused: false });
 });
 
+test("a PSK counts after a HelloRetryRequest too", async (t) => {
+  const url = await serve(t, { tls: { ecdhCurve: "P-384" } });
+  t.is((await tlsGet(url, { ...alice("TLS_AES_128_GCM_SHA256"), ecdhCurve: "X25519:P-384" })).body, "Alice");
+});
+
 test("a client certificate counts beside the PSKs", async (t) => {
   const url = await serve(t, { tls: { requestCert: true, rejectUnauthorized: false, ca: root.cert } });
   const own = await authority.issueForTls(["terminal"], "clientAuth");

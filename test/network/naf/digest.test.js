@@ -1,0 +1,309 @@
+import { once } from "node:events";
+import { request } from "node:http";
+import test from "ava";
+import { RefusedError, UnreachableError } from "#dist/core/errors.js";
+import { systemRandom } from "#dist/core/random.js";
+import { listen } from "#dist/network/http/listen.js";
+import { createServer, serve } from "#dist/network/http/server.js";
+import { DigestNaf, NAF_DEFAULTS } from "#dist/network/naf/digest.js";
+import { sampleService } from "#dist/network/naf/sample-service.js";
+import { MemoryStore } from "#dist/network/store/memory.js";
+import { testClock } from "#test/support/clock.js";
+import { digest, parameters } from "#test/support/scripted.js";
+
+const HOST = "naf.example";
+const BTID = "cmFuZA==@bsf.example";
+const [EXT, INT] = [Buffer.alloc(32, 1), Buffer.alloc(32, 2)];
+const UID = "sip:alice@example.net";
+const uss = (more) => ({ ussList: [{ id: 0, type: 0, uids: [UID], flags: [], ...more }] });
+
+/** A NAF whose BSF knows one B-TID. `known` changes what it tells, or is the error that it fails with. */
+async function nafWith(t, settings = {}, known = {}, clock = testClock(0), store = new MemoryStore(clock)) {
+  const [asked, outcomes] = [[], []];
+  const fetchKeys = async (question) => {
+    asked.push(question);
+    if (known instanceof Error) throw known;
+    if (question.btid !== BTID) throw new RefusedError("unknown-btid", "no such B-TID");
+    const keys = { ksExtNaf: EXT, ksIntNaf: INT, impi: "alice@example.net" };
+    return { ...keys, expires: 3_600_000, gbaType: "3g", ussList: [], ...known };
+  };
+  const context = { store, clock, random: systemRandom };
+  const naf = new DigestNaf({ ...NAF_DEFAULTS, hostnames: [HOST], ...settings }, { fetchKeys }, context);
+  const reporting = { party: "NAF", operation: "ua", trace: (event) => outcomes.push(event.result) };
+  const server = createServer(serve(naf.protect(sampleService(store, "digest")), reporting));
+  const { port, close } = await listen(server, { host: "127.0.0.1", port: 0 });
+  t.teardown(close);
+
+  async function send({ method = "GET", path = "/whoami", body, headers } = {}) {
+    const all = { host: HOST, connection: "keep-alive", ...headers };
+    const outgoing = request({ host: "127.0.0.1", port, method, path, headers: all, agent: false });
+    const [response] = await once(outgoing.end(body), "response");
+    const offers = response.headersDistinct["www-authenticate"]?.map((line) => parameters(line));
+    const text = (await response.toArray()).join("");
+    return { status: response.statusCode, headers: response.headers, offers, text, result: outcomes.at(-1) };
+  }
+
+  /** Answers a new challenge. `change` alters the credentials, and `signed` is the body that they cover. */
+  async function login(options = {}) {
+    const { key = EXT, change, method = "GET", path = "/whoami", body, signed = body, headers } = options;
+    const { realm, nonce } = options.offer ?? (await send({ headers })).offers[0];
+    const auth = {
+      username: BTID,
+      realm,
+      nonce,
+      uri: path,
+      qop: "auth",
+      nc: "00000001",
+      cnonce: "c",
+      ...change,
+    };
+    const fields = Object.entries({
+      ...auth,
+      response: digest(auth, key.toString("base64"), method, signed),
+    });
+    const authorization = `Digest ${fields.flatMap(([name, value]) => (value ? `${name}="${value}"` : [])).join(", ")}`;
+    return { ...(await send({ method, path, body, headers: { ...headers, authorization } })), auth };
+  }
+  return { send, login, asked, clock, store };
+}
+
+const agent = (text) => ({ headers: { "user-agent": text } });
+const closedWith = (status, result) => ({
+  status,
+  result,
+  offers: undefined,
+  headers: { connection: "close" },
+});
+const isStale = { status: 401, offers: [{ stale: "true" }, { stale: "true" }] };
+
+for (const algorithm of ["MD5", "SHA-256"]) {
+  test(`a right ${algorithm} response gets in, and the answer proves the NAF`, async (t) => {
+    const naf = await nafWith(t);
+    const { status, text, headers, auth } = await naf.login({ change: { algorithm } });
+    t.is(status, 200);
+    t.deepEqual(JSON.parse(text), {
+      authentication: "digest",
+      impi: "alice@example.net",
+      btid: BTID,
+      keyMode: "me",
+      gbaType: "3g",
+      nafId: `${Buffer.from(HOST).toString("hex")}0100000002`,
+      expires: "1970-01-01T01:00:00Z",
+    });
+    t.is(parameters(headers["authentication-info"]).rspauth, digest(auth, EXT.toString("base64"), ""));
+  });
+}
+
+test("a wrong key or an unknown B-TID gets a new challenge that is not marked stale", async (t) => {
+  const naf = await nafWith(t);
+  const fresh = { status: 401, offers: [{ stale: undefined }, { stale: undefined }] };
+  t.like(await naf.login({ key: INT }), { ...fresh, result: "wrong-response" });
+  t.like(await naf.login({ change: { username: "other@bsf.example" } }), {
+    ...fresh,
+    result: "unknown-btid",
+  });
+});
+
+test("a nonce count passes once, on whichever replica, and the key is fetched once", async (t) => {
+  const naf = await nafWith(t);
+  const replica = await nafWith(t, {}, {}, naf.clock, naf.store);
+  const { auth: offer } = await naf.login();
+  t.like(await naf.login({ offer, change: { nc: "00000002" } }), { status: 200 });
+  t.like(await replica.login({ offer, change: { nc: "00000005" } }), { status: 200 });
+  t.like(await naf.login({ offer, change: { nc: "00000005" } }), { ...isStale, result: "replay" });
+  t.like(await replica.login({ offer }), { ...isStale, result: "replay" });
+  t.is(naf.asked.length, 1);
+});
+
+test("of the same request sent many times at once, one passes", async (t) => {
+  const naf = await nafWith(t);
+  const [offer] = (await naf.send()).offers;
+  const answers = await Promise.all(Array.from({ length: 5 }, () => naf.login({ offer })));
+  t.deepEqual(answers.map(({ status }) => status).sort(), [200, 401, 401, 401, 401]);
+});
+
+test("a nonce is stale after its lifetime", async (t) => {
+  const naf = await nafWith(t, { nonceSeconds: 10 });
+  const [offer] = (await naf.send()).offers;
+  naf.clock.advance(9999);
+  t.like(await naf.login({ offer }), { status: 200 });
+  naf.clock.advance(1);
+  t.like(await naf.login({ offer, change: { nc: "00000002" } }), { ...isStale, result: "stale-nonce" });
+});
+
+test("a nonce that is made up, altered or another NAF's does not pass", async (t) => {
+  const [naf, other] = [await nafWith(t), await nafWith(t)];
+  const [id, expiry, ...rest] = (await naf.send()).offers[0].nonce.split(".");
+  for (const nonce of [
+    "made-up",
+    [id, `z${expiry}`, ...rest].join("."),
+    (await other.send()).offers[0].nonce,
+  ])
+    t.like(await naf.login({ change: { nonce } }), { status: 401, result: "stale-nonce" });
+});
+
+test("a realm of another host, or not of GBA, gets a new challenge and costs no request to the BSF", async (t) => {
+  const naf = await nafWith(t);
+  for (const realm of [
+    "3GPP-bootstrapping@other.example",
+    HOST,
+    `3GPP-bootstrapping@${HOST};3GPP-bootstrapping@x`,
+  ])
+    t.like(await naf.login({ change: { realm } }), { status: 401, result: "wrong-realm" });
+  t.deepEqual(naf.asked, []);
+});
+
+test("credentials for another URI, or outside what was offered, get 400", async (t) => {
+  const naf = await nafWith(t, { qops: ["auth"], algorithms: ["MD5"] });
+  const changes = [{ uri: "/other" }, { qop: "auth-int" }, { qop: "" }, { nc: "00000000" }, { cnonce: "" }];
+  for (const change of [...changes, { algorithm: "SHA-256" }])
+    t.like(await naf.login({ change }), { status: 400 });
+});
+
+const DOCUMENT = '<simservs xmlns="http://uri.etsi.org/ngn/params/xml/simservs/xcap"/>';
+const put = (body, more) => ({ method: "PUT", path: "/simservs.xml", body, ...more });
+const INTEGRITY = { change: { qop: "auth-int" } };
+
+test("auth-int covers the body of the request and of the answer", async (t) => {
+  const naf = await nafWith(t, { maxAuthIntBytes: 100 });
+  t.like(await naf.login(put(DOCUMENT, { ...INTEGRITY, signed: "other" })), { status: 401 });
+  t.like(await naf.login(put(DOCUMENT, INTEGRITY)), { status: 200 });
+  t.like(await naf.login(put("x".repeat(101), INTEGRITY)), { status: 413 });
+  for (const [method, body] of [
+    ["GET", DOCUMENT],
+    ["HEAD", ""],
+  ]) {
+    const { auth, headers, text } = await naf.login({ method, path: "/simservs.xml", ...INTEGRITY });
+    t.is(text, body);
+    t.is(parameters(headers["authentication-info"]).rspauth, digest(auth, EXT.toString("base64"), "", body));
+  }
+});
+
+for (const [modes, tokens, prefix] of [
+  [["me", "uicc"], "curl/8", "3GPP-bootstrapping"],
+  [["me", "uicc"], "app 3gpp-gba-uicc", "3GPP-bootstrapping-uicc"],
+  [["uicc", "me"], "3gpp-gba 3gpp-gba-uicc", "3GPP-bootstrapping-uicc"],
+  [["digest", "me"], "3gpp-gba-digest 3gpp-gba", "3GPP-bootstrapping"],
+  [["me", "digest"], "3gpp-gba-digest", "3GPP-bootstrapping-digest"],
+  [["uicc"], "3gpp-gba-tmpi", "3GPP-bootstrapping-uicc"],
+]) {
+  test(`a NAF of ${modes.join(" and ")} answers "${tokens}" with ${prefix}`, async (t) => {
+    const { offers } = await (await nafWith(t, { modes })).send(agent(tokens));
+    t.like(
+      offers,
+      ["SHA-256", "MD5"].map((algorithm) => ({ algorithm, realm: `${prefix}@${HOST}` })),
+    );
+  });
+}
+
+test("a UE that names only modes that the NAF lacks is refused, and its connection closed", async (t) => {
+  for (const [mode, token] of [
+    ["uicc", "3gpp-gba"],
+    ["me", "3gpp-gba-uicc"],
+    ["me", "3gpp-gba-digest"],
+  ])
+    t.like(
+      await (await nafWith(t, { modes: [mode] })).send(agent(token)),
+      closedWith(403, "key-not-allowed"),
+    );
+});
+
+test("a NAF that requires Ks_int_NAF takes no other key, whatever realm the UE writes", async (t) => {
+  const naf = await nafWith(t, { modes: ["uicc"] });
+  t.like(await naf.login({ key: INT }), { status: 200 });
+  t.like(await naf.login({ key: EXT }), { status: 401 });
+  const change = { realm: `3GPP-bootstrapping@${HOST}` };
+  t.like(await naf.login({ change }), closedWith(403, "key-not-allowed"));
+  const withoutGbaU = await nafWith(t, { modes: ["uicc"] }, { ksIntNaf: undefined });
+  t.like(await withoutGbaU.login(), closedWith(403, "key-not-allowed"));
+});
+
+for (const [keyChoice, me, uicc] of [
+  ["uicc", 403, 200],
+  ["me", 200, 403],
+  ["either", 200, 200],
+]) {
+  test(`a USS whose key choice is ${keyChoice} overrules a NAF that takes both`, async (t) => {
+    const naf = await nafWith(t, {}, uss({ keyChoice }));
+    const expected = (status) => (status === 200 ? { status } : closedWith(403, "key-not-allowed"));
+    t.like(await naf.login(), expected(me));
+    t.like(await naf.login({ key: INT, ...agent("3gpp-gba-uicc") }), expected(uicc));
+  });
+}
+
+test("the BSF is asked for Ks_int_NAF and for a USS only by a NAF that uses them", async (t) => {
+  const [plain, aware] = [
+    await nafWith(t, { modes: ["me"], serviceId: undefined }),
+    await nafWith(t, { serviceId: 7 }),
+  ];
+  await Promise.all([plain.login(), aware.login()]);
+  t.false(plain.asked[0].gbaUAware);
+  t.deepEqual(
+    [plain.asked[0].serviceIds, aware.asked[0].serviceIds, aware.asked[0].gbaUAware],
+    [[], [7], true],
+  );
+});
+
+test("2G GBA gets in only where it is allowed", async (t) => {
+  const known = { gbaType: "2g", ksIntNaf: undefined };
+  t.like(await (await nafWith(t, {}, known)).login(), closedWith(403, "key-not-allowed"));
+  t.like(await (await nafWith(t, { allow2g: true }, known)).login(), { status: 200 });
+});
+
+test("a key of GBA_Digest passes in its own realm alone, and an AKA key does not pass there", async (t) => {
+  const modes = ["me", "digest"];
+  const [password, aka] = [await nafWith(t, { modes }, { gbaType: "digest" }), await nafWith(t, { modes })];
+  t.like(await password.login(agent("3gpp-gba-digest")), { status: 200 });
+  t.like(await password.login(agent("3gpp-gba")), closedWith(403, "key-not-allowed"));
+  t.like(await aka.login(agent("3gpp-gba-digest")), closedWith(403, "key-not-allowed"));
+});
+
+test("without a key from the BSF, the error holds no realm", async (t) => {
+  const down = await nafWith(t, {}, new UnreachableError("unreachable", "the BSF is down"));
+  t.like(await down.login(), { status: 503, offers: undefined, text: "Service Unavailable\n" });
+  const unwilling = await nafWith(t, {}, new RefusedError("naf-not-authorised", "not for this NAF"));
+  t.like(await unwilling.login(), closedWith(403, "naf-not-authorised"));
+});
+
+test("a key ends when the BSF says so, even if an earlier answer said sooner", async (t) => {
+  const known = { expires: 1000 };
+  const naf = await nafWith(t, {}, known);
+  await naf.login();
+  naf.clock.advance(1000);
+  known.expires = 2000;
+  t.like(await naf.login(), { status: 200 });
+  naf.clock.advance(1000);
+  t.like(await naf.login(), { status: 401, result: "unknown-btid" });
+});
+
+test("each host name has its own realm and NAF_Id, and any other name gets 421", async (t) => {
+  const naf = await nafWith(t, { hostnames: [HOST, "b.example"] });
+  t.like(await naf.login({ headers: { host: "B.example:80" } }), {
+    status: 200,
+    auth: { realm: "3GPP-bootstrapping@b.example" },
+  });
+  t.is(Buffer.from(naf.asked[0].nafId).toString("latin1"), "b.example\x01\0\0\0\x02");
+  for (const host of ["c.example", 'naf.example"', "[::1]"])
+    t.like(await naf.send({ headers: { host } }), closedWith(421, "wrong-host"));
+});
+
+test("the simservs document is kept, by its ETag, and a bad one changes nothing", async (t) => {
+  const naf = await nafWith(t, {}, uss());
+  const get = (path = "/simservs.xml") => naf.login({ path });
+  const first = await get();
+  t.like(first, { status: 200, headers: { "content-type": "application/vnd.etsi.simservs+xml" } });
+  t.regex(first.text, /<communication-waiting active="true"\/>/);
+  const ifUnchanged = { headers: { "if-match": first.headers.etag } };
+  const { headers } = await naf.login(put(DOCUMENT, ifUnchanged));
+  t.like(await naf.login(put(DOCUMENT, ifUnchanged)), { status: 412 });
+  t.regex((await naf.login(put("<simservs>"))).text, /<not-well-formed\/>/);
+  t.regex((await naf.login(put("<other/>"))).text, /<schema-validation-error\/>/);
+  t.like(await naf.login(put(Buffer.from("<simservs>\xe9</simservs>", "latin1"))), { status: 409 });
+  const large = `<simservs>${" ".repeat(65_536)}</simservs>`;
+  for (const more of [{}, INTEGRITY]) t.like(await naf.login(put(large, more)), { status: 413 });
+  t.like(await naf.login({ method: "DELETE", path: "/simservs.xml" }), { status: 405 });
+  const path = (user) => `/simservs.ngn.etsi.org/users/${encodeURIComponent(user)}/simservs.xml`;
+  t.like(await get(path(UID)), { text: DOCUMENT, headers: { etag: headers.etag } });
+  t.like(await get(path("sip:bob@example.net")), { status: 403 });
+  t.like(await get("/nothing"), { status: 404 });
+});
