@@ -9,6 +9,12 @@ export {
   MobileEquipment,
   type NafKey,
 } from "./me/mobile-equipment.js";
+export {
+  type GbaUser,
+  type NafMiddleware,
+  type NafMiddlewareOptions,
+  nafMiddleware,
+} from "./network/naf/public.js";
 export type { OpenCardOptions } from "./readers/link-options.js";
 export { openCard } from "./readers/open-card.js";
 export { type PcscliteReader, linkToPcsclite } from "./readers/pcsc/pcsclite.js";

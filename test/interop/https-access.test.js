@@ -7,14 +7,15 @@ import { createInterface } from "node:readline";
 import test from "ava";
 import { IMPI, cardFor, testLab } from "#test/support/lab.js";
 import { run, scratch } from "#test/support/process.js";
-import { PSK_SUITES, TLS13_SUITES, clientCertificate } from "#test/support/tls.js";
+import { FITTING_SUITES, PSK_SUITES, clientCertificate, uaOf } from "#test/support/tls.js";
 import { bytes } from "#test/support/vectors.js";
 
 const HOST = "naf.lab.localhost";
 const labWith = (t, nafs) => testLab(t, { only: ["bsf", "nafs"], config: { nafs } });
-const suiteFlags = (suite) => (suite in PSK_SUITES ? ["-tls1_2", "-cipher", suite] : ["-tls1_3", "-ciphersuites", suite]);
-const uaOf = (suite) => (suite in PSK_SUITES ? `010001${PSK_SUITES[suite]}` : "0100000007");
-const FITTING = [...Object.keys(PSK_SUITES), ...TLS13_SUITES.slice(0, 2)];
+const suiteFlags = (suite) =>
+  suite in PSK_SUITES ? ["-tls1_2", "-cipher", suite] : ["-tls1_3", "-ciphersuites", suite];
+/** Debian builds its openssl without the DHE-PSK suites. */
+const FITTING = FITTING_SUITES.filter((suite) => !suite.startsWith("DHE-"));
 
 async function pskFlags(me, host, ua) {
   const { btid, key } = await me.nafKey(host, bytes(ua));
@@ -50,30 +51,45 @@ test("s_client resumes a TLS 1.2 session as the same subscriber", async (t) => {
   const lab = await labWith(t);
   const [suite, session] = ["PSK-AES128-GCM-SHA256", join(scratch(), "session.pem")];
   const right = await pskFlags(lab.handset(), HOST, uaOf(suite));
-  t.regex(await sClient(lab.nafPsk, [...suiteFlags(suite), ...right, "-sess_out", session]), /identity hint: 3GPP-bootstrapping;3GPP-bootstrapping-uicc/);
-  const resumed = await sClient(lab.nafPsk, [...suiteFlags(suite), ...right.with(3, "00"), "-sess_in", session]);
+  t.regex(
+    await sClient(lab.nafPsk, [...suiteFlags(suite), ...right, "-sess_out", session]),
+    /identity hint: 3GPP-bootstrapping;3GPP-bootstrapping-uicc/,
+  );
+  const resumed = await sClient(lab.nafPsk, [
+    ...suiteFlags(suite),
+    ...right.with(3, "00"),
+    "-sess_in",
+    session,
+  ]);
   t.regex(resumed, /Reused, /);
   t.true(resumed.includes(IMPI));
 });
 
-for (const [suite, hint] of [...FITTING.map((each) => [each, "3GPP-bootstrapping"]), ["PSK-AES128-GCM-SHA256"]]) {
+for (const [suite, hint] of [
+  ...FITTING.map((each) => [each, "3GPP-bootstrapping"]),
+  ["PSK-AES128-GCM-SHA256"],
+]) {
   test(`our client gets into s_server under ${suite}, with ${hint ? "a" : "no"} hint`, async (t) => {
     const lab = await labWith(t);
     const me = lab.handset(cardFor(), { onWarning: (text) => t.fail(text) });
-    const dh = join(scratch(), "dh.pem");
-    await run("openssl", ["genpkey", "-genparam", "-algorithm", "DH", "-pkeyopt", "group:ffdhe2048", "-out", dh]);
-    const flags = [...suiteFlags(suite), ...(await pskFlags(me, HOST, uaOf(suite))), ...(hint ? ["-psk_hint", hint] : [])];
-    const server = spawn("openssl", ["s_server", "-accept", "127.0.0.1:0", "-nocert", "-www", "-dhparam", dh, ...flags]);
+    const flags = [
+      ...suiteFlags(suite),
+      ...(await pskFlags(me, HOST, uaOf(suite))),
+      ...(hint ? ["-psk_hint", hint] : []),
+    ];
+    const server = spawn("openssl", ["s_server", "-accept", "127.0.0.1:0", "-nocert", "-www", ...flags]);
     t.teardown(() => server.kill());
     await once(server, "spawn");
     let port;
-    for await (const line of createInterface({ input: server.stdout })) if ((port = /^ACCEPT .*:(\d+)/.exec(line)?.[1])) break;
+    for await (const line of createInterface({ input: server.stdout }))
+      if ((port = /^ACCEPT .*:(\d+)/.exec(line)?.[1])) break;
     const page = await (await me.fetch(`https://${HOST}:${port}/`, { psk: true })).text();
     t.true(page.includes(`Cipher is ${suite}`));
   });
 }
 
-const curl = async (lab, url, flags) => JSON.parse((await run("curl", ["-sS", "--cacert", lab.ca, ...flags, url])).stdout);
+const curl = async (lab, url, flags) =>
+  JSON.parse((await run("curl", ["-sS", "--cacert", lab.ca, ...flags, url])).stdout);
 
 test("curl gets in by Digest, with the key of its connection's suite", async (t) => {
   const lab = await labWith(t);

@@ -48,6 +48,14 @@ export function tlsGet(target, { identity, psk, headers, ...tls } = {}) {
 
 /** A key and a client certificate from a lab's CA. */
 export async function clientCertificate(lab, name) {
-  const [cert, key] = [lab.ca, lab.ca.replace(/\.pem$/, "-key.pem")].map((path) => readFileSync(path, "utf8"));
+  const [cert, key] = [lab.ca, lab.ca.replace(/\.pem$/, "-key.pem")].map((path) =>
+    readFileSync(path, "utf8"),
+  );
   return (await Authority.open({ cert, key }, Date.now)).issueForTls([name], "clientAuth");
 }
+
+/** Every suite under which a PSK can be used. */
+export const FITTING_SUITES = [...Object.keys(PSK_SUITES), ...TLS13_SUITES.slice(0, 2)];
+
+/** The Ua security protocol identifier of PSK-TLS under a suite, TS 33.220 H.3. */
+export const uaOf = (suite) => (suite in PSK_SUITES ? `010001${PSK_SUITES[suite]}` : "0100000007");

@@ -2,7 +2,7 @@
 import { once } from "node:events";
 import { type Socket, connect, isIP } from "node:net";
 import type { ConnectionOptions, TLSSocket } from "node:tls";
-import type { Party, Trace } from "../../core/trace.js";
+import type { Field, Party, Trace } from "../../core/trace.js";
 import { hostOf, tcpTarget } from "../../wire/resolve.js";
 import { cipherSuiteOf } from "../../wire/tls/session.js";
 
@@ -64,7 +64,12 @@ export async function openTls(
   return established(socket, "secureConnect", signal);
 }
 
-export function traceHandshake(socket: TLSSocket, peer: Party, trace: Trace | undefined): void {
+export function traceHandshake(
+  socket: TLSSocket,
+  peer: Party,
+  trace: Trace | undefined,
+  more: readonly Field[] = [],
+): void {
   trace?.({
     type: "message",
     from: "ME",
@@ -76,6 +81,7 @@ export function traceHandshake(socket: TLSSocket, peer: Party, trace: Trace | un
         name: "suite",
         value: `${socket.getCipher().standardName} (${cipherSuiteOf(socket).toString(16).padStart(4, "0")})`,
       },
+      ...more,
     ],
   });
 }

@@ -78,15 +78,9 @@ export function pskDial(
           suite !== undefined && !cert.raw ? undefined : checkServerIdentity(host, cert),
       };
       const secure = await openTls(url, options, handshake, patience.signal);
-      const identity = usedPsk(secure) ? psk?.identity : undefined;
-      traceHandshake(secure, peer, options.trace);
-      if (identity !== undefined) {
-        const fields = [
-          ...(hint === undefined ? [] : [{ name: "hint", value: hint }]),
-          { name: "identity", value: identity },
-        ];
-        options.trace?.({ type: "message", from: "ME", to: peer, name: "PSK accepted", fields });
-      }
+      const hinted = hint === undefined ? [] : [{ name: "PSK hint", value: hint }];
+      const used = psk && usedPsk(secure) ? [...hinted, { name: "PSK identity", value: psk.identity }] : [];
+      traceHandshake(secure, peer, options.trace, used);
       // An idle connection must not keep the process alive, and the gate hides the socket that would.
       return Object.assign(secure, {
         ref: () => (socket.ref(), secure),

@@ -4,7 +4,7 @@ import { BoundedMap } from "../../core/bounded-map.js";
 import { base64, hex } from "../../core/bytes.js";
 import { RefusedError } from "../../core/errors.js";
 import { LIMITS } from "../../core/limits.js";
-import { KEY_MODES, UA, makeNafId } from "../../core/naf-id.js";
+import { UA, makeNafId } from "../../core/naf-id.js";
 import { quote } from "../../core/text.js";
 import type { HeaderLines, Party } from "../../core/trace.js";
 import { parseGbaRealms } from "../../wire/digest/gba.js";
@@ -23,7 +23,7 @@ import {
   noQopWarning,
 } from "../http/digest.js";
 import { type HttpResponse, type HttpSender, wholeResponse } from "../http/messages.js";
-import type { KeySource } from "./key-source.js";
+import { type KeySource, wrongKeyMode } from "./key-source.js";
 
 export interface UaRequest {
   readonly method: string;
@@ -165,12 +165,7 @@ export class DigestClient {
       parseGbaRealms(challenge.realm).map((realm) => ({ ...realm, challenge })),
     );
     const ours = realms.filter(({ mode }) => mode === keyMode);
-    if (ours.length === 0) {
-      const message = `the ${peer} offers only ${quote(realms[0].realm)}, and this client's key is for ${KEY_MODES[keyMode].prefix}`;
-      throw new RefusedError("wrong-key-mode", message, {
-        hint: "Ks_int_NAF never leaves the card: only a software card's own client can use it, with --client uicc. A -digest realm needs --mode digest.",
-      });
-    }
+    if (ours.length === 0) throw wrongKeyMode(peer, realms[0].realm, keyMode);
     const match = ours.find(({ fqdn }) => fqdn.toLowerCase() === naf.toLowerCase());
     if (match) return { ...match.challenge, realm: match.realm };
     throw new RefusedError(

@@ -7,7 +7,7 @@ import { listen } from "#dist/network/http/listen.js";
 import { createPskServer } from "#dist/network/http/psk-server.js";
 import { Authority } from "#dist/network/pki/authority.js";
 import { verifiedCertificateOf } from "#dist/wire/tls/session.js";
-import { PSK_SUITES, TLS13_SUITES, tlsGet } from "#test/support/tls.js";
+import { FITTING_SUITES, tlsGet } from "#test/support/tls.js";
 
 const HOST = "psk.localhost";
 const KEY = Buffer.alloc(32, 1);
@@ -36,7 +36,7 @@ async function serve(t, { expires, tls, ...settings } = {}) {
 
 const alice = (ciphers, psk = KEY) => ({ ca: root.cert, ciphers, psk, identity: "alice" });
 
-for (const suite of [...Object.keys(PSK_SUITES), ...TLS13_SUITES.slice(0, 2)]) {
+for (const suite of FITTING_SUITES) {
   test(`under ${suite} the right key gets in and a wrong one does not`, async (t) => {
     const failures = [];
     const url = await serve(t, { onFailure: (outcome) => failures.push(outcome) });

@@ -14,7 +14,11 @@ const labWith = (t, config) => testLab(t, { only: ["bsf", "zn", "nbsp"], config 
 /** A service that answers with its caller and the body that it read. `before` stands for earlier middleware. */
 async function shop(t, options, before = () => {}) {
   const refusals = [];
-  const naf = await nafMiddleware({ hostnames: [HOST], onRefusal: ({ code }) => refusals.push(code), ...options });
+  const naf = await nafMiddleware({
+    hostnames: [HOST],
+    onRefusal: ({ code }) => refusals.push(code),
+    ...options,
+  });
   const server = createServer((request, response) => {
     before(request);
     naf(request, response, async () => {
@@ -34,7 +38,13 @@ for (const transport of ["zn", "nbsp"]) {
     const { url, refusals } = await shop(t, { zn: lab[transport], serviceId: 5 });
     const response = await lab.handset().fetch(url, { method: "POST", body: "order" });
     t.regex(response.headers.get("authentication-info"), /qop=auth,.*rspauth="/);
-    t.like(await response.json(), { impi: IMPI, keyMode: "me", uids: uss[0].uids, flags: [1], body: "order" });
+    t.like(await response.json(), {
+      impi: IMPI,
+      keyMode: "me",
+      uids: uss[0].uids,
+      flags: [1],
+      body: "order",
+    });
     t.deepEqual(refusals, []);
   });
 }
@@ -55,7 +65,7 @@ test("it does not offer auth-int, and lets no request in that it could not check
   const response = await me.fetch(url);
   t.deepEqual([response.status, response.headers.get("www-authenticate")], [503, null]);
   t.is((await fetch(`http://127.0.0.1:${port}/`)).status, 421);
-  t.is(refusals.length, 2);
+  t.deepEqual([...new Set(refusals)], ["unreachable", "wrong-host"]);
 });
 
 test("options that cannot work are refused at once", async (t) => {
@@ -78,6 +88,9 @@ test("the example greets a subscriber", async (t) => {
   const example = fileURLToPath(new URL("../../../examples/naf-server.js", import.meta.url));
   const child = spawn(process.execPath, [example, lab.zn, "0"], { stdio: ["ignore", "pipe", "inherit"] });
   t.teardown(() => child.kill());
-  const [url] = await Promise.race([once(createInterface({ input: child.stdout }), "line"), once(child, "close")]);
+  const [url] = await Promise.race([
+    once(createInterface({ input: child.stdout }), "line"),
+    once(child, "close"),
+  ]);
   t.is(await (await lab.handset().fetch(url)).text(), `Hello, ${IMPI}\n`);
 });

@@ -6,7 +6,7 @@ import { Authority } from "#dist/network/pki/authority.js";
 import { testClock } from "#test/support/clock.js";
 import { IMPI, IMSI, testLab } from "#test/support/lab.js";
 import { scratch } from "#test/support/process.js";
-import { PSK_SUITES, TLS13_SUITES, clientCertificate, tlsGet } from "#test/support/tls.js";
+import { FITTING_SUITES, clientCertificate, tlsGet, uaOf } from "#test/support/tls.js";
 import { bytes } from "#test/support/vectors.js";
 
 const HOST = "naf.lab.localhost";
@@ -15,7 +15,6 @@ const [TLS12, TLS13] = ["PSK-AES128-GCM-SHA256", "TLS_AES_128_GCM_SHA256"];
 const stranger = await Authority.open(await Authority.generate("stranger", Date.now), Date.now);
 const labWith = (t, nafs, more = {}) =>
   testLab(t, { only: ["bsf", "nafs"], ...more, config: { nafs, ...more.config } });
-const uaOf = (suite) => (suite in PSK_SUITES ? `010001${PSK_SUITES[suite]}` : "0100000007");
 
 /** Options for `tlsGet` under one suite. */
 async function withKey(me, ciphers, { host = HOST, ua = uaOf(ciphers), prefix = "3GPP-bootstrapping" } = {}) {
@@ -26,7 +25,7 @@ async function withKey(me, ciphers, { host = HOST, ua = uaOf(ciphers), prefix = 
 test("each PSK suite takes its own key, and no key of another suite or host", async (t) => {
   const lab = await labWith(t, { nafPsk: { hostnames: [HOST, "b.localhost"] } });
   const me = lab.handset();
-  for (const suite of [...Object.keys(PSK_SUITES), ...TLS13_SUITES.slice(0, 2)]) {
+  for (const suite of FITTING_SUITES) {
     const { body } = await tlsGet(lab.nafPsk, await withKey(me, suite));
     t.like(JSON.parse(body), {
       authentication: "psk",
