@@ -19,6 +19,9 @@ export const TLS13_SUITES = [
   "TLS_AES_256_GCM_SHA384",
 ];
 
+/** Node's options for a client with a PSK. */
+export const offering = (psk) => ({ pskCallback: () => psk, checkServerIdentity: () => undefined });
+
 /** One GET to loopback with Node's own TLS client. `ciphers` names one suite, which sets the version too. */
 export function tlsGet(target, { identity, psk, headers, ...tls } = {}) {
   const url = new URL(target);
@@ -30,7 +33,7 @@ export function tlsGet(target, { identity, psk, headers, ...tls } = {}) {
     agent: false,
     headers: { host: url.host, ...headers },
     maxVersion: tls.ciphers && !tls.ciphers.startsWith("TLS_") ? "TLSv1.2" : "TLSv1.3",
-    ...(psk && { pskCallback: () => ({ identity, psk }), checkServerIdentity: () => undefined }),
+    ...(psk && offering({ identity, psk })),
     ...tls,
   };
   return new Promise((resolve, reject) => {

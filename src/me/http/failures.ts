@@ -29,6 +29,8 @@ export function isClosedConnection(error: unknown): boolean {
 
 export function networkFailure(target: Target, cause: unknown): SimstrapError {
   if (cause instanceof SimstrapError) return cause;
+  // When every address of a name fails, Node's error has no message of its own.
+  if (cause instanceof AggregateError) return networkFailure(target, cause.errors[0]);
   const code = codeOf(cause) ?? "";
   const detail = printable((cause as { reason?: string }).reason ?? messageOf(cause));
   if (/CERT|_SIGNATURE$|INVALID_(CA|PURPOSE)/.test(code) && !code.startsWith("ERR_SSL")) {

@@ -147,6 +147,7 @@ export function createPskServer<Holder>(
   const handshakes = new WeakMap<object, Handshake<Holder>>();
   const holders = new WeakMap<object, Holder | undefined>();
   const sessions = new BoundedMap<string, Session<Holder>>(MOST_SESSIONS);
+  const unclaimed = new BoundedMap<string, Buffer>(64);
   const handshakeOf = (socket: TLSSocket): Handshake<Holder> | undefined => {
     const handshake = handshakes.get(socket) ?? handshakes.get(HandshakeGate.under(socket));
     if (handshake) handshakes.set(socket, handshake);
@@ -172,6 +173,12 @@ export function createPskServer<Holder>(
     startTls.call(server, handshake.gate);
   });
 
+  // Node tells of a session just before its connection, and without saying which that is.
+  server.on("newSession", (id: Buffer, data: Buffer, done: () => void) => {
+    unclaimed.set(hex(id), data);
+    done();
+  });
+
   server.on("resumeSession", (id: Buffer, resume: (error: null, data?: Buffer) => void) => {
     const session = sessions.get(hex(id));
     resume(null, session && session.expires > clock() ? session.data : undefined);
@@ -186,7 +193,7 @@ export function createPskServer<Holder>(
     const id = hex(hello.sessionId);
     if (!socket.isSessionReused()) {
       const expires = Math.min(offered?.expires ?? Infinity, clock() + SESSION_SECONDS * 1000);
-      sessions.set(id, { data: socket.getSession(), holder: offered?.holder, expires });
+      sessions.set(id, { data: unclaimed.get(id), holder: offered?.holder, expires });
     }
     holders.set(socket, sessions.get(id)?.holder);
   });

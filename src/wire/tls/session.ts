@@ -4,6 +4,8 @@ import type { SecureContextOptions, TLSSocket } from "node:tls";
 import { copy } from "../../core/bytes.js";
 
 const suites = new WeakMap<TLSSocket, number>();
+/** INTEGER 1, and the INTEGER of the TLS version up to its last byte. */
+const SESSION_START = Uint8Array.of(0x02, 0x01, 0x01, 0x02, 0x02, 0x03);
 
 /**
  * The IANA code of the negotiated suite. Node gives only its name, and a table of names would go stale, so
@@ -14,9 +16,11 @@ export function cipherSuiteOf(socket: TLSSocket): number {
   if (suite === undefined) {
     const session = socket.getSession();
     if (!session) throw new Error("the TLS connection has closed");
-    let at = session[1] & 0x80 ? 2 + (session[1] & 0x7f) : 2;
-    for (let skipped = 0; skipped < 2; skipped++) at += 2 + session[at + 1];
-    suite = session.readUInt16BE(at + 2);
+    // Newer versions of Node put the server's name before it.
+    const at = session.indexOf(SESSION_START);
+    if (at === -1)
+      throw new Error("this version of Node keeps TLS sessions in a form that is not known here");
+    suite = session.readUInt16BE(at + SESSION_START.length + 3);
     suites.set(socket, suite);
   }
   return suite;

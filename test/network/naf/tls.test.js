@@ -6,7 +6,7 @@ import { Authority } from "#dist/network/pki/authority.js";
 import { testClock } from "#test/support/clock.js";
 import { IMPI, IMSI, testLab } from "#test/support/lab.js";
 import { scratch } from "#test/support/process.js";
-import { FITTING_SUITES, clientCertificate, tlsGet, uaOf } from "#test/support/tls.js";
+import { FITTING_SUITES, clientCertificate, offering, tlsGet, uaOf } from "#test/support/tls.js";
 import { bytes } from "#test/support/vectors.js";
 
 const HOST = "naf.lab.localhost";
@@ -67,8 +67,8 @@ for (const suite of [TLS12, TLS13]) {
   test(`a connection of ${suite} is closed when its key has expired`, async (t) => {
     const clock = testClock();
     const lab = await labWith(t, {}, { clock });
-    const agent = new Agent({ keepAlive: true });
-    const options = { ...(await withKey(lab.handset(), suite)), agent };
+    const agent = new Agent({ keepAlive: true, ...offering(await withKey(lab.handset(), suite)) });
+    const options = { ciphers: suite, agent };
     t.like(await tlsGet(lab.nafPsk, options), { status: 200 });
     clock.advance(2 * HOUR);
     t.like(await tlsGet(lab.nafPsk, options), { status: 401, headers: { connection: "close" } });
@@ -81,7 +81,9 @@ test("a resumed session serves only the name that its key was for", async (t) =>
   const options = await withKey(lab.handset(), TLS12);
   const { session } = await tlsGet(lab.nafPsk, options);
   t.like(await tlsGet(lab.nafPsk, { ...options, session }), { status: 200, reused: true });
-  t.like(await tlsGet(lab.nafPsk.replace(HOST, "b.localhost"), { ...options, session }), { status: 421 });
+  // Newer versions of Node decline the session, and then the key does not fit.
+  const other = tlsGet(lab.nafPsk.replace(HOST, "b.localhost"), { ...options, session });
+  t.regex(await other.then(({ status }) => String(status), String), /^421$|bad record mac/);
 });
 
 test("the hint lists every mode that the NAF takes", async (t) => {
