@@ -1,6 +1,7 @@
 // Where a name leads before DNS is asked: --resolve, and names under .localhost.
-import { type LookupFunction, isIP } from "node:net";
+import { type LookupFunction, type TcpNetConnectOpts, isIP } from "node:net";
 import { InputError } from "../core/errors.js";
+import { LIMITS } from "../core/limits.js";
 import { quote } from "../core/text.js";
 
 export function hostOf({ hostname }: URL): string {
@@ -20,20 +21,26 @@ export function isLocalhostName(host: string): boolean {
   return /(^|\.)localhost\.?$/i.test(host);
 }
 
+const LOOPBACK = [
+  { address: "127.0.0.1", family: 4 },
+  { address: "::1", family: 6 },
+];
+const loopback: LookupFunction = (_host, _options, found) => setImmediate(found, null, LOOPBACK);
+
 /** The options of `net.connect` for a host. Each entry of `resolve` is HOST:PORT:ADDRESS, as curl takes it. */
-export function tcpTarget(
-  host: string,
-  port: number,
-  resolve: readonly string[] = [],
-): { host: string; port: number; lookup?: LookupFunction; autoSelectFamily: true } {
+export function tcpTarget(host: string, port: number, resolve: readonly string[] = []): TcpNetConnectOpts {
   const entry = resolve
     .map(parseResolve)
     .find((given) => given.port === port && [host, "*"].includes(given.host));
-  if (entry) return { host: entry.address, port, autoSelectFamily: true };
-  const loopback: LookupFunction = (_host, _options, found) =>
-    setImmediate(found, null, [
-      { address: "127.0.0.1", family: 4 },
-      { address: "::1", family: 6 },
-    ]);
-  return { host, port, lookup: isLocalhostName(host) ? loopback : undefined, autoSelectFamily: true };
+  if (entry) return { host: entry.address, port };
+  const local = isLocalhostName(host);
+  // Node gives up on an address after 250 ms, which a slow link or a busy machine can take. Loopback refuses at once.
+  const autoSelectFamilyAttemptTimeout = local ? LIMITS.timeoutMs : LIMITS.timeoutMs / 4;
+  return {
+    host,
+    port,
+    lookup: local ? loopback : undefined,
+    autoSelectFamily: true,
+    autoSelectFamilyAttemptTimeout,
+  };
 }
