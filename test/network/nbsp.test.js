@@ -125,7 +125,7 @@ test("the client gives the answers and errors of Zn, traces keys as secrets, and
   await t.throwsAsync(zn.fetchKeys(ask(undefined, { btid: "down" })), { instanceOf: UnreachableError });
   await t.throwsAsync(closing(t, connectZn(`${address}/wrong`)).fetchKeys(ask()), { code: "nbsp-refused" });
   await server.close();
-  await t.throwsAsync(zn.fetchKeys(ask()), { code: "nbsp-unreachable" });
+  await t.throwsAsync(zn.fetchKeys(ask()), { code: "unreachable" });
   closing(t, await serveNbsp(fakeBsf(), { ...LOCAL, port: server.port }));
   t.deepEqual(await eventually(() => zn.fetchKeys(ask())), KEYS);
 });

@@ -79,7 +79,7 @@ test("a mistake in a list of peers, an address or a key is reported at the start
   }
   t.throws(() => connectZh("http://hss.localhost"), { instanceOf: InputError });
   t.throws(() => connectZn("aaas://bsf.localhost", { tls: { cert: serverTls.cert, key: "junk" } }), {
-    code: "bad-tls-identity",
+    code: "bad-pem",
   });
 });
 

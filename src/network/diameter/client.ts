@@ -110,7 +110,7 @@ export class DiameterClient {
   #connected(): Promise<Link> {
     if (this.#closed) {
       return Promise.reject(
-        new UnreachableError("diameter-unreachable", `the connection to ${this.peerName} has been closed`),
+        new UnreachableError("unreachable", `the connection to ${this.peerName} has been closed`),
       );
     }
     if (this.#link && this.#connection?.state !== "closing") return this.#link;

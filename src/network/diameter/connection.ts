@@ -42,7 +42,7 @@ export interface ConnectionOptions extends Tracing {
 }
 
 function peerUnreachable(peerName: string, cause: string): UnreachableError {
-  return new UnreachableError("diameter-unreachable", `${peerName} ${cause}`, {
+  return new UnreachableError("unreachable", `${peerName} ${cause}`, {
     hint: "Check the address, that the peer runs, and that it admits this node's Origin-Host.",
   });
 }

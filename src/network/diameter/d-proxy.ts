@@ -65,7 +65,7 @@ async function relay(call: Call, routes: BsfRoutes<DiameterClient>): Promise<Ser
     return { answer: { ...answer, hopByHop: request.hopByHop, avps }, refusal };
   } catch (error) {
     // A fault in the BSF's answer is not the NAF's fault.
-    throw new UnreachableError("diameter-unreachable", messageOf(error));
+    throw new UnreachableError("unreachable", messageOf(error));
   }
 }
 
@@ -83,7 +83,7 @@ export async function serveDProxy(options: DProxyOptions): Promise<Listening> {
       name: "D-Proxy",
       party: "D-Proxy",
       isAgent: true,
-      refusals: { ...ZN_SERVICE.refusals, "diameter-unreachable": { code: RESULT.UNABLE_TO_DELIVER } },
+      refusals: { ...ZN_SERVICE.refusals, unreachable: { code: RESULT.UNABLE_TO_DELIVER } },
       serve: (call) => relay(call, routes),
     },
     options,

@@ -82,7 +82,7 @@ class Origin {
       stream.destroy();
       if (error instanceof SimstrapError) throw error;
       const cause = socketFailure(((error as Error).cause ?? error) as Error);
-      throw new UnreachableError("nbsp-unreachable", `${this.name} cannot be reached: ${cause}`, {
+      throw new UnreachableError("unreachable", `${this.name} cannot be reached: ${cause}`, {
         hint: "Check the address, and that the BSF speaks HTTP/2 there.",
       });
     } finally {

@@ -81,7 +81,7 @@ export function secureContext(options: tls.SecureContextOptions = {}): tls.Secur
     return tls.createSecureContext({ minVersion: "TLSv1.2", ...options });
   } catch (error) {
     throw new InputError(
-      "bad-tls-identity",
+      "bad-pem",
       `the TLS certificate or key cannot be used: ${socketFailure(error as Error)}`,
       {
         hint: "Both must be PEM, the key unencrypted, and they must belong together.",

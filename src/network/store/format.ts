@@ -7,7 +7,7 @@ export const FORMAT_VERSION = "1";
 export function checkFormat(found: string, store: string): void {
   if (found === FORMAT_VERSION) return;
   throw new InputError(
-    "store-format",
+    "newer-format",
     `${store} has format ${quote(found)}, and this simstrap reads format ${FORMAT_VERSION}`,
     { hint: "It was left as it is. Upgrade simstrap, or name another store." },
   );

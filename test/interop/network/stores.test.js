@@ -70,7 +70,7 @@ test("rediss:// checks the server's certificate, against NODE_EXTRA_CA_CERTS too
 test("a Redis that holds a newer format is refused", async (t) => {
   const { port, url } = await startRedis(t);
   await run("redis-cli", ["-p", port, "set", "simstrap-format", "2"]);
-  await t.throwsAsync(openStore(url), { code: "store-format" });
+  await t.throwsAsync(openStore(url), { code: "newer-format" });
 });
 
 /** Runs `code` with an LMDB store on a small disk of its own, after the shell has run `prepare` there. */

@@ -152,7 +152,7 @@ test("many requests share one connection, and answers may come in any order", as
 test("a DWR in the same segment as the CEA is answered, and closing sends a DPR", async (t) => {
   const { address, accept } = await rawServer(t);
   const client = connectZn(address);
-  const outcome = t.throwsAsync(client.fetchKeys(ask()), { code: "diameter-unreachable" });
+  const outcome = t.throwsAsync(client.fetchKeys(ask()), { code: "unreachable" });
   const peer = await accept(undefined, [message({ flags: 0x80, command: 280 }, origin())]);
   const first = [await peer.next(), await peer.next()];
   t.like(
@@ -202,7 +202,7 @@ test("a lost connection fails its requests at once, and is made again without be
   const peer = await accept();
   await peer.next();
   peer.socket.destroy();
-  await t.throwsAsync(outcome, { code: "diameter-unreachable" });
+  await t.throwsAsync(outcome, { code: "unreachable" });
   t.is((await accept()).cer.command, 257);
 });
 
@@ -211,7 +211,7 @@ test("service resumes when a BSF comes back", async (t) => {
   const client = closing(t, connectZn(`aaa://127.0.0.1:${server.port}`));
   await client.fetchKeys(ask());
   await server.close();
-  await t.throwsAsync(client.fetchKeys(ask()), { code: "diameter-unreachable", message: /ECONNREFUSED/ });
+  await t.throwsAsync(client.fetchKeys(ask()), { code: "unreachable", message: /ECONNREFUSED/ });
   closing(t, await serveZn(fakeBsf(), { ...LOCAL, port: server.port }));
   t.deepEqual(await eventually(() => client.fetchKeys(ask())), KEYS);
 });

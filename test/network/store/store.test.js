@@ -55,7 +55,7 @@ test("only the owner can read LMDB's folder and files", async (t) => {
 test("a store of a newer format is refused and left as it is", async (t) => {
   const folder = scratch();
   writeFileSync(join(folder, "format"), "2\n");
-  await t.throwsAsync(openStore(folder), { code: "store-format", message: /format "2"/ });
+  await t.throwsAsync(openStore(folder), { code: "newer-format", message: /format "2"/ });
   t.deepEqual([readdirSync(folder), readFileSync(join(folder, "format"), "utf8")], [["format"], "2\n"]);
 });
 
