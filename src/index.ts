@@ -1,14 +1,10 @@
 export type { CardLink } from "./core/card-link.js";
 export { InputError, RefusedError, SimstrapError, UnreachableError } from "./core/errors.js";
+export { MobileEquipment } from "./diagnose/mobile-equipment.js";
 export { type Lab, type LabOptions, startLab } from "./lab/public.js";
 export type { MeOptions } from "./me/handset.js";
 export type { LocalKey, LocalKeyOptions } from "./me/local-keys/terminal.js";
-export {
-  type BootstrapResult,
-  type FetchOptions,
-  MobileEquipment,
-  type NafKey,
-} from "./me/mobile-equipment.js";
+export type { BootstrapResult, FetchOptions, NafKey } from "./me/mobile-equipment.js";
 export {
   type GbaUser,
   type NafMiddleware,

@@ -29,7 +29,7 @@ export function uiccKeys(card: CardLink | undefined, handset: Handset): KeySourc
           const held = application && inside.nafKey(application.profile.type, nafId);
           if (held?.btid === btid) return { btid, key: held.ksIntNaf, expires };
         }
-        throw new RefusedError("no-ks", "the card did not keep Ks_int_NAF for this B-TID", {
+        throw new RefusedError("no-ks-int-naf", "the card did not keep Ks_int_NAF for this B-TID", {
           hint: "Add -v to see the APDUs.",
         });
       }),

@@ -71,6 +71,36 @@ for (const [tlsVersion, ua] of [
     });
   });
 
+  test(`in TLS ${tlsVersion} a NAF that cannot reach its BSF costs no new bootstrap, and answers 503`, async (t) => {
+    const [lab, stopped] = [await labWith(t), await labWith(t, { only: ["zn"] })];
+    await stopped.close();
+    const { nafPsk, caPem: ca } = await labWith(t, {
+      only: ["nafs"],
+      config: { peers: { bsf: stopped.zn } },
+    });
+    const warnings = [];
+    const me = lab.handset(cardFor(), { ca, onWarning: (text) => warnings.push(text) });
+    t.is((await me.fetch(nafPsk, psk)).status, 503);
+    t.regex(warnings[0], /alert internal error/);
+    t.is(bootstraps(lab), 1);
+  });
+
+  test(`in TLS ${tlsVersion} a key of GBA_Digest is a PSK too`, async (t) => {
+    const user = { impi: "alice@example.net", password: "secret" };
+    const config = {
+      bsf: { allowDigest: true },
+      hss: { digestUsers: [user] },
+      nafs: { nafPsk: { modes: ["me", "digest"] } },
+    };
+    const lab = await labWith(t, { config });
+    const me = lab.handset(user, { bsf: lab.bsfTls });
+    t.like(await json(me.fetch(lab.nafPsk, psk)), {
+      authentication: "psk",
+      keyMode: "digest",
+      impi: user.impi,
+    });
+  });
+
   test(`in TLS ${tlsVersion} a failed bootstrap is reported as such`, async (t) => {
     const lab = await labWith(t);
     const { url: bsf } = await scriptedServer(t, (_, response) => response.writeHead(403).end());

@@ -1,6 +1,7 @@
 // A server that takes subscriber certificates, TS 33.222 5.5 and annex B.
 import type { IncomingMessage } from "node:http";
 import type { Clock } from "../../core/clock.js";
+import { nameText } from "../../wire/pki/certificate.js";
 import { verifiedCertificateOf } from "../../wire/tls/session.js";
 import { CLOSE, type Reply, refusal } from "../http/reply.js";
 import type { Handler } from "../http/server.js";
@@ -20,10 +21,9 @@ const identities = new WeakMap<object, CertificateIdentity | undefined>();
 function identityOf(socket: object): CertificateIdentity | undefined {
   if (identities.has(socket)) return identities.get(socket);
   const certificate = verifiedCertificateOf(socket);
-  const oneLine = (name = ""): string => name.replaceAll("\n", ", ");
   const identity = certificate && {
-    subject: oneLine(certificate.subject),
-    issuer: oneLine(certificate.issuer),
+    subject: nameText(certificate.subject),
+    issuer: nameText(certificate.issuer),
     // Node escapes a comma inside a name.
     altNames: certificate.subjectAltName?.split(", ") ?? [],
     serialNumber: certificate.serialNumber.toLowerCase(),

@@ -15,7 +15,7 @@ import {
   parseAuthorization,
 } from "../../wire/digest/header.js";
 import { cipherSuiteOf, isTls } from "../../wire/tls/session.js";
-import type { NetworkContext } from "../context.js";
+import { type NetworkContext, wrongResponse } from "../context.js";
 import { authenticationInfo, digestOf, readCredentials } from "../http/digest.js";
 import { CLOSE, type Outcome, type Reply, refusal } from "../http/reply.js";
 import { type Handler, requestBody } from "../http/server.js";
@@ -177,9 +177,16 @@ export class DigestNaf {
     const body = qop === "auth-int" ? await requestBody(request, this.settings.maxAuthIntBytes) : EMPTY;
     const digest = digestOf(credentials, base64(key));
     if (!equalText(digest.response(method, body), credentials.response)) {
-      const ua = { nafId, keysFor: (other: Uint8Array) => this.keys.fetch(btid, other) };
-      const cause = await this.context.explain?.({ parameters, method, body, secret: key, ua });
-      return again("wrong-response", cause ?? "the Digest response does not verify");
+      const ua = {
+        nafId,
+        host: request.headers.host,
+        keysFor: (other: Uint8Array) => this.keys.fetch(btid, other),
+      };
+      return this.#challenge(
+        request,
+        host,
+        wrongResponse(this.context, btid, { parameters, method, body, secret: key, ua }),
+      );
     }
 
     const use = await this.#nonces.spend(nonce, parseInt(nc, 16));

@@ -1,4 +1,5 @@
 import { once } from "node:events";
+import { createServer as createTcpServer } from "node:net";
 import { connect, createServer } from "node:tls";
 import test from "ava";
 import { HttpClient } from "#dist/me/http/client.js";
@@ -131,6 +132,16 @@ test("bytes that are not TLS end only their own connection", async (t) => {
 });
 
 const source = () => ({ identity: "alice", key: KEY });
+
+test("our client gives up on a server that stays silent", async (t) => {
+  const url = new URL(
+    await listening(
+      t,
+      createTcpServer((socket) => socket.resume()),
+    ),
+  );
+  await t.throwsAsync(pskDial({ timeoutMs: 50 }, source)(url, "NAF"), { code: "timeout" });
+});
 
 for (const maxVersion of ["TLSv1.2", "TLSv1.3"]) {
   test(`our client needs no CA with a PSK in ${maxVersion}, and carries large bodies`, async (t) => {
