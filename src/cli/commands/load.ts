@@ -1,8 +1,6 @@
 import type { Command } from "commander";
-import { badUsage } from "../arguments.js";
+import { type LoadFlags, addLoadFlags } from "../load/flags.js";
 
 export function define(command: Command): void {
-  command.action(() => {
-    throw badUsage("this command is not built yet");
-  });
+  addLoadFlags(command).action(async (flags: LoadFlags) => (await import("../load/run.js")).runLoad(flags));
 }

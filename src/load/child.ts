@@ -1,0 +1,14 @@
+// The program of a child process that runs one share.
+import type { Order } from "./crew.js";
+import type { Assignment } from "./generator.js";
+import { work } from "./worker.js";
+
+// Ctrl-C reaches the whole process group. The parent then orders a stop, and wants the last report.
+process.on("SIGINT", () => undefined).on("SIGTERM", () => undefined);
+process.on("disconnect", () => process.exit());
+process.once("message", (assignment: Assignment) => {
+  const obey = work(assignment, `process ${process.pid}`, (message) =>
+    process.send?.(message, () => undefined),
+  );
+  process.on("message", (order: Order) => obey(order));
+});

@@ -1,0 +1,20 @@
+// The workers of a run, as its coordinator sees them: in this process, in child processes, or behind Redis.
+import type { Report } from "./recorder.js";
+
+export type Order = "start" | "stop";
+
+/** A worker is `ready`, then reports, then is `done`. It can be `lost` at any time. */
+export type Message =
+  | { readonly type: "ready"; readonly name: string }
+  | Report
+  | { readonly type: "done" }
+  | { readonly type: "lost"; readonly reason: string };
+
+export interface Crew {
+  readonly size: number;
+  /** Hands out the shares. `hear` gets each worker's messages, in order. */
+  assign(hear: (index: number, message: Message) => void): Promise<void> | void;
+  /** Tells every worker. */
+  order(order: Order): void;
+  close(): Promise<void> | void;
+}

@@ -1,0 +1,153 @@
+// HTTP for many handsets. It dials and fails as the ME's own client does, but speaks through undici, for speed.
+import type { Socket } from "node:net";
+import { Client } from "undici";
+import { EMPTY } from "../core/bytes.js";
+import { RefusedError, codeOf } from "../core/errors.js";
+import { LIMITS, overLimit, sizeText } from "../core/limits.js";
+import type { HeaderLines } from "../core/trace.js";
+import type { Dial } from "../me/http/dial.js";
+import { isClosedConnection, networkFailure, timedOut } from "../me/http/failures.js";
+import {
+  type HttpRequest,
+  type HttpResponse,
+  type HttpSender,
+  requestTarget,
+  wholeResponse,
+} from "../me/http/messages.js";
+import { isTls } from "../wire/tls/session.js";
+
+const closed = (): Error => Object.assign(new Error("the connection closed"), { code: "ECONNRESET" });
+
+/** undici's error, with the code that Node's own client has for the same fault. */
+function asNodeError(error: Error): Error {
+  const code = codeOf(error);
+  if (code === "UND_ERR_HEADERS_OVERFLOW") return Object.assign(error, { code: "HPE_HEADER_OVERFLOW" });
+  if (error.name === "HTTPParserError") return Object.assign(error, { code: "HPE_INVALID" });
+  return code?.startsWith("UND_ERR") ? closed() : error;
+}
+
+/** undici on one socket. It may not open another, since a key can depend on this one's cipher suite. */
+class Wire {
+  used = false;
+  readonly #client: Client;
+
+  constructor(
+    readonly socket: Socket,
+    { origin }: URL,
+  ) {
+    this.#client = new Client(origin, {
+      connect: (_, done) => queueMicrotask(() => (this.open ? done(null, socket) : done(closed(), null))),
+      maxHeaderSize: LIMITS.httpHeaderBytes,
+      // Its own timers are only good to a second.
+      headersTimeout: 0,
+      bodyTimeout: 0,
+      keepAliveTimeout: 60_000,
+    });
+  }
+
+  get open(): boolean {
+    return this.socket.writable && !this.socket.readableEnded;
+  }
+
+  exchange(request: HttpRequest, lines: HeaderLines, timeoutMs: number): Promise<HttpResponse> {
+    const { method, url, body, peer } = request;
+    const limit = peer === "BSF" ? LIMITS.protocolBodyBytes : LIMITS.authIntBodyBytes;
+    const flat: string[] = [];
+    for (const [name, value] of lines) flat.push(name, value);
+    this.used = true;
+    return new Promise((resolve, reject) => {
+      const fail = (error: Error): void => {
+        clearTimeout(timer);
+        reject(error);
+        this.socket.destroy();
+      };
+      const timer = setTimeout(() => fail(timedOut(request, timeoutMs)), timeoutMs);
+      const chunks: Buffer[] = [];
+      let length = 0;
+      let head: Pick<HttpResponse, "status" | "reason" | "headers">;
+      this.#client.dispatch(
+        { method, path: requestTarget(url), headers: flat, body },
+        {
+          onConnect: () => undefined,
+          onError: (error) => fail(asNodeError(error)),
+          onHeaders(status, raw, _resume, reason) {
+            const headers: [string, string][] = [];
+            for (let i = 0; i < raw.length; i += 2)
+              headers.push([raw[i].toString("latin1"), raw[i + 1].toString("latin1")]);
+            head = { status, reason, headers };
+            return true;
+          },
+          onData(chunk) {
+            length += chunk.length;
+            if (length <= limit) chunks.push(chunk);
+            else fail(overLimit(RefusedError, `the ${peer}'s answer`, sizeText(limit)));
+            return true;
+          },
+          onComplete() {
+            clearTimeout(timer);
+            resolve(wholeResponse(head, chunks.length > 1 ? Buffer.concat(chunks) : (chunks[0] ?? EMPTY)));
+          },
+        },
+      );
+    });
+  }
+}
+
+/** One request at a time, on one connection for each server. So both requests of Ub reach the same replica. */
+export class LoadSender implements HttpSender {
+  /** Of the latest request, if it was answered. */
+  status: number | undefined;
+  ended = false;
+  readonly #wires = new Map<string, Wire>();
+  #dialling: AbortController | undefined;
+
+  constructor(
+    private readonly dial: Dial,
+    private readonly timeoutMs: number,
+  ) {}
+
+  async send(request: HttpRequest): Promise<HttpResponse> {
+    this.status = undefined;
+    const kept = this.#wires.get(request.peer);
+    const wire = kept?.open ? kept : await this.#connect(request);
+    const { socket, used } = wire;
+    const lines = await request.headers(isTls(socket) ? socket : undefined);
+    try {
+      const response = await wire.exchange(request, lines, this.timeoutMs);
+      this.status = response.status;
+      return response;
+    } catch (error) {
+      // The server may have closed a kept connection just as it was taken up again.
+      if (used && isClosedConnection(error)) return this.send(request);
+      throw networkFailure(request, error);
+    }
+  }
+
+  /** A later request opens a new connection. */
+  hangUp(): void {
+    for (const { socket } of this.#wires.values()) socket.destroy();
+  }
+
+  /** Fails the request under way, and any later one. */
+  end(): void {
+    this.ended = true;
+    this.#dialling?.abort();
+    this.hangUp();
+  }
+
+  async #connect({ url, peer }: HttpRequest): Promise<Wire> {
+    const target = { url, peer, step: "the connection's handshake" };
+    if (this.ended) throw networkFailure(target, closed());
+    const dialling = (this.#dialling = new AbortController());
+    const timer = setTimeout(() => dialling.abort(), this.timeoutMs);
+    try {
+      const wire = new Wire(await this.dial(url, peer, dialling.signal), url);
+      this.#wires.set(peer, wire);
+      return wire;
+    } catch (error) {
+      throw dialling.signal.aborted ? timedOut(target, this.timeoutMs) : networkFailure(target, error);
+    } finally {
+      clearTimeout(timer);
+    }
+  }
+}

@@ -1,0 +1,24 @@
+// A worker's side of a run, whatever carries its orders and messages.
+import { messageOf } from "../core/errors.js";
+import type { Message, Order } from "./crew.js";
+import { type Assignment, generate } from "./generator.js";
+
+/** Says that it is ready, and returns how to give it orders. */
+export function work(
+  assignment: Assignment,
+  name: string,
+  send: (message: Message) => void,
+): (order: Order) => void {
+  const stop = new AbortController();
+  let waiting: Assignment | undefined = assignment;
+  queueMicrotask(() => send({ type: "ready", name }));
+  return (order) => {
+    if (order === "stop") stop.abort();
+    if (!waiting) return;
+    generate(waiting, send, stop.signal).then(
+      () => send({ type: "done" }),
+      (error) => send({ type: "lost", reason: `it failed: ${messageOf(error)}` }),
+    );
+    waiting = undefined;
+  };
+}
