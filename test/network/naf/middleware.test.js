@@ -65,7 +65,7 @@ test("it does not offer auth-int, and lets no request in that it could not check
   const response = await me.fetch(url);
   t.deepEqual([response.status, response.headers.get("www-authenticate")], [503, null]);
   t.is((await fetch(`http://127.0.0.1:${port}/`)).status, 421);
-  t.deepEqual([...new Set(refusals)], ["diameter-unreachable", "wrong-host"]);
+  t.deepEqual([...new Set(refusals)], ["unreachable", "wrong-host"]);
 });
 
 test("options that cannot work are refused at once", async (t) => {
