@@ -120,7 +120,13 @@ export async function serveNbsp(bsf: ZnProvider, options: ServerOptions): Promis
     let zn: Zn | undefined;
     const admit = (): Zn => (zn ??= bsf.znFor(access.policyFor(access.admit(session.socket))));
     sessions.add(session);
-    session.on("close", () => sessions.delete(session));
+    // RFC 9113 6.5.3: a client that does not acknowledge our SETTINGS is not waited for.
+    const greeting = setTimeout(() => session.destroy(), options.timeoutMs ?? LIMITS.timeoutMs);
+    session.once("localSettings", () => clearTimeout(greeting));
+    session.on("close", () => {
+      clearTimeout(greeting);
+      sessions.delete(session);
+    });
     session.on("stream", (stream, headers) => void serveStream(stream, headers, admit, options));
   });
   server.on("sessionError", (error: Error) => {

@@ -1,0 +1,42 @@
+import test from "ava";
+import { SimstrapError } from "#dist/index.js";
+import { decodeBootstrappingInfo, encodeBootstrappingInfo } from "#dist/wire/xml/bootstrapping-info.js";
+import { fc, holds } from "#test/support/property.js";
+import { CHAINS } from "#test/support/scripted.js";
+
+const [{ btid, ub }] = CHAINS;
+
+test("our document is the known chain's, behind an XML declaration", (t) => {
+  const body = Buffer.from(encodeBootstrappingInfo({ btid, expires: Date.UTC(2099, 0, 1) })).toString();
+  t.is(body, `<?xml version="1.0" encoding="UTF-8"?>\n${ub.body}`);
+});
+
+test("property: a B-TID and a lifetime survive BootstrappingInfo", (t) =>
+  holds(
+    t,
+    fc.property(
+      fc.stringMatching(/^[!-~]{1,80}$/),
+      fc.integer({ min: 0, max: Date.UTC(9999, 0, 1) }),
+      (btid, expires) => {
+        const read = decodeBootstrappingInfo(encodeBootstrappingInfo({ btid, expires }));
+        return read.btid === btid && read.expires === expires;
+      },
+    ),
+  ));
+
+test("property: any change to BootstrappingInfo gives a value or a typed error", (t) =>
+  holds(
+    t,
+    fc.property(fc.nat(ub.body.length), fc.nat(20), fc.uint8Array(), (at, cut, inserted) => {
+      const body = Buffer.concat([
+        Buffer.from(ub.body.slice(0, at)),
+        inserted,
+        Buffer.from(ub.body.slice(at + cut)),
+      ]);
+      try {
+        return Number.isFinite(decodeBootstrappingInfo(body).expires);
+      } catch (error) {
+        return error instanceof SimstrapError;
+      }
+    }),
+  ));
