@@ -42,7 +42,7 @@ export function rawPasswords(name: string, secret: Uint8Array): Guess[] {
 }
 
 /** `xres` is what the BSF expects, so under GBA_U its last bit is already flipped (TS 33.220 5.3.2). */
-export function ubPasswords(xres: Uint8Array, { gbaU, auts }: { gbaU: boolean; auts: boolean }): Guess[] {
+export function ubPasswords(xres: Uint8Array, { gbaU, auts }: { gbaU?: boolean; auts: boolean }): Guess[] {
   if (auts) {
     const mistakes = ["the password is RES, and must be empty in a request that carries AUTS"];
     return [
@@ -50,9 +50,10 @@ export function ubPasswords(xres: Uint8Array, { gbaU, auts }: { gbaU: boolean; a
       ...[xres, flipRes(xres)].map((password) => ({ password, mistakes })),
     ];
   }
+  const unflipped = gbaU === false ? ", and the challenge is not for GBA_U" : "";
   const flip = gbaU
     ? "the last bit of RES is not flipped, as GBA_U demands"
-    : "the last bit of RES is flipped as in GBA_U, and the challenge is not for GBA_U";
+    : `the last bit of RES is flipped as in GBA_U${unflipped}`;
   // A card with a shorter RES flips the last bit of what it has.
   const shorter = Array.from({ length: gbaU ? Math.max(0, xres.length - 4) : 0 }, (_, i) => ({
     password: flipRes(copy(xres, 0, 4 + i)),

@@ -100,6 +100,9 @@ test("a response on Ua gives the NAF_Id that reproduces it", async (t) => {
   const known = authorization(UA, Buffer.from(CHAIN.ksExtNaf, "hex").toString("base64"));
   t.like(await read(known), { verdict: "verifies", nafId: CHAIN.nafId, impi: IMPI });
   t.is((await read(known, { ...NO_KEYS, nafKey: bytes(CHAIN.ksExtNaf) })).verdict, "verifies");
+  const password = Buffer.from(CHAIN.ksExtNaf, "hex").toString("base64");
+  t.is((await read(known, { ...NO_KEYS, password })).verdict, "verifies");
+  t.is((await read(known, { password: "left in the environment" })).verdict, "verifies");
   t.is((await read(known, { ...NO_KEYS, ks: bytes(CHAIN.ks), impi: IMPI })).verdict, "verifies");
   t.regex((await read(uaHeader("010001009c"), { method: "GET" })).said, /verifies .* identifier 010001009c/);
   t.regex(

@@ -40,7 +40,7 @@ const ALL_SUITES = [
 async function onUb({ nonce = "", auts }: Parameters, clues: Clues): Promise<Search> {
   const carriesAuts = auts !== undefined;
   const key = carriesAuts ? "the empty password" : "RES";
-  if (clues.res?.length) return [named(key, ubPasswords(clues.res, { gbaU: false, auts: carriesAuts }))];
+  if (clues.res?.length) return [named(key, ubPasswords(clues.res, { auts: carriesAuts }))];
   const [challenge, subscriber] = [decodeAkaNonce(nonce), await clues.subscriber()];
   if (!challenge || !subscriber) {
     if (carriesAuts) return [[{ key, password: "", mistakes: [] }]];
@@ -78,7 +78,9 @@ function* nafIdGroups(host: string, ua: Uint8Array | undefined): Generator<NafId
 }
 
 async function onUa({ username = "" }: Parameters, { mode, fqdn }: GbaRealm, clues: Clues): Promise<Search> {
-  if (clues.nafKey) return [named("the given key", keyPasswords(clues.nafKey))];
+  const password = fromBase64(clues.password ?? "");
+  const nafKey = clues.nafKey ?? (password?.length === 32 ? password : undefined);
+  if (nafKey) return [named("the given key", keyPasswords(nafKey))];
   if (mode === "digest") return "The key of GBA_Digest depends on a TLS connection: give it with --key.";
   const subscriber = await clues.subscriber();
   const rand = clues.rand ?? randIn(username);
@@ -135,7 +137,7 @@ async function searchFor(parameters: Parameters, gba: GbaRealm | undefined, clue
     return "It has no response. This is the first request of Ub, which only names the user.";
   if (!algorithm)
     return "The algorithm is not one of MD5, SHA-256 and SHA-512-256, so the response cannot be checked.";
-  if (gba && (clues.password === undefined || clues.nafKey || clues.ks)) return onUa(parameters, gba, clues);
+  if (gba) return onUa(parameters, gba, clues);
   // Some clients leave the algorithm out on Ub.
   const looksLikeAka = clues.password === undefined && decodeAkaNonce(parameters.nonce ?? "") !== undefined;
   if (algorithm.aka || clues.res || looksLikeAka) return onUb(parameters, clues);
