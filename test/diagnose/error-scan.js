@@ -30,10 +30,6 @@ export function scanErrors(files) {
       kind.getConstructSignatures().map((made) => statusOf(made.getReturnType())),
     );
   };
-  const parameterOf = (node) => {
-    const declaration = ts.isIdentifier(node) && checker.getSymbolAtLocation(node)?.valueDeclaration;
-    return declaration && ts.isParameter(declaration) ? declaration : undefined;
-  };
   const nameOf = (node) => (ts.isPropertyAccessExpression(node) ? node.name : node).getText();
   /** What the callers of a parameter's function pass for it, each with its call. */
   const argumentsFor = (parameter) => {
@@ -53,15 +49,20 @@ export function scanErrors(files) {
       one.isStringLiteral() ? one.value : undefined,
     );
   };
-  /** Follows a parameter to the arguments that it stands for. */
+  /** What an expression may stand for. Its type will not do: the error classes all have the same shape. */
+  const sourcesOf = (node) => {
+    if (ts.isParenthesizedExpression(node)) return [node.expression];
+    if (ts.isConditionalExpression(node)) return [node.whenTrue, node.whenFalse];
+    const declaration = ts.isIdentifier(node) && checker.getSymbolAtLocation(node)?.valueDeclaration;
+    if (!declaration) return [];
+    if (ts.isParameter(declaration)) return argumentsFor(declaration);
+    const isConstant = ts.isVariableDeclaration(declaration) && declaration.parent.flags & ts.NodeFlags.Const;
+    return isConstant && declaration.initializer ? [declaration.initializer] : [];
+  };
   const resolved = (node, read) => {
-    const parameter = node && parameterOf(node);
-    const passed = parameter ? argumentsFor(parameter) : [];
-    return passed.length > 0
-      ? passed.flatMap((argument) => resolved(argument, read))
-      : node
-        ? read(node)
-        : [undefined];
+    if (!node) return [undefined];
+    const sources = sourcesOf(node);
+    return sources.length > 0 ? sources.flatMap((source) => resolved(source, read)) : read(node);
   };
 
   const [codes, unread] = [[], []];

@@ -21,9 +21,10 @@ async function read(text, clues = {}, kind = undefined) {
   return { ...result, ...values, said: result.findings.join("\n") };
 }
 
-const quoted = (values) => Object.entries(values).map(([name, value]) => `${name}="${value}"`);
-const ubHeader = ({ ub: { body, rspauth, ...ub } }) =>
-  `Digest ${quoted({ ...ub, algorithm: "AKAv1-MD5" }).join(", ")}`;
+const NAMES = ["username", "realm", "nonce", "uri", "algorithm", "qop", "nc", "cnonce", "response"];
+const headerOf = (values) =>
+  `Digest ${NAMES.flatMap((name) => (values[name] ? `${name}="${values[name]}"` : [])).join(", ")}`;
+const ubHeader = ({ ub }) => headerOf({ ...ub, algorithm: "AKAv1-MD5" });
 const UA = { username: CHAIN.btid, realm: "3GPP-bootstrapping@naf.example", nonce: "abc" };
 const uaHeader = (ua, name = "naf.example") =>
   authorization(UA, nafKey("gba-me", CHAIN, name, ua).toString("base64"));
@@ -86,10 +87,9 @@ test("the responses of Ub verify, with a zero byte in RES too, and a mistake is 
   t.is((await read(ubHeader(CHAIN), { ...NO_KEYS, res: bytes(CHAIN.resFlipped) })).verdict, "verifies");
 });
 
-for (const { id, source, password, res, k, op, aka, method, userhash, rspauth, ...set } of vectors("digest")
-  .sets) {
+for (const { id, password, k, op, aka, method, ...set } of vectors("digest").sets) {
   test(`the header of ${id} verifies, and not with another password`, async (t) => {
-    const header = `Digest ${quoted(set).join(", ")}`;
+    const header = headerOf(set);
     const right = aka ? { subscriber: known({ k: bytes(k), op: bytes(op), opc: undefined }) } : { password };
     t.like(await read(header, right), { verdict: "verifies", method });
     t.is((await read(header, aka ? { res: bytes("00000000") } : { password: "x" })).verdict, "no-fit");

@@ -131,6 +131,20 @@ test("a NAF logs the mistake in a response, and asks the BSF for nothing more", 
   }
 });
 
+test("inside TLS, a NAF and the proxy name the identifier of plain Digest, and the suite that they expect", async (t) => {
+  const lab = await testLab(t);
+  const me = lab.handset();
+  for (const base of [lab.nafTls, lab.proxy]) {
+    await t.throwsAsync(me.fetch(`${base}whoami`, { uaProtocol: bytes("0100000002") }), {
+      code: "naf-rejected-key",
+    });
+    // The ME tries once more, after a new bootstrap.
+    for (let tries = 0; tries < 2; tries++) {
+      t.regex(await nextReason(lab.outcomes), /ends in 0100000002, and must end in 010001130[123]$/);
+    }
+  }
+});
+
 /** A failure at a NAF whose BSF is elsewhere. `asked` lists the NAF_Ids that are not in its cache. */
 function remoteFailure(ua, asked) {
   const nafId = Buffer.from("naf.example\x01\x00\x01\xc0\x2b", "latin1");
