@@ -87,11 +87,7 @@ async function onUa(
 }
 
 /** The likely mistake behind a Digest response that did not verify. It holds no secret. */
-export async function explainFailedDigest(
-  failure: FailedDigest,
-  context?: NetworkContext,
-): Promise<string | undefined> {
-  if (!context) return undefined;
+export async function explainFailedDigest(failure: FailedDigest, context: NetworkContext): Promise<string> {
   if (Object.values(failure.parameters).join("").length > MOST_HEADER_CHARACTERS)
     return "no cause was sought, because the header is too long";
   if (allowanceOf(context).failures-- <= 0)

@@ -33,7 +33,7 @@ export interface NetworkContext {
   readonly random: Random;
   readonly trace?: Trace;
   /** Finds the likely mistake behind a failure, for the log alone. */
-  readonly explain?: (failure: FailedDigest, context?: NetworkContext) => Promise<string | undefined>;
+  readonly explain?: (failure: FailedDigest, context: NetworkContext) => Promise<string | undefined>;
 }
 
 /** The outcome of a wrong Digest response. Its cause is sought only after the peer has its answer. */
