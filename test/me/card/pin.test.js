@@ -1,0 +1,106 @@
+import test from "ava";
+import { EF_IMSI } from "#dist/apdu/files.js";
+import { CardAccess } from "#dist/me/card/access.js";
+import { IMSI } from "#test/support/lab.js";
+import { bytes } from "#test/support/vectors.js";
+import { presentedPins, wrappedCard } from "#test/support/wrapped-card.js";
+
+const WRONG = "002000010830303030ffffffff";
+
+async function usimOf(card, options = {}) {
+  const access = new CardAccess(card, options);
+  await access.selectApplication("usim");
+  return { access, imsi: () => access.read("usim", EF_IMSI) };
+}
+
+test("the PIN is presented only after access is denied, after the counter, and once", async (t) => {
+  const card = wrappedCard({ pin: "1234" });
+  const { imsi } = await usimOf(card, { pin: "1234" });
+  t.deepEqual([await imsi(), await imsi()], [IMSI, IMSI]);
+  const denied = card.sent.indexOf("00b0000009");
+  t.deepEqual(card.sent.slice(denied + 1, denied + 4), [
+    "00200001",
+    "002000010831323334ffffffff",
+    "00b0000009",
+  ]);
+  t.is(presentedPins(card).length, 1);
+});
+
+test("a disabled PIN is never presented, though an empty VERIFY gives 63C3 and a file wants ADM", async (t) => {
+  const card = wrappedCard();
+  const { access, imsi } = await usimOf(card, { pin: "9999" });
+  t.is(await imsi(), IMSI);
+  t.is(card.inside.raw("00200001"), "63c3");
+  t.is((await access.send(bytes("00d600000108"))).sw, 0x6982);
+  t.deepEqual(presentedPins(card), []);
+});
+
+test("with no PIN given, none is guessed", async (t) => {
+  const card = wrappedCard({ pin: "1234" });
+  await t.throwsAsync((await usimOf(card)).imsi, { code: "pin-required", message: /3 tries left/ });
+  t.deepEqual(presentedPins(card), []);
+});
+
+test("a stored wrong PIN costs one try for each ME, and never the last", async (t) => {
+  const card = wrappedCard({ pin: "1234" });
+  for (const code of ["pin-wrong", "pin-wrong", "pin-last-try", "pin-last-try"]) {
+    const { imsi } = await usimOf(card, { pin: "0000" });
+    await t.throwsAsync(imsi, { code });
+    await t.throwsAsync(imsi, { code });
+  }
+  t.is(card.inside.raw("00200001"), "63c1");
+  t.is(await (await usimOf(card, { pin: "1234", useLastPinTry: true })).imsi(), IMSI);
+});
+
+test("a card that hides its counter is treated as having one try", async (t) => {
+  const card = wrappedCard({ pin: "1234" }, (command) => (command === "00200001" ? "6700" : undefined));
+  await t.throwsAsync((await usimOf(card, { pin: "1234" })).imsi, {
+    code: "pin-last-try",
+    message: /does not say/,
+  });
+  t.deepEqual(presentedPins(card), []);
+});
+
+test("a blocked PIN is not presented", async (t) => {
+  const card = wrappedCard({ pin: "1234" });
+  [WRONG, WRONG, WRONG].forEach(card.inside.raw);
+  await t.throwsAsync((await usimOf(card, { pin: "1234", useLastPinTry: true })).imsi, {
+    code: "pin-blocked",
+  });
+  t.deepEqual(presentedPins(card), []);
+});
+
+test("a PIN whose answer is lost, or is 6Cxx, is not sent again", async (t) => {
+  const lose = () => {
+    throw new Error("no answer");
+  };
+  for (const answer of [lose, () => "6c08"]) {
+    const card = wrappedCard({ pin: "1234" }, (command) => (command === WRONG ? answer() : undefined));
+    const { imsi } = await usimOf(card, { pin: "0000" });
+    await t.throwsAsync(imsi);
+    await t.throwsAsync(imsi);
+    t.deepEqual(presentedPins(card), [WRONG]);
+  }
+});
+
+test("an unknown error is no request for a PIN", async (t) => {
+  for (const sw of ["6f00", "6985", "9804", "6a80", "63c3"]) {
+    const card = wrappedCard({ pin: "1234" }, (command) => (command.startsWith("00b0") ? sw : undefined));
+    await t.throwsAsync((await usimOf(card, { pin: "1234" })).imsi, { code: "card-refused" });
+    t.false(card.sent.some((command) => command.startsWith("0020")));
+  }
+});
+
+test("the PIN goes to the key reference that the FCP names, and to no second one", async (t) => {
+  const fcpWith = (reference) => `620c82027821c6069001808301${reference}9000`;
+  const card = wrappedCard({}, (command) => {
+    if (command.startsWith("00a404")) return fcpWith(command.endsWith("1002") ? "11" : "02");
+    if (command.startsWith("0020")) return command.length === 8 ? "63c3" : "9000";
+    return "6982";
+  });
+  const { access } = await usimOf(card, { pin: "1234" });
+  await access.send(bytes("00b0000001"));
+  await access.selectApplication("isim");
+  await t.throwsAsync(access.send(bytes("00b0000001")), { code: "pin-required", message: /of its own/ });
+  t.deepEqual(presentedPins(card), ["002000110831323334ffffffff"]);
+});
