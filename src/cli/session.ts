@@ -33,7 +33,7 @@ export async function withCard<Result>(
   if (flags.card === undefined) {
     throw badUsage("no card was given", "Give --card or SIMSTRAP_CARD: a card file, pcsc: or at:DEVICE.");
   }
-  const card = await openCard(flags.card, { timeoutMs: timeoutMsOf(flags), onWarning: warn });
+  const card = await interruptible(openCard(flags.card, { timeoutMs: timeoutMsOf(flags), onWarning: warn }));
   try {
     return await interruptible(action(card));
   } finally {

@@ -6,6 +6,7 @@ import { type Clock, systemClock } from "../core/clock.js";
 import type { KeyMode } from "../core/naf-id.js";
 import { type Random, systemRandom } from "../core/random.js";
 import type { Trace } from "../core/trace.js";
+import { Turns } from "../core/turns.js";
 import { parseResolve } from "../wire/resolve.js";
 import { CardAccess } from "./card/access.js";
 import { CardApplication } from "./card/application.js";
@@ -54,7 +55,7 @@ export class Handset implements KeySource {
   readonly #link: WatchedLink | undefined;
   #ownHttp: HttpClient | undefined;
   #gba: GbaFunction | undefined;
-  #queue: Promise<unknown> = Promise.resolve();
+  readonly #turns = new Turns();
 
   constructor(holder: CardLink | SipDigestCredentials, options: MeOptions = {}) {
     const { bsf, home, trace, clock = systemClock, random = systemRandom, onWarning } = options;
@@ -82,7 +83,7 @@ export class Handset implements KeySource {
 
   /** Runs `action` with the card's application selected, and nothing else using the card or the keys. */
   withGba<Result>(action: (gba: GbaFunction) => Promise<Result>): Promise<Result> {
-    return this.#inTurn(async () => {
+    return this.#turns.run(async () => {
       const result = await action((this.#gba ??= await this.#start()));
       // A kept key takes no APDU, so nothing else would notice that the card has gone.
       await this.#link?.checkPresent();
@@ -96,18 +97,12 @@ export class Handset implements KeySource {
   }
 
   forget(): Promise<void> {
-    return this.#inTurn(() => this.#store.wipe());
+    return this.#turns.run(() => this.#store.wipe());
   }
 
   /** Closes its connections. The card stays open, for whoever opened it. */
   close(): void {
     this.#ownHttp?.close();
-  }
-
-  #inTurn<Result>(action: () => Promise<Result>): Promise<Result> {
-    const result = this.#queue.then(action);
-    this.#queue = result.then(nothing, nothing);
-    return result;
   }
 
   async #start(): Promise<GbaFunction> {
@@ -134,5 +129,3 @@ export class Handset implements KeySource {
     return this.#store.wipe();
   }
 }
-
-function nothing(): void {}

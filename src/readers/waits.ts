@@ -1,4 +1,4 @@
-// What the links to real cards share: one command at a time, and none for ever.
+// What the links to real cards share: no wait lasts for ever.
 import { UnreachableError } from "../core/errors.js";
 
 /** `work`, unless `ms` pass first. `who` is what did not answer. */
@@ -17,17 +17,6 @@ export async function within<Result>(
     return await Promise.race([work, late]);
   } finally {
     clearTimeout(timer);
-  }
-}
-
-/** Runs actions one after another. */
-export class Turns {
-  #last: Promise<unknown> = Promise.resolve();
-
-  take<Result>(action: () => Promise<Result>): Promise<Result> {
-    const result = this.#last.then(action);
-    this.#last = result.catch(ignore);
-    return result;
   }
 }
 

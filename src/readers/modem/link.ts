@@ -5,9 +5,10 @@ import { SW } from "../../apdu/status.js";
 import type { CardLink } from "../../core/card-link.js";
 import { InputError, UnreachableError, codeOf } from "../../core/errors.js";
 import { LIMITS } from "../../core/limits.js";
+import { Turns } from "../../core/turns.js";
 import type { RemovableLink } from "../../me/card/watched-link.js";
 import type { OpenCardOptions } from "../link-options.js";
-import { CLOSING_MS, Turns, ignore, linkClosed, within } from "../waits.js";
+import { CLOSING_MS, ignore, linkClosed, within } from "../waits.js";
 import { type Channel, findChannel, unlessRefused } from "./channels.js";
 import { Dialogue, valueOf } from "./dialogue.js";
 import { cardFailure } from "./failures.js";
@@ -79,13 +80,13 @@ class ModemLink implements RemovableLink {
       await this.#closeChannel().catch(ignore);
       if (this.#switchedErrorsOn) await modem.ask("AT+CMEE=0");
     };
-    return (this.#closing ??= within(CLOSING_MS, this.#turns.take(tidy), modem.name, "")
+    return (this.#closing ??= within(CLOSING_MS, this.#turns.run(tidy), modem.name, "")
       .catch(ignore)
       .finally(() => this.port.close()));
   }
 
   #run<Result>(action: () => Promise<Result>): Promise<Result> {
-    return this.#closing ? Promise.reject(linkClosed()) : this.#turns.take(action);
+    return this.#closing ? Promise.reject(linkClosed()) : this.#turns.run(action);
   }
 
   async #closeChannel(): Promise<void> {

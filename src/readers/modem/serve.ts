@@ -4,9 +4,10 @@ import { type Socket, createServer } from "node:net";
 import { ReadStream } from "node:tty";
 import type { CardLink } from "../../core/card-link.js";
 import { UnreachableError } from "../../core/errors.js";
+import { Turns } from "../../core/turns.js";
 import { listen } from "../../network/http/listen.js";
 import { libc } from "../optional.js";
-import { Turns, ignore } from "../waits.js";
+import { ignore } from "../waits.js";
 import { ModemEmulator } from "./emulator.js";
 import { LineSplitter } from "./syntax.js";
 
@@ -36,7 +37,7 @@ export async function serveModemOnPort(card: CardLink, port: number): Promise<Se
   const clients = new Set<Socket>();
   const server = createServer({ noDelay: true, allowHalfOpen: true }, (socket) => {
     clients.add(socket.on("error", ignore).on("close", () => clients.delete(socket)));
-    turns.take(() => converse(modem, socket)).catch(ignore);
+    turns.run(() => converse(modem, socket)).catch(ignore);
   });
   const listening = await listen(server, { host: "127.0.0.1", port, maxConnections: 64 }).catch(
     (error: Error) =>

@@ -3,8 +3,9 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { copy } from "../../core/bytes.js";
 import type { SimstrapError } from "../../core/errors.js";
 import { quote } from "../../core/text.js";
+import { Turns } from "../../core/turns.js";
 import type { RemovableLink } from "../../me/card/watched-link.js";
-import { CLOSING_MS, Turns, ignore, linkClosed, within } from "../waits.js";
+import { CLOSING_MS, ignore, linkClosed, within } from "../waits.js";
 import { pcscFailure } from "./failures.js";
 
 export interface Connection {
@@ -59,7 +60,7 @@ export class PcscLink implements RemovableLink {
   }
 
   close(): Promise<void> {
-    const disconnect = (): Promise<void> => this.#turns.take(() => this.connection.disconnect());
+    const disconnect = (): Promise<void> => this.#turns.run(() => this.connection.disconnect());
     return (this.#closing ??= this.#within(disconnect(), Math.min(CLOSING_MS, this.timeoutMs))
       .catch(ignore)
       .finally(() => this.connection.abandon?.()));
@@ -72,7 +73,7 @@ export class PcscLink implements RemovableLink {
 
   #run<Result>(action: () => Promise<Result>): Promise<Result> {
     if (this.#closing) return Promise.reject(linkClosed());
-    return this.#turns.take(async () => {
+    return this.#turns.run(async () => {
       if (this.#failure) throw this.#failure;
       try {
         return await this.#within(action());
