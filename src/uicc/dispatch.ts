@@ -10,7 +10,7 @@ import { changePin, disablePin, enablePin, unblockPin, verifyPin } from "./comma
 import { readBinary, readRecord, searchRecord, updateBinary, updateRecord } from "./commands/read-update.js";
 import { manageSecureChannel, transactData } from "./commands/secure-channel.js";
 import { select, status } from "./commands/select.js";
-import { type Card, type Outcome, type Session, type Step, wrongLe } from "./session.js";
+import { type Card, type Outcome, type Session, type Step, malformedData, wrongLe } from "./session.js";
 
 const COMMANDS = new Map<number, (step: Step) => Outcome>([
   [INS.select, select],
@@ -105,8 +105,8 @@ export function dispatch(
   try {
     return deliver(step, handler(step));
   } catch (error) {
-    // A decoder has refused the data field. That of the even AUTHENTICATE is made only of lengths and values.
-    if (error instanceof RefusedError) return only(ins === INS.authenticate ? SW.wrongLength : SW.wrongData);
+    // A decoder has refused the data field.
+    if (error instanceof RefusedError) return only(malformedData(command));
     return only(SW.technicalProblem);
   }
 }

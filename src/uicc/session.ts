@@ -1,5 +1,5 @@
 // All that a card forgets at a reset, and what a command's handler is given.
-import type { Command } from "../apdu/command.js";
+import { type Command, INS } from "../apdu/command.js";
 import type { FileDeclaration, Place } from "../apdu/files.js";
 import type { Response } from "../apdu/response.js";
 import type { Application } from "../apdu/services.js";
@@ -100,4 +100,9 @@ export type Outcome = number | Uint8Array | Response;
 export function wrongLe({ command: { le }, transport }: Step, length: number): number | undefined {
   const fits = transport === "t0" ? le === length : le === undefined || le >= length;
   return fits ? undefined : SW.wrongLe | (length & 0xff);
+}
+
+/** The status for a data field that breaks its format. TS 31.102 7.3.2 does not allow AUTHENTICATE 6A80. */
+export function malformedData({ ins }: Command): number {
+  return ins === INS.authenticate || ins === INS.authenticateOdd ? SW.wrongLength : SW.wrongData;
 }

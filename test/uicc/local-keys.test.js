@@ -91,8 +91,8 @@ test("a request with any one byte of a field changed is refused, and changes not
   t.is(derive(card, localKeyWith({ iccid: "00".repeat(10) })), "9862");
   t.is(derive(card, localKeyWith({ btid: "another@bsf.example" })), "9862");
   for (const requestMac of ["", KEY.requestMac.slice(0, 2), `${KEY.requestMac}00`])
-    t.is(derive(card, { ...KEY, requestMac }), "6a80");
-  t.is(derive(card, localKeyWith({ uiccAppId: "00".repeat(17) })), "6a80");
+    t.is(derive(card, { ...KEY, requestMac }), "6700");
+  t.is(derive(card, localKeyWith({ uiccAppId: "00".repeat(17) })), "6700");
   t.is(card.uicc.serialize(), before);
 });
 
@@ -153,7 +153,7 @@ test("data and response may each go in several blocks, and a block may be sent a
     ["0089208601", "6985"],
     [`00898086${lv(`${data}00`)}`, "6700"],
     ["008980860473821001", "6700"],
-    [`00898086${lv(tlv("53", "00"))}`, "6a80"],
+    [`00898086${lv(tlv("53", "00"))}`, "6700"],
     ["0089108600", "6a86"],
   ];
   for (const [command, response] of steps) t.is(raw(command), response, command);

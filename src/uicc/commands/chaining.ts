@@ -5,7 +5,7 @@ import { SW } from "../../apdu/status.js";
 import { tlvHeader } from "../../apdu/tlv.js";
 import { EMPTY, concat, copy } from "../../core/bytes.js";
 import { LIMITS } from "../../core/limits.js";
-import { type Outcome, type Step, type Transfer, wrongLe } from "../session.js";
+import { type Outcome, type Step, type Transfer, malformedData, wrongLe } from "../session.js";
 
 /** Takes a whole object, and gives the response's object or a status word. */
 type Procedure = (data: Uint8Array) => Uint8Array | number;
@@ -19,7 +19,7 @@ function receive(
   channel.transfer = undefined;
   const bytes = concat(before, command.data);
   if (command.data.length > 0) {
-    if (bytes[0] !== CHAINED_TAG) return SW.wrongData;
+    if (bytes[0] !== CHAINED_TAG) return malformedData(command);
     // No flag marks the last block: the object's own length does.
     const end = tlvHeader(bytes)?.end;
     if (end !== undefined && (end > LIMITS.chainedDataBytes || end < bytes.length)) return SW.wrongLength;
