@@ -91,7 +91,7 @@ test("a file that cannot be a card is refused, left as it was, and left unlocked
   await t.throwsAsync(openCardFile(scratch()), { message: /is a folder/ });
   for (const [text, code] of [
     ["{", "bad-card-file"],
-    ['{"format":"simstrap-card","version":9}', "card-file-too-new"],
+    ['{"format":"simstrap-card","version":9}', "newer-format"],
     [" ".repeat(2 ** 22 + 1), "over-limit"],
   ]) {
     fs.writeFileSync(path, text);

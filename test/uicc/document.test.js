@@ -47,7 +47,7 @@ test("a version 1 card opens with its PIN tries, SQN, GBA keys, local keys and c
 
 test("a newer version is refused as newer, whatever else it holds", (t) => {
   t.throws(() => Uicc.parse('{"format": "simstrap-card", "version": 2, "new": 1}'), {
-    code: "card-file-too-new",
+    code: "newer-format",
     message: /version 2/,
   });
 });

@@ -188,7 +188,7 @@ function topFields(text: string, source: string): Top {
   }
   if (typeof version === "number" && version > VERSION) {
     throw new InputError(
-      "card-file-too-new",
+      "newer-format",
       `${source} has format version ${version}, and this simstrap reads up to ${VERSION}`,
       {
         hint: "Upgrade simstrap. The file has not been changed.",
