@@ -80,3 +80,31 @@ export function checkSameKey(what: string, came: Uint8Array | undefined, expecte
   if (left !== right)
     throw new Broken(`${what}: ${left}`, right ? `another value: ${right}` : "none", [left, right]);
 }
+
+export function needOf<Context>(
+  name: string,
+  has: (context: Context) => unknown,
+  reason: string,
+): Need<Context> {
+  return { name, missing: async (context) => ((await has(context)) ? undefined : reason) };
+}
+
+/** Steps that many cases stand on. If they break, the first case fails and the others are skipped for `reason`. */
+export function prerequisite<Context extends object>(
+  name: string,
+  steps: (context: Context) => Promise<void>,
+  reason: string,
+): Need<Context> {
+  const failed = new WeakSet<Context>();
+  return {
+    name,
+    async missing(context) {
+      if (failed.has(context)) return reason;
+      await steps(context).catch((error: unknown) => {
+        if (!(error instanceof Skipped)) failed.add(context);
+        throw error;
+      });
+      return undefined;
+    },
+  };
+}

@@ -80,8 +80,9 @@ async function judge<Context>(
     return { verdict: "pass", detail: mask((await steps(context)) ?? "") };
   } catch (thrown) {
     if (thrown instanceof Skipped) return { verdict: "skip", detail: mask(thrown.message) };
-    const error =
-      thrown instanceof RefusedError ? new Broken("each step to succeed", thrown.message) : thrown;
+    // A PIN that is missing or wrong says nothing of the target, and would fail every case.
+    const isRefusal = thrown instanceof RefusedError && !thrown.code.startsWith("pin-");
+    const error = isRefusal ? new Broken("each step to succeed", thrown.message) : thrown;
     if (!(error instanceof Broken)) throw error;
     const keys = options.showSecrets ? [] : [...error.secrets].sort((a, b) => b.length - a.length);
     const [expected, came] = [error.expected, error.came].map((text) =>

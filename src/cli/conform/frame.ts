@@ -9,6 +9,7 @@ import { reportJunit } from "../../conformance/reports/junit.js";
 import { resultText, summaryText } from "../../conformance/reports/text.js";
 import { type Report, type Result, runSuite, selectCases, tally } from "../../conformance/run.js";
 import { followLinks, writeFailure, writeFileAtomic } from "../../core/atomic-file.js";
+import { terminalIdFrom } from "../../me/local-keys/identifiers.js";
 import { wantsColour } from "../../trace/formats/text.js";
 import { badUsage, repeated } from "../arguments.js";
 import type { TraceFlags } from "../flags.js";
@@ -47,8 +48,8 @@ function checkReportPaths(flags: ConformFlags): void {
     } catch (error) {
       throw writeFailure(path, error);
     }
-    if (statSync(place(path), { throwIfNoEntry: false })?.isDirectory())
-      throw badUsage(`--${format} names a folder, and needs a file`);
+    if (statSync(place(path), { throwIfNoEntry: false })?.isFile() === false)
+      throw badUsage(`--${format} names a folder or a device, and needs a plain file`);
   }
 }
 
@@ -109,4 +110,12 @@ export function defineSuite<Flags extends TraceFlags, Target, Context>(
       print(flags, reportDocument(report), ["", summaryText(report.results)]);
       if (tally(report.results).fail > 0) process.exitCode = 1;
     });
+}
+
+export function addForbiddenTerminalFlag(command: Command): Command {
+  return command.option(
+    "--forbidden-terminal-id <id>",
+    "a terminal that the target must refuse",
+    terminalIdFrom,
+  );
 }

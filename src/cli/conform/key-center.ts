@@ -1,8 +1,37 @@
 import type { Command } from "commander";
+import { keyCenterSuite } from "../../conformance/key-center/suite.js";
 import { badUsage } from "../arguments.js";
+import { meOptions } from "../me-options.js";
+import { warn } from "../output.js";
+import { withCard } from "../session.js";
+import { type TerminalFlags, addTerminalFlags, terminalOptions } from "../terminal-flags.js";
+import { addForbiddenTerminalFlag, defineSuite } from "./frame.js";
+
+interface Flags extends TerminalFlags {
+  readonly forbiddenTerminalId?: Uint8Array;
+}
 
 export function define(command: Command): void {
-  command.action(() => {
-    throw badUsage("this command is not built yet");
-  });
+  defineSuite(
+    addForbiddenTerminalFlag(addTerminalFlags(command)),
+    keyCenterSuite,
+    async (flags: Flags, run) => {
+      const { mode, forbiddenTerminalId } = flags;
+      if (mode !== undefined && mode !== "auto" && mode !== "u")
+        throw badUsage("Ks_local needs GBA_U, so --mode takes auto or u here");
+      // A terminal uses one credential, and the suite tries both.
+      const terminal = {
+        ...(await terminalOptions({ ...flags, pskFile: undefined })),
+        ...(await terminalOptions(flags)),
+      };
+      if (!terminal.certificate && !terminal.psk) {
+        throw badUsage(
+          "the suite needs the credentials of a terminal",
+          "Give --cert and --key, --psk-file, or both.",
+        );
+      }
+      const me = { ...(await meOptions(flags)), mode, onWarning: warn };
+      return withCard(flags, (link) => run({ link, me, terminal, forbiddenTerminalId }));
+    },
+  );
 }

@@ -1,8 +1,7 @@
 import type { Command } from "commander";
-import { badUsage } from "../arguments.js";
+import { shippedVectors, vectorsSuite } from "../../conformance/vectors/suite.js";
+import { defineSuite } from "./frame.js";
 
 export function define(command: Command): void {
-  command.action(() => {
-    throw badUsage("this command is not built yet");
-  });
+  defineSuite(command.option("--json", "print JSON"), vectorsSuite, (_flags, run) => run(shippedVectors));
 }

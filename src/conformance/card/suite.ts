@@ -1,0 +1,21 @@
+import type { Suite } from "../case.js";
+import { AKA_CASES } from "./aka.js";
+import { FILE_CASES } from "./files.js";
+import { GBA_CASES } from "./gba.js";
+import { LOCAL_KEY_CASES } from "./local-keys.js";
+import { PIN_CASES } from "./pin.js";
+import { STATUS_CASES } from "./status-words.js";
+import { type CardCase, type CardTarget, type TestedCard, openTestedCard } from "./tested-card.js";
+
+/** Whatever the last case left selected, this one starts in the application's ADF. */
+function inApplication(written: CardCase): CardCase {
+  return { ...written, steps: (card) => card.enter().then(() => written.steps(card)) };
+}
+
+export const cardSuite: Suite<CardTarget, TestedCard> = {
+  name: "card",
+  cases: [FILE_CASES, STATUS_CASES, PIN_CASES, AKA_CASES, GBA_CASES, LOCAL_KEY_CASES]
+    .flat()
+    .map(inApplication),
+  open: openTestedCard,
+};

@@ -1,0 +1,152 @@
+// The card under test, which the suite knows only through its APDUs.
+import type { Command } from "../../apdu/command.js";
+import { exchange } from "../../apdu/exchange.js";
+import type { Fcp } from "../../apdu/fcp.js";
+import { octets } from "../../apdu/file-codecs.js";
+import { selectApplication } from "../../apdu/file-commands.js";
+import { type FileDeclaration, type Place, SERVICE_TABLE } from "../../apdu/files.js";
+import type { LocalKeyDialect } from "../../apdu/local-key.js";
+import type { Response } from "../../apdu/response.js";
+import { APPLICATIONS, type Application } from "../../apdu/services.js";
+import { SW, describeStatus, isOk } from "../../apdu/status.js";
+import type { CardLink } from "../../core/card-link.js";
+import { InputError, RefusedError } from "../../core/errors.js";
+import { type Random, systemRandom } from "../../core/random.js";
+import type { MacHash, Subscriber } from "../../core/subscriber.js";
+import type { Trace } from "../../core/trace.js";
+import { CardAccess } from "../../me/card/access.js";
+import {
+  type ApplicationProfile,
+  readApplication,
+  readDirectory,
+  readIccid,
+} from "../../me/card/discovery.js";
+import type { PinOptions } from "../../me/card/pin.js";
+import { WatchedLink } from "../../me/card/watched-link.js";
+import { type KeyUsers, type LocalKeyChoice, keyUsersOf } from "../../me/local-keys/identifiers.js";
+import { type Case, broken, check } from "../case.js";
+
+export interface CardTarget extends PinOptions, LocalKeyChoice {
+  readonly link: CardLink;
+  /** The card's subscriber is among them. Without them, the cases that need its keys are skipped. */
+  readonly subscribers?: readonly Subscriber[];
+  /** By default the USIM, if the card has one. */
+  readonly app?: Application;
+  /** A Terminal_ID that the card's local policy forbids. */
+  readonly forbiddenTerminalId?: Uint8Array;
+}
+
+/** What one case has found out about the card, for the next to start from. */
+interface Learned {
+  /** No SQN above this has been sent to the card, or accepted by it. */
+  sqn?: number;
+  macHash?: MacHash;
+  dialect?: LocalKeyDialect;
+  localKeySlots?: number;
+}
+
+export type CardCase = Case<TestedCard>;
+
+export class TestedCard {
+  readonly learned: Learned = {};
+  readonly random: Random = systemRandom;
+
+  constructor(
+    readonly target: CardTarget,
+    readonly access: CardAccess,
+    readonly iccid: string,
+    readonly profile: ApplicationProfile,
+    readonly services: readonly number[],
+    readonly subscriber: Subscriber | undefined,
+    readonly users: KeyUsers,
+  ) {}
+
+  /** Unlike `access.send`, it never presents the PIN. */
+  send(command: Command): Promise<Response> {
+    return exchange(this.access.link, command);
+  }
+
+  /** Makes the application's ADF the current directory. */
+  async enter(): Promise<void> {
+    const { type, aid } = this.profile;
+    if (await this.access.selectApplication(type, aid)) return;
+    checkStatus("SELECT of the application", await this.send(selectApplication(aid)), SW.ok);
+  }
+
+  /** Resets the card, and leaves the application selected with its PIN verified. */
+  async reset(): Promise<void> {
+    await this.access.link.reset();
+    await this.unlock();
+  }
+
+  /** Reading the service table has the PIN presented, if the card wants it. */
+  async unlock(): Promise<void> {
+    await this.enter();
+    await this.content(SERVICE_TABLE[this.profile.type]);
+  }
+
+  placeOf(file: FileDeclaration): Place {
+    return file.id[this.profile.type] === undefined ? "mf" : this.profile.type;
+  }
+
+  async select(file: FileDeclaration): Promise<Fcp> {
+    const fcp = await this.access.select(this.placeOf(file), file);
+    return fcp ?? broken(`${file.name} to be present`, "it is absent or deactivated");
+  }
+
+  async content(file: FileDeclaration): Promise<Uint8Array> {
+    const content = await this.access.read(this.placeOf(file), { ...file, codec: octets });
+    return content ?? broken(`${file.name} to have content`, "it is absent or empty");
+  }
+
+  /** Every record, blank or not. */
+  records(file: FileDeclaration): Promise<Uint8Array[]> {
+    return this.access.readRecords(this.placeOf(file), { ...file, codec: octets });
+  }
+}
+
+/** 91xx counts as 9000. */
+export function checkStatus(what: string, { sw }: Pick<Response, "sw">, ...allowed: number[]): void {
+  const expected = `${what} to get ${allowed.map(describeStatus).join(" or ")}`;
+  check(allowed.includes(isOk(sw) ? SW.ok : sw), expected, describeStatus(sw));
+}
+
+export function checkRefused(what: string, { sw }: Pick<Response, "sw">): void {
+  check(sw >> 8 >= 0x64 && !isOk(sw), `${what} to be refused`, describeStatus(sw));
+}
+
+function subscriberOf(list: readonly Subscriber[], iccid: string, imsi?: string): Subscriber {
+  const found = list.find((one) => one.imsi === imsi) ?? list.find((one) => one.iccid === iccid);
+  if (found) return found;
+  throw new InputError(
+    "card-not-in-file",
+    `no subscriber has this card's ${imsi ? `IMSI ${imsi} or ` : ""}ICCID ${iccid}`,
+    {
+      hint: "Check --subscribers. Without it, only the cases that need no keys run.",
+    },
+  );
+}
+
+export async function openTestedCard(target: CardTarget, trace: Trace): Promise<TestedCard> {
+  const users = keyUsersOf(target);
+  const access = new CardAccess(new WatchedLink(target.link, trace), target);
+  // A PIN or ADM that an earlier program has verified would otherwise last until a case resets the card.
+  if (access.link.atr) await access.link.reset();
+  const iccid = await readIccid(access);
+  const directory = await readDirectory(access);
+  let imsi: string | undefined;
+  // The USIM comes first, since its IMSI finds the subscriber.
+  for (const entry of APPLICATIONS.flatMap((type) => directory.filter((one) => one.type === type))) {
+    const aid = await access.selectApplication(entry.type, entry.aid);
+    if (!aid) continue;
+    const profile = await readApplication(access, { ...entry, aid });
+    imsi ??= profile.imsi;
+    if (entry.type !== (target.app ?? entry.type)) continue;
+    const services = (await access.read(entry.type, SERVICE_TABLE[entry.type])) ?? [];
+    const subscriber = target.subscribers && subscriberOf(target.subscribers, iccid, imsi);
+    return new TestedCard(target, access, iccid, profile, services, subscriber, users);
+  }
+  throw new RefusedError("no-application", `the card has no ${target.app?.toUpperCase() ?? "USIM or ISIM"}`, {
+    hint: "`simstrap card info` shows what it has.",
+  });
+}

@@ -1,0 +1,23 @@
+// The terminal's TLS connection, with credentials that are right or wrong.
+import type { ConnectionOptions } from "node:tls";
+import type { Clock } from "../../core/clock.js";
+import type { MeOptions } from "../../me/handset.js";
+import { type Dial, standardDial } from "../../me/http/dial.js";
+import { pskDial } from "../../me/http/psk-dial.js";
+import type { TerminalCredentials } from "../../me/local-keys/key-center-client.js";
+
+export function dialWith(
+  options: MeOptions,
+  { certificate, psk }: TerminalCredentials,
+  tls: ConnectionOptions = {},
+): Dial {
+  return psk ? pskDial(options, () => psk, tls) : standardDial(options, { ...certificate, ...tls });
+}
+
+/** A terminal's certificate, from a CA that nobody knows. */
+export async function strangerCertificate(clock: Clock): Promise<TerminalCredentials["certificate"]> {
+  const { Authority } = await import("../../network/pki/authority.js");
+  const authority = await Authority.open(await Authority.generate("simstrap conform", clock), clock);
+  const { cert, key } = await authority.issueForTls(["stranger.test"], "clientAuth");
+  return { cert, key };
+}

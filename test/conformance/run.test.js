@@ -1,0 +1,94 @@
+import { fileURLToPath } from "node:url";
+import test from "ava";
+import { broken } from "#dist/conformance/case.js";
+import { reportHtml } from "#dist/conformance/reports/html.js";
+import { reportDocument } from "#dist/conformance/reports/json.js";
+import { reportJunit } from "#dist/conformance/reports/junit.js";
+import { resultText } from "#dist/conformance/reports/text.js";
+import { runSuite } from "#dist/conformance/run.js";
+import { RefusedError, UnreachableError } from "#dist/core/errors.js";
+import { run } from "#test/support/process.js";
+import { SECRETS, sampleSuite } from "./sample.js";
+
+const text = ({ results }) => results.map((result) => resultText(result, 8)).join("");
+const everyForm = (report) => [
+  text(report),
+  JSON.stringify(reportDocument(report)),
+  reportJunit(report),
+  reportHtml(report),
+];
+const suiteOf = (changes, close) => ({
+  ...sampleSuite,
+  close,
+  cases: [{ ...sampleSuite.cases[0], ...changes }],
+});
+const verdictOf = async (changes, options) =>
+  (await runSuite(suiteOf(changes), undefined, options)).results[0];
+
+test("a broken shall fails and a broken should warns, each with its own exchange", async (t) => {
+  const { summary, results } = reportDocument(await runSuite(sampleSuite));
+  t.deepEqual(summary, { pass: 1, fail: 1, warn: 1, skip: 1 });
+  t.deepEqual(
+    results.map(({ verdict, exchange }) => [verdict, exchange?.map(({ type }) => type)]),
+    [
+      ["pass", undefined],
+      ["fail", ["apdu", "apdu"]],
+      ["warn", ["http-response"]],
+      ["skip", undefined],
+    ],
+  );
+});
+
+test("no report shows a PIN or a key, even one that a peer echoes, unless it is asked to", async (t) => {
+  for (const showSecrets of [false, true]) {
+    for (const form of everyForm(await runSuite(sampleSuite, undefined, { showSecrets }))) {
+      for (const secret of Object.values(SECRETS)) t.is(form.includes(secret), showSecrets);
+    }
+  }
+});
+
+test("a target's text can neither drive a terminal nor start a line", async (t) => {
+  const lines = text(await runSuite(sampleSuite)).split("\n");
+  t.false(lines.some((line) => /[\p{Cc}\u202e]/u.test(line)));
+  t.is(lines.filter((line) => /^\S/.test(line)).length, sampleSuite.cases.length);
+});
+
+test("a missing need, or a destructive case that was not asked for, skips the steps", async (t) => {
+  const steps = () => broken("no run", "a run");
+  t.like(await verdictOf({ steps, needs: [{ missing: () => "no luck" }] }), {
+    verdict: "skip",
+    detail: "no luck",
+  });
+  t.like(await verdictOf({ steps, destructive: true }), { verdict: "skip" });
+  t.like(await verdictOf({ steps, destructive: true }, { destructive: true }), { verdict: "fail" });
+});
+
+test("a refusal breaks a case, and any other error ends the run and closes the suite", async (t) => {
+  const steps = () => Promise.reject(new RefusedError("bad-xml", "it is not XML"));
+  t.like(await verdictOf({ steps }), { verdict: "fail", came: "it is not XML" });
+  for (const error of [
+    new UnreachableError("timeout", "late"),
+    new RefusedError("pin-wrong", "no"),
+    new TypeError("ours"),
+  ]) {
+    let closed = false;
+    await t.throwsAsync(runSuite(suiteOf({ steps: () => Promise.reject(error) }, () => (closed = true))), {
+      is: error,
+    });
+    t.true(closed);
+  }
+});
+
+test("cases are chosen by id or by group, and an unknown name is refused", async (t) => {
+  const { results } = await runSuite(sampleSuite, undefined, { only: ["b", "a.pass"] });
+  t.deepEqual(
+    results.map(({ id }) => id),
+    ["a.pass", "b.warn", "b.skip"],
+  );
+  await t.throwsAsync(runSuite(sampleSuite, undefined, { only: ["a.p"] }), { code: "unknown-case" });
+});
+
+test("the list of cases in the docs is that of the suites", async (t) => {
+  const script = fileURLToPath(new URL("../../scripts/conformance-cases.js", import.meta.url));
+  t.like(await run(process.execPath, [script, "--check"]), { status: 0, stderr: "" });
+});

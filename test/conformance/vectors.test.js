@@ -1,0 +1,44 @@
+import test from "ava";
+import { runSuite } from "#dist/conformance/run.js";
+import { shippedVectors, vectorsSuite } from "#dist/conformance/vectors/suite.js";
+import { testFaults, unpassed } from "./support.js";
+
+/** Each fault is the last digit of one answer, in the last set that has it. */
+const FAULTS = Object.entries({
+  "milenage.functions": "f5star",
+  "milenage.gsm": "kc",
+  "milenage.auts": "auts",
+  "tuak.functions": "f1star",
+  "tuak.keccak": "out",
+  "xor.vector": "autn",
+  "digest.response": "response",
+  "gba.ks-naf": "ksNaf",
+  "gba.chain": "autnStarSha256",
+  "gba.ub": "rspauth",
+  "gba.local-key": "responseMac",
+}).map(([caughtBy, field]) => ({ caughtBy, field, does: `has another ${field}` }));
+
+const altered = (field) => (file) => {
+  const last = new RegExp(`^(.*"${field}":"\\w*)(\\w)"`);
+  const text = JSON.stringify(shippedVectors(file));
+  return JSON.parse(text.replace(last, (_, start, digit) => `${start}${digit === "0" ? 1 : 0}"`));
+};
+
+testFaults(vectorsSuite, FAULTS, (t, fault, options) =>
+  runSuite(vectorsSuite, fault ? altered(fault.field) : shippedVectors, options),
+);
+
+test("every known answer is reproduced, with all of the published sets", async (t) => {
+  const report = await runSuite(vectorsSuite, shippedVectors);
+  t.deepEqual(unpassed(report), []);
+  const counts = Object.fromEntries(report.results.map(({ id, detail }) => [id, detail]));
+  t.like(counts, { "milenage.functions": "20 sets", "milenage.gsm": "19 sets", "tuak.functions": "6 sets" });
+});
+
+test("a value that no set has an answer for is a failure, and so is an empty file", async (t) => {
+  const renamed = (file) => JSON.parse(JSON.stringify(shippedVectors(file)).replaceAll('"f2"', '"res"'));
+  const came = async (source) =>
+    (await runSuite(vectorsSuite, source, { only: ["milenage.functions"] })).results[0].came;
+  t.is(await came(renamed), "none for f2");
+  t.is(await came(() => ({ sets: [] })), "none for any");
+});
