@@ -16,6 +16,7 @@ function ava(flags, seconds, stdio) {
     program,
     "--match=*property:*",
     "--serial",
+    "--concurrency=1",
     `--timeout=${Math.ceil(seconds) * 4 + 300}s`,
     ...flags,
   ];
