@@ -10,6 +10,7 @@ import type { CardLink } from "../core/card-link.js";
 import { InputError, RefusedError, codeOf } from "../core/errors.js";
 import { LIMITS, overLimit, sizeText } from "../core/limits.js";
 import { type Random, systemRandom } from "../core/random.js";
+import { Turns } from "../core/turns.js";
 import type { LocalKeyId } from "../crypto/local-key.js";
 import {
   type ConnectionKeys,
@@ -79,7 +80,8 @@ class SecureChannel implements CardLink {
   readonly atr = undefined;
   #master: Master | undefined;
   #connection: Connection | undefined;
-  #queue: Promise<unknown> = Promise.resolve();
+  /** The blocks of two messages must not mix. */
+  readonly #turns = new Turns();
 
   constructor(
     private readonly link: CardLink,
@@ -88,7 +90,7 @@ class SecureChannel implements CardLink {
   ) {}
 
   transmit(command: Uint8Array): Promise<Uint8Array> {
-    return this.#inTurn(() =>
+    return this.#turns.run(() =>
       renewing(
         () => this.#transact(command),
         () => this.#endConnection(),
@@ -97,14 +99,14 @@ class SecureChannel implements CardLink {
   }
 
   reset(): Promise<void> {
-    return this.#inTurn(() => {
+    return this.#turns.run(() => {
       this.#master = this.#connection = undefined;
       return this.link.reset();
     });
   }
 
   close(): Promise<void> {
-    return this.#inTurn(() => this.#endMaster());
+    return this.#turns.run(() => this.#endMaster());
   }
 
   async connect(): Promise<Connection> {
@@ -112,13 +114,6 @@ class SecureChannel implements CardLink {
       () => this.#newConnection(),
       () => this.#endMaster(),
     ));
-  }
-
-  /** The blocks of two messages must not mix. */
-  #inTurn<T>(step: () => Promise<T>): Promise<T> {
-    const result = this.#queue.then(step);
-    this.#queue = result.catch(() => undefined);
-    return result;
   }
 
   async #manage(step: string, procedure: number, data: Uint8Array): Promise<wire.SecureChannelData> {

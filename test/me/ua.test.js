@@ -208,3 +208,17 @@ test("requests at once share one bootstrap, and none is taken for a replay", asy
   }
   t.deepEqual([...new Set(lab.outcomes.map(({ result }) => result))].sort(), ["challenged", "ok"]);
 });
+
+for (const maxVersion of ["TLSv1.2", "TLSv1.3"]) {
+  test(`a new connection resumes the session of the last one in ${maxVersion}`, async (t) => {
+    const authority = await Authority.open(await Authority.generate("test CA", Date.now), Date.now);
+    const tls = { ...(await authority.issueForTls(["scripted.localhost"], "serverAuth")), maxVersion };
+    const answer = ({ socket }, response) =>
+      response.setHeader("Connection", "close").end(String(socket.isSessionReused()));
+    const { url } = await scriptedServer(t, answer, { tls });
+    const me = new MobileEquipment(cardFor(), { ca: authority.pem });
+    const seen = [];
+    for (let i = 0; i < 3; i++) seen.push(await (await me.fetch(url)).text());
+    t.deepEqual(seen, ["false", "true", "true"]);
+  });
+}

@@ -4,7 +4,7 @@ import type { HeaderLines, Trace } from "../../core/trace.js";
 import { headerValue } from "../../wire/http.js";
 import { isTls } from "../../wire/tls/session.js";
 import { Connection } from "./connection.js";
-import { type Dial, type NetworkOptions, standardDial } from "./dial.js";
+import { type Dial, type NetworkOptions, resumingDial } from "./dial.js";
 import { isClosedConnection, networkFailure, timedOut } from "./failures.js";
 import type { HttpRequest, HttpResponse, HttpSender } from "./messages.js";
 import { LiveResponse } from "./response.js";
@@ -30,7 +30,7 @@ export class HttpClient implements HttpSender {
 
   constructor(
     options: NetworkOptions & { trace?: Trace },
-    private readonly dial: Dial = standardDial(options),
+    private readonly dial: Dial = resumingDial(options),
   ) {
     this.#timeoutMs = options.timeoutMs ?? LIMITS.timeoutMs;
     this.#trace = options.trace;

@@ -2,9 +2,10 @@
 import { once } from "node:events";
 import { type Socket, connect, isIP } from "node:net";
 import type { ConnectionOptions, TLSSocket } from "node:tls";
+import { BoundedMap } from "../../core/bounded-map.js";
 import type { Field, Party, Trace } from "../../core/trace.js";
 import { hostOf, tcpTarget } from "../../wire/resolve.js";
-import { cipherSuiteOf } from "../../wire/tls/session.js";
+import { cipherSuiteOf, isTls } from "../../wire/tls/session.js";
 
 export interface NetworkOptions {
   /** Of each wait on a server. 10 seconds by default. */
@@ -94,5 +95,27 @@ export function standardDial(options: NetworkOptions & { trace?: Trace }, tls: C
     const secure = await openTls(url, options, { ...tls, socket }, signal);
     traceHandshake(secure, peer, options.trace);
     return secure;
+  };
+}
+
+/** TS 33.222 5.3.1.5 */
+const SESSION_LIFETIME_MS = 24 * 3600 * 1000;
+const REMEMBERED_ORIGINS = 64;
+
+/** `standardDial`, offering each origin its last TLS session. A resumed connection shows no certificate. */
+export function resumingDial(options: NetworkOptions & { trace?: Trace }, tls: ConnectionOptions = {}): Dial {
+  const sessions = new BoundedMap<string, { session?: Buffer; until: number }>(REMEMBERED_ORIGINS);
+  return async (url, peer, signal) => {
+    const last = sessions.get(url.origin);
+    sessions.delete(url.origin);
+    const session = last && last.until > Date.now() ? last.session : undefined;
+    const socket = await standardDial(options, { ...tls, session })(url, peer, signal);
+    if (!isTls(socket)) return socket;
+    const until = last && socket.isSessionReused() ? last.until : Date.now() + SESSION_LIFETIME_MS;
+    const keep = (next?: Buffer): void => void sessions.set(url.origin, { session: next, until });
+    // In TLS 1.3 a session can be resumed only with a ticket, which comes after the handshake.
+    if (socket.isSessionReused()) keep(session);
+    else if (socket.getProtocol() === "TLSv1.2") keep(socket.getSession());
+    return socket.on("session", keep);
   };
 }

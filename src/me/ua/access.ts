@@ -4,7 +4,7 @@ import { InputError } from "../../core/errors.js";
 import { TLS_VERSIONS, type TlsVersion, onlyVersion } from "../../wire/tls/session.js";
 import type { MeContext } from "../context.js";
 import { HttpClient } from "../http/client.js";
-import { type NetworkOptions, standardDial } from "../http/dial.js";
+import { type NetworkOptions, resumingDial } from "../http/dial.js";
 import { UaClient } from "./client.js";
 import type { UaRequest } from "./digest-client.js";
 import type { KeySource } from "./key-source.js";
@@ -54,9 +54,9 @@ export function openUaClient(
   const tls = tlsOptions(access);
   const http = new HttpClient(
     network,
-    access.psk ? gbaPskDial(keys, access, network, tls) : standardDial(network, tls),
+    access.psk ? gbaPskDial(keys, access, network, tls) : resumingDial(network, tls),
   );
-  const anonymousHttp = new HttpClient(network, standardDial(network, onlyVersion(access.tlsVersion)));
+  const anonymousHttp = new HttpClient(network, resumingDial(network, onlyVersion(access.tlsVersion)));
   return {
     client: new UaClient({ keys, http, anonymousHttp, userAgent: options.userAgent }, context),
     close: () => [http, anonymousHttp].forEach((each) => each.close()),

@@ -7,6 +7,7 @@ import { quote } from "../../core/text.js";
 import type { NamedPsk } from "../../wire/psk-file.js";
 import type { PskGrant } from "../http/psk-server.js";
 import type { TrustedTerminal } from "./policy.js";
+import { nameText } from "../../wire/pki/certificate.js";
 
 type TerminalIds = TrustedTerminal["terminalIds"];
 
@@ -62,5 +63,5 @@ export class Terminals {
 }
 
 function nameOf({ subject, serialNumber }: X509Certificate): string {
-  return `the certificate ${quote((subject || serialNumber).replaceAll("\n", ", "))}`;
+  return `the certificate ${quote(nameText(subject) || serialNumber)}`;
 }
