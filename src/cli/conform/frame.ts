@@ -89,7 +89,8 @@ export function defineSuite<Flags extends TraceFlags, Target, Context>(
     .option("--destructive", "also run the cases that could lock a real card or move its SQN far")
     .option("--junit <file>", "write a JUnit XML report")
     .option("--html <file>", "write a report as one HTML page")
-    .action(async (flags: Flags & ConformFlags) => {
+    .action(async () => {
+      const flags = command.opts<Flags & ConformFlags>();
       if (flags.list) return list(suite, flags);
       const { only, destructive, showSecrets, json } = flags;
       const idWidth = Math.max(...selectCases(suite, only).map(({ id }) => id.length));
