@@ -1,28 +1,29 @@
+// The phones of a run. Between visits a phone is little more than its card, so that 100,000 of them fit.
+import { systemClock } from "../core/clock.js";
+import { systemRandom } from "../core/random.js";
 import type { Subscriber } from "../core/subscriber.js";
-import { Handset, type MeOptions } from "../me/handset.js";
-import type { HttpRequest, HttpResponse, HttpSender } from "../me/http/messages.js";
+import { CardAccess } from "../me/card/access.js";
+import { CardApplication } from "../me/card/application.js";
+import { chooseApplication, readIccid } from "../me/card/discovery.js";
+import type { MeContext } from "../me/context.js";
+import { GbaFunction } from "../me/gba-function.js";
+import type { MeOptions } from "../me/handset.js";
+import type { HttpSender } from "../me/http/messages.js";
+import { KeyRing } from "../me/keys/key-ring.js";
+import { EMPTY_STATE, MemoryStateStore, type StoredTmpi } from "../me/keys/state.js";
+import { CardSubscription } from "../me/ub/card-subscription.js";
 import { linkTo } from "../readers/software-card.js";
 import { buildCard } from "../subscribers/import.js";
 
-/** A card in a handset, which speaks over the connections of whichever lane holds it. */
-export class Phone implements HttpSender {
-  readonly handset: Handset;
-
-  constructor(
-    subscriber: Subscriber,
-    options: MeOptions,
-    public line: HttpSender,
-  ) {
-    this.handset = new Handset(linkTo(buildCard({ subscriber }, { card: {} })), { ...options, http: this });
-  }
-
-  send(request: HttpRequest): Promise<HttpResponse> {
-    return this.line.send(request);
-  }
+/** Every visit makes a new Ks, so of the ME's stored state only the TMPI is of use to the next one. */
+interface Phone {
+  readonly subscription: CardSubscription;
+  tmpi?: StoredTmpi;
 }
 
 /** Lends each phone to one visit at a time, the longest idle first. A phone is made when it is first taken. */
 export class Fleet {
+  readonly context: MeContext;
   /** A ring, with room for every phone. */
   readonly #idle: (Subscriber | Phone | undefined)[];
   #taken = 0;
@@ -30,22 +31,45 @@ export class Fleet {
 
   constructor(
     subscribers: readonly Subscriber[],
-    private readonly options: MeOptions,
+    readonly options: MeOptions,
+    warn: (text: string) => void,
   ) {
     this.#idle = [...subscribers];
+    this.context = { clock: systemClock, random: systemRandom, trace: undefined, warn };
   }
 
-  take(line: HttpSender): Phone {
+  /** Runs `action` with the GBA function of the next phone, which speaks through `http`. */
+  async lend(http: HttpSender, action: (gba: GbaFunction) => Promise<void>): Promise<void> {
     const place = this.#taken++ % this.#idle.length;
-    const next = this.#idle[place];
-    if (!next) throw new Error("there are more lanes than cards");
+    let held = this.#idle[place];
+    if (!held) throw new Error("there are more lanes than cards");
     this.#idle[place] = undefined;
-    if (!(next instanceof Phone)) return new Phone(next, this.options, line);
-    next.line = line;
-    return next;
+    try {
+      if ("imsi" in held) held = await this.#switchOn(held);
+      const { subscription, tmpi } = held;
+      const { iccid } = subscription.card;
+      const store = new MemoryStateStore();
+      await store.update(() => ({ ...EMPTY_STATE, iccid, tmpis: tmpi ? [tmpi] : [] }));
+      const keys = new KeyRing(store, iccid, systemClock);
+      try {
+        await action(new GbaFunction(subscription, keys, http, this.options, this.context));
+      } finally {
+        held.tmpi = (await store.read())?.tmpis[0];
+      }
+    } finally {
+      this.#idle[this.#returned++ % this.#idle.length] = held;
+    }
   }
 
-  giveBack(phone: Phone): void {
-    this.#idle[this.#returned++ % this.#idle.length] = phone;
+  async #switchOn(subscriber: Subscriber): Promise<Phone> {
+    const { app, mode = "auto" } = this.options;
+    const { warn } = this.context;
+    const card = new CardAccess(linkTo(buildCard({ subscriber }, { card: {} })), this.options);
+    const iccid = await readIccid(card);
+    const profile = await chooseApplication(card, { app, wantsGbaU: mode !== "me", warn });
+    return {
+      subscription: new CardSubscription(new CardApplication(card, iccid, profile), mode, warn),
+      tmpi: undefined,
+    };
   }
 }

@@ -1,7 +1,8 @@
 // Runs one share of a plan on one core. A lane carries one visit at a time, and keeps its connections.
 import { setMaxListeners } from "node:events";
-import { setTimeout as sleep } from "node:timers/promises";
+import { setImmediate as nextTurn, setTimeout as sleep } from "node:timers/promises";
 import { createSecureContext } from "node:tls";
+import { setFlagsFromString } from "node:v8";
 import type { Subscriber } from "../core/subscriber.js";
 import { standardDial } from "../me/http/dial.js";
 import { Fleet } from "./fleet.js";
@@ -14,6 +15,8 @@ import { type VisitParts, visit } from "./visit.js";
 const GRACE_MS = 1000;
 /** The longest sleep, well within what a timer can hold. */
 const NAP_MS = 60_000;
+/** From this many cards on, the heap is kept close to what is in use. V8 would let it grow to four times that. */
+const LARGE_FLEET = 20_000;
 
 export interface Assignment {
   readonly plan: Plan;
@@ -37,9 +40,9 @@ class Generator {
   ) {
     const { me, bsf, naf, nafRequests, timeoutMs } = (this.#plan = plan);
     this.#share = share;
-    const onWarning = (text: string): void => recorder.tallyAt(recorder.now()).warn(text);
+    const warn = (text: string): void => recorder.tallyAt(recorder.now()).warn(text);
     const { ca, resolve, ...handset } = me;
-    const fleet = new Fleet(subscribers, { ...handset, bsf: new URL(bsf), onWarning });
+    const fleet = new Fleet(subscribers, { ...handset, bsf: new URL(bsf) }, warn);
     this.#parts = { fleet, recorder, naf: naf === undefined ? undefined : new URL(naf), nafRequests };
     // With no more lanes than cards, a lane always finds a free card.
     this.#lanes = Math.min(portion(plan.concurrency, share), subscribers.length);
@@ -86,6 +89,9 @@ class Generator {
     let wake = (): void => undefined;
     const laneFreed = (): Promise<void> => new Promise((resolve) => (wake = resolve));
     let fullUntil = -1;
+    let missed = 0;
+    let stoppedAt = 0;
+    stop.addEventListener("abort", () => (stoppedAt = recorder.now()));
     for (
       let n = this.#share.index, due;
       (due = plannedStart(n, rate, rampUpMs)) < endMs;
@@ -96,11 +102,17 @@ class Generator {
         await laneFreed();
         fullUntil = recorder.now();
       }
-      if (stop.aborted) break;
       const now = recorder.now();
+      if (stop.aborted) {
+        if (due >= stoppedAt) break;
+        recorder.tallyAt(now).counters.unfinished++;
+        continue;
+      }
       if (due < fullUntil) recorder.tallyAt(now).counters.delayed++;
       if (now - due > timeoutMs) {
         this.#miss(now, due);
+        // A rate far out of reach must not hold the event loop.
+        if (++missed % 1000 === 0) await nextTurn();
         continue;
       }
       const line = idle.pop() ?? this.#newLine();
@@ -140,6 +152,7 @@ export async function generate(
   send: (report: Report) => void,
   stop: AbortSignal,
 ): Promise<void> {
+  if (assignment.subscribers.length >= LARGE_FLEET) setFlagsFromString("--heap-growing-percent=15");
   const recorder = new Recorder(send);
   let generator: Generator | undefined;
   let grace: NodeJS.Timeout | undefined;

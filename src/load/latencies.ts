@@ -17,16 +17,16 @@ export type LatencyMs = Readonly<
   Record<"min" | "mean" | "p50" | "p90" | "p95" | "p99" | "p999" | "max", number>
 >;
 
-/** Latencies to three digits, in buckets that are the same everywhere, so that adding loses nothing. */
+/** Latencies in buckets that are the same everywhere, so that adding loses nothing. */
 export class Latencies {
   readonly #histogram: Histogram;
   #min = Infinity;
   #max = 0;
   #sum = 0;
 
-  /** A packed one is small, and slower. */
-  constructor(bitBucketSize: 64 | "packed" = 64) {
-    this.#histogram = build({ bitBucketSize, numberOfSignificantValueDigits: 3 });
+  /** With two digits it takes an eighth of the room. */
+  constructor(digits: 2 | 3 = 3) {
+    this.#histogram = build({ bitBucketSize: 64, numberOfSignificantValueDigits: digits });
   }
 
   record(ms: number): void {

@@ -13,6 +13,10 @@ export function figure(value: number | null | undefined): string {
   return (value >= 100 ? Math.round(value) : Number(value.toPrecision(3))).toLocaleString("en-US");
 }
 
+export function titleText({ settings: { bsf, naf } }: Result): string {
+  return `Load on ${bsf}${naf === undefined ? "" : ` and ${naf}`}`;
+}
+
 export function settingsText({ settings, seconds }: Result): string {
   const { rate, concurrency, rampUp, connections, subscribers } = settings;
   return [

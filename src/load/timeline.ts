@@ -34,7 +34,7 @@ export class Timeline {
     for (const sliver of this.#points.splice(count)) if (sliver) this.#at(count - 1).add(sliver.encode());
     return Array.from({ length: count }, (_, i) => {
       const { completed, failed, latencies } = this.#at(i);
-      const ms = i < count - 1 ? width : Math.ceil(elapsedMs - i * width);
+      const ms = i < count - 1 ? width : Math.max(1, Math.round(elapsedMs - i * width));
       return {
         at: (i * width) / 1000,
         seconds: ms / 1000,
@@ -46,6 +46,6 @@ export class Timeline {
   }
 
   #at(index: number): Measure {
-    return (this.#points[index] ??= new Measure(new Latencies("packed")));
+    return (this.#points[index] ??= new Measure(new Latencies(2)));
   }
 }

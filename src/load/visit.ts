@@ -1,6 +1,8 @@
 // What one handset does when its turn comes: Ub, and then Ua.
+import { setImmediate as nextTurn } from "node:timers/promises";
+import { fromHex } from "../core/bytes.js";
 import { RefusedError, SimstrapError, messageOf } from "../core/errors.js";
-import type { Handset } from "../me/handset.js";
+import type { GbaFunction } from "../me/gba-function.js";
 import { statusText } from "../me/http/messages.js";
 import { UaClient } from "../me/ua/client.js";
 import type { KeySource } from "../me/ua/key-source.js";
@@ -17,13 +19,27 @@ export interface VisitParts {
 }
 
 /** Makes a request that counts only if the NAF asked for the key, and then accepted it. */
-function nafCaller(handset: Handset, url: URL): () => Promise<void> {
+function nafCaller(
+  { options, context }: Fleet,
+  gba: GbaFunction,
+  http: LoadSender,
+  url: URL,
+): () => Promise<void> {
   let challenged = false;
   const keys: KeySource = {
-    keyMode: handset.keyMode,
-    uaKey: (nafId, refusedBtid) => ((challenged = true), handset.uaKey(nafId, refusedBtid)),
+    keyMode: "me",
+    async uaKey(nafId, refusedBtid) {
+      // A handset would bootstrap again. Here the key is new already, and a second try would hide the refusal.
+      if (refusedBtid !== undefined) {
+        throw new RefusedError("naf-rejected-key", "the NAF refused the key of a new bootstrap", {
+          hint: "Check that it asks the same BSF, and with the same NAF_Id.",
+        });
+      }
+      challenged = true;
+      const { btid, key, expires } = await gba.nafKey(nafId);
+      return { btid, key: fromHex(key), expires };
+    },
   };
-  const { http, options, context } = handset;
   const client = new UaClient({ keys, http, anonymousHttp: http, userAgent: options.userAgent }, context);
   return async () => {
     const { response } = await client.send({ method: "GET", url, headers: [] }, { follow: false });
@@ -49,11 +65,10 @@ export async function visit(
   line: LoadSender,
   due: number,
 ): Promise<void> {
-  const phone = fleet.take(line);
   let step: "bootstrap" | "naf" = "bootstrap";
   let since = due;
-  try {
-    const { result } = await phone.handset.withGba((gba) => gba.bootstrap());
+  const steps = async (gba: GbaFunction): Promise<void> => {
+    const { result } = await gba.bootstrap();
     let now = recorder.now();
     const { counters, bootstrap } = recorder.tallyAt(now);
     counters[result.mode === "GBA_U" ? "gbaU" : "gbaMe"]++;
@@ -61,7 +76,7 @@ export async function visit(
     if (naf) {
       bootstrap.succeed(now - due);
       step = "naf";
-      const call = nafCaller(phone.handset, naf);
+      const call = nafCaller(fleet, gba, line, naf);
       for (let i = 0; i < nafRequests; i++) {
         since = now;
         await call();
@@ -70,6 +85,10 @@ export async function visit(
       }
     }
     recorder.tallyAt(now).visit.succeed(now - due);
+  };
+  try {
+    line.status = undefined;
+    await fleet.lend(line, steps);
   } catch (error) {
     const now = recorder.now();
     const tally = recorder.tallyAt(now);
@@ -79,7 +98,7 @@ export async function visit(
     tally.blame(cause);
     tally.visit.fail(waited ? now - due : undefined);
     if (naf) tally[step].fail(waited ? now - since : undefined);
-  } finally {
-    fleet.giveBack(phone);
+    // A card that fails before any I/O would otherwise hold the event loop, and with it Ctrl-C and the other lanes.
+    await nextTurn();
   }
 }

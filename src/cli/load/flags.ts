@@ -8,13 +8,21 @@ import { checkHeaders, httpUrl } from "../../me/http/messages.js";
 import type { ReadOptions } from "../../subscribers/read.js";
 import { parseResolve } from "../../wire/resolve.js";
 import { badUsage, choiceValue, integerValue, secondsValue } from "../arguments.js";
-import { type MeFlags, addMeFlags, headersFrom, timeoutMsOf } from "../flags.js";
+import { type MeFlags, type TraceFlags, addMeFlags, headersFrom, timeoutMsOf } from "../flags.js";
 import { networkOptions } from "../session.js";
 import { addSubscriberFileOptions } from "../subscriber-options.js";
 
-export interface LoadFlags extends MeFlags, ReadOptions, Thresholds {
-  readonly mode?: "auto" | "u" | "me";
+export interface FleetFlags extends TraceFlags, ReadOptions {
   readonly subscribers?: string;
+  readonly queue?: string;
+}
+
+export interface WorkerFlags extends FleetFlags {
+  readonly redis: string;
+}
+
+export interface LoadFlags extends MeFlags, FleetFlags, Thresholds {
+  readonly mode?: "auto" | "u" | "me";
   readonly duration?: number;
   readonly count?: number;
   readonly concurrency?: number;
@@ -25,7 +33,6 @@ export interface LoadFlags extends MeFlags, ReadOptions, Thresholds {
   readonly nafRequests?: number;
   readonly workers?: number;
   readonly redis?: string;
-  readonly queue?: string;
   readonly html?: string;
 }
 
@@ -33,6 +40,7 @@ const DEFAULT_CONCURRENCY = 16;
 const DEFAULT_CONCURRENCY_AT_RATE = 256;
 /** Those of a handset's flags that make sense for many at once. */
 const HANDSET_FLAGS = /^--(app|timeout|cacert|resolve|realm|user-agent|ub-header|no-tmpi|json)$/;
+const QUEUE_FLAG = ["--queue <name>", "keeps one group of workers apart from others on a Redis"] as const;
 
 function positiveValue(flag: string): (text: string) => number {
   return (text) => {
@@ -86,10 +94,24 @@ export function addLoadFlags(command: Command): Command {
   for (const flag of ["--max-p50", "--max-p95", "--max-p99"])
     command.option(`${flag} <ms>`, "fail if this percentile of the latency is higher", positiveValue(flag));
   command
+    .option("--redis <url>", "give the work to `simstrap load worker` processes, through this Redis")
+    .option(...QUEUE_FLAG)
     .option("--html <file>", "also write a page with charts")
     .option("--mode <mode>", "auto (the default), u or me", choiceValue("--mode", "auto", "u", "me"));
   for (const option of addMeFlags(command.createCommand()).options)
     if (HANDSET_FLAGS.test(option.long ?? "")) command.addOption(option);
+  return addSubscriberFileOptions(command);
+}
+
+export function addWorkerFlags(command: Command): Command {
+  command
+    .requiredOption(
+      "--redis <url>",
+      "the Redis to take shares from; SIMSTRAP_REDIS_PASSWORD may hold its password",
+    )
+    .option("--subscribers <file>", "this machine's copy of the run's subscriber file; required")
+    .option(...QUEUE_FLAG)
+    .option("--json", "print each event as a line of JSON");
   return addSubscriberFileOptions(command);
 }
 

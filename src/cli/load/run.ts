@@ -1,35 +1,27 @@
-import type { Subscriber } from "../../core/subscriber.js";
+import { accessSync, constants } from "node:fs";
+import { dirname } from "node:path";
+import { writeFailure, writeFileAtomic } from "../../core/atomic-file.js";
 import { coordinate } from "../../load/coordinator.js";
+import type { Crew } from "../../load/crew.js";
 import { localCrew } from "../../load/local-crew.js";
-import { mostShares } from "../../load/plan.js";
+import { pageOf } from "../../load/page.js";
+import { type Plan, mostShares } from "../../load/plan.js";
 import { type Result, faultOf, resultOf } from "../../load/result.js";
-import { settingsText, tablesOf, verdictText } from "../../load/tables.js";
-import { type ReadOptions, readSubscribers } from "../../subscribers/read.js";
+import { settingsText, tablesOf, titleText, verdictText } from "../../load/tables.js";
 import { badUsage } from "../arguments.js";
 import { reportFailure } from "../failure.js";
 import { type Interrupted, onStopSignal } from "../interrupt.js";
 import { print, table, warn } from "../output.js";
 import { type LoadFlags, plannerOf } from "./flags.js";
+import { readFleet, venueOf } from "./inputs.js";
 import { Progress } from "./progress.js";
 
 /** However short --timeout is, a busy worker gets this long to speak. */
-const LEAST_SILENCE_MS = 5000;
-
-export async function readFleet(flags: ReadOptions & { subscribers?: string }): Promise<Subscriber[]> {
-  if (flags.subscribers === undefined)
-    throw badUsage(
-      "load needs --subscribers",
-      "simstrap subscribers generate makes a file for the lab and for load.",
-    );
-  const { subscribers, warnings } = await readSubscribers(flags.subscribers, flags);
-  warnings.forEach(warn);
-  return subscribers;
-}
+const LEAST_SILENCE_MS = 10_000;
 
 function linesOf(result: Result): string[] {
-  const { bsf, naf } = result.settings;
   return [
-    `Load on ${bsf}${naf === undefined ? "" : ` and ${naf}`}`,
+    titleText(result),
     settingsText(result),
     ...tablesOf(result).flatMap(({ head, rows }) => ["", ...table([head, ...rows])]),
     "",
@@ -38,15 +30,40 @@ function linesOf(result: Result): string[] {
   ];
 }
 
-export async function runLoad(flags: LoadFlags): Promise<void> {
-  const planFor = await plannerOf(flags);
-  const subscribers = await readFleet(flags);
-  const wanted = flags.workers ?? 1;
-  const plan = planFor(wanted);
-  const size = Math.min(wanted, mostShares(plan, subscribers.length));
-  if (size < wanted) warn(`there are cards, concurrency or visits for only ${size} of the ${wanted} workers`);
-  const crew = localCrew(plan, subscribers, size);
+/** Before the run, which may be long. */
+function checkPagePath(path: string): void {
+  if (!/\.html?$/i.test(path)) throw badUsage("--html takes a name that ends in .html");
+  try {
+    accessSync(dirname(path), constants.W_OK);
+  } catch (error) {
+    throw writeFailure(path, error);
+  }
+}
 
+async function muster(flags: LoadFlags): Promise<{ crew: Crew; plan: Plan; cards: number }> {
+  const planFor = await plannerOf(flags);
+  if (flags.html !== undefined) checkPagePath(flags.html);
+  if (flags.queue !== undefined && flags.redis === undefined) throw badUsage("--queue needs --redis");
+  const venue = flags.redis === undefined ? undefined : await venueOf(flags.redis, flags);
+  const subscribers = await readFleet(flags);
+  const cards = subscribers.length;
+  const divide = (workers: number): { plan: Plan; size: number } => {
+    const plan = planFor(workers);
+    const size = Math.min(workers, mostShares(plan, cards));
+    if (size < workers)
+      warn(`there are cards, concurrency or visits for only ${size} of the ${workers} workers`);
+    return { plan, size };
+  };
+  if (!venue) {
+    const { plan, size } = divide(flags.workers ?? 1);
+    return { crew: localCrew(plan, subscribers, size), plan, cards };
+  }
+  const { redisCrew } = await import("../../load/redis/crew.js");
+  return { ...(await redisCrew(venue, flags.workers, subscribers, divide)), cards };
+}
+
+export async function runLoad(flags: LoadFlags): Promise<void> {
+  const { crew, plan, cards } = await muster(flags);
   const stop = new AbortController();
   const stopListening = onStopSignal((interruption) => stop.abort(interruption));
   const progress = process.stderr.isTTY ? new Progress(plan, process.stderr) : undefined;
@@ -59,10 +76,15 @@ export async function runLoad(flags: LoadFlags): Promise<void> {
   const interruption = stop.signal.reason as Interrupted | undefined;
   const fault = faultOf(run, stop.signal.aborted);
   if (!run.startedAt) throw interruption ?? fault ?? new Error("the run did not start");
-  const result = resultOf(run, plan, subscribers.length, flags, stop.signal.aborted);
+  const result = resultOf(run, plan, cards, flags, stop.signal.aborted);
   const error = fault && { code: fault.code, message: fault.message, hint: fault.hint ?? null };
   print(flags, { ...result, error }, linesOf(result));
-  // With --json, the one document is out already, so this goes to standard error.
-  const status = fault ? reportFailure(fault, false) : result.passed ? 0 : 1;
+  // With --json, the one document is out already, so these failures go to standard error.
+  let status = fault ? reportFailure(fault, false) : result.passed ? 0 : 1;
+  try {
+    if (flags.html !== undefined) writeFileAtomic(flags.html, pageOf(result), { mode: 0o644 });
+  } catch (unwritten) {
+    status = reportFailure(unwritten, false);
+  }
   process.exitCode = interruption?.exitStatus ?? status;
 }

@@ -1,0 +1,88 @@
+// A line chart in SVG. Its lines stretch with the page, and its labels keep their size.
+import { htmlText } from "../trace/page.js";
+import { figure } from "./tables.js";
+
+export interface Series {
+  readonly name: string;
+  /** A colour of the page's style. */
+  readonly colour: string;
+  readonly dashed?: boolean;
+  /** Seconds and value. A point with no value is a gap. */
+  readonly points: readonly (readonly [number, number | undefined])[];
+}
+
+interface Axis {
+  readonly marks: readonly number[];
+  /** From 0 to 100. */
+  place(value: number): number;
+}
+
+export const CHART_STYLE = `
+figure { margin: 0; padding: .8rem 1.5rem 2rem 4rem; }
+figcaption { display: flex; flex-wrap: wrap; gap: .2rem 1.2rem; margin-bottom: 1rem; font-size: .85rem; }
+figcaption i { display: inline-block; width: 1.1rem; margin-right: .4rem; border-top: 3px solid; vertical-align: middle; }
+figcaption .dashed { border-top-style: dotted; }
+svg { overflow: visible; } figure > svg { display: block; width: 100%; height: 14rem; }
+svg line { stroke: var(--rule); } svg text { fill: var(--muted); font-size: .75rem; }
+svg path { fill: none; stroke: currentColor; stroke-width: 2; stroke-linejoin: round; stroke-linecap: round;
+  vector-effect: non-scaling-stroke; }
+svg path.dashed { stroke-width: 1.5; stroke-dasharray: 3 5; } svg circle { fill: currentColor; }
+`;
+
+/** Round marks from 0. With `covering`, the axis goes on to the first mark at or past `top`. */
+function linear(top: number, covering: boolean): Axis {
+  const power = 10 ** Math.floor(Math.log10(top / 5));
+  const step = power * ([1, 2, 5].find((factor) => top / (factor * power) <= 6) ?? 10);
+  const steps = covering ? Math.ceil(top / step) : Math.floor(top / step);
+  const end = covering ? steps * step : top;
+  return {
+    marks: Array.from({ length: steps + 1 }, (_, i) => i * step),
+    place: (value) => (100 * value) / end,
+  };
+}
+
+function logarithmic(least: number, top: number): Axis {
+  const [low, high] = [Math.floor(Math.log10(least)), Math.ceil(Math.log10(top))];
+  return {
+    marks: Array.from({ length: high - low + 1 }, (_, i) => 10 ** (low + i)),
+    place: (value) => (100 * (Math.log10(value) - low)) / (high - low),
+  };
+}
+
+function drawing({ name, colour, dashed, points }: Series, x: Axis, y: Axis): string {
+  let path = "";
+  let dots = "";
+  points.forEach(([seconds, value], i) => {
+    if (value === undefined) return;
+    const [left, down] = [x.place(seconds), 100 - y.place(value)].map((place) => place.toFixed(2));
+    const joined = points[i - 1]?.[1] !== undefined;
+    path += `${joined ? "L" : "M"}${left} ${down}`;
+    if (!joined && points[i + 1]?.[1] === undefined) dots += `<circle cx="${left}%" cy="${down}%" r="3"/>`;
+  });
+  const line = `<svg viewBox="0 0 100 100" preserveAspectRatio="none"><path${dashed ? ' class="dashed"' : ""} d="${path}"/></svg>`;
+  return `<g data-series="${htmlText(name)}" style="color: var(--${colour})">${line}${dots}</g>`;
+}
+
+/** With `mayUseLog`, values that span more than two powers of ten get a logarithmic axis. */
+export function chart(title: string, seconds: number, series: readonly Series[], mayUseLog = false): string {
+  const values = series.flatMap(({ points }) => points.flatMap(([, value]) => value ?? []));
+  const [least, top] = [Math.min(...values), Math.max(0, ...values) || 1];
+  const log = mayUseLog && top > 100 * least;
+  const [x, y] = [linear(seconds || 1, false), log ? logarithmic(least, top) : linear(top, true)];
+  const rules = y.marks.map((mark) => {
+    const at = `${(100 - y.place(mark)).toFixed(2)}%`;
+    return `<line x2="100%" y1="${at}" y2="${at}"/><text x="-8" y="${at}" dy=".35em" text-anchor="end">${figure(mark)}</text>`;
+  });
+  const times = x.marks.map(
+    (mark) =>
+      `<text x="${x.place(mark).toFixed(2)}%" y="100%" dy="1.5em" text-anchor="middle">${figure(mark)} s</text>`,
+  );
+  const legend = series.map(
+    ({ name, colour, dashed }) =>
+      `<span><i${dashed ? ' class="dashed"' : ""} style="color: var(--${colour})"></i>${htmlText(name)}</span>`,
+  );
+  return `<h2>${htmlText(title)}${log ? ", on a logarithmic scale" : ""}</h2>
+<figure class="panel"><figcaption>${legend.join("")}</figcaption>
+<svg role="img" aria-label="${htmlText(title)} over time">${[...rules, ...times, ...series.map((each) => drawing(each, x, y))].join("\n")}</svg>
+</figure>`;
+}

@@ -1,0 +1,88 @@
+// Where a coordinator and its workers meet: a BullMQ queue for the shares, and two keys beside it.
+import { Redis, type RedisOptions } from "ioredis";
+import { InputError, UnreachableError } from "../../core/errors.js";
+import { quote } from "../../core/text.js";
+import { REDIS_URL_FORM, REDIS_URL_HINT, redisErrorText, redisUrl } from "../../wire/redis.js";
+
+export const PREFIX = "simstrap-load";
+/** How often each side looks for news. Workers start within this time of one another. */
+export const POLL_MS = 50;
+
+export interface VenueOptions {
+  readonly redis: string;
+  /** For a URL that has none. */
+  readonly password?: string;
+  readonly queue: string;
+  readonly timeoutMs: number;
+}
+
+export class Venue {
+  readonly queue: string;
+  /** With no user or password. */
+  readonly name: string;
+  /** The run's lease, which holds its id and its latest order, and the list of its workers' messages. */
+  readonly keys: readonly [lease: string, messages: string];
+  readonly timeoutMs: number;
+  readonly #url: URL;
+
+  constructor(private readonly options: VenueOptions) {
+    const url = redisUrl(options.redis);
+    if (!url) throw new InputError("bad-usage", `--redis takes ${REDIS_URL_FORM}`, { hint: REDIS_URL_HINT });
+    this.queue = options.queue;
+    if (!/^[\w.-]{1,64}$/.test(this.queue))
+      throw new InputError(
+        "bad-usage",
+        `--queue takes up to 64 letters, digits and . _ -, not ${quote(this.queue)}`,
+      );
+    this.#url = url;
+    this.timeoutMs = options.timeoutMs;
+    this.name = `${url.protocol}//${url.host}`;
+    this.keys = [`${PREFIX}-lease:${this.queue}`, `${PREFIX}-messages:${this.queue}`];
+  }
+
+  /** It never connects a second time, so no message is sent twice, and none is lost unnoticed. */
+  async connect(): Promise<Redis> {
+    const client = this.#client({
+      lazyConnect: true,
+      retryStrategy: () => null,
+      socketTimeout: this.timeoutMs,
+    });
+    let cause: unknown;
+    client.on("error", (error) => (cause = error));
+    try {
+      await client.connect();
+      // ioredis stays in database 0 when the one in the URL is refused.
+      await client.select(client.options.db ?? 0);
+      return client;
+    } catch (error) {
+      client.disconnect();
+      throw this.failure(cause ?? error);
+    }
+  }
+
+  /** For a worker's wait for shares, which outlasts a restart of Redis. */
+  lastingConnection(): Redis {
+    return this.#client({ maxRetriesPerRequest: null, retryStrategy: () => 1000 });
+  }
+
+  failure(cause: unknown): UnreachableError {
+    return new UnreachableError(
+      "redis-unavailable",
+      `Redis at ${this.name} is unavailable: ${redisErrorText(cause)}`,
+      {
+        hint: "Check that Redis runs there, and the password.",
+      },
+    );
+  }
+
+  #client(more: RedisOptions): Redis {
+    const { password, timeoutMs: connectTimeout } = this.options;
+    return new Redis(this.#url.href, {
+      password,
+      connectTimeout,
+      disconnectTimeout: 0,
+      ...more,
+      protocol: 2,
+    });
+  }
+}

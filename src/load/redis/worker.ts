@@ -1,0 +1,125 @@
+// A process that takes shares from a BullMQ queue, one at a time.
+import { hostname } from "node:os";
+import { setTimeout as sleep } from "node:timers/promises";
+import { Worker } from "bullmq";
+import type { Subscriber } from "../../core/subscriber.js";
+import { redisErrorText } from "../../wire/redis.js";
+import type { Message, Order } from "../crew.js";
+import { dealt } from "../plan.js";
+import { work } from "../worker.js";
+import { JOB_ADDRESS, SHARE_JOB, fleetDigest } from "./formats.js";
+import { POLL_MS, PREFIX, type Venue } from "./venue.js";
+
+/** If the lease is this run's, leaves the messages and returns the latest order. They go when the lease does. */
+const EXCHANGE = `
+local lease = redis.call("GET", KEYS[1]) or ""
+if string.sub(lease, 1, #ARGV[1]) ~= ARGV[1] then return false end
+for i = 2, #ARGV do redis.call("RPUSH", KEYS[2], ARGV[i]) end
+redis.call("PEXPIRE", KEYS[2], redis.call("PTTL", KEYS[1]))
+return string.sub(lease, #ARGV[1] + 1)`;
+
+export type WorkerEvent =
+  | { readonly event: "ready"; readonly name: string; readonly queue: string; readonly subscribers: number }
+  | { readonly event: "share"; readonly share: number; readonly of: number; readonly bsf: string }
+  | { readonly event: "done" }
+  | { readonly event: "problem"; readonly message: string };
+
+class ShareTaker {
+  readonly name = `${hostname()} process ${process.pid}`;
+  readonly #fleet: string;
+
+  constructor(
+    private readonly venue: Venue,
+    private readonly subscribers: readonly Subscriber[],
+    private readonly tell: (event: WorkerEvent) => void,
+    private readonly stop: AbortSignal,
+  ) {
+    this.#fleet = fleetDigest(subscribers);
+  }
+
+  /** Relays messages and orders until the share has ended. If contact is lost, the load stops. */
+  async take(data: unknown): Promise<void> {
+    const address = JOB_ADDRESS.safeParse(data).data;
+    if (!address) throw new Error("the job is not a share of a load run");
+    const client = await this.venue.connect();
+    const outbox: Message[] = [];
+    let ended!: () => void;
+    const end = new Promise<void>((resolve) => (ended = resolve));
+    const obey = this.#begin(data, (message) => {
+      // A share that this side cut short must not pass for a whole one.
+      outbox.push(
+        message.type === "done" && this.stop.aborted ? { type: "lost", reason: "it was stopped" } : message,
+      );
+      if (isLast(message)) ended();
+    });
+    try {
+      for (; ; await sleep(POLL_MS)) {
+        const messages = outbox.splice(0);
+        const texts = messages.map((message) => JSON.stringify({ index: address.share.index, message }));
+        const order = await client.eval(EXCHANGE, 2, ...this.venue.keys, address.run, ...texts);
+        if (order === null) throw new Error("the run's coordinator has gone");
+        const last = messages.find(isLast);
+        if (last?.type === "lost") throw new Error(last.reason);
+        if (last) return this.tell({ event: "done" });
+        if (this.stop.aborted || order === "stop") obey("stop");
+        else if (order === "start") obey("start");
+      }
+    } finally {
+      obey("stop");
+      client.disconnect();
+      await end;
+    }
+  }
+
+  #begin(data: unknown, send: (message: Message) => void): (order: Order) => void {
+    const job = SHARE_JOB.safeParse(data).data;
+    if (job?.fleet !== this.#fleet) {
+      const cause = job
+        ? "has a subscriber file with other IMSIs, or in another order"
+        : "runs another version of simstrap";
+      send({ type: "lost", reason: `${this.name} ${cause}` });
+      return () => undefined;
+    }
+    const { plan, share } = job;
+    this.tell({ event: "share", share: share.index + 1, of: share.of, bsf: plan.bsf });
+    return work({ plan, share, subscribers: dealt(this.subscribers, share) }, this.name, send);
+  }
+}
+
+function isLast({ type }: Message): boolean {
+  return type === "done" || type === "lost";
+}
+
+/** Resolves after `stop`, once the share in hand has made its last report. */
+export async function serveShares(
+  venue: Venue,
+  subscribers: readonly Subscriber[],
+  tell: (event: WorkerEvent) => void,
+  stop: AbortSignal,
+): Promise<void> {
+  // A wrong address or password is an error now, and not a wait without end.
+  (await venue.connect()).disconnect();
+  const taker = new ShareTaker(venue, subscribers, tell, stop);
+  let latest: string | undefined;
+  const complain = (error: unknown): void => {
+    const message = redisErrorText(error);
+    if (message !== latest && !stop.aborted) tell({ event: "problem", message: (latest = message) });
+  };
+  let inHand = Promise.resolve();
+  const connection = venue.lastingConnection().on("error", complain);
+  const take = ({ data }: { data: unknown }): Promise<void> => {
+    latest = undefined;
+    return (inHand = taker.take(data).catch(complain));
+  };
+  // BullMQ would hand a stalled share to another worker, while the first may still be using its cards.
+  const worker = new Worker(venue.queue, take, { connection, prefix: PREFIX, skipStalledCheck: true }).on(
+    "error",
+    complain,
+  );
+  await worker.waitUntilReady();
+  tell({ event: "ready", name: taker.name, queue: venue.queue, subscribers: subscribers.length });
+  if (!stop.aborted) await new Promise((resolve) => stop.addEventListener("abort", resolve));
+  await inHand;
+  await worker.close(connection.status !== "ready");
+  connection.disconnect();
+}

@@ -1,0 +1,91 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import test from "ava";
+import { coordinate } from "#dist/load/coordinator.js";
+import { localCrew } from "#dist/load/local-crew.js";
+import { dealt, plannedStart, portion } from "#dist/load/plan.js";
+import { resultOf } from "#dist/load/result.js";
+import { readSubscribers } from "#dist/subscribers/read.js";
+import { loadLab, planFor } from "#test/support/load.js";
+import { fc, holds } from "#test/support/property.js";
+
+async function runOn({ relay, file }, changes) {
+  const plan = planFor(relay.url, changes);
+  const { subscribers } = await readSubscribers(file);
+  const run = await coordinate(localCrew(plan, subscribers, 1), {
+    silenceMs: 60_000,
+    stop: new AbortController().signal,
+  });
+  return resultOf(run, plan, subscribers.length, { maxFailed: { limit: 0 } }, false);
+}
+
+/** The server answers nothing until `ms` after the first request. */
+function stall({ relay }, ms) {
+  let over;
+  relay.before = () => (over ??= sleep(ms));
+}
+
+for (const [what, cards, concurrency, notice] of [
+  ["lane", 20, 1, "concurrency-limit"],
+  ["card", 1, 20, "too-few-cards"],
+]) {
+  test.serial(`at a rate, a stall is in the latency of every visit that found no free ${what}`, async (t) => {
+    const lab = await loadLab(t, cards);
+    stall(lab, 1000);
+    // All twenty are due in the first 200 ms, and only the first of them meets the stall itself.
+    const { completed, latencyMs, notices } = await runOn(lab, { rate: 100, count: 20, concurrency });
+    t.is(completed, 20);
+    t.true(latencyMs.min >= 800);
+    t.true(notices.some(({ code }) => code === notice));
+    t.is(lab.seen.mostOpen, 1);
+  });
+}
+
+test.serial(
+  "against a server that never answers, every planned visit fails, and its wait is the latency",
+  async (t) => {
+    const lab = await loadLab(t, 1);
+    lab.relay.before = () => new Promise(() => undefined);
+    const { completed, failed, errors, latencyMs } = await runOn(lab, {
+      rate: 200,
+      durationMs: 100,
+      timeoutMs: 300,
+    });
+    t.deepEqual([completed, failed], [0, 20]);
+    t.deepEqual(errors.map(({ code }) => code).sort(), ["not-started", "timeout"]);
+    t.true(latencyMs.p50 >= 300);
+  },
+);
+
+test.serial("lanes join one by one during the ramp, and a spent count does not wait for them", async (t) => {
+  const lab = await loadLab(t, 4);
+  const { completed } = await runOn(lab, { count: 6, concurrency: 4, rampUpMs: 2_000_000 });
+  t.is(completed, 6);
+  t.is(lab.seen.mostOpen, 1);
+  t.is(lab.seen.bootstraps.size, 4);
+});
+
+test("visits are planned by the area under the rate's curve", (t) => {
+  // At 100 a second after a ramp of 2 s, 25 t^2 visits are due by the time t, and 100 more in each later second.
+  t.deepEqual(
+    [0, 25, 100, 300].map((n) => plannedStart(n, 100, 2000)),
+    [0, 1000, 2000, 4000],
+  );
+  t.deepEqual(
+    [0, 1, 7].map((n) => plannedStart(n, 4, 0)),
+    [0, 250, 1750],
+  );
+});
+
+test("property: shares hold every subscriber exactly once", (t) =>
+  holds(
+    t,
+    fc.property(fc.nat(200), fc.integer({ min: 1, max: 20 }), (count, of) => {
+      const all = Array.from({ length: count }, (_, n) => n);
+      const hands = Array.from({ length: of }, (_, index) => dealt(all, { index, of }));
+      const together = hands.flat().sort((a, b) => a - b);
+      return (
+        String(together) === String(all) &&
+        hands.every((hand, index) => hand.length === portion(count, { index, of }))
+      );
+    }),
+  ));
