@@ -1,6 +1,6 @@
 // Runs the cases of a suite and gives each its verdict.
 import { type Clock, systemClock } from "../core/clock.js";
-import { InputError, RefusedError } from "../core/errors.js";
+import { InputError, RefusedError, codeOf, messageOf } from "../core/errors.js";
 import { quote } from "../core/text.js";
 import type { Trace } from "../core/trace.js";
 import { TraceDecoder } from "../trace/decoder.js";
@@ -79,7 +79,9 @@ async function judge<Context>(
     }
     return { verdict: "pass", detail: mask((await steps(context)) ?? "") };
   } catch (thrown) {
-    if (thrown instanceof Skipped) return { verdict: "skip", detail: mask(thrown.message) };
+    // What a modem has filtered out never reached the card.
+    if (thrown instanceof Skipped || codeOf(thrown) === "modem-refused")
+      return { verdict: "skip", detail: mask(messageOf(thrown)) };
     // A PIN that is missing or wrong says nothing of the target, and would fail every case.
     const isRefusal = thrown instanceof RefusedError && !thrown.code.startsWith("pin-");
     const error = isRefusal ? new Broken("each step to succeed", thrown.message) : thrown;

@@ -79,6 +79,11 @@ test("a refusal breaks a case, and any other error ends the run and closes the s
   }
 });
 
+test("an APDU that a modem does not pass is a skip, and no fault of the card", async (t) => {
+  const steps = () => Promise.reject(new RefusedError("modem-refused", "it did not pass"));
+  t.like(await verdictOf({ steps }), { verdict: "skip", detail: "it did not pass" });
+});
+
 test("cases are chosen by id or by group, and an unknown name is refused", async (t) => {
   const { results } = await runSuite(sampleSuite, undefined, { only: ["b", "a.pass"] });
   t.deepEqual(
