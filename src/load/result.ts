@@ -1,5 +1,5 @@
 // A finished run, judged. A Result is the JSON that the command prints.
-import { RefusedError, SimstrapError, UnreachableError } from "../core/errors.js";
+import { RefusedError, type SimstrapError, UnreachableError } from "../core/errors.js";
 import type { Run, WorkerState } from "./coordinator.js";
 import type { LatencyMs } from "./latencies.js";
 import type { Plan } from "./plan.js";
@@ -143,12 +143,14 @@ export function faultOf({ workers, tally }: Run, interrupted: boolean): Simstrap
     .sort((a, b) => b.count - a.count);
   if (causes.length === 0)
     return new RefusedError("nothing-completed", "the run ended before any visit started");
-  const [{ code, message, hint }] = causes;
+  const [{ message, hint }] = causes;
   const silent = causes.every((cause) =>
-    ["unreachable", "timeout", "connection-closed"].includes(cause.code),
+    ["unreachable", "timeout", "connection-closed", "bsf-unavailable"].includes(cause.code),
   );
-  const Kind = silent ? UnreachableError : SimstrapError;
-  return new Kind(code, `no visit succeeded: ${message}`, { hint });
+  const text = `no visit succeeded: ${message}`;
+  return silent
+    ? new UnreachableError("unreachable", text, { hint })
+    : new RefusedError("nothing-completed", text, { hint });
 }
 
 export function resultOf(

@@ -44,7 +44,7 @@ function nafCaller(
   return async () => {
     const { response } = await client.send({ method: "GET", url, headers: [] }, { follow: false });
     if (response.status >= 300)
-      throw new RefusedError("naf-refused", `the NAF answered ${statusText(response)}`);
+      throw new RefusedError("http-status", `the NAF answered ${statusText(response)}`);
     if (challenged) return;
     throw new RefusedError("naf-no-challenge", "the NAF answered without asking for a GBA key", {
       hint: "Give --naf a URL that needs authentication.",
