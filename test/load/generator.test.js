@@ -48,11 +48,11 @@ test.serial(
     const { completed, failed, errors, latencyMs } = await runOn(lab, {
       rate: 200,
       durationMs: 100,
-      timeoutMs: 300,
+      timeoutMs: 1000,
     });
     t.deepEqual([completed, failed], [0, 20]);
     t.deepEqual(errors.map(({ code }) => code).sort(), ["not-started", "timeout"]);
-    t.true(latencyMs.p50 >= 300);
+    t.true(latencyMs.p50 >= 1000);
   },
 );
 
@@ -62,6 +62,26 @@ test.serial("lanes join one by one during the ramp, and a spent count does not w
   t.is(completed, 6);
   t.is(lab.seen.mostOpen, 1);
   t.is(lab.seen.bootstraps.size, 4);
+});
+
+test.serial("a child process that is killed is reported, and the other finishes its share", async (t) => {
+  const { relay, file } = await loadLab(t, 2);
+  const crew = localCrew(planFor(relay.url, { count: 4 }), (await readSubscribers(file)).subscribers, 2);
+  let killed;
+  const killing = new Promise((resolve) => (killed = resolve));
+  relay.before = () => killing;
+  let kills = 0;
+  const onProgress = ({ workers: [{ name }] }) =>
+    kills++ === 0 && killed(process.kill(Number(name.split(" ")[1]), "SIGKILL"));
+  const { workers } = await coordinate(crew, {
+    silenceMs: 60_000,
+    stop: new AbortController().signal,
+    onProgress,
+  });
+  t.like(workers, [
+    { state: "lost", reason: "it ended with SIGKILL", completed: 0 },
+    { state: "done", completed: 2 },
+  ]);
 });
 
 test("visits are planned by the area under the rate's curve", (t) => {
