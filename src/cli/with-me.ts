@@ -5,11 +5,12 @@ import { MobileEquipment } from "../me/mobile-equipment.js";
 import type { SipDigestCredentials } from "../me/ub/digest-subscription.js";
 import { ChallengeRejected } from "../me/ub/rejection.js";
 import { badUsage } from "./arguments.js";
-import { type MeFlags, headersFrom } from "./flags.js";
+import type { MeFlags } from "./flags.js";
 import { homeFolder } from "./home.js";
 import { interruptible } from "./interrupt.js";
+import { meOptions } from "./me-options.js";
 import { warn } from "./output.js";
-import { networkOptions, withCard, withTrace } from "./session.js";
+import { withCard, withTrace } from "./session.js";
 
 function digestCredentials({ impi, password }: MeFlags): SipDigestCredentials {
   if (impi !== undefined && password !== undefined) return { impi, password };
@@ -25,25 +26,14 @@ export async function withMe<Result>(
   title: string,
   action: (me: MobileEquipment, card: CardLink | undefined) => Promise<Result>,
 ): Promise<Result> {
-  const { bsf, app, mode, pin, lastPinTry: useLastPinTry, realm, userAgent, tmpi } = flags;
+  const { mode } = flags;
   if (flags.impi !== undefined && mode !== "digest") {
     throw badUsage(
       "--impi goes with --mode digest",
       "With a card, the IMPI is the card's; --app picks which.",
     );
   }
-  const ubHeaders = headersFrom("--ub-header", flags.ubHeader);
-  const options = {
-    ...(await networkOptions(flags)),
-    bsf,
-    app,
-    pin,
-    useLastPinTry,
-    realm,
-    userAgent,
-    tmpi,
-    ubHeaders,
-  };
+  const options = await meOptions(flags);
 
   return withTrace(flags, title, (trace) => {
     const shared = { ...options, home: homeFolder(), trace, onWarning: warn };
