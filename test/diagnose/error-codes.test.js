@@ -1,0 +1,74 @@
+import test from "ava";
+import { readFileSync, readdirSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { scratch, simstrap } from "#test/support/process.js";
+import { scanErrors } from "./error-scan.js";
+
+const SRC = fileURLToPath(new URL("../../src/", import.meta.url));
+const MANUAL = readFileSync(new URL("../../docs/troubleshooting.md", import.meta.url), "utf8");
+
+const ROWS = MANUAL.split("\n## Error codes\n")[1]
+  .split("\n")
+  .filter((line) => line.startsWith("| `"))
+  .map((line) =>
+    line
+      .split("|")
+      .slice(1, -1)
+      .map((cell) => cell.trim()),
+  );
+
+/** Each code with its exit statuses, as the table writes them. */
+function listed(codes) {
+  const statusesOf = (name) => new Set(codes.filter(({ code }) => code === name).map(({ status }) => status));
+  const names = [...new Set(codes.map(({ code }) => code))].sort();
+  return names.map((name) => `\`${name}\` ${[...statusesOf(name)].sort().join(", ")}`);
+}
+
+test("docs/troubleshooting.md has a row for each error code, in order and with its exit status, and no other", (t) => {
+  const files = readdirSync(SRC, { recursive: true }).filter((file) => file.endsWith(".ts"));
+  const { codes, unread } = scanErrors(files.map((file) => join(SRC, file)));
+  t.deepEqual(unread, [], "an error's code must be a string literal");
+  const [inManual, inCode] = [ROWS.map(([code, status]) => `${code} ${status}`), listed(codes)];
+  const onlyIn = (these, those) => these.filter((row) => !those.includes(row));
+  t.deepEqual({ add: onlyIn(inCode, inManual), remove: onlyIn(inManual, inCode) }, { add: [], remove: [] });
+  t.deepEqual(inManual, inCode, "the rows must be sorted, with each code once");
+});
+
+test("each row has a kebab-case code, a cause and a fix", (t) => {
+  for (const row of ROWS) t.regex(row.join("|"), /^`[a-z0-9]+(-[a-z0-9]+)*`\|[1-3, ]+\|[^|]+\.\|[^|]+\.$/);
+});
+
+test("the scan sees through aliases, subclasses, helpers and choices, and reports a computed code", (t) => {
+  const file = join(scratch(), "sample.ts");
+  const sample = `
+    class SimstrapError extends Error { constructor(readonly code: string) { super(); } }
+    class RefusedError extends SimstrapError {}
+    class InputError extends SimstrapError {}
+    class Fixed extends InputError { constructor() { super("fixed"); } }
+    class Passing extends RefusedError { constructor(extra: number, code: string) { super(code); } }
+    class Bare extends InputError {}
+    const Alias = RefusedError;
+    const make = (code: string) => new InputError(code);
+    function ofKind(Kind: new (code: string) => SimstrapError) { return new Kind("either"); }
+    export const all = (flag: boolean, text: string) => [
+      new Passing(1, "passed"), new Bare("bare"), new Alias(flag ? "yes" : "no"), make("made"),
+      ofKind(InputError), ofKind(RefusedError), new (flag ? InputError : RefusedError)("chosen"),
+      new RefusedError(text + "-computed"),
+    ];`;
+  writeFileSync(file, sample);
+  const { codes, unread } = scanErrors([file]);
+  const expected = "`bare` 2;`chosen` 1, 2;`either` 1, 2;`fixed` 2;`made` 2;`no` 1;`passed` 1;`yes` 1";
+  t.is(listed(codes).join(";"), expected);
+  t.deepEqual(
+    unread.map((place) => place.split(":").at(-1)),
+    ["14"],
+  );
+});
+
+test("explain gives the row of a code, alone or in a failure's JSON", async (t) => {
+  const failure = await simstrap(["explain", "--rand", "00", "--json"]);
+  const { json } = await simstrap(["explain", "--json"], { input: failure.stdout });
+  t.like(json, { kind: "error", code: "bad-hex", exitStatus: String(failure.status) });
+  t.regex((await simstrap(["explain", "pin-blocked"])).stdout, /fix +Unblock it with the PUK\./);
+});
