@@ -15,6 +15,7 @@ import type { Zh } from "../network/zh.js";
 import type { NafPolicy, Zn, ZnProvider } from "../network/zn.js";
 import { readKeyPair } from "../wire/pem.js";
 import type { LabConfig } from "./config/schema.js";
+import { type Surroundings, type Wrapper, wrap } from "./faults/wrapper.js";
 import type { LabFolder } from "./folder.js";
 import { tracedZh, tracedZn } from "./in-process.js";
 import type { Metrics } from "./metrics.js";
@@ -59,6 +60,7 @@ export interface LabParts {
   readonly metrics: Metrics;
   /** Someone is listening for whole messages, and not only for outcomes. */
   readonly tracesMessages: boolean;
+  readonly faults: readonly Wrapper[];
 }
 
 /** What the roles of one lab share. */
@@ -75,6 +77,7 @@ export class LabContext {
   readonly bsfRecords: BsfRecords;
   readonly znProvider: ZnProvider;
   readonly #parts: LabParts;
+  readonly #surroundings: Surroundings;
   readonly #listeners: Listening[] = [];
   readonly #closers: (() => Promise<void> | void)[] = [];
   #remoteZn: Promise<Zn | undefined> | undefined;
@@ -90,7 +93,15 @@ export class LabContext {
     this.directory = parts.hssOptions.directory;
     this.hss = new Hss(parts.hssOptions, parts.network);
     this.bsfRecords = new BsfRecords(parts.config.bsf, parts.network);
-    this.znProvider = new ZnServer(this.bsfRecords);
+    this.#surroundings = { directory: this.directory, random: parts.network.random };
+    const znServer = new ZnServer(this.bsfRecords);
+    const layers = parts.faults.map(({ zn }) => zn);
+    this.znProvider = {
+      znFor: (policy) => {
+        const zn = znServer.znFor(policy);
+        return { fetchKeys: wrap((request) => zn.fetchKeys(request), layers, this.#surroundings) };
+      },
+    };
   }
 
   nameOf(label: string): string {
@@ -103,9 +114,14 @@ export class LabContext {
   }
 
   async zh(): Promise<Zh> {
-    return (
-      (await remoteZh(this)) ?? (this.tracesMessages ? tracedZh(this.hss, this.network.trace) : this.hss)
+    const remote = await remoteZh(this);
+    const layers = this.#parts.faults.map(({ zh }) => zh);
+    const fetchVector = wrap(
+      (request) => (remote ?? this.hss).fetchVector(request),
+      layers,
+      this.#surroundings,
     );
+    return this.tracesMessages && !remote ? tracedZh({ fetchVector }, this.network.trace) : { fetchVector };
   }
 
   /** `policy` binds the NAF when the BSF is this lab's own. A remote BSF has its own policy. */
@@ -126,7 +142,9 @@ export class LabContext {
   }
 
   serve(party: Party, operation: string, handler: Handler): RequestListener {
-    return serve(handler, this.reporting(party, operation));
+    const point = operation === "ub" || operation === "ua" ? operation : undefined;
+    const layers = this.#parts.faults.map((fault) => point && fault[point]);
+    return serve(wrap(handler, layers, this.#surroundings), this.reporting(party, operation));
   }
 
   /** Where the listener of this name binds, unless its section says otherwise. One with no fixed place gets a free port. */

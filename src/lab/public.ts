@@ -3,6 +3,7 @@ import type { Clock } from "../core/clock.js";
 import type { Subscriber } from "../core/subscriber.js";
 import type { Trace } from "../core/trace.js";
 import type { ReadOptions } from "../subscribers/read.js";
+import type { Wrapper } from "./faults/wrapper.js";
 
 /** Each option overrides the setting of the same name in `config`. */
 export interface LabOptions {
@@ -18,6 +19,10 @@ export interface LabOptions {
   readonly store?: string;
   /** The roles to run. By default, all. */
   readonly only?: readonly string[];
+  /** Ways to misbehave, for testing a client. `simstrap lab --help` lists their names. */
+  readonly faults?: readonly string[];
+  /** @internal Faults that have no name. They stand outside the named ones. */
+  readonly wrappers?: readonly Wrapper[];
   /** @internal In place of a file. */
   readonly subscriberList?: readonly Subscriber[];
   /** @internal */

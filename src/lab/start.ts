@@ -15,6 +15,7 @@ import { readSubscribers } from "../subscribers/read.js";
 import { hssOptions } from "./config/hss.js";
 import { readConfig } from "./config/read.js";
 import { type Endpoints, LabContext } from "./context.js";
+import { faultNamed } from "./faults/catalogue.js";
 import { LabFolder } from "./folder.js";
 import { Metrics } from "./metrics.js";
 import type { Lab, LabOptions } from "./public.js";
@@ -35,6 +36,7 @@ function chooseRoles(only: readonly string[] | undefined): RoleName[] {
 export async function startLab(options: LabOptions = {}): Promise<Lab> {
   const { clock = systemClock, log, defaults } = options;
   const roles = chooseRoles(options.only);
+  const faults = [...new Set(options.faults)].map((name) => ({ name, ...faultNamed(name) }));
   const config = await readConfig(options.config);
   const configFolder = typeof options.config === "string" ? dirname(options.config) : ".";
   const fromConfig = (path: string | undefined): string | undefined => path && resolve(configFolder, path);
@@ -83,7 +85,12 @@ export async function startLab(options: LabOptions = {}): Promise<Lab> {
       authority: await Authority.open(ca, clock),
       metrics,
       tracesMessages: options.trace !== undefined,
+      faults: [...(options.wrappers ?? []), ...faults.map(({ make }) => make())],
     });
+    for (const { name, does } of faults) {
+      const party = name.startsWith("naf") ? "NAF" : "BSF";
+      trace({ type: "note", party, level: "warn", text: `the fault ${name} is on: ${does}` });
+    }
     let endpoints: Endpoints = {};
     for (const name of roles) {
       const start: (lab: LabContext, earlier: Endpoints) => Promise<Endpoints> = ROLES[name].start;

@@ -1,10 +1,11 @@
 import { join } from "node:path";
 import type { Command } from "commander";
 import type { Endpoints } from "../../lab/context.js";
+import { FAULTS } from "../../lab/faults/catalogue.js";
 import { type LogLevel, jsonLog } from "../../lab/log.js";
 import { startLab } from "../../lab/start.js";
 import type { ReadOptions } from "../../subscribers/read.js";
-import { choiceValue, integerValue } from "../arguments.js";
+import { choiceValue, integerValue, repeated } from "../arguments.js";
 import { type TraceFlags, addTraceFlags } from "../flags.js";
 import { homeFolder } from "../home.js";
 import { stopSignal } from "../interrupt.js";
@@ -19,6 +20,7 @@ interface Flags extends TraceFlags, ReadOptions {
   readonly config?: string;
   readonly store?: string;
   readonly only?: string[];
+  readonly fault?: string[];
   readonly log: LogLevel;
 }
 
@@ -54,6 +56,11 @@ function readyLines(endpoints: Endpoints): string[] {
   ];
 }
 
+function faultsHelp(): string {
+  const rows = table(Object.entries(FAULTS).map(([name, { does }]) => [name, does]));
+  return ["", "Faults:", ...rows.map((row) => `  ${row}`)].join("\n");
+}
+
 export function define(command: Command): void {
   command
     .option("--subscribers <file>", "a subscriber file (default: a test subscriber, with its card)")
@@ -66,6 +73,8 @@ export function define(command: Command): void {
     .option("--config <file>", "the lab's configuration, in YAML")
     .option("--store <url>", "redis://..., memory, or an LMDB folder (default: LMDB, in the lab's folder)")
     .option("--only <roles>", "run only these roles, separated by commas", (text) => text.split(","))
+    .option("--fault <name>", "misbehave in this way, to test a client; may be repeated", repeated)
+    .addHelpText("after", faultsHelp)
     .option(
       "--log <what>",
       "all, refusals or none: JSON lines on standard error",
@@ -84,6 +93,7 @@ export function define(command: Command): void {
         config,
         store,
         only,
+        faults: flags.fault,
         readOptions: flags,
         defaults,
         log,
