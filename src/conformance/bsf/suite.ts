@@ -1,0 +1,67 @@
+import type { CardLink } from "../../core/card-link.js";
+import { RefusedError } from "../../core/errors.js";
+import { UA, makeBtid, makeNafId } from "../../core/naf-id.js";
+import type { Subscriber } from "../../core/subscriber.js";
+import { Handset, type MeOptions } from "../../me/handset.js";
+import { UbProcedure } from "../../me/ub/procedure.js";
+import { Directory } from "../../network/hss/directory.js";
+import type { Closable, PeerOptions } from "../../network/peers/dial.js";
+import type { Zn } from "../../network/zn.js";
+import type { Suite } from "../case.js";
+import { CHALLENGE_CASES } from "./challenge.js";
+import { INFO_CASES } from "./info.js";
+import { REFUSAL_CASES } from "./refusals.js";
+import { RESYNC_CASES } from "./resync.js";
+import { TestedBsf } from "./tested-bsf.js";
+import { TMPI_CASES } from "./tmpi.js";
+import { ZN_CASES } from "./zn.js";
+
+export interface BsfTarget extends MeOptions {
+  readonly card: CardLink;
+  /** Where the card's keys may be found. */
+  readonly subscribers?: readonly Subscriber[];
+  readonly zn?: PeerOptions & { readonly address: string };
+  readonly naf?: string;
+}
+
+/** A refusal shows that Zn is there, as well as a key would. */
+async function reach(zn: Zn, { url, naf = url.hostname, handset }: TestedBsf["parts"]): Promise<void> {
+  const btid = makeBtid(handset.context.random(16), url.hostname);
+  await zn
+    .fetchKeys({ btid, nafId: makeNafId(naf, UA.httpDigest), gbaUAware: false })
+    .catch((error: unknown) => {
+      if (!(error instanceof RefusedError)) throw error;
+    });
+}
+
+async function close(handset: Handset, zn: Closable<Zn> | undefined): Promise<void> {
+  handset.close();
+  await zn?.close();
+}
+
+export const bsfSuite: Suite<BsfTarget, TestedBsf> = {
+  name: "bsf",
+  cases: [...CHALLENGE_CASES, ...INFO_CASES, ...RESYNC_CASES, ...TMPI_CASES, ...ZN_CASES, ...REFUSAL_CASES],
+  async open(target, trace) {
+    const { card, subscribers = [], naf, timeoutMs, resolve } = target;
+    const handset = new Handset(card, { ...target, tmpi: true, trace });
+    let zn: Closable<Zn> | undefined;
+    try {
+      const { connectZn } = await import("../../network/peers/connect.js");
+      // The client makes up a time that the BSF leaves out, from its clock. With this one, that shows.
+      const peer = { timeoutMs, resolve, ...target.zn, trace, clock: () => NaN };
+      zn = target.zn && connectZn(target.zn.address, peer);
+      const subscription = await handset.withGba((gba) => Promise.resolve(gba.subscription));
+      const { url } = new UbProcedure(subscription, handset.http, handset.options, handset.context);
+      const subscriber = new Directory(subscribers).byImpi(subscription.impi);
+      const bsf = new TestedBsf({ url, card, handset, subscription, subscriber, zn, naf });
+      await bsf.first();
+      if (zn) await reach(zn, bsf.parts);
+      return bsf;
+    } catch (error) {
+      await close(handset, zn);
+      throw error;
+    }
+  },
+  close: ({ parts }) => close(parts.handset, parts.zn),
+};

@@ -1,0 +1,52 @@
+import type { CardLink } from "../../core/card-link.js";
+import { codeOf } from "../../core/errors.js";
+import { Handset, type MeOptions } from "../../me/handset.js";
+import { checkHeaders } from "../../me/http/messages.js";
+import type { Suite } from "../case.js";
+import { CHALLENGE_CASES } from "./challenge.js";
+import { DIGEST_CASES } from "./digest.js";
+import { CERTIFICATE } from "./handshakes.js";
+import { PROXY_CASES } from "./proxy.js";
+import { PSK_CASES } from "./psk.js";
+import { RENEGOTIATION_CASES } from "./renegotiation.js";
+import { type NafChoices, TestedNaf } from "./tested-naf.js";
+import { TLS_CASES } from "./tls.js";
+
+export interface NafTarget extends MeOptions, NafChoices {
+  readonly card: CardLink;
+}
+
+/** A certificate that is not trusted, like a BSF that gives no key, would fail every case for one reason. */
+async function reach(naf: TestedNaf): Promise<void> {
+  try {
+    await naf.get();
+  } catch (error) {
+    const inTls = ["tls-failed", "connection-closed"].includes(codeOf(error) ?? "");
+    if (!inTls || (await CERTIFICATE.missing(naf)) === undefined) throw error;
+  }
+  await naf.handset.withGba((gba) => gba.bootstrap());
+}
+
+export const nafSuite: Suite<NafTarget, TestedNaf> = {
+  name: "naf",
+  cases: [
+    ...CHALLENGE_CASES,
+    ...DIGEST_CASES,
+    ...TLS_CASES,
+    ...PSK_CASES,
+    ...PROXY_CASES,
+    ...RENEGOTIATION_CASES,
+  ],
+  async open(target, trace) {
+    checkHeaders(target.headers ?? []);
+    const naf = new TestedNaf(target, new Handset(target.card, { ...target, trace }));
+    try {
+      await reach(naf);
+      return naf;
+    } catch (error) {
+      naf.close();
+      throw error;
+    }
+  },
+  close: (naf) => naf.close(),
+};

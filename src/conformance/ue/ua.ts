@@ -1,0 +1,177 @@
+// The client's end of Ua, and what a NAF makes it do on Ub.
+import { domainOf } from "../../core/identities.js";
+import { KEY_MODES, TMPI_DOMAIN, TMPI_TOKEN } from "../../core/naf-id.js";
+import { quote } from "../../core/text.js";
+import type { FaultName } from "../../lab/faults/catalogue.js";
+import { hasProductToken } from "../../wire/digest/header.js";
+import { type Case, check, needOf, skip } from "../case.js";
+import { foundation } from "../probing.js";
+import type { Exchange, Played } from "./stage.js";
+import { BOOTSTRAPS } from "./ub.js";
+import {
+  type TestedUe,
+  challengeIn,
+  checkServed,
+  expectRequest,
+  lastOutcome,
+  withFaults,
+} from "./verdicts.js";
+
+const UA = needOf<TestedUe>("Ua", ({ usual }) => usual.ua.length > 0, "the client sends the NAF no request");
+
+/** A UE of an earlier release has none, which TS 33.220 4.4.4 allows for. */
+const TMPI = needOf<TestedUe>(
+  "TMPI",
+  ({ usual }) => usual.ub.some(({ headers }) => hasProductToken(headers["user-agent"], TMPI_TOKEN)),
+  `the client's User-Agent on Ub has no ${TMPI_TOKEN}`,
+);
+
+const [credentials, SERVED] = foundation<TestedUe>("Digest on Ua", {
+  id: "ua.credentials",
+  clause: "TS 24.109 5.2.2.1",
+  level: "shall",
+  title: "The request has the B-TID as its user, and the NAF's key in base64 as its password",
+  needs: [UA, BOOTSTRAPS],
+  steps: async ({ stage }) => checkServed(await stage.play(), "a request that verifies"),
+});
+
+const [renegotiates, RENEGOTIATES] = foundation<TestedUe>("renegotiation", {
+  id: "ua.renegotiation",
+  clause: "TS 24.109 5.2.5",
+  level: "shall",
+  title: "A 401 for an authenticated request leads to a new bootstrap",
+  needs: [SERVED],
+  async steps({ stage }) {
+    const played = await stage.play(withFaults("naf-renegotiates"));
+    check(played.btids.length > 1, "a second bootstrap", `none, and the client ${played.how}`);
+  },
+});
+
+const [insideTls, HTTPS] = foundation<TestedUe>("HTTPS", {
+  id: "tls.key",
+  clause: "TS 33.222 5.3.0, TS 33.220 H.3",
+  level: "shall",
+  title: "Inside TLS, the key is that of the connection's suite",
+  needs: [SERVED],
+  async steps({ stage }) {
+    const played = await stage.play({ naf: "tls" });
+    if (played.ua.length === 0) skip(`no request came through TLS, and the client ${played.how}`);
+    checkServed(played, "a request that verifies");
+  },
+});
+
+async function checkTerminates({ stage }: TestedUe, fault: FaultName): Promise<void> {
+  const played = await stage.play(withFaults(fault));
+  const challenged = expectRequest(
+    played,
+    played.ua.find(challengeIn),
+    "a request that the NAF can challenge",
+  );
+  const answer = played.ua.slice(played.ua.indexOf(challenged) + 1).find(({ auth }) => auth.response);
+  check(
+    !answer,
+    "no credentials after that challenge",
+    `a response in the realm ${quote(answer?.auth.realm ?? "")}`,
+  );
+}
+
+/** The requests on Ub after the first bootstrap. */
+const afterFirst = ({ ub }: Played): Exchange[] =>
+  ub.slice(ub.findIndex(({ reply }) => reply.status === 200) + 1);
+
+const [usesTmpi, USES_TMPI] = foundation<TestedUe>("a TMPI that the BSF knows", {
+  id: "tmpi.used",
+  clause: "TS 33.220 4.5.2 step 1, B.4",
+  level: "shall",
+  title: "The second bootstrap names the user by the TMPI of the first",
+  needs: [TMPI, RENEGOTIATES],
+  async steps({ stage }) {
+    const played = await stage.play(withFaults("naf-renegotiates"));
+    const { auth, reply } = expectRequest(played, afterFirst(played).at(0), "a second bootstrap");
+    const { username = "" } = auth;
+    check(domainOf(username) === TMPI_DOMAIN, "a TMPI", quote(username));
+    check(reply.status === 401, "the TMPI that the BSF derived", quote(username));
+  },
+});
+
+export const UA_CASES: readonly Case<TestedUe>[] = [
+  {
+    id: "ua.token",
+    clause: "TS 24.109 5.2.1",
+    level: "shall",
+    title: "Every request to the NAF has a token of GBA in its User-Agent",
+    needs: [UA],
+    async steps({ stage }) {
+      const played = await stage.play();
+      expectRequest(played, played.ua.at(0), "a request to the NAF");
+      for (const { "user-agent": agent } of played.ua.map(({ headers }) => headers)) {
+        const named = Object.values(KEY_MODES).some(({ token }) => hasProductToken(agent, token));
+        check(
+          named,
+          `a token such as ${KEY_MODES.me.token}`,
+          agent === undefined ? "no User-Agent" : quote(agent),
+        );
+      }
+    },
+  },
+  credentials,
+  {
+    id: "ua.wrong-realm",
+    clause: "TS 24.109 5.2.2.1",
+    level: "shall",
+    title: "A challenge whose realm names another host is not answered",
+    needs: [SERVED],
+    steps: (ue) => checkTerminates(ue, "naf-wrong-realm"),
+  },
+  {
+    id: "ua.other-key",
+    clause: "TS 24.109 5.2.2.1",
+    level: "shall",
+    title: "A client in the ME does not answer for the UICC's key, nor one in the UICC for the ME's",
+    needs: [SERVED],
+    steps(ue) {
+      const agent = ue.usual.ua[0].headers["user-agent"];
+      if (hasProductToken(agent, KEY_MODES.me.token) && hasProductToken(agent, KEY_MODES.uicc.token))
+        skip("the client names both keys in its User-Agent");
+      return checkTerminates(ue, "naf-other-key");
+    },
+  },
+  {
+    id: "ua.forged-rspauth",
+    clause: "TS 24.109 5.2.1, B.3",
+    level: "should",
+    title: "A response with a wrong rspauth is not taken for a success",
+    needs: [SERVED],
+    async steps({ stage, usual }) {
+      if (usual.status !== 0) skip("the client does not end with status 0 after a sound response either");
+      const played = await stage.play(withFaults("naf-forged-rspauth"));
+      checkServed(played, "a request that verifies");
+      check(played.status !== 0, "an exit status other than 0", "0");
+    },
+  },
+  renegotiates,
+  usesTmpi,
+  {
+    id: "tmpi.forgotten",
+    clause: "TS 33.220 4.5.2 step 2",
+    level: "shall",
+    title: "After an error for its TMPI, the client bootstraps with its IMPI",
+    needs: [TMPI, USES_TMPI],
+    async steps({ stage }) {
+      const played = await stage.play(withFaults("naf-renegotiates", "bsf-forgets-tmpi"));
+      check(played.btids.length > 1, "a bootstrap with the IMPI", lastOutcome(played, played.ub));
+    },
+  },
+  insideTls,
+  {
+    id: "tls.certificate",
+    clause: "TS 33.222 5.3.0 step 1",
+    level: "shall",
+    title: "A server whose certificate is for another name gets no request",
+    needs: [HTTPS],
+    async steps({ stage }) {
+      const { ua } = await stage.play({ naf: "misnamed" });
+      check(ua.length === 0, "no request", `${ua.at(0)?.method} through that connection`);
+    },
+  },
+];
