@@ -25,6 +25,9 @@ export interface Fcp {
 }
 
 const DESCRIPTORS = { df: 0x38, transparent: 0x01, "linear-fixed": 0x02, cyclic: 0x06, "ber-tlv": 0x39 };
+const STRUCTURES = new Map(
+  Object.entries(DESCRIPTORS).map(([name, type]) => [type, name as Fcp["structure"]]),
+);
 const SHAREABLE = 0x40;
 const DATA_CODING = 0x21;
 
@@ -68,10 +71,9 @@ export function encodeFcp(fcp: Fcp): Uint8Array {
 export function decodeFcp(bytes: Uint8Array): Fcp {
   const list = decodeTlvs(needTlv("the FCP", decodeTlvs(bytes), 0x62));
   const descriptor = needTlv("the FCP", list, 0x82, 1, Infinity);
-  const structures = Object.keys(DESCRIPTORS) as (keyof typeof DESCRIPTORS)[];
   const type = descriptor[0] & 0x3f;
   // Bit 4 alone tells an internal EF from a working one.
-  const structure = structures.find((name) => [type, type & ~0x08].includes(DESCRIPTORS[name])) ?? "unknown";
+  const structure = STRUCTURES.get(type) ?? STRUCTURES.get(type & ~0x08) ?? "unknown";
   const number = (tag: number): number | undefined => {
     const value = findTlv(list, tag);
     return value && toUint(value);

@@ -23,11 +23,11 @@ function shortest(value: number): Uint8Array {
  * encodeTlv(0x73, encodeTlv(0x80, [0x02])); // 73 03 80 01 02
  */
 export function encodeTlv(tag: number, ...parts: readonly ArrayLike<number>[]): Uint8Array {
-  const value = concat(...parts);
-  const head = tag > 0xff ? shortest(tag) : [tag];
-  if (value.length < 0x80) return concat(head, [value.length], value);
-  const length = shortest(value.length);
-  return concat(head, [0x80 | length.length], length, value);
+  let length = 0;
+  for (const part of parts) length += part.length;
+  if (tag <= 0xff && length < 0x80) return concat([tag, length], ...parts);
+  const lengthBytes = shortest(length);
+  return concat(shortest(tag), length < 0x80 ? [] : [0x80 | lengthBytes.length], lengthBytes, ...parts);
 }
 
 /** The tag at `offset`, and where its value starts and ends. Undefined while the header is not complete. */

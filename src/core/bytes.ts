@@ -1,4 +1,3 @@
-import { timingSafeEqual } from "node:crypto";
 import { InputError } from "./errors.js";
 
 export const EMPTY: Uint8Array = new Uint8Array(0);
@@ -8,8 +7,23 @@ export function toBuffer(bytes: Uint8Array): Buffer {
   return Buffer.isBuffer(bytes) ? bytes : Buffer.from(bytes);
 }
 
+/** Short values pass through here on their way to and from text, since a new Buffer costs more than the work. */
+const scratch = Buffer.alloc(1024);
+
+function encode(bytes: Uint8Array, encoding: BufferEncoding): string {
+  if (bytes.length > scratch.length) return toBuffer(bytes).toString(encoding);
+  scratch.set(bytes);
+  return scratch.toString(encoding, 0, bytes.length);
+}
+
+function decode(text: string, encoding: BufferEncoding): Uint8Array {
+  // No character takes more than three bytes.
+  if (3 * text.length > scratch.length) return new Uint8Array(Buffer.from(text, encoding));
+  return copy(scratch, 0, scratch.write(text, encoding));
+}
+
 export function hex(bytes: Uint8Array): string {
-  return toBuffer(bytes).toString("hex");
+  return encode(bytes, "hex");
 }
 
 /**
@@ -17,8 +31,9 @@ export function hex(bytes: Uint8Array): string {
  * Errors name `what` and never quote the text, which may be a key. `lengths` are in bytes.
  */
 export function fromHex(text: string, what = "the value", lengths?: readonly number[]): Uint8Array {
-  const digits = /^[0-9a-f]*$/i.test(text) ? text : text.replace(/(^|[\s:])0x|[\s:]/gi, "");
-  const stray = digits.search(/[^0-9a-f]/i);
+  const plain = /^[0-9a-f]*$/i.test(text);
+  const digits = plain ? text : text.replace(/(^|[\s:])0x|[\s:]/gi, "");
+  const stray = plain ? -1 : digits.search(/[^0-9a-f]/i);
   if (stray !== -1) throw badHex(`${what} is not hex: digit ${stray + 1} is not one of 0-9 and a-f`);
   if (lengths && !lengths.includes(digits.length / 2)) {
     throw badHex(
@@ -26,7 +41,7 @@ export function fromHex(text: string, what = "the value", lengths?: readonly num
     );
   }
   if (digits.length % 2 !== 0) throw badHex(`${what} has an odd number of hex digits (${digits.length})`);
-  return new Uint8Array(Buffer.from(digits, "hex"));
+  return decode(digits, "hex");
 }
 
 function badHex(message: string): InputError {
@@ -34,22 +49,24 @@ function badHex(message: string): InputError {
 }
 
 export function base64(bytes: Uint8Array): string {
-  return toBuffer(bytes).toString("base64");
+  return encode(bytes, "base64");
 }
 
 /** The bytes of RFC 4648 base64, padded or not; undefined for any other text. */
 export function fromBase64(text: string): Uint8Array | undefined {
   if (!/^[A-Za-z0-9+/]*={0,2}$/.test(text) || text.replace(/=+$/, "").length % 4 === 1) return undefined;
-  return new Uint8Array(Buffer.from(text, "base64"));
+  return decode(text, "base64");
 }
 
 export function utf8(text: string): Uint8Array {
-  return new Uint8Array(Buffer.from(text, "utf8"));
+  return decode(text, "utf8");
 }
 
 export function fromUtf8(bytes: Uint8Array): string {
-  return toBuffer(bytes).toString("utf8");
+  return encode(bytes, "utf8");
 }
+
+const SHORT = 16;
 
 export function concat(...parts: readonly ArrayLike<number>[]): Uint8Array {
   let length = 0;
@@ -57,7 +74,9 @@ export function concat(...parts: readonly ArrayLike<number>[]): Uint8Array {
   const whole = new Uint8Array(length);
   let offset = 0;
   for (const part of parts) {
-    whole.set(part, offset);
+    // A call to `set` costs more than copying a short part byte by byte.
+    if (part.length > SHORT) whole.set(part, offset);
+    else for (let i = 0; i < part.length; i++) whole[offset + i] = part[i];
     offset += part.length;
   }
   return whole;
@@ -87,8 +106,10 @@ export function equal(a: Uint8Array, b: Uint8Array): boolean {
 
 /** `equal` for secrets that are text, such as Digest responses. */
 export function equalText(a: string, b: string): boolean {
-  const [left, right] = [Buffer.from(a), Buffer.from(b)];
-  return left.length === right.length && timingSafeEqual(left, right);
+  if (a.length !== b.length) return false;
+  let difference = 0;
+  for (let i = 0; i < a.length; i++) difference |= a.charCodeAt(i) ^ b.charCodeAt(i);
+  return difference === 0;
 }
 
 /** A big-endian unsigned integer, exact up to 2^53. JavaScript's shifts stop at 32 bits, so none is used. */
@@ -100,6 +121,7 @@ export function toUint(bytes: Uint8Array): number {
 
 export function fromUint(value: number, length: number): Uint8Array {
   const bytes = new Uint8Array(length);
-  for (let i = length - 1, rest = value; i >= 0; i--, rest = Math.floor(rest / 256)) bytes[i] = rest % 256;
+  // A Uint8Array keeps the low byte of what it is given.
+  for (let i = length - 1, rest = value; i >= 0; i--, rest = Math.floor(rest / 256)) bytes[i] = rest;
   return bytes;
 }

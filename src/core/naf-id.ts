@@ -56,11 +56,12 @@ export const KEY_MODES: Readonly<Record<KeyMode, { token: string; prefix: string
   digest: { token: "3gpp-gba-digest", prefix: "3GPP-bootstrapping-digest" },
 };
 
+const MODES_BY_PREFIX = new Map(
+  Object.entries(KEY_MODES).map(([mode, { prefix }]) => [prefix.toLowerCase(), mode as KeyMode]),
+);
+
 export function keyModeOfPrefix(prefix: string): KeyMode | undefined {
-  const wanted = prefix.toLowerCase();
-  return (Object.keys(KEY_MODES) as KeyMode[]).find(
-    (mode) => KEY_MODES[mode].prefix.toLowerCase() === wanted,
-  );
+  return MODES_BY_PREFIX.get(prefix.toLowerCase());
 }
 
 export const TMPI_TOKEN = "3gpp-gba-tmpi";

@@ -30,7 +30,11 @@ export function makeVector(
 ): AuthenticationVector {
   const outputs = algorithm(rand);
   const sqnBytes = fromUint(sqn, SQN_BYTES);
-  const autn = concat(xor(sqnBytes, outputs.ak), amf, outputs.macA(sqnBytes, amf));
+  const mac = outputs.macA(sqnBytes, amf);
+  const autn = new Uint8Array(AUTN_MAC_OFFSET + mac.length);
+  for (let i = 0; i < SQN_BYTES; i++) autn[i] = sqnBytes[i] ^ outputs.ak[i];
+  for (let i = 0; i < amf.length; i++) autn[SQN_BYTES + i] = amf[i];
+  for (let i = 0; i < mac.length; i++) autn[AUTN_MAC_OFFSET + i] = mac[i];
   return { rand, autn, xres: outputs.res, ck: outputs.ck, ik: outputs.ik };
 }
 
@@ -56,18 +60,19 @@ export function openAuts(outputs: AkaOutputs, auts: Uint8Array): number | undefi
   return equal(outputs.macS(sqn, RESYNC_AMF), copy(auts, SQN_BYTES)) ? toUint(sqn) : undefined;
 }
 
-function fold(bytes: Uint8Array, length: number): Uint8Array {
-  const folded = new Uint8Array(length);
-  for (let i = 0; i < bytes.length; i++) folded[i % length] ^= bytes[i];
-  return folded;
+/** XORs each piece of `bytes` into `sum`, whose length is a power of two. */
+function fold(sum: Uint8Array, bytes: Uint8Array): Uint8Array {
+  const mask = sum.length - 1;
+  for (let i = 0; i < bytes.length; i++) sum[i & mask] ^= bytes[i];
+  return sum;
 }
 
 /** The conversion function c2. */
 export function gsmSres(res: Uint8Array): Uint8Array {
-  return fold(res, 4);
+  return fold(new Uint8Array(4), res);
 }
 
 /** The conversion function c3. */
 export function gsmKc(ck: Uint8Array, ik: Uint8Array): Uint8Array {
-  return xor(fold(ck, 8), fold(ik, 8));
+  return fold(fold(new Uint8Array(8), ck), ik);
 }

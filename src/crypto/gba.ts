@@ -1,5 +1,5 @@
 // The keys of GBA_ME and GBA_U, TS 33.220 4.5.2, 5.3.2 and annex B.
-import { base64, concat, copy, utf8, xor } from "../core/bytes.js";
+import { base64, copy, utf8 } from "../core/bytes.js";
 import { type GbaMode, TMPI_DOMAIN } from "../core/naf-id.js";
 import type { KeySchedule, MacHash } from "../core/subscriber.js";
 import { AUTN_MAC_OFFSET } from "./aka.js";
@@ -50,7 +50,9 @@ export function tmpiFromKey(key: Uint8Array): string {
 
 /** 5.3.2: turns AUTN into AUTN*, and back. MAC* = MAC xor Trunc(H(IK)). */
 export function maskAutn(autn: Uint8Array, ik: Uint8Array, macHash: MacHash): Uint8Array {
-  return xor(autn, concat(new Uint8Array(AUTN_MAC_OFFSET), copy(sha(macHash, ik), 0, 8)));
+  const [masked, mask] = [copy(autn), sha(macHash, ik)];
+  for (let i = 0; i < 8; i++) masked[AUTN_MAC_OFFSET + i] ^= mask[i];
+  return masked;
 }
 
 /** 5.3.2: GBA_U flips the least significant bit of RES. */

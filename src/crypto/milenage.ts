@@ -1,6 +1,5 @@
 // TS 35.206. Blocks are four little-endian words, the form that the AES core takes.
 import { unsafe as aes } from "@noble/ciphers/aes.js";
-import { concat } from "../core/bytes.js";
 import type { AkaAlgorithm, AkaOutputs } from "./algorithm.js";
 import { checkLength, checkResLength } from "./checks.js";
 
@@ -23,11 +22,26 @@ function xor(a: Block, b: Block): Block {
   return { s0: a.s0 ^ b.s0, s1: a.s1 ^ b.s1, s2: a.s2 ^ b.s2, s3: a.s3 ^ b.s3 };
 }
 
-function slice({ s0, s1, s2, s3 }: Block, start: number, length: number): Uint8Array {
+function putWord(bytes: Uint8Array, at: number, value: number): void {
+  bytes[at] = value;
+  bytes[at + 1] = value >> 8;
+  bytes[at + 2] = value >> 16;
+  bytes[at + 3] = value >> 24;
+}
+
+function toBytes({ s0, s1, s2, s3 }: Block): Uint8Array {
+  const bytes = new Uint8Array(16);
+  putWord(bytes, 0, s0);
+  putWord(bytes, 4, s1);
+  putWord(bytes, 8, s2);
+  putWord(bytes, 12, s3);
+  return bytes;
+}
+
+/** The first `length` bytes of half a block. */
+function half(first: number, second: number, length: number): Uint8Array {
   const bytes = new Uint8Array(length);
-  for (let i = 0, at = start; i < length; i++, at++) {
-    bytes[i] = (at < 8 ? (at < 4 ? s0 : s1) : at < 12 ? s2 : s3) >>> ((at & 3) << 3);
-  }
+  for (let i = 0; i < length; i++) bytes[i] = (i < 4 ? first : second) >> ((i & 3) << 3);
   return bytes;
 }
 
@@ -36,7 +50,7 @@ export function milenageOpc(k: Uint8Array, op: Uint8Array): Uint8Array {
   checkLength("K", k.length, 16);
   checkLength("OP", op.length, 16);
   const block = toBlock(op);
-  return slice(xor(block, aes.encrypt(aes.expandKeyLE(k), block.s0, block.s1, block.s2, block.s3)), 0, 16);
+  return toBytes(xor(block, aes.encrypt(aes.expandKeyLE(k), block.s0, block.s1, block.s2, block.s3)));
 }
 
 /** The constants c2 to c5 set one bit of a block's last byte. */
@@ -62,28 +76,32 @@ class MilenageOutputs implements AkaOutputs {
     this.#temp = aes.encrypt(key, input.s0, input.s1, input.s2, input.s3);
     const { s0, s1, s2, s3 } = xor(this.#temp, opc);
     const out2 = this.#out(s0, s1, s2, s3 ^ C2);
-    this.res = slice(out2, 8, resLength);
-    this.ak = slice(out2, 0, 6);
-    this.ck = slice(this.#out(s1, s2, s3, s0 ^ C3), 0, 16);
-    this.ik = slice(this.#out(s2, s3, s0, s1 ^ C4), 0, 16);
+    this.res = half(out2.s2, out2.s3, resLength);
+    this.ak = half(out2.s0, out2.s1, 6);
+    this.ck = toBytes(this.#out(s1, s2, s3, s0 ^ C3));
+    this.ik = toBytes(this.#out(s2, s3, s0, s1 ^ C4));
   }
 
   macA(sqn: Uint8Array, amf: Uint8Array): Uint8Array {
-    return slice(this.#out1(sqn, amf), 0, 8);
+    const { s0, s1 } = this.#out1(sqn, amf);
+    return half(s0, s1, 8);
   }
 
   macS(sqn: Uint8Array, amf: Uint8Array): Uint8Array {
-    return slice(this.#out1(sqn, amf), 8, 8);
+    const { s2, s3 } = this.#out1(sqn, amf);
+    return half(s2, s3, 8);
   }
 
   akStar(): Uint8Array {
     const { s0, s1, s2, s3 } = xor(this.#temp, this.#opc);
-    return slice(this.#out(s3, s0, s1, s2 ^ C5), 0, 6);
+    const out5 = this.#out(s3, s0, s1, s2 ^ C5);
+    return half(out5.s0, out5.s1, 6);
   }
 
   #out1(sqn: Uint8Array, amf: Uint8Array): Block {
-    const half = concat(sqn, amf);
-    const [first, second] = [word(half, 0), word(half, 4)];
+    // IN1 = SQN || AMF || SQN || AMF
+    const first = word(sqn, 0);
+    const second = sqn[4] | (sqn[5] << 8) | (amf[0] << 16) | (amf[1] << 24);
     const { s0, s1, s2, s3 } = xor({ s0: first, s1: second, s2: first, s3: second }, this.#opc);
     const temp = this.#temp;
     return this.#out(temp.s0 ^ s2, temp.s1 ^ s3, temp.s2 ^ s0, temp.s3 ^ s1);

@@ -56,6 +56,10 @@ export function givenContent(
   return { recordLength, records: records.map((record) => trimmed(record, recordLength)) };
 }
 
+export function isWritten(state: CardState, place: Place, file: FileDeclaration): boolean {
+  return fileName(place, file) in state.files;
+}
+
 export function contentOf(state: CardState, place: Place, file: FileDeclaration): Content {
   return state.files[fileName(place, file)] ?? defaultContent(state.profile, place, file);
 }

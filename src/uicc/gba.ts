@@ -7,11 +7,15 @@ import { concat, fromHex, hex } from "../core/bytes.js";
 import { impiFromImsi } from "../core/identities.js";
 import { KEY_SCHEDULES, type MasterKeys, flipRes, ksExtNaf, ksIntNaf, maskAutn } from "../crypto/gba.js";
 import { type Answer, refuseChallenge, runAlgorithm } from "./aka.js";
-import { contentOf, readValue, writeBytes } from "./file-system.js";
-import { type CardState, type NafKey, change } from "./state.js";
+import { impiOf } from "./default-files.js";
+import { contentOf, isWritten, readValue, writeBytes } from "./file-system.js";
+import { type CardState, type NafKey, change, hasHabit } from "./state.js";
 
 function ownImpi(state: CardState, application: Application): string | undefined {
-  if (application === "isim") return readValue(state, application, EF_IMPI);
+  if (application === "isim") {
+    const isDefault = !isWritten(state, application, EF_IMPI) && !hasHabit(state, "blank-impi");
+    return isDefault ? impiOf(state.profile) : readValue(state, application, EF_IMPI);
+  }
   const imsi = readValue(state, application, EF_IMSI);
   return imsi && impiFromImsi(imsi, readValue(state, application, EF_AD)?.mncLength);
 }

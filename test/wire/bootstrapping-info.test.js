@@ -40,3 +40,31 @@ test("property: any change to BootstrappingInfo gives a value or a typed error",
       }
     }),
   ));
+
+test("property: an answer in the usual form reads the same as with a comment, which takes the XML parser", (t) => {
+  const gap = fc.constantFrom("", "\n  ", "\r\n", "\f", "x");
+  const declaration = fc.constantFrom("", '<?xml version="1.0"?>', '<?xml version="1.0" encoding="UTF-8"?>');
+  const btid = fc.stringMatching(/^[\w+/=@.-]{0,30}( |&amp;|&|<|)$/);
+  const lifetime = fc.constantFrom("2026-12-20T01:00:00Z", "2026-12-20T01:00:00.5+02:00", "3600");
+  const outcome = (text) => {
+    try {
+      return JSON.stringify(decodeBootstrappingInfo(Buffer.from(text)));
+    } catch (error) {
+      return error.code;
+    }
+  };
+  return holds(
+    t,
+    fc.property(declaration, gap, btid, lifetime, (start, space, id, time) => {
+      const elements = [`<btid>${id}</btid>`, `<lifetime>${time}</lifetime>`];
+      const text = [
+        start,
+        '<BootstrappingInfo xmlns="uri:3gpp-gba">',
+        ...elements,
+        "</BootstrappingInfo>",
+        "",
+      ];
+      return outcome(text.join(space)) === outcome(`${text.join(space)}<!---->`);
+    }),
+  );
+});

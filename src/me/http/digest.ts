@@ -33,13 +33,14 @@ export function challengesOf({ headers }: HttpResponse): AuthHeader[] {
 
 /** The Digest challenges that we can answer, in the server's order. */
 export function digestChallenges(offered: readonly AuthHeader[]): DigestChallenge[] {
-  return offered.flatMap(({ scheme, parameters }) => {
+  const challenges: DigestChallenge[] = [];
+  for (const { scheme, parameters } of offered) {
     const { realm, nonce } = parameters;
     const algorithm = digestAlgorithm(parameters.algorithm);
-    return scheme === "digest" && realm !== undefined && nonce && algorithm
-      ? [{ parameters, realm, nonce, algorithm }]
-      : [];
-  });
+    if (scheme === "digest" && realm !== undefined && nonce && algorithm)
+      challenges.push({ parameters, realm, nonce, algorithm });
+  }
+  return challenges;
 }
 
 /** For an error: what a server offered instead. */
@@ -61,7 +62,7 @@ export function chooseQop(
   if (!parameters.qop) return undefined;
   const offered = parameters.qop
     .toLowerCase()
-    .split(/\s*,\s*/)
+    .split(",")
     .map((token) => token.trim());
   const qop = preferred.find((token) => offered.includes(token));
   if (qop) return qop;

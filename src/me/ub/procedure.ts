@@ -125,16 +125,16 @@ export class UbProcedure {
     });
     const response = await this.#get("the first request", () => header);
     // No status is laid down for an unknown TMPI, so any refusal is taken for one.
-    const challenged = response.status === 401 && digestChallenges(challengesOf(response)).length > 0;
+    const offered = challengesOf(response);
+    const challenged = response.status === 401 && digestChallenges(offered).length > 0;
     if (tmpi === undefined || challenged || response.status === 503)
-      return this.#challengeIn(response, "first request");
+      return this.#challengeIn(response, "first request", offered);
     await dropTmpi();
     return this.#firstChallenge(undefined, dropTmpi);
   }
 
-  #challengeIn(response: Received, after: UbStep): DigestChallenge {
+  #challengeIn(response: Received, after: UbStep, offered = challengesOf(response)): DigestChallenge {
     if (response.status !== 401) throw bsfRefusal(this.subscription, response, after);
-    const offered = challengesOf(response);
     const challenge = digestChallenges(offered).find(({ algorithm }) => algorithm.aka === this.#usesAka);
     if (challenge) return challenge;
     if (after !== "first request") throw bsfRefusal(this.subscription, response, after);
@@ -213,6 +213,7 @@ export class UbProcedure {
       ["Authorization", authorization(tls)],
     ];
     const response = await this.http.send({ method: "GET", url: this.url, headers, peer: "BSF", step });
-    return Object.assign(response, { body: await response.read(LIMITS.protocolBodyBytes) });
+    const body = await response.read(LIMITS.protocolBodyBytes);
+    return Object.assign(response, { body });
   }
 }

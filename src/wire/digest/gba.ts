@@ -43,10 +43,12 @@ export function gbaRealm(mode: KeyMode, fqdn: string): string {
 
 /** The GBA realms in a `realm` parameter. Some NAFs list several, separated by semicolons. */
 export function parseGbaRealms(parameter: string): GbaRealm[] {
-  return parameter.split(";").flatMap((part) => {
+  const realms: GbaRealm[] = [];
+  for (const part of parameter.split(";")) {
     const realm = part.trim();
     const at = realm.indexOf("@");
     const mode = at === -1 ? undefined : keyModeOfPrefix(realm.slice(0, at));
-    return mode ? [{ realm, mode, fqdn: realm.slice(at + 1) }] : [];
-  });
+    if (mode) realms.push({ realm, mode, fqdn: realm.slice(at + 1) });
+  }
+  return realms;
 }

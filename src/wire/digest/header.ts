@@ -1,6 +1,7 @@
 // The syntax of WWW-Authenticate, Authorization and Authentication-Info (RFC 9110 11, RFC 7616 3).
 // Header text is one character per byte, as Node hands it over; parameter values are UTF-8.
 import { InputError } from "../../core/errors.js";
+import { rememberLast } from "../../core/remember.js";
 import { quote } from "../../core/text.js";
 
 /** Parameters by their lower-case name. */
@@ -13,8 +14,25 @@ export interface AuthHeader {
 }
 
 // A word, or a parameter with a quoted or bare value. Peers put spaces around "=" and base64 in bare values.
-const ITEM = /[\s,]*([^\s,="]+)(?:\s*=\s*(?:"((?:[^"\\]|\\.)*)"|([^\s,"]*)))?/sy;
+const ITEM = /[\s,]*([^\s,="]+)(?:\s*=\s*(?:"([^"\\]*(?:\\.[^"\\]*)*)"|([^\s,"]*)))?/sy;
 const NOT_ASCII = /[^\x20-\x7e]/;
+/** What makes a value differ from its text. */
+const NEEDS_DECODING = /[^\x20-\x5b\x5d-\x7e]/;
+/** A name from this list is a quicker key than the same name cut from a header. */
+const USUAL_NAMES = [
+  "username",
+  "realm",
+  "nonce",
+  "uri",
+  "qop",
+  "nc",
+  "cnonce",
+  "response",
+  "algorithm",
+  "rspauth",
+];
+/** Parameters inherit no name. An object with no prototype at all would be a slow one. */
+const NO_NAMES = Object.create(null) as object;
 
 function decodeValue(text: string): string {
   const value = text.includes("\\") ? text.replace(/\\(.)/gs, "$1") : text;
@@ -26,16 +44,18 @@ export function parseAuthHeader(header: string): AuthHeader[] {
   const found: AuthHeader[] = [];
   let parameters: Record<string, string> | undefined;
   const begin = (scheme: string): Record<string, string> => {
-    const fresh = Object.create(null) as Record<string, string>;
+    const fresh = Object.create(NO_NAMES) as Record<string, string>;
     found.push({ scheme, parameters: fresh });
     return fresh;
   };
+  const plain = !NEEDS_DECODING.test(header);
   ITEM.lastIndex = 0;
   for (let match = ITEM.exec(header); match; match = ITEM.exec(header)) {
-    const name = match[1].toLowerCase();
+    const word = match[1];
+    const name = USUAL_NAMES.find((usual) => usual === word) ?? word.toLowerCase();
     const value = (match[2] ?? match[3]) as string | undefined;
     if (value === undefined) parameters = begin(name);
-    else (parameters ??= begin(""))[name] ??= decodeValue(value);
+    else (parameters ??= begin(""))[name] ??= plain ? value : decodeValue(value);
   }
   return found;
 }
@@ -51,7 +71,7 @@ export function parseAuthenticationInfo(header: string | undefined): Parameters 
 }
 
 function quoted(name: string, value: string): string {
-  if (!/[^\x20-\x7e]|["\\]/.test(value)) return `"${value}"`;
+  if (!/[^\x20\x21\x23-\x5b\x5d-\x7e]/.test(value)) return `"${value}"`;
   if (/\p{Cc}/u.test(value)) {
     throw new InputError("bad-header", `the ${name} ${quote(value)} holds a control character`);
   }
@@ -81,8 +101,11 @@ export function formatAuthenticationInfo(parameters: Parameters): string {
   return format(parameters, ["qop", "nc"]);
 }
 
+const productsOf = rememberLast((header: string) =>
+  header.split(/[\s;,()]+/).map((product) => product.split("/")[0].toLowerCase()),
+);
+
 /** Whether a User-Agent or Server header holds this product token. */
 export function hasProductToken(header: string | undefined, token: string): boolean {
-  const wanted = token.toLowerCase();
-  return (header ?? "").split(/[\s;,()]+/).some((product) => product.split("/")[0].toLowerCase() === wanted);
+  return productsOf(header ?? "").includes(token.toLowerCase());
 }

@@ -12,12 +12,15 @@ export interface DigestAlgorithm {
 
 const HASHES = { MD5: "md5", "SHA-256": "sha256", "SHA-512-256": "sha512-256" } as const;
 
+const ALGORITHMS = new Map<string, DigestAlgorithm>();
+for (const [name, hash] of Object.entries(HASHES))
+  for (const aka of [false, true])
+    for (const session of [false, true])
+      ALGORITHMS.set(`${aka ? "AKAV1-" : ""}${name}${session ? "-SESS" : ""}`, { hash, session, aka });
+
 /** Reads an `algorithm` parameter, which means MD5 when absent. Undefined for one that we do not know. */
 export function digestAlgorithm(name = "MD5"): DigestAlgorithm | undefined {
-  const match = /^(AKAV1-)?(MD5|SHA-256|SHA-512-256)(-SESS)?$/.exec(name.toUpperCase());
-  return match
-    ? { hash: HASHES[match[2] as keyof typeof HASHES], session: !!match[3], aka: !!match[1] }
-    : undefined;
+  return ALGORITHMS.get(name) ?? ALGORITHMS.get(name.toUpperCase());
 }
 
 export interface DigestInputs {

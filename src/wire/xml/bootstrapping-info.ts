@@ -1,4 +1,5 @@
 // The body of the BSF's 200 OK, TS 24.109 annex C.
+import { fromUtf8 } from "../../core/bytes.js";
 import { isoTime, parseTime } from "../../core/clock.js";
 import { escapeMarkup, quote } from "../../core/text.js";
 import { XML_DECLARATION, badXml, child, childText, parseXml } from "./document.js";
@@ -20,7 +21,28 @@ export function encodeBootstrappingInfo({ btid, expires }: BootstrappingInfo): U
   );
 }
 
+/** The usual answer: no prefix, entity, comment or extension. An XML parser would find the same two texts in it. */
+const PLAIN = new RegExp(
+  [
+    /^(?:<\?xml version="1\.0"(?: encoding="UTF-8")?\?>)?/.source,
+    `<BootstrappingInfo xmlns="${BOOTSTRAPPING_INFO_NAMESPACE}">`,
+    "<btid>([\\w+/=@.-]{1,512})</btid>",
+    "<lifetime>([\\w:.+-]{1,64})</lifetime>",
+    "</BootstrappingInfo>",
+    "$",
+  ].join("[ \\t\\r\\n]{0,64}"),
+);
+
 export function decodeBootstrappingInfo(body: Uint8Array): BootstrappingInfo {
+  // The parser takes a twelfth of a whole bootstrap's time.
+  const plain = PLAIN.exec(fromUtf8(body));
+  const expires = plain ? parseTime(plain[2]) : undefined;
+  return plain && expires !== undefined
+    ? { btid: plain[1], expires, currentTime: undefined }
+    : parseInfo(body);
+}
+
+function parseInfo(body: Uint8Array): BootstrappingInfo {
   const what = "the BSF's answer";
   const root = parseXml(body, what);
   if (root.name !== "BootstrappingInfo")
@@ -32,5 +54,6 @@ export function decodeBootstrappingInfo(body: Uint8Array): BootstrappingInfo {
   const expires = parseTime(lifetime);
   if (expires === undefined)
     throw badXml(what, `has the lifetime ${quote(lifetime)}, which is not a dateTime`);
-  return { btid, expires, currentTime: parseTime(childText(child(root, "Extension"), "currenttime") ?? "") };
+  const currentTime = childText(child(root, "Extension"), "currenttime");
+  return { btid, expires, currentTime: currentTime === undefined ? undefined : parseTime(currentTime) };
 }

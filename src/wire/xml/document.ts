@@ -6,7 +6,8 @@ import { LIMITS, overLimit, sizeText } from "../../core/limits.js";
 import { printable } from "../../core/text.js";
 
 // Required rather than imported: Node scans an imported CommonJS file for its exports, which slows start-up.
-const { SaxesParser } = createRequire(import.meta.url)("saxes") as typeof Saxes;
+const require = createRequire(import.meta.url);
+let saxes: typeof Saxes | undefined;
 
 export const XML_DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n';
 
@@ -32,7 +33,8 @@ export function parseXml(body: Uint8Array, what: string): XmlElement {
   const addText = (text: string): void => {
     if (open.length > 0) open[open.length - 1].text += text;
   };
-  const parser = new SaxesParser({ xmlns: true });
+  saxes ??= require("saxes") as typeof Saxes;
+  const parser = new saxes.SaxesParser({ xmlns: true });
   parser.on("doctype", () => {
     throw badXml(what, "has a DOCTYPE, which is not allowed");
   });

@@ -1,0 +1,8 @@
+/** A pure function that keeps its latest result, for an input that seldom changes from one call to the next. */
+export function rememberLast<Input, Output>(compute: (input: Input) => Output): (input: Input) => Output {
+  let last: { input: Input; output: Output } | undefined;
+  return (input) => {
+    if (!last || last.input !== input) last = { input, output: compute(input) };
+    return last.output;
+  };
+}
