@@ -17,7 +17,7 @@ import {
 import { cipherSuiteOf, isTls } from "../../wire/tls/session.js";
 import { type NetworkContext, wrongResponse } from "../context.js";
 import { authenticationInfo, digestOf, readCredentials } from "../http/digest.js";
-import { CLOSE, type Outcome, type Reply, refusal } from "../http/reply.js";
+import { CLOSE, type Outcome, type Reply, failureReply, refusal } from "../http/reply.js";
 import { type Handler, requestBody } from "../http/server.js";
 import { type Zn, matchesHostname } from "../zn.js";
 import { type Identity, type KeyPolicy, NafKeys } from "./keys.js";
@@ -116,7 +116,7 @@ export class DigestNaf {
       const grant = await this.authenticate(request);
       if ("status" in grant) return grant;
       const { identity } = grant;
-      const reply = await service(request, identity);
+      const reply = await service(request, identity).catch(failureReply);
       const proof = grant.proof(request.method === "HEAD" ? EMPTY : reply.body);
       return served(reply, identity.impi ?? identity.btid, [["Authentication-Info", proof]]);
     };

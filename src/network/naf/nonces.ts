@@ -11,6 +11,8 @@ interface Secret {
 
 const FORM = /^(([0-9a-f]{16})\.([0-9a-z]{1,10})\.[0-9a-f]{24})\.([0-9a-f]{32})$/;
 const REMEMBERED = 10_000;
+/** Requests on parallel connections overtake one another, so counts need only rise among those this far apart. */
+const LANES = 64;
 
 const seal = (key: Uint8Array, text: string): string => hex(copy(hmacSha256(key, utf8(text)), 0, 16));
 
@@ -40,14 +42,15 @@ export class Nonces {
     return `${text}.${seal(secret.key, text)}`;
   }
 
-  /** Uses up a nonce count. Counts must rise, so no request passes twice. */
+  /** Uses up a nonce count. Within its lane each count must rise, so no request passes twice. */
   async spend(nonce: string, count: number): Promise<"ok" | "stale" | "replayed"> {
     const { clock, store } = this.context;
     const left = (this.#expiries.get(nonce) ?? (await this.#expiryOf(nonce))) - clock();
     if (left <= 0) return "stale";
     // The count outlives the nonce, in case the clocks of replicas differ.
     const lifetimeMs = left + this.lifetimeMs;
-    const reached = await store.advance(`naf:nonce:${nonce}`, { floor: count - 1, step: 1, lifetimeMs });
+    const lane = `naf:nonce:${nonce}:${count % LANES}`;
+    const reached = await store.advance(lane, { floor: count - 1, step: 1, lifetimeMs });
     return reached === count ? "ok" : "replayed";
   }
 

@@ -115,6 +115,24 @@ test("a nonce count passes once, on whichever replica, and the key is fetched on
   t.is(naf.asked.length, 1);
 });
 
+test("counts may arrive out of order, and a replay does not spoil the counts after it", async (t) => {
+  const naf = await nafWith(t);
+  const [offer] = (await naf.send()).offers;
+  const statuses = [];
+  for (const count of [1, 1, 2, 6, 5, 5, 7, 65, 1, 65]) {
+    const change = { nc: count.toString(16).padStart(8, "0") };
+    statuses.push((await naf.login({ offer, change })).status);
+  }
+  t.deepEqual(statuses, [200, 401, 200, 200, 200, 401, 200, 200, 401, 401]);
+});
+
+test("a service's failure carries rspauth too", async (t) => {
+  const naf = await nafWith(t);
+  const { status, headers } = await naf.login({ method: "PUT", path: "/simservs", body: "x".repeat(65_537) });
+  t.is(status, 413);
+  t.regex(headers["authentication-info"], /rspauth="[0-9a-f]+"/);
+});
+
 test("of the same request sent many times at once, one passes", async (t) => {
   const naf = await nafWith(t);
   const [offer] = (await naf.send()).offers;
