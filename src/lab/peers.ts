@@ -8,7 +8,7 @@ import type { BsfTargets, Target } from "../network/peers/routes.js";
 import type { Zh } from "../network/zh.js";
 import type { Zn } from "../network/zn.js";
 import { readCertificates } from "../wire/pem.js";
-import { certificateFiles, checked, hostname, seconds, section } from "./config/fields.js";
+import { certificateFiles, checked, filled, hostname, seconds, section } from "./config/fields.js";
 import { bsfName, hostPattern, reportingOf } from "./config/interface.js";
 import type { LabContext } from "./context.js";
 
@@ -23,7 +23,7 @@ const target = z.preprocess(
     originRealm: hostname.optional(),
     destinationRealm: hostname.optional(),
     destinationHost: hostname.optional(),
-    ca: z.string().optional(),
+    ca: filled.optional(),
     certificate: certificateFiles.optional(),
     timeoutSeconds: seconds.pipe(z.number().max(3600)).optional(),
   }),

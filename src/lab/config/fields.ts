@@ -14,6 +14,9 @@ export function integer(least: number, most: number = Number.MAX_SAFE_INTEGER): 
   return z.preprocess(fromText, z.int({ error }).min(least, { error }).max(most, { error }));
 }
 
+/** Empty text is never meant: as an address it would be every interface, and as a path the current folder. */
+export const filled = z.string().min(1, "it is empty; give a value, or leave the setting out");
+
 const error = "expected true or false";
 export const flag = z.union([z.boolean(), z.stringbool()], { error });
 
@@ -42,10 +45,10 @@ export const hostname = z
   .regex(/^[\w-]+(\.[\w-]+)*$/, "expected a host name");
 
 /** Every role that listens has these. */
-export const listenerFields = { bind: z.string().optional(), port: integer(0, 65535).optional() };
+export const listenerFields = { bind: filled.optional(), port: integer(0, 65535).optional() };
 
 /** An operator's own certificate for a TLS listener, in place of one from the lab's CA. */
-export const certificateFiles = z.strictObject({ cert: z.string(), key: z.string() });
+export const certificateFiles = z.strictObject({ cert: filled, key: filled });
 
 /** A part of the configuration that may be left out or left empty, and then has its defaults. */
 export function section<Shape extends z.ZodRawShape>(

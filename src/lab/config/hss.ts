@@ -7,13 +7,13 @@ import { Directory } from "../../network/hss/directory.js";
 import type { HssOptions, Profile } from "../../network/hss/hss.js";
 import type { DigestCredentials } from "../../network/zh.js";
 import { Digest, type DigestAlgorithm, digestAlgorithm } from "../../wire/digest/response.js";
-import { checked, flag, integer, seconds, section } from "./fields.js";
+import { checked, filled, flag, integer, seconds, section } from "./fields.js";
 
 const uss = z
   .strictObject({
     id: integer(0),
     type: integer(0).optional(),
-    nafGroup: z.string().optional(),
+    nafGroup: filled.optional(),
     uids: z
       .array(z.string().regex(/^[\x21\x23-\x5b\x5d-\x7e]+$/, "expected a URI or a pseudonym"))
       .default([]),
@@ -41,8 +41,8 @@ export const hssSettings = section({
       z.strictObject({
         ...profileFields,
         impi: checked(checkImpi),
-        password: z.string(),
-        realm: z.string().optional(),
+        password: filled,
+        realm: filled.optional(),
         algorithm: z.enum(["MD5", "SHA-256"]).default("SHA-256"),
       }),
     )

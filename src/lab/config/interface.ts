@@ -8,7 +8,7 @@ import { addressList, isLocalHost } from "../../network/peers/access.js";
 import type { Tracing } from "../../network/peers/dial.js";
 import { readCertificates } from "../../wire/pem.js";
 import type { Endpoints, LabContext } from "../context.js";
-import { certificateFiles, checked, flag, hostname, integer, listenerFields } from "./fields.js";
+import { certificateFiles, checked, filled, flag, hostname, integer, listenerFields } from "./fields.js";
 
 export const hostPattern = z
   .string()
@@ -40,7 +40,7 @@ export const nafPeers = z
   .array(
     z.strictObject({
       ...visitedNafFields,
-      nafGroup: z.string().optional(),
+      nafGroup: filled.optional(),
       requiredServices: z.array(integer(0)).optional(),
     }),
   )
@@ -51,7 +51,7 @@ export const interfaceFields = {
   hostname: hostname.optional(),
   tls: flag.optional(),
   certificate: certificateFiles.optional(),
-  clientCa: z.string().optional(),
+  clientCa: filled.optional(),
 };
 
 export const diameterFields = { ...interfaceFields, realm: hostname.optional() };

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { NAF_DEFAULTS } from "../../network/naf/digest.js";
-import { flag, hexBytes, hostname, integer, seconds } from "./fields.js";
+import { filled, flag, hexBytes, hostname, integer, seconds } from "./fields.js";
 
 const oneOrMore = <Choice extends string>(
   defaults: readonly Choice[],
@@ -17,7 +17,7 @@ export const keyFields = {
   modes: oneOrMore(NAF_DEFAULTS.modes, "me", "uicc", "digest"),
   allow2g: flag.default(NAF_DEFAULTS.allow2g),
   serviceId: integer(0).default(NAF_DEFAULTS.serviceId),
-  nafGroup: z.string().optional(),
+  nafGroup: filled.optional(),
   sendImpi: flag.default(true),
   requiredServices: z.array(integer(0)).optional(),
 };

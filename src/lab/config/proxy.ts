@@ -6,6 +6,7 @@ import { parseResolve } from "../../wire/resolve.js";
 import {
   certificateFiles,
   checked,
+  filled,
   flag,
   hexBytes,
   hostname,
@@ -41,7 +42,7 @@ const server = section({
   preserveHost: flag.default(true),
   removeHeaders: z.array(z.string()).default([]),
   timeoutSeconds: integer(1, 86_400).default(LIMITS.timeoutMs / 1000),
-  ca: z.string().optional(),
+  ca: filled.optional(),
   clientCertificate: certificateFiles.optional(),
   resolve: z.array(checked((text) => (parseResolve(text), text))).optional(),
 }).superRefine(

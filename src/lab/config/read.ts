@@ -1,9 +1,10 @@
-import { LineCounter, isMap, isNode, isScalar, parseDocument } from "yaml";
+import { isUtf8 } from "node:buffer";
+import { type Document, LineCounter, isMap, isNode, isScalar, parseDocument, visit } from "yaml";
 import type { z } from "zod";
 import { InputError } from "../../core/errors.js";
 import { LIMITS } from "../../core/limits.js";
 import { printable } from "../../core/text.js";
-import { readUserText } from "../../core/user-text.js";
+import { decodeUserText, readUserFile, withoutPasteMarks } from "../../core/user-text.js";
 import { type LabConfig, labSchema } from "./schema.js";
 
 type Path = readonly PropertyKey[];
@@ -37,21 +38,43 @@ function check(value: unknown, place: (path: Path) => string): LabConfig {
   );
 }
 
+/** What keeps the text from being YAML, by offset. The parser's messages can quote the file, so only their kind is told. */
+function syntaxFaults(text: string, { errors }: Document): [number, string][] {
+  if (errors.length === 0) return [];
+  const blank = text.search(/(?<=^ *|:)\u00a0/m);
+  if (blank !== -1) return [[blank, "a no-break space in place of a space"]];
+  return errors.slice(0, 10).map(({ pos, code }) => [pos[0], code.toLowerCase().replaceAll("_", " ")]);
+}
+
 /** Reads a YAML file, or checks an object of the same shape. Every mistake is reported at once. */
 export async function readConfig(source: string | object = {}): Promise<LabConfig> {
   if (typeof source !== "string") return check(source, () => "the configuration");
-  const text = await readUserText(source, {
+  const bytes = await readUserFile(source, {
     what: "the lab's configuration",
     limitBytes: LIMITS.cardFileBytes,
   });
+  const text = withoutPasteMarks(decodeUserText(bytes));
   const lineCounter = new LineCounter();
   const document = parseDocument(text, { schema: "failsafe", merge: true, lineCounter, prettyErrors: false });
   const at = (offset: number): string => `${source}, line ${lineCounter.linePos(offset).line}`;
-  // The parser's messages can quote the file, so only their kind is passed on.
-  const broken = document.errors.map(
-    ({ pos, code }) => `${at(pos[0])}: not valid YAML (${code.toLowerCase().replaceAll("_", " ")})`,
+  const broken = syntaxFaults(text, document).map(
+    ([offset, fault]) => `${at(offset)}: not valid YAML (${fault})`,
   );
-  if (broken.length > 0) throw mistakes(broken.slice(0, 10));
+
+  // UTF-16 has zero bytes. A code page can only be guessed: harmless in a comment, but not in a password or a path.
+  const guessed = !isUtf8(bytes) && !bytes.includes(0);
+  visit(document, {
+    Scalar(role, node) {
+      if (guessed && /\P{ASCII}/u.test(String(node.value)))
+        broken.push(
+          `${at(node.range?.[0] ?? 0)}: its letters are in an unknown code page; save the file as UTF-8`,
+        );
+      // The failsafe schema would read YAML's other ways to write nothing as text.
+      if (role !== "key" && node.type === "PLAIN" && /^(~|null|Null|NULL)$/.test(String(node.value)))
+        node.value = "";
+    },
+  });
+  if (broken.length > 0) throw mistakes(broken);
 
   const offsetOf = (path: Path): number => {
     if (path.length === 0) return 0;

@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { peerSettings } from "../peers.js";
 import { ROLES } from "../roles/index.js";
-import { hostname, integer } from "./fields.js";
+import { filled, hostname, integer } from "./fields.js";
 import { hssSettings } from "./hss.js";
 
 type RoleSections = { [Name in keyof typeof ROLES]: (typeof ROLES)[Name]["settings"] };
@@ -13,11 +13,11 @@ const roleSections = Object.fromEntries(
 export const labSchema = z.strictObject({
   /** Each server's default name ends in it. */
   domain: hostname.default("lab.localhost"),
-  bind: z.string().default("127.0.0.1"),
+  bind: filled.default("127.0.0.1"),
   port: integer(0, 65500).optional(),
-  dir: z.string().optional(),
-  store: z.string().optional(),
-  subscribers: z.string().optional(),
+  dir: filled.optional(),
+  store: filled.optional(),
+  subscribers: filled.optional(),
   maxConnections: integer(1).optional(),
   hss: hssSettings,
   peers: peerSettings,

@@ -16,6 +16,7 @@ import { encodePskFile, readPskFile } from "../../wire/psk-file.js";
 import {
   certificateFiles,
   checked,
+  filled,
   flag,
   hexBytes,
   hostname,
@@ -31,8 +32,8 @@ const terminalId = checked(terminalIdFrom);
 
 const terminal = z
   .strictObject({
-    cert: z.string().optional(),
-    pskFile: z.string().optional(),
+    cert: filled.optional(),
+    pskFile: filled.optional(),
     terminalIds: z.union([z.literal("any"), z.array(terminalId).min(1)], {
       error: 'expected "any", or a list of Terminal_IDs in hex or as imei:DIGITS',
     }),
@@ -66,7 +67,7 @@ export const settings = section({
   deny: z.array(rule).default([]),
   requireUss: flag.default(true),
   serviceId: integer(0).default(SERVICE.localKeys),
-  nafGroup: z.string().optional(),
+  nafGroup: filled.optional(),
   lifetimeSeconds: seconds.default(24 * 3600),
   counterLimit: section({
     masterSas: integer(0, 0xffff).default(256),

@@ -11,7 +11,7 @@ import { behindPsk, gbaPskSettings } from "../../network/naf/psk.js";
 import { sampleService } from "../../network/naf/sample-service.js";
 import { readCertificates } from "../../wire/pem.js";
 import { TLS_VERSIONS, onlyVersion } from "../../wire/tls/session.js";
-import { certificateFiles, flag, hostname, listenerFields } from "../config/fields.js";
+import { certificateFiles, filled, flag, hostname, listenerFields } from "../config/fields.js";
 import { digestFields, keyFields } from "../config/naf.js";
 import type { Endpoints, LabContext } from "../context.js";
 
@@ -22,7 +22,7 @@ const tlsFields = {
   certificateByName: z.record(hostname, certificateFiles).optional(),
   psk: flag.optional(),
   clientCertificates: z.enum(["required", "optional"]).optional(),
-  clientCa: z.string().optional(),
+  clientCa: filled.optional(),
 };
 
 const naf = z
