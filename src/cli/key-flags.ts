@@ -31,15 +31,15 @@ export function credentialsOf(flags: KeyFlags): Credentials {
   if (!tuak && (macLength ?? ckLength ?? ikLength ?? keccakIterations) !== undefined) {
     throw badUsage("--mac-length, --ck-length, --ik-length and --keccak-iterations need --algorithm tuak");
   }
-  if (algorithm === "xor" && (flags.op ?? flags.opc) !== undefined) {
-    throw badUsage("the XOR algorithm has no OP or OPc", "Leave out --op and --opc.");
-  }
   const k = key(flags, "k", tuak ? [16, 32] : [16], "SIMSTRAP_K");
   if (!k) throw badUsage("the key K is missing", "Give --k, or set SIMSTRAP_K.");
+  if (algorithm === "xor") {
+    if ((flags.op ?? flags.opc) !== undefined) warn("the XOR algorithm has no OP or OPc, so it is ignored");
+    return { algorithm, k, resLength };
+  }
   const op = key(flags, "op", [tuak ? 32 : 16]);
-  const opc = key(flags, "opc", [tuak ? 32 : 16], op || algorithm === "xor" ? undefined : "SIMSTRAP_OPC");
-  if (algorithm !== "xor" && !op && !opc)
-    throw badUsage(`${algorithm} needs OP or OPc`, "Give --op or --opc, or set SIMSTRAP_OPC.");
+  const opc = key(flags, "opc", [tuak ? 32 : 16], op ? undefined : "SIMSTRAP_OPC");
+  if (!op && !opc) throw badUsage(`${algorithm} needs OP or OPc`, "Give --op or --opc, or set SIMSTRAP_OPC.");
   return { algorithm, k, op, opc, resLength, macLength, ckLength, ikLength, keccakIterations };
 }
 

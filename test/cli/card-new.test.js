@@ -76,3 +76,19 @@ test("bad input is named, quotes no key, and leaves no file", async (t) => {
     t.deepEqual([status, stdout.includes(k.slice(2, 12)), readdirSync(dirname(path))], [2, false, []]);
   }
 });
+
+test("the XOR algorithm ignores an OPc, with a warning", async (t) => {
+  const [k, opc] = ["00", "11"].map((byte) => byte.repeat(16));
+  const { card, stderr } = await cardNew([
+    "--imsi",
+    "001010000000001",
+    "--algorithm",
+    "xor",
+    "--k",
+    k,
+    "--opc",
+    opc,
+  ]);
+  t.like(card.credentials, { algorithm: "xor", opc: undefined });
+  t.regex(stderr, /no OP or OPc, so it is ignored/);
+});
