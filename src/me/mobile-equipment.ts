@@ -3,6 +3,7 @@ import { fromHex } from "../core/bytes.js";
 import type { CardLink } from "../core/card-link.js";
 import { InputError } from "../core/errors.js";
 import { type GbaMode, UA, checkFqdn, makeNafId } from "../core/naf-id.js";
+import { printable } from "../core/text.js";
 import { Handset, type MeOptions } from "./handset.js";
 import { httpUrl } from "./http/messages.js";
 import type { LocalKey, LocalKeyOptions } from "./local-keys/terminal.js";
@@ -154,7 +155,7 @@ export class MobileEquipment implements Disposable {
 }
 
 async function toResponse({ response, url }: Arrival): Promise<Response> {
-  const { status, reason: statusText, headers } = response;
+  const { status, reason, headers } = response;
   const empty = [204, 205, 304].includes(status);
   if (empty) await response.discard();
   const body = empty
@@ -162,7 +163,7 @@ async function toResponse({ response, url }: Arrival): Promise<Response> {
     : (Readable.toWeb(Readable.from(response.stream())) as ReadableStream<Uint8Array>);
   const answer = new Response(body, {
     status,
-    statusText,
+    statusText: printable(reason),
     headers: headers.map(([name, value]) => [name, value]),
   });
   return Object.defineProperty(answer, "url", { value: url.href });

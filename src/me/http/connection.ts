@@ -2,8 +2,17 @@ import { Agent, type IncomingMessage, request as httpRequest } from "node:http";
 import type { Socket } from "node:net";
 import { LIMITS } from "../../core/limits.js";
 import type { HeaderLines } from "../../core/trace.js";
-import { timedOut } from "./failures.js";
-import { type HttpRequest, requestTarget } from "./messages.js";
+import { notHttp, timedOut } from "./failures.js";
+import { type HttpRequest, isFieldText, requestTarget } from "./messages.js";
+
+/** What Node's lenient parser lets through, and nothing after it could safely pass on. */
+function flawIn({ statusCode = 0, headers, rawHeaders }: IncomingMessage): string | undefined {
+  if (statusCode < 200 || statusCode > 599) return `there is no final status ${statusCode}`;
+  if (!rawHeaders.every(isFieldText)) return "a header holds a control character";
+  if (headers["transfer-encoding"] !== undefined && headers["content-length"] !== undefined)
+    return "it has both Transfer-Encoding and Content-Length";
+  return undefined;
+}
 
 /** One HTTP/1.1 connection. Node's own pool would not tell which connection a request is going to use. */
 export class Connection {
@@ -35,12 +44,18 @@ export class Connection {
         path: requestTarget(request.url),
         headers: lines.flat(),
         maxHeaderSize: LIMITS.httpHeaderBytes,
+        // RFC 9112 5.2: a user agent must read a header that is folded over several lines, and the strict parser cannot.
+        insecureHTTPParser: true,
       });
       const timer = setTimeout(() => outgoing.destroy(timedOut(request, timeoutMs)), timeoutMs);
       outgoing.on("response", (response) => {
         clearTimeout(timer);
         // An error in the body waits for whoever reads it.
-        resolve(response.on("error", () => undefined));
+        response.on("error", () => undefined);
+        const flaw = flawIn(response);
+        if (flaw === undefined) return resolve(response);
+        reject(notHttp(request, flaw));
+        this.socket.destroy();
       });
       outgoing.on("error", reject).on("close", () => {
         clearTimeout(timer);

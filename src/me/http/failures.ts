@@ -23,6 +23,13 @@ export function timedOut(target: Target, timeoutMs: number): UnreachableError {
   });
 }
 
+export function notHttp(target: Target, detail: string, cause?: unknown): RefusedError {
+  return new RefusedError("bad-http", `${where(target)} did not answer in HTTP: ${detail}`, {
+    hint: "Check the port, and whether it wants https://.",
+    cause,
+  });
+}
+
 export function isClosedConnection(error: unknown): boolean {
   return ["ECONNRESET", "EPIPE"].includes(codeOf(error) ?? "");
 }
@@ -56,12 +63,7 @@ export function networkFailure(target: Target, cause: unknown): SimstrapError {
       sizeText(LIMITS.httpHeaderBytes),
     );
   }
-  if (code.startsWith("HPE_")) {
-    return new RefusedError("bad-http", `${where(target)} did not answer in HTTP: ${detail}`, {
-      hint: "Check the port, and whether it wants https://.",
-      cause,
-    });
-  }
+  if (code.startsWith("HPE_")) return notHttp(target, detail, cause);
   if (isClosedConnection(cause)) {
     return new UnreachableError(
       "connection-closed",

@@ -18,6 +18,7 @@ export interface HttpRequest {
 export interface HttpResponse {
   readonly status: number;
   readonly reason: string;
+  /** After `read`, with an Authentication-Info that came as a trailer. */
   readonly headers: HeaderLines;
   read(limitBytes: number): Promise<Uint8Array>;
   stream(): AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
@@ -63,13 +64,18 @@ export function requestTarget({ pathname, search }: URL): string {
   return pathname + search;
 }
 
+/** RFC 9110 5.5 */
+export function isFieldText(text: string): boolean {
+  return !/[^\t\x20-\x7e\x80-\xff]/.test(text);
+}
+
 export function checkHeaders(headers: HeaderLines): HeaderLines {
   for (const [name, value] of headers) {
     const hint = "A header is `Name: value`, on one line.";
     // A malformed line may be all value, and values can be secrets, so neither is quoted.
     if (!/^[\w!#$%&'*+.^`|~-]+$/.test(name))
       throw new InputError("bad-header", "a header's name is not valid", { hint });
-    if (/[^\t\x20-\x7e\x80-\xff]/.test(value)) {
+    if (!isFieldText(value)) {
       throw new InputError("bad-header", `the header ${name} holds a character that HTTP does not allow`, {
         hint,
       });

@@ -4,13 +4,13 @@ import { LIMITS } from "../../core/limits.js";
 import type { HeaderLines, Trace } from "../../core/trace.js";
 import { headerLines, readBody } from "../../wire/http.js";
 import { networkFailure, timedOut } from "./failures.js";
-import type { HttpRequest, HttpResponse } from "./messages.js";
+import { type HttpRequest, type HttpResponse, isFieldText } from "./messages.js";
 
 /** A response whose body is still on the connection. It is traced when the body has been taken. */
 export class LiveResponse implements HttpResponse {
   readonly status: number;
   readonly reason: string;
-  readonly headers: HeaderLines;
+  headers: HeaderLines;
 
   constructor(
     private readonly message: IncomingMessage,
@@ -30,7 +30,9 @@ export class LiveResponse implements HttpResponse {
     try {
       // The answer to HEAD states the length of a body that it does not have.
       const limit = this.request.method === "HEAD" ? Infinity : limitBytes;
-      return (body = await readBody(this.message, limit, `the ${this.request.peer}'s answer`));
+      body = await readBody(this.message, limit, `the ${this.request.peer}'s answer`);
+      this.#takeTrailer();
+      return body;
     } catch (error) {
       this.message.destroy();
       throw networkFailure(this.request, error);
@@ -63,6 +65,13 @@ export class LiveResponse implements HttpResponse {
   async discard(): Promise<void> {
     // Reading a short body keeps the connection. If that fails, the connection is gone, and nothing else is lost.
     await this.read(LIMITS.protocolBodyBytes).catch(() => undefined);
+  }
+
+  /** RFC 9110 11.6.3: rspauth covers the body, so a server may send it afterwards. */
+  #takeTrailer(): void {
+    const info = this.message.trailers["authentication-info"];
+    if (info !== undefined && isFieldText(info))
+      this.headers = [...this.headers, ["Authentication-Info", info]];
   }
 
   #deadline(): NodeJS.Timeout {

@@ -8,6 +8,7 @@ import { UA, makeNafId } from "../../core/naf-id.js";
 import { quote } from "../../core/text.js";
 import type { HeaderLines, Party } from "../../core/trace.js";
 import { parseGbaRealms } from "../../wire/digest/gba.js";
+import { headerValue } from "../../wire/http.js";
 import { cipherSuiteOf } from "../../wire/tls/session.js";
 import type { MeContext } from "../context.js";
 import {
@@ -177,8 +178,13 @@ export class DigestClient {
     );
   }
 
-  async #verify(request: UaRequest, response: HttpResponse, proof: Proof): Promise<HttpResponse> {
+  async #verify(request: UaRequest, live: HttpResponse, proof: Proof): Promise<HttpResponse> {
     const { peer = "NAF", maxAuthIntBytes = LIMITS.authIntBodyBytes } = request;
+    const trails =
+      proof.qop === "auth-int" && /authentication-info/i.test(headerValue(live.headers, "trailer") ?? "");
+    const response = trails
+      ? await live.read(maxAuthIntBytes).then((body) => wholeResponse(live, body))
+      : live;
     const { rspauth } = authenticationInfoOf(response);
     if (rspauth === undefined) {
       if (proof.qop === "auth-int" && response.status < 300 && !request.requireRspauth) {
