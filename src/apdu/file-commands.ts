@@ -41,6 +41,14 @@ export function terminateApplication(aid: Uint8Array): Command {
   return makeCommand(INS.select, SELECT_BY.aid, SELECT_P2.terminate | SELECT_P2.noData, aid);
 }
 
+/** P2 of STATUS. */
+export const STATUS_P2 = { fcp: 0x00, dfName: 0x01, noData: 0x0c } as const;
+
+/** Asks about the current directory, and changes nothing. */
+export function askStatus(p2: number): Command {
+  return { ...makeCommand(INS.status, 0x00, p2, EMPTY, LE_ALL), cla: 0x80 };
+}
+
 export function readBinary(offset: number, length: number): Command {
   return makeCommand(INS.readBinary, offset >> 8, offset & 0xff, EMPTY, length);
 }

@@ -111,6 +111,18 @@ test("SELECT works by identifier, path, parent and AID", (t) => {
   ]);
 });
 
+test("an identifier that is not in the application is looked for in the MF, and a path is not", (t) => {
+  const { send } = newCard({ application: null });
+  expect(t, send, [
+    [`00a4040c10${USIM_AID}`, "9000"],
+    ["00a4090c022fe2", "6a82"],
+    ["00a4000c022fe2", "9000"],
+    ["00b0000001", "989000"],
+    ["80f2000000", /83023f00/],
+    ["00a4000c026f07", "6a82"],
+  ]);
+});
+
 test("under T=0, data follows 61xx or an exact Le", (t) => {
   const { raw } = newCard();
   expect(t, raw, [

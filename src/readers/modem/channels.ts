@@ -1,11 +1,13 @@
 // Three ways to a modem's card, best first. The modem itself works on the basic channel.
-import { INS, LE_ALL, classOnChannel, encodeCommand, makeCommand, parseCommand } from "../../apdu/command.js";
+import { INS, classOnChannel, encodeCommand, parseCommand } from "../../apdu/command.js";
 import { exchange } from "../../apdu/exchange.js";
 import {
   CURRENT_ADF_ID,
   MF_ID,
   SELECT_BY,
   SELECT_P2,
+  STATUS_P2,
+  askStatus,
   closeChannel,
   openChannel,
   selectApplication,
@@ -30,7 +32,7 @@ export interface Channel {
 }
 
 const SELECT_MF = encodeCommand(selectFile(MF_ID, false));
-const STATUS_DF_NAME = { ...makeCommand(INS.status, 0x00, 0x01, EMPTY, LE_ALL), cla: 0x80 };
+const STATUS_DF_NAME = askStatus(STATUS_P2.dfName);
 const MOST_DIRECTORY_RECORDS = 16;
 
 /** +CSIM, or with a session +CGLA. */

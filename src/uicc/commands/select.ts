@@ -1,6 +1,6 @@
 // SELECT and STATUS, TS 102 221 8.4, 11.1.1 and 11.1.2.
 import { encodeFcp } from "../../apdu/fcp.js";
-import { CURRENT_ADF_ID, MF_ID, SELECT_BY, SELECT_P2 } from "../../apdu/file-commands.js";
+import { CURRENT_ADF_ID, MF_ID, SELECT_BY, SELECT_P2, STATUS_P2 } from "../../apdu/file-commands.js";
 import { EF_ARR, type FileDeclaration, type Place } from "../../apdu/files.js";
 import { KEY_REFERENCE } from "../../apdu/pin.js";
 import { APPLICATIONS, type Application } from "../../apdu/services.js";
@@ -87,7 +87,8 @@ function locate(step: Step): Target | undefined | number {
   switch (command.p1) {
     case SELECT_BY.id:
       if (length === 0) return { directory: "mf" };
-      return length === 2 ? byPath(step, channel.directory) : SW.wrongLength;
+      // 11.1.1: the current directory's children, then its parent, then the parent's children.
+      return length === 2 ? (byPath(step, channel.directory) ?? byPath(step, "mf")) : SW.wrongLength;
     case SELECT_BY.childDf: {
       if (length !== 2) return SW.wrongLength;
       const target = channel.directory === "mf" ? child(step, "mf", toUint(command.data)) : undefined;
@@ -132,14 +133,13 @@ export function select(step: Step): Outcome {
 }
 
 const STATUS_TERMINATING = 0x02;
-const STATUS_P2 = { fcp: 0x00, dfName: 0x01, noData: 0x0c };
 
 export function status({
   state,
   channel: { application, directory },
   command: { p1, p2, data },
 }: Step): Outcome {
-  if (p1 > STATUS_TERMINATING || !Object.values(STATUS_P2).includes(p2)) return SW.wrongP1P2;
+  if (p1 > STATUS_TERMINATING || !Object.values<number>(STATUS_P2).includes(p2)) return SW.wrongP1P2;
   if (data.length > 0) return SW.wrongLength;
   // A handset ends an application by saying this and then cutting the power.
   if (p1 === STATUS_TERMINATING && application) deleteKs(state, application);
