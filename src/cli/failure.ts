@@ -25,11 +25,11 @@ export function reportFailure(thrown: unknown, json: boolean): number {
   // What was interrupted may still be waiting on a card or a server.
   if (thrown instanceof Interrupted) process.exit(thrown.exitStatus);
   const error = asOurs(thrown);
-  const { code, message, hint } = error;
+  const { code, message, hint = `\`simstrap explain ${code}\` says what to do.` } = error;
   const labelled = (label: string, text: string): string =>
     `${label}: ${text.split("\n").map(printable).join("\n       ")}\n`;
-  if (json) process.stdout.write(`${toJson({ error: { code, message, hint: hint ?? null } })}\n`);
-  else process.stderr.write(labelled("error", message) + (hint ? labelled(" hint", hint) : ""));
+  if (json) process.stdout.write(`${toJson({ error: { code, message, hint } })}\n`);
+  else process.stderr.write(labelled("error", message) + labelled(" hint", hint));
   if (error instanceof InputError) return 2;
   return error instanceof UnreachableError ? 3 : 1;
 }

@@ -76,10 +76,12 @@ test("bad usage is exit status 2 and one JSON document, and never echoes a key",
     ["key", "--naf", "a", "--ua", "01"],
     ["bootstrap", `--ki=${K}`],
     ["bootstrap", K],
+    ["bootstrap", "--timeout", "soon"],
   ]) {
     const { status, json, stdout, stderr } = await simstrap([...args, "--json"]);
     t.is(status, 2);
     t.deepEqual(Object.keys(json.error), ["code", "message", "hint"]);
+    t.is(typeof json.error.hint, "string");
     t.false((stdout + stderr).includes(K), args[1]);
   }
 });
@@ -137,6 +139,16 @@ test("apdu follows 61xx unless --raw, and a refusal is no failure", async (t) =>
   t.regex((await lines("--raw", "00a40004023f00"))[0].sw, /^61/);
   t.like(await lines("--app", "usim", "00B0830004"), [{ data: "00000002", sw: "9000" }]);
   t.like(await simstrap(["apdu", "00a40004023f00", "0g"], { env }), { status: 2, stdout: "" });
+});
+
+test("apdu --pin presents the PIN only where the card has it enabled", async (t) => {
+  const apdus = ["00a4040c07a0000000871002", "00d6870001ff", "00b0870001"];
+  for (const cardFlags of [[], ["--pin", "4321"]]) {
+    const env = await user(undefined, ...cardFlags);
+    const { status, stdout } = await simstrap(["apdu", "--json", "--pin", "4321", ...apdus], { env });
+    t.is(status, 0);
+    t.deepEqual(stdout.match(/(?<="sw":")\w+/g), ["9000", "6982", "9000"]);
+  }
 });
 
 test("apdu answers each line as it arrives, holds the card meanwhile, and lets go on Ctrl-C", async (t) => {

@@ -69,7 +69,7 @@ async function sender(link: CardLink, { app, raw, pin, lastPinTry, secure }: Fla
   // A secure channel starts in the application already.
   if (app && !secure) await select(card, app);
   if (raw) return async (command) => decodeResponse(await link.transmit(command));
-  return (command) => (pin === undefined ? exchange(link, command) : card.send(command));
+  return (command) => (pin === undefined ? exchange(link, command) : card.relay(command));
 }
 
 async function run(steps: Steps, link: CardLink, flags: Flags): Promise<void> {

@@ -1,10 +1,12 @@
 // Files and applications on a card that the ME knows only as bytes.
-import type { Command } from "../../apdu/command.js";
+import { type Command, channelOf, onChannel } from "../../apdu/command.js";
 import { exchange } from "../../apdu/exchange.js";
 import { type Fcp, type PinStatus, decodeFcp } from "../../apdu/fcp.js";
 import { padded } from "../../apdu/file-codecs.js";
 import {
   CURRENT_ADF_ID,
+  STATUS_P2,
+  askStatus,
   readBinary,
   readRecord,
   selectApplication,
@@ -49,8 +51,26 @@ export class CardAccess {
   /** Sends a command. If the card denies access, it presents the PIN and sends the command again. */
   async send(command: Command | Uint8Array): Promise<Response> {
     const response = await exchange(this.link, command);
+    return response.sw === SW.accessDenied ? this.#retry(command, response, this.pinStatus) : response;
+  }
+
+  /** `send`, for a user's commands. They may have selected anything, so the card is asked which PIN applies. */
+  async relay(command: Uint8Array): Promise<Response> {
+    const response = await exchange(this.link, command);
     if (response.sw !== SW.accessDenied) return response;
-    const unlocked = await this.#pin.unlock((verify) => exchange(this.link, verify), this.pinStatus);
+    const { data, sw } = await exchange(
+      this.link,
+      onChannel(askStatus(STATUS_P2.fcp), channelOf(command[0])),
+    );
+    return this.#retry(
+      command,
+      response,
+      isOk(sw) && data.length > 0 ? userPinOf(decodeFcp(data)) : undefined,
+    );
+  }
+
+  async #retry(command: Command | Uint8Array, response: Response, pin?: PinStatus): Promise<Response> {
+    const unlocked = await this.#pin.unlock((verify) => exchange(this.link, verify), pin);
     return unlocked ? exchange(this.link, command) : response;
   }
 
