@@ -30,11 +30,13 @@ const shellWord = (text: string): string =>
   /^[\w@%+=:,./-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
 
 function readyLines(endpoints: Endpoints): string[] {
-  const { card, bsf, ca, naf, keyCenter, terminalCert, terminalKey } = endpoints as Partial<Endpoints>;
+  const { card, bsf, ca, naf, pkiPortal, keyCenter, terminalCert, terminalKey } =
+    endpoints as Partial<Endpoints>;
   const variables = Object.entries({
     SIMSTRAP_CARD: card,
     SIMSTRAP_BSF: bsf,
     SIMSTRAP_CACERT: ca,
+    SIMSTRAP_PKI_PORTAL: pkiPortal,
     SIMSTRAP_KEY_CENTER: keyCenter,
     SIMSTRAP_TERMINAL_CERT: terminalCert,
     SIMSTRAP_TERMINAL_KEY: terminalKey,

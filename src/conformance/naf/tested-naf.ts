@@ -9,6 +9,7 @@ import { type Dial, standardDial } from "../../me/http/dial.js";
 import {
   type Authorization,
   type DigestChallenge,
+  authenticationInfoOf,
   authorize,
   challengesOf,
   chooseQop,
@@ -64,8 +65,10 @@ export function offersIn(answer: Received | undefined): Offer[] {
   );
 }
 
-/** What the service makes of a GET is its own affair, so a 404 or a redirect is past authentication too. */
-export function isAdmitted({ status }: Received): boolean {
+/** What the service makes of a GET is its own affair: a 404 is past authentication, as is any error with rspauth. */
+export function isAdmitted(answer: Received): boolean {
+  const { status } = answer;
+  if (status !== 401 && authenticationInfoOf(answer).rspauth !== undefined) return true;
   return status < 500 && ![400, 401, 403, 407, 421].includes(status);
 }
 
@@ -161,7 +164,8 @@ export class TestedNaf {
   async checkRefused(request: Promise<Received | Attempt>, what: string): Promise<string> {
     const result = await orClosed(request);
     const answer = result && "answer" in result ? result.answer : result;
-    const served = answer && (answer.status < 300 || answer.status === this.#servedWith);
+    const served =
+      answer && (answer.status < 300 || (answer.status === this.#servedWith && isAdmitted(answer)));
     check(!served, `a refusal of ${what}`, describeAnswer(answer));
     return offersIn(answer).length > 0 ? "a new challenge" : describeAnswer(answer);
   }

@@ -33,6 +33,17 @@ test.serial("a NAF that takes only the UICC's key has no failure", async (t) => 
   t.like(results[0], { id: "challenge.gba", verdict: "pass" });
 });
 
+test.serial(
+  "a service that answers an authenticated request with an error has still let it in",
+  async (t) => {
+    const wrapper = () => ({
+      ua: (request, next) =>
+        next(request).then((reply) => (reply.status === 200 ? { ...reply, status: 400 } : reply)),
+    });
+    t.deepEqual(unpassed(await run(t, { wrapper }, { only: ["digest"] })), []);
+  },
+);
+
 test.serial("a key that outlives --wait is not waited for", async (t) => {
   const report = await run(t, { choices: { waitMs: 60_000 } }, { only: ["renegotiation.expired"] });
   t.regex(unpassed(report)[0], /^skip .*lives for 360\d s/);
