@@ -99,7 +99,8 @@ export class StateFile implements StateStore {
   }
 
   async wipe(): Promise<void> {
-    if (!existsSync(this.path)) return;
+    // A process that died in the first write has left keys in a temporary file, which goes with its lock.
+    if (!existsSync(this.path) && !existsSync(`${this.path}.lock`)) return;
     await this.#locked(() => {
       try {
         rmSync(followLinks(this.path).target, { force: true });

@@ -1,4 +1,4 @@
-import { existsSync, readFileSync, statSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, readFileSync, readdirSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import test from "ava";
 import { InputError, MobileEquipment } from "#dist/index.js";
@@ -112,4 +112,13 @@ test("property: a state with any value changed gives keys or a typed error", asy
     },
   );
   await holds(t, changed, 100);
+});
+
+test("forget also removes the keys that a process left when it died in its first write", async (t) => {
+  const [home, deadPid] = [scratch(), 2 ** 30];
+  mkdirSync(join(home, "me.json.lock"));
+  writeFileSync(join(home, "me.json.lock", `${deadPid}-0-0`), "");
+  writeFileSync(join(home, `.me.json.${deadPid}.tmp`), VERSION_1);
+  await meIn(home).forget();
+  t.deepEqual(readdirSync(home), []);
 });
