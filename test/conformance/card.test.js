@@ -147,7 +147,7 @@ test("with no keys, the cases that need none still run", async (t) => {
 
 test("a subscriber file without this card is refused", async (t) => {
   const subscribers = [subscriber({ imsi: "001019999999999", iccid: undefined })];
-  await t.throwsAsync(runAll({ ...target(), subscribers }), { code: "card-not-in-file" });
+  await t.throwsAsync(runAll({ ...target(), subscribers }), { code: "subscriber-not-listed" });
 });
 
 test("a card that falls silent in mid-run ends it, with no page of failures", async (t) => {

@@ -119,7 +119,7 @@ function subscriberOf(list: readonly Subscriber[], iccid: string, imsi?: string)
   const found = list.find((one) => one.imsi === imsi) ?? list.find((one) => one.iccid === iccid);
   if (found) return found;
   throw new InputError(
-    "card-not-in-file",
+    "subscriber-not-listed",
     `no subscriber has this card's ${imsi ? `IMSI ${imsi} or ` : ""}ICCID ${iccid}`,
     {
       hint: "Check --subscribers. Without it, only the cases that need no keys run.",

@@ -3,7 +3,7 @@ import { randomUUID } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
 import { Queue } from "bullmq";
 import type { Redis } from "ioredis";
-import { RefusedError, SimstrapError, UnreachableError } from "../../core/errors.js";
+import { SimstrapError, UnreachableError } from "../../core/errors.js";
 import type { Subscriber } from "../../core/subscriber.js";
 import { redisErrorText } from "../../wire/redis.js";
 import type { Crew, Message, Order } from "../crew.js";
@@ -67,7 +67,7 @@ class RedisCrew implements Crew {
     }));
     try {
       if (!(await client.set(lease, this.#run + this.#order, "PX", LEASE_MS, "NX"))) {
-        throw new RefusedError(
+        throw new UnreachableError(
           "queue-busy",
           `another run is using the queue ${venue.queue} at ${venue.name}`,
           {

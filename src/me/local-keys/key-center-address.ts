@@ -1,6 +1,6 @@
 // Where the NAF Key Center is, and its NAF_ID (TS 33.110 4.5.2 step 2).
 import { isIP } from "node:net";
-import { InputError, RefusedError } from "../../core/errors.js";
+import { InputError } from "../../core/errors.js";
 import { UA, checkFqdn, isFqdn, makeNafId } from "../../core/naf-id.js";
 import { quote } from "../../core/text.js";
 import { checkLength } from "../../crypto/checks.js";
@@ -56,7 +56,7 @@ export function keyCentersOnCard(names: readonly string[], choice: KeyCenterChoi
   const usable = names.filter(isFqdn);
   // The NAF_ID has the name as the card spells it, and a URL would put it in lower case.
   if (usable.length > 0) return usable.map((naf) => address(`https://${naf}/`, { ...choice, naf }));
-  throw new RefusedError("no-key-center", `${quote(names[0])} in the card's EF_NAFKCA is not a host name`, {
+  throw new InputError("no-key-center", `${quote(names[0])} in the card's EF_NAFKCA is not a host name`, {
     hint,
   });
 }
