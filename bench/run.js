@@ -36,7 +36,12 @@ function readArguments() {
 
 /** A row has a process to itself, so that what one leaves in the compiler or the heap cannot touch the next. */
 async function runRow(name) {
-  const child = fork(new URL("support/row.js", import.meta.url), [name], { stdio: ["ignore", 2, 2, "ipc"] });
+  // NODE_EXTRA_CA_CERTS alone triples the time of `node -e 0`, and so would flatter a ratio.
+  const env = Object.fromEntries(Object.entries(process.env).filter(([key]) => !key.startsWith("NODE_")));
+  const child = fork(new URL("support/row.js", import.meta.url), [name], {
+    env,
+    stdio: ["ignore", 2, 2, "ipc"],
+  });
   let outcome;
   child.on("message", (message) => (outcome = message));
   const [status, signal] = await once(child, "close");
