@@ -1,6 +1,6 @@
 import { Redis } from "ioredis";
-import { InputError, UnreachableError, messageOf } from "../../core/errors.js";
-import { printable } from "../../core/text.js";
+import { InputError, UnreachableError } from "../../core/errors.js";
+import { REDIS_URL_FORM, REDIS_URL_HINT, redisErrorText, redisUrl } from "../../wire/redis.js";
 import { Batcher } from "./batch.js";
 import { FORMAT_VERSION, checkFormat } from "./format.js";
 import type { Store } from "./store.js";
@@ -104,10 +104,13 @@ class RedisStore extends OperationStore {
     } catch (error) {
       const cause =
         this.#client.status === "ready" ? error : (this.#connectionError ?? "the connection is lost");
-      const text = printable(messageOf(cause).replace(/, with args beginning.*/s, ""));
-      throw new UnreachableError("store-unavailable", `${this.#name} is unavailable: ${text}`, {
-        hint: "Check that Redis runs there, and the password in the URL.",
-      });
+      throw new UnreachableError(
+        "store-unavailable",
+        `${this.#name} is unavailable: ${redisErrorText(cause)}`,
+        {
+          hint: "Check that Redis runs there, and the password in the URL.",
+        },
+      );
     }
   }
 
@@ -117,25 +120,13 @@ class RedisStore extends OperationStore {
   }
 }
 
-function parseUrl(location: string): URL {
-  try {
-    const url = new URL(location);
-    decodeURIComponent(url.username + url.password);
-    if (url.hostname && /^\/?\d*$/.test(url.pathname)) return url;
-  } catch {
-    // The parser's error quotes the URL, and so its password.
-  }
-  throw new InputError(
-    "bad-store",
-    "the store's URL is not of the form redis://[USER:PASSWORD@]HOST[:PORT][/DB]",
-    {
-      hint: "Percent-encode any of / ? # % in the password.",
-    },
-  );
-}
-
 export async function openRedisStore(location: string): Promise<Store> {
-  const store = new RedisStore(parseUrl(location));
+  const url = redisUrl(location);
+  if (!url)
+    throw new InputError("bad-store", `the store's URL is not of the form ${REDIS_URL_FORM}`, {
+      hint: REDIS_URL_HINT,
+    });
+  const store = new RedisStore(url);
   try {
     await store.open();
   } catch (error) {
