@@ -13,7 +13,11 @@ export async function start(lab: LabContext): Promise<Endpoints> {
     return lab.network.store.get("health").then(() => jsonReply({ status: "ok" }), failureReply);
   };
   const listener = serve(({ url }) => answer(url), { party: "Server", operation: "admin" });
-  return {
-    admin: await lab.listenHttp("admin", listener, { ...lab.config.admin, hostname: lab.nameOf("admin") }),
-  };
+  const address = { ...lab.config.admin, hostname: lab.nameOf("admin") };
+  const admin = await lab.listenHttp("admin", listener, address).catch((error: unknown) => {
+    // Every process has this role, so those that share one configuration would all want the same port.
+    if (address.port !== undefined) throw error;
+    return lab.listenHttp("admin", listener, { ...address, port: 0 });
+  });
+  return { admin };
 }
