@@ -175,7 +175,7 @@ test("a subscriber's certificate opens neither Zn nor Nbsp, even in a peer's nam
         connectZn(address, { originHost: "naf.lab.localhost", tls: { ca: lab.caPem, ...pair } }),
       ).fetchKeys(ask("naf.lab.localhost", { btid }));
     t.deepEqual((await askAs(genuine)).ksExtNaf, key);
-    t.regex((await t.throwsAsync(askAs(certificate))).code, /-unreachable$/);
+    await t.throwsAsync(askAs(certificate), { code: "unreachable" });
   }
   await t.throwsAsync(
     portalLab(t, { only: ["zn"], dir: dirname(lab.ca), config: { zn: { clientCa: lab.ca } } }),
