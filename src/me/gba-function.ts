@@ -46,7 +46,7 @@ export class GbaFunction {
     const { impi, card } = subscription;
     const usesTmpi = options.tmpi !== false;
     const procedure = new UbProcedure(subscription, this.http, options, context);
-    const bsf = procedure.url.hostname;
+    const bsf = procedure.url.host;
     const known = (await keys.read()).tmpis.find((entry) => entry.impi === impi && entry.bsf === bsf);
     const result = await procedure.run(usesTmpi ? known?.tmpi : undefined, () => keys.dropTmpi(impi));
 
@@ -106,7 +106,7 @@ export class GbaFunction {
     const { subscription, options } = this;
     if (source !== this.#source || impi !== subscription.impi || !subscription.modes.includes(mode))
       return false;
-    return options.bsf === undefined || httpUrl(options.bsf, "the BSF").hostname === bsf;
+    return options.bsf === undefined || httpUrl(options.bsf, "the BSF").host === bsf;
   }
 
   async #stillHeld({ mode, ks, rand }: StoredBootstrap, onCard: boolean): Promise<boolean> {

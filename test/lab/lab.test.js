@@ -29,10 +29,10 @@ test("SQNs, B-TIDs, documents and the CA survive a restart", async (t) => {
   t.is(await first.stop(), 0);
 
   const second = await labProcess(t, [], first.dir);
-  env.SIMSTRAP_BSF = second.bsf;
+  // The first BSF's port is closed, so the ME has only the B-TID from before.
   t.is(JSON.parse((await simstrap(["fetch", `${second.nafTls}whoami`], { env })).stdout).btid, before.btid);
   t.is((await simstrap(["fetch", `${second.naf}simservs.xml`], { env })).stdout, document);
-  t.false((await simstrap(["bootstrap", "--json"], { env })).json.resynchronised);
+  t.false((await simstrap(["bootstrap", "--json", "--bsf", second.bsf], { env })).json.resynchronised);
   t.is(readFileSync(second.ca, "utf8"), ca);
   for (const name of readdirSync(first.dir).filter((name) => /key|card|subscribers/.test(name))) {
     t.is(statSync(join(first.dir, name)).mode & 0o777, 0o600, name);

@@ -79,6 +79,6 @@ test("keys of one BSF or one mode are not handed out for another", async (t) => 
   const { btid } = await lab.handset(card, { home }).nafKey("a.example");
   t.is((await lab.handset(card, { home, bsf: undefined, http: {} }).nafKey("a.example")).btid, btid);
   await t.throwsAsync(lab.handset(card, { home, mode: "me" }).nafKey("a.example"), { code: "wrong-mac" });
-  const other = await testLab(t, { config: { bsf: { hostname: "other.localhost" } } });
-  t.regex((await other.handset(card, { home }).nafKey("a.example")).btid, /@other\.localhost$/);
+  const other = await testLab(t);
+  t.not((await other.handset(card, { home }).nafKey("a.example")).btid, btid);
 });

@@ -7,7 +7,7 @@ export interface Origin {
   readonly source: string;
   readonly impi: string;
   readonly mode: GbaMode;
-  /** The BSF's host name. */
+  /** The BSF's host, with its port if that is not the default. */
   readonly bsf: string;
   readonly btid: string;
   /** As the BSF stated it. */

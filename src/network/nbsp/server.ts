@@ -92,9 +92,10 @@ async function serveStream(
   stream.on("close", () => clearTimeout(deadline));
   let subject: string | undefined;
   try {
+    // A stranger's body is never held.
+    const zn = admit();
     const body = await readStream(stream);
     checkHeaders(headers);
-    const zn = admit();
     const request = decodeRequest(body);
     subject = request.btid;
     show?.(messageEvent("NAF", "BSF", "BootstrappingInfoRequest", encodeRequest(request)));
