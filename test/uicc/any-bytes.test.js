@@ -90,9 +90,11 @@ test("no file at any identifier holds a key, even for ADM", async (t) => {
       if (id === 0x3f00 || id === 0x7fff) continue;
       if (uicc.process(Uint8Array.of(0, 0xa4, 0, 0x0c, 2, id >> 8, id & 0xff))[0] !== 0x90) continue;
       found.push(send("00b0000000") + Array.from({ length: 8 }, () => send("00b2000200")).join());
+      send(directory);
     }
   }
-  t.is(found.length, 21);
+  // The 21 files, and the 5 of the MF again from each application.
+  t.is(found.length, 31);
   t.deepEqual(
     SECRETS.filter((secret) => found.join().includes(secret)),
     [],
