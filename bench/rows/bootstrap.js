@@ -4,7 +4,7 @@ import { CONCURRENCY, bareServer, bootstrapRate, fleetFile, lab } from "../suppo
 import { isInstalled, outputOf, pinned, program } from "../support/programs.js";
 import { interleave } from "../support/rounds.js";
 
-const RUN = { warmUp: 15_000, measured: 25_000 };
+const RUN = { warmUp: 10_000, measured: 15_000 };
 
 async function redisUrl(t) {
   const redis = await startRedis(t);

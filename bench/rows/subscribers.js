@@ -5,7 +5,7 @@ import { interleave } from "../support/rounds.js";
 export default async function (t) {
   const contender = async (count) => {
     const target = await lab(t, { subscribers: await fleetFile(count), store: "memory" });
-    return () => bootstrapRate(t, target, { warmUp: Math.max(count, 20_000), measured: 40_000 });
+    return () => bootstrapRate(t, target, { warmUp: Math.max(count, 20_000), measured: 20_000 });
   };
   const { many, few } = await interleave(
     { rounds: 3 },

@@ -36,16 +36,18 @@ export async function lab(t, { subscribers, store, config = {} }) {
   return { subscribers, ...(await server(t, [...SIMSTRAP, "lab", ...flags])) };
 }
 
-/** Starts `count` bootstraps. `result` is the command's JSON, and rejects unless all were GBA_U and succeeded. */
+/** Starts `count` bootstraps. `result` is the command's JSON, and rejects unless all were GBA_U and succeeded at once. */
 export function load(t, { bsf, subscribers }, count) {
   const bounds = ["--count", count, "--duration", MOST_SECONDS, "--concurrency", CONCURRENCY];
   const flags = ["--json", "--bsf", bsf, "--subscribers", subscribers, ...bounds];
   const running = background(t, [...pinned("client"), ...SIMSTRAP, "load", ...flags]);
   const result = running.ended.then((status) => {
     const printed = JSON.parse(running.stdout() || "{}");
-    if (status === 0 && printed.modes.GBA_U === count) return printed;
+    if (status === 0 && printed.modes.GBA_U === count && printed.resynchronised === 0) return printed;
     const cause = printed.error?.message ?? printed.errors?.[0]?.message ?? running.stderr();
-    throw new Error(`${printed.completed ?? 0} of ${count} bootstraps succeeded: ${cause}`);
+    throw new Error(
+      `${printed.completed ?? 0} of ${count} bootstraps succeeded, ${printed.resynchronised} after a resynchronisation: ${cause}`,
+    );
   });
   return { pid: running.child.pid, result };
 }
