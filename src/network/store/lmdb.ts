@@ -8,7 +8,6 @@ import {
   statfsSync,
   writeFileSync,
 } from "node:fs";
-import { open as openFile } from "node:fs/promises";
 import { join } from "node:path";
 import { type RootDatabase, open } from "lmdb";
 import type { Clock } from "../../core/clock.js";
@@ -23,11 +22,6 @@ type Database = RootDatabase<string, Buffer>;
 
 const LONGEST_PLAIN_KEY = 128;
 const SWEEP_STEP = 1024;
-/**
- * A commit is confirmed once the system has it, which outlasts the process, and is flushed this soon after.
- * A flush in each commit made the store four times as slow.
- */
-const FLUSH_MS = 250;
 const SPARE_BYTES = 1024 * 1024;
 /** A write copies one page on each level of the tree. */
 const BYTES_PER_WRITE = 4 * 4096;
@@ -51,7 +45,6 @@ class LmdbStore extends OperationStore {
   #sweepFrom: Buffer | undefined;
   /** A store that is opened often and written little is still swept. */
   #sweepDebt = SWEEP_STEP;
-  #flushTimer: NodeJS.Timeout | undefined;
 
   constructor(
     private readonly database: Database,
@@ -86,21 +79,12 @@ class LmdbStore extends OperationStore {
 
   #commit(operations: readonly Operation[]): (string | undefined)[] {
     checkRoom(this.folder, operations.length);
-    this.#flushTimer ??= setTimeout(() => void this.#flush(), FLUSH_MS).unref();
     return this.database.transactionSync(() => {
       const now = this.clock();
       this.#sweepDebt += SWEPT_PER_WRITE * operations.length;
       if (this.#sweepDebt >= SWEEP_STEP) this.#removeSomeExpired(now);
       return operations.map((operation) => apply(this.#table, operation, now));
     });
-  }
-
-  /** If this fails, the system still writes the pages out in its own time. */
-  async #flush(): Promise<void> {
-    clearTimeout(this.#flushTimer);
-    this.#flushTimer = undefined;
-    const file = await openFile(join(this.folder, "data.mdb"), "r+").catch(() => undefined);
-    await Promise.allSettled([file?.datasync(), file?.close()]);
   }
 
   #removeSomeExpired(now: number): void {
@@ -113,7 +97,6 @@ class LmdbStore extends OperationStore {
 
   async close(): Promise<void> {
     await this.#batcher.drained();
-    await this.#flush();
     await this.database.close();
   }
 }
@@ -138,7 +121,8 @@ export function openLmdbStore(folder: string, clock: Clock): Store {
       encoding: "string",
       keyEncoding: "binary",
       useVersions: true,
-      noSync: true,
+      // A commit returns once it is on disk. The operations of a batch share that wait.
+      overlappingSync: false,
       permissionsMode: 0o600,
     } as const;
     return new LmdbStore(open<string, Buffer>(options), folder, clock);
