@@ -1,7 +1,8 @@
-import { readFileSync, readdirSync } from "node:fs";
+import { readFileSync, readdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import test from "ava";
+import { IMSI, K, OPC, subscriber, testLab } from "#test/support/lab.js";
 import { fleetFile, loadLab } from "#test/support/load.js";
 import { freePort } from "#test/support/peers.js";
 import { scratch, simstrap } from "#test/support/process.js";
@@ -178,4 +179,13 @@ test.serial("bad usage is refused before any request", async (t) => {
     t.regex(stderr, expected);
   }
   t.deepEqual([relay.requests, readdirSync(folder)], [[], []]);
+});
+
+test.serial("a GBA_ME card that is ahead of its HSS is resynchronised once, over HTTPS", async (t) => {
+  const lab = await testLab(t, { subscriberList: [subscriber({ gba: "me" })] });
+  const file = join(scratch(), "fleet.csv");
+  writeFileSync(file, `imsi,k,opc,gba,sqn\n${IMSI},${K},${OPC},me,0000000a0000\n`);
+  const target = ["--bsf", lab.bsfTls, "--cacert", lab.ca, "--subscribers", file];
+  const { json } = await simstrap(["load", ...target, "--count", "5", "--timeout", "60", "--json"]);
+  t.like(json, { completed: 5, failed: 0, resynchronised: 1, modes: { GBA_ME: 5 } });
 });
