@@ -72,3 +72,8 @@ test("explain gives the row of a code, alone or in a failure's JSON", async (t) 
   t.like(json, { kind: "error", code: "bad-hex", exitStatus: String(failure.status) });
   t.regex((await simstrap(["explain", "pin-blocked"])).stdout, /fix +Unblock it with the PUK\./);
 });
+
+test("explain names the page of the manual where a fix has a link", async (t) => {
+  const { json } = await simstrap(["explain", "wrong-mac", "--json"]);
+  t.is(json.fix, 'See "A wrong MAC" in docs/troubleshooting.md.');
+});

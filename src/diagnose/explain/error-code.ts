@@ -4,6 +4,14 @@ import { type Explanation, rows } from "./explanation.js";
 
 const MANUAL = new URL("../../../docs/troubleshooting.md", import.meta.url);
 
+/** A terminal cannot follow a link, so it is given the page. */
+function withoutLinks(text: string): string {
+  return text.replace(
+    /\[([^\]]+)\]\(([^)#]*)[^)]*\)/g,
+    (_, label: string, page: string) => `"${label}" in docs/${page || "troubleshooting.md"}`,
+  );
+}
+
 export function explainErrorCode(code: string): Explanation | undefined {
   for (const line of readFileSync(MANUAL, "utf8").split("\n")) {
     const [, name, status, cause, fix] = line.split("|").map((cell) => cell.trim());
@@ -11,8 +19,8 @@ export function explainErrorCode(code: string): Explanation | undefined {
     const fields = rows({
       code: ["code", code],
       exitStatus: ["exit status", status],
-      cause: ["cause", cause],
-      fix: ["fix", fix],
+      cause: ["cause", withoutLinks(cause)],
+      fix: ["fix", withoutLinks(fix)],
     });
     return { kind: "error", title: "An error code of simstrap", fields, findings: [] };
   }
