@@ -17,7 +17,7 @@ export const FRONT_TERMINAL = await authority.issueForTls(["terminal.test"], "cl
 export async function front(t, lab, fault = {}) {
   const { request = (same) => same, answer = (same) => same, psk = (key) => key } = fault;
   const {
-    trusts = (socket) => socket.authorized && (socket.isSessionReused() || socket.getPeerCertificate().raw),
+    trusts = (socket) => socket.isSessionReused() || (socket.authorized && socket.getPeerCertificate().raw),
   } = fault;
   const url = new URL(lab.keyCenter);
   const memory = {};

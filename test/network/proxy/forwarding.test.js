@@ -8,6 +8,7 @@ import test from "ava";
 import { Authority } from "#dist/network/pki/authority.js";
 import { scratch } from "#test/support/process.js";
 import { answerTo, applicationServer, listening, proxyLab } from "#test/support/proxy.js";
+import { until } from "#test/support/served.js";
 
 const CHUNKED = ["Transfer-Encoding", "chunked"];
 const echo = (request, response) => request.pipe(response);
@@ -198,17 +199,21 @@ test.serial("a server that is dead or does not speak HTTP gives 502, and a silen
   );
 });
 
+/** The line of a request that was cut is logged after its sockets have closed. */
+function cutsLogged({ outcomes }, count) {
+  return until("the log", () => {
+    const cuts = outcomes.map(({ result }) => result).filter((result) => /^(server|ue)-/.test(result));
+    return cuts.length >= count && cuts;
+  });
+}
+
 test.serial("an answer that breaks off or stalls is cut, and never looks whole", async (t) => {
   const handler = ({ url }, response) =>
     response.write("half", () => url === "/breaks" && response.destroy());
   const lab = await behindProxy(t, handler, { timeoutSeconds: 2 });
   await t.throwsAsync(lab.ask("/breaks"), { code: "ECONNRESET" });
   await t.throwsAsync(lab.ask("/stalls"), { code: "ECONNRESET" });
-  await lab.close();
-  t.deepEqual(
-    lab.outcomes.map(({ result }) => result).filter((result) => /^(server|ue)-/.test(result)),
-    ["server-failed", "server-timeout"],
-  );
+  t.deepEqual(await cutsLogged(lab, 2), ["server-failed", "server-timeout"]);
 });
 
 test.serial("when the UE leaves, the request to the server ends too", async (t) => {
@@ -221,8 +226,7 @@ test.serial("when the UE leaves, the request to the server ends too", async (t) 
   const [response] = await once((await lab.open("/")).end(), "response");
   response.destroy();
   await closed;
-  await lab.close();
-  t.is(lab.outcomes.at(-1).result, "ue-left");
+  t.deepEqual(await cutsLogged(lab, 1), ["ue-left"]);
 });
 
 test.serial("a server can refuse an upload before its end", async (t) => {
