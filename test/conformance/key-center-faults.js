@@ -10,15 +10,16 @@ export const FRONT_CA = authority.pem;
 /** Of the one terminal that a front trusts. */
 export const FRONT_TERMINAL = await authority.issueForTls(["terminal.test"], "clientAuth");
 
+export const provedItself = (socket) =>
+  socket.isSessionReused() || (socket.authorized && socket.getPeerCertificate().raw);
+
 /**
  * Resolves to the URL of a front for the lab's Key Center. A fault may have `request` and `answer`, which alter a
  * message; `trusts(socket)`; `psk(key)`, which gives the key that it holds; and `tls`, more options for its server.
  */
 export async function front(t, lab, fault = {}) {
   const { request = (same) => same, answer = (same) => same, psk = (key) => key } = fault;
-  const {
-    trusts = (socket) => socket.isSessionReused() || (socket.authorized && socket.getPeerCertificate().raw),
-  } = fault;
+  const { trusts = provedItself } = fault;
   const url = new URL(lab.keyCenter);
   const memory = {};
   const handle = async (incoming) => {

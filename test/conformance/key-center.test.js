@@ -5,7 +5,15 @@ import { runSuite } from "#dist/conformance/run.js";
 import { element, keyCenterLab } from "#test/support/key-center.js";
 import { cardFor } from "#test/support/lab.js";
 import { bytes } from "#test/support/vectors.js";
-import { FRONT_CA, FRONT_TERMINAL, KEY_CENTER_FAULTS, front, inBody, withType } from "./key-center-faults.js";
+import {
+  FRONT_CA,
+  FRONT_TERMINAL,
+  KEY_CENTER_FAULTS,
+  front,
+  inBody,
+  withType,
+  provedItself,
+} from "./key-center-faults.js";
 import { testFaults, unpassed } from "./support.js";
 
 const stops = [];
@@ -52,7 +60,8 @@ test.serial("lawful variety is no failure", async (t) => {
         Buffer.from(digits, "hex").toString("base64"),
       ),
     },
-    { tls: { rejectUnauthorized: true } },
+    // It hangs up on a stranger, in place of a 403.
+    { trusts: (socket) => provedItself(socket) || void socket.destroy() },
   ]) {
     t.deepEqual(
       unpassed(await runBehind(t, fault)).filter((line) => !line.startsWith("skip")),

@@ -57,7 +57,11 @@ test("property: a value reaches the client as one word, however its placeholder 
 
 test("property: a command without placeholders is left as it is", async (t) => {
   const piece = fc.oneof(fc.string(), fc.constantFrom("${url}", "{print}", "{}", "'", '"'));
-  const commands = fc.array(piece).map((pieces) => pieces.join(" "));
+  // A random string can spell a short placeholder, such as {k}.
+  const commands = fc
+    .array(piece)
+    .map((pieces) => pieces.join(" "))
+    .filter((command) => !/\{(k|opc|sqn|url|bsf)\}/.test(command));
   await holds(
     t,
     fc.property(commands, (command) => withVariables(command) === command),
