@@ -6,7 +6,7 @@ import { quote } from "../../core/text.js";
 import { Directory } from "../../network/hss/directory.js";
 import type { HssOptions, Profile } from "../../network/hss/hss.js";
 import type { DigestCredentials } from "../../network/zh.js";
-import { Digest, type DigestAlgorithm, digestAlgorithm } from "../../wire/digest/response.js";
+import { type DigestAlgorithm, digestAlgorithm, passwordHash } from "../../wire/digest/response.js";
 import { checked, filled, flag, integer, seconds, section } from "./fields.js";
 
 const uss = z
@@ -57,15 +57,8 @@ function digestCredentials({
   realm = domainOf(impi),
   algorithm,
 }: HssSettings["digestUsers"][number]): DigestCredentials {
-  const inputs = {
-    algorithm: digestAlgorithm(algorithm) as DigestAlgorithm,
-    username: impi,
-    realm,
-    password,
-    nonce: "",
-    uri: "",
-  };
-  return { realm, algorithm, qop: "auth-int", ha1: new Digest(inputs).ha1 };
+  const ha1 = passwordHash(digestAlgorithm(algorithm) as DigestAlgorithm, impi, realm, password);
+  return { realm, algorithm, qop: "auth-int", ha1 };
 }
 
 export function hssOptions(

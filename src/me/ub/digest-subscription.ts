@@ -3,7 +3,7 @@ import type { TLSSocket } from "node:tls";
 import { fromHex, utf8 } from "../../core/bytes.js";
 import { bsfFromImpi, checkImpi, domainOf } from "../../core/identities.js";
 import { GBA_DIGEST_EXPORTER, gbaDigestKs, gbaDigestPasswd } from "../../crypto/gba-digest.js";
-import { Digest } from "../../wire/digest/response.js";
+import { passwordHash } from "../../wire/digest/response.js";
 import { tlsMkExtr } from "../../wire/tls/session.js";
 import type { Subscription } from "./subscription.js";
 
@@ -22,10 +22,7 @@ export function digestSubscription({ impi, password }: SipDigestCredentials): Su
     realm: domainOf(impi),
     modes: ["GBA_Digest"],
     answer({ algorithm, realm, nonce }) {
-      const plain = { ...algorithm, session: false };
-      const ha1 = fromHex(
-        new Digest({ algorithm: plain, username: impi, realm, password, nonce, uri: "" }).ha1,
-      );
+      const ha1 = fromHex(passwordHash(algorithm, impi, realm, password));
       return Promise.resolve({
         password: (tls) => gbaDigestPasswd(ha1, binding(tls)),
         agreed: (response, tls) => ({

@@ -75,6 +75,23 @@ export class Digest {
   }
 }
 
+/** H(username:realm:password) in hex, which is what an HSS holds for SIP Digest. No nonce enters it. */
+export function passwordHash(
+  algorithm: DigestAlgorithm,
+  username: string,
+  realm: string,
+  password: string,
+): string {
+  return new Digest({
+    algorithm: { ...algorithm, session: false },
+    username,
+    realm,
+    password,
+    nonce: "",
+    uri: "",
+  }).ha1;
+}
+
 export function nonceCount(count: number): string {
   return count.toString(16).padStart(8, "0");
 }
