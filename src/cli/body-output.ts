@@ -3,7 +3,7 @@ import { isUtf8 } from "node:buffer";
 import { once } from "node:events";
 import { createWriteStream, renameSync, rmSync } from "node:fs";
 import { pipeline } from "node:stream/promises";
-import { followLinks, temporaryPath, writeFailure } from "../core/atomic-file.js";
+import { createExclusive, followLinks, temporaryPath, writeFailure } from "../core/atomic-file.js";
 import { base64, fromUtf8 } from "../core/bytes.js";
 import { SimstrapError } from "../core/errors.js";
 import { printable } from "../core/text.js";
@@ -28,7 +28,9 @@ export async function saveBody(response: HttpResponse, path: string): Promise<vo
     const { target, stats } = followLinks(path);
     // A device or a pipe is written in place.
     partial = stats && !stats.isFile() ? undefined : temporaryPath(target, process.pid);
-    await pipeline(response.stream(), createWriteStream(partial ?? path, { mode: stats?.mode }));
+    // A stream that opens its own file may create it after a failure has been cleaned up.
+    const fd = partial ? createExclusive(partial, stats?.mode ?? 0o666) : undefined;
+    await pipeline(response.stream(), createWriteStream(path, { fd, flush: fd !== undefined }));
     if (partial) renameSync(partial, target);
   } catch (error) {
     if (partial) rmSync(partial, { force: true });

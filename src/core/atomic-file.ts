@@ -72,7 +72,8 @@ export function settleLastWrite(
   else discard(temporary);
 }
 
-function createExclusive(path: string, mode: number): number {
+/** Opens a new file for writing. It replaces what a dead process left, and never follows a link. */
+export function createExclusive(path: string, mode: number): number {
   try {
     return fs.openSync(path, "wx", mode);
   } catch (error) {
