@@ -54,7 +54,8 @@ export function base64(bytes: Uint8Array): string {
 
 /** The bytes of RFC 4648 base64, padded or not; undefined for any other text. */
 export function fromBase64(text: string): Uint8Array | undefined {
-  if (!/^[A-Za-z0-9+/]*={0,2}$/.test(text) || text.replace(/=+$/, "").length % 4 === 1) return undefined;
+  const digits = text.includes("=") ? text.indexOf("=") : text.length;
+  if (!/^[A-Za-z0-9+/]*={0,2}$/.test(text) || digits % 4 === 1) return undefined;
   return decode(text, "base64");
 }
 
@@ -119,9 +120,13 @@ export function toUint(bytes: Uint8Array): number {
   return value;
 }
 
-export function fromUint(value: number, length: number): Uint8Array {
-  const bytes = new Uint8Array(length);
+/** Fills `bytes` with a big-endian unsigned integer. */
+export function putUint(bytes: Uint8Array, value: number): Uint8Array {
   // A Uint8Array keeps the low byte of what it is given.
-  for (let i = length - 1, rest = value; i >= 0; i--, rest = Math.floor(rest / 256)) bytes[i] = rest;
+  for (let i = bytes.length - 1, rest = value; i >= 0; i--, rest = Math.floor(rest / 256)) bytes[i] = rest;
   return bytes;
+}
+
+export function fromUint(value: number, length: number): Uint8Array {
+  return putUint(new Uint8Array(length), value);
 }

@@ -1,5 +1,5 @@
 // Authentication and key agreement, TS 33.102 6.3 and 6.8.1.2.
-import { concat, copy, equal, fromUint, toUint, xor } from "../core/bytes.js";
+import { concat, copy, equal, fromUint, putUint, toUint, xor } from "../core/bytes.js";
 import type { AkaAlgorithm, AkaOutputs } from "./algorithm.js";
 
 export interface AuthenticationVector {
@@ -15,6 +15,8 @@ const SQN_BYTES = 6;
 export const AUTN_MAC_OFFSET = 8;
 /** 6.3.3: MAC-S is computed over an AMF of zero. */
 const RESYNC_AMF = new Uint8Array(2);
+/** Used again for each token, since a new array takes as long as a block of AES. */
+const sqnBytes = new Uint8Array(SQN_BYTES);
 
 /**
  * The HSS's side of a challenge (6.3.2).
@@ -29,7 +31,7 @@ export function makeVector(
   amf: Uint8Array,
 ): AuthenticationVector {
   const outputs = algorithm(rand);
-  const sqnBytes = fromUint(sqn, SQN_BYTES);
+  putUint(sqnBytes, sqn);
   const mac = outputs.macA(sqnBytes, amf);
   const autn = new Uint8Array(AUTN_MAC_OFFSET + mac.length);
   for (let i = 0; i < SQN_BYTES; i++) autn[i] = sqnBytes[i] ^ outputs.ak[i];
@@ -43,9 +45,10 @@ export function openAutn(
   outputs: AkaOutputs,
   autn: Uint8Array,
 ): { sqn: number; amf: Uint8Array; authentic: boolean } {
-  const sqn = xor(copy(autn, 0, SQN_BYTES), outputs.ak);
+  for (let i = 0; i < SQN_BYTES; i++) sqnBytes[i] = autn[i] ^ outputs.ak[i];
   const amf = copy(autn, SQN_BYTES, AUTN_MAC_OFFSET);
-  return { sqn: toUint(sqn), amf, authentic: equal(outputs.macA(sqn, amf), copy(autn, AUTN_MAC_OFFSET)) };
+  const authentic = equal(outputs.macA(sqnBytes, amf), copy(autn, AUTN_MAC_OFFSET));
+  return { sqn: toUint(sqnBytes), amf, authentic };
 }
 
 /** AUTS = (SQN_MS xor AK*) || MAC-S */

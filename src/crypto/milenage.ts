@@ -29,19 +29,21 @@ function putWord(bytes: Uint8Array, at: number, value: number): void {
   bytes[at + 3] = value >> 24;
 }
 
-function toBytes({ s0, s1, s2, s3 }: Block): Uint8Array {
+/** `a` xor `b`, as bytes. */
+function xorBytes(a: Block, b: Block): Uint8Array {
   const bytes = new Uint8Array(16);
-  putWord(bytes, 0, s0);
-  putWord(bytes, 4, s1);
-  putWord(bytes, 8, s2);
-  putWord(bytes, 12, s3);
+  putWord(bytes, 0, a.s0 ^ b.s0);
+  putWord(bytes, 4, a.s1 ^ b.s1);
+  putWord(bytes, 8, a.s2 ^ b.s2);
+  putWord(bytes, 12, a.s3 ^ b.s3);
   return bytes;
 }
 
-/** The first `length` bytes of half a block. */
+/** The first `length` bytes, at least four, of half a block. */
 function half(first: number, second: number, length: number): Uint8Array {
   const bytes = new Uint8Array(length);
-  for (let i = 0; i < length; i++) bytes[i] = (i < 4 ? first : second) >> ((i & 3) << 3);
+  putWord(bytes, 0, first);
+  for (let i = 4, rest = second; i < length; i++, rest >>= 8) bytes[i] = rest;
   return bytes;
 }
 
@@ -50,7 +52,7 @@ export function milenageOpc(k: Uint8Array, op: Uint8Array): Uint8Array {
   checkLength("K", k.length, 16);
   checkLength("OP", op.length, 16);
   const block = toBlock(op);
-  return toBytes(xor(block, aes.encrypt(aes.expandKeyLE(k), block.s0, block.s1, block.s2, block.s3)));
+  return xorBytes(block, aes.encrypt(aes.expandKeyLE(k), block.s0, block.s1, block.s2, block.s3));
 }
 
 /** The constants c2 to c5 set one bit of a block's last byte. */
@@ -78,8 +80,8 @@ class MilenageOutputs implements AkaOutputs {
     const out2 = this.#out(s0, s1, s2, s3 ^ C2);
     this.res = half(out2.s2, out2.s3, resLength);
     this.ak = half(out2.s0, out2.s1, 6);
-    this.ck = toBytes(this.#out(s1, s2, s3, s0 ^ C3));
-    this.ik = toBytes(this.#out(s2, s3, s0, s1 ^ C4));
+    this.ck = xorBytes(aes.encrypt(key, s1, s2, s3, s0 ^ C3), opc);
+    this.ik = xorBytes(aes.encrypt(key, s2, s3, s0, s1 ^ C4), opc);
   }
 
   macA(sqn: Uint8Array, amf: Uint8Array): Uint8Array {
