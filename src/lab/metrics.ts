@@ -2,20 +2,26 @@ import type { TraceEvent } from "../core/trace.js";
 
 type Outcome = Extract<TraceEvent, { type: "outcome" }>;
 
+const LABELS = ["party", "operation", "result"] as const;
+
+type Series = Pick<Outcome, (typeof LABELS)[number]> & { count: number };
+
 /** Counts outcomes, and writes them in Prometheus's text format. */
 export class Metrics {
-  /** By party, operation and result. All three are our own words, so there are few. */
-  readonly #counts = new Map<string, number>();
+  /** By result. Parties, operations and results are our own words, so there are few. */
+  readonly #series = new Map<string, Series[]>();
 
   count({ party, operation, result }: Outcome): void {
-    const key = `${party}\n${operation}\n${result}`;
-    this.#counts.set(key, (this.#counts.get(key) ?? 0) + 1);
+    const list = this.#series.get(result) ?? [];
+    const known = list.find((series) => series.party === party && series.operation === operation);
+    if (known) known.count++;
+    else this.#series.set(result, [...list, { party, operation, result, count: 1 }]);
   }
 
   text(): string {
-    const requests = [...this.#counts].map(([key, count]) => {
-      const [party, operation, result] = key.split("\n").map((label) => JSON.stringify(label));
-      return `simstrap_requests_total{party=${party},operation=${operation},result=${result}} ${count}`;
+    const requests = [...this.#series.values()].flat().map((series) => {
+      const labels = LABELS.map((label) => `${label}=${JSON.stringify(series[label])}`);
+      return `simstrap_requests_total{${labels.join(",")}} ${series.count}`;
     });
     const { rss, heapUsed } = process.memoryUsage();
     const { user, system } = process.cpuUsage();

@@ -4,6 +4,7 @@ import { milenage } from "#dist/crypto/milenage.js";
 import { testClock } from "#test/support/clock.js";
 import { IMPI, K, OPC, cardFor, subscriber, testLab } from "#test/support/lab.js";
 import { digest, parameters } from "#test/support/scripted.js";
+import { until } from "#test/support/served.js";
 import { bytes } from "#test/support/vectors.js";
 
 const gbaMeLab = (t, options) => testLab(t, { subscriberList: [subscriber({ gba: "me" })], ...options });
@@ -95,6 +96,7 @@ test("an unknown user, an unknown TMPI and a wrong response look alike to the pe
     (await challenge(lab)).answer({}, "guess"),
   ];
   for (const auth of requests) t.like(await send(lab, auth), { status: 403, body: "Forbidden\n" });
+  await until("the wrong response's cause", () => lab.outcomes.length > requests.length);
   t.deepEqual(
     lab.outcomes.slice(1).map(({ result }) => result),
     ["unknown-user", "unknown-tmpi", "wrong-response"],

@@ -1,6 +1,6 @@
 // From what the HSS gave to a Digest challenge, for each way to bootstrap.
 import { base64, concat, hex, utf8 } from "../../core/bytes.js";
-import type { Guss, Uss } from "../../core/guss.js";
+import type { Guss } from "../../core/guss.js";
 import type { GbaMode } from "../../core/naf-id.js";
 import type { Random } from "../../core/random.js";
 import type { MacHash } from "../../core/subscriber.js";
@@ -25,7 +25,6 @@ export interface Challenge {
   readonly ksExt?: string;
   readonly ksInt?: string;
   readonly lifetimeSeconds?: number;
-  readonly ussList: readonly Uss[];
 }
 
 type ByMode = Pick<Challenge, "mode" | "nonce" | "rand" | "secret" | "ksExt" | "ksInt"> & Partial<Challenge>;
@@ -76,6 +75,5 @@ export function makeChallenge(
     if (isGsmChallenge(vector)) return gba2g(vector, random(16));
     return guss?.uiccType === "GBA_U" ? gbaU(vector, macHash, impi, guss) : gbaMe(vector);
   };
-  const { lifetimeSeconds, ussList = [] } = guss ?? {};
-  return { impi, realm, algorithm: AKA_V1_MD5, lifetimeSeconds, ussList, ...byMode() };
+  return { impi, realm, algorithm: AKA_V1_MD5, lifetimeSeconds: guss?.lifetimeSeconds, ...byMode() };
 }

@@ -29,8 +29,13 @@ export interface RecordLimits {
 /** TS 33.220 4.4.13 leaves it to local policy when an unused TMPI goes. */
 const TMPI_LIFETIME_MS = 30 * 24 * 3600 * 1000;
 
-const parse = <Value>(text: string | undefined): Value | undefined =>
-  text === undefined ? undefined : (JSON.parse(text) as Value);
+/** A USS list as JSON. It is most of a record, and passes from challenge to session without being read. */
+export type UssJson = string;
+
+const LAST_FIELD = ',"ussList":';
+
+const withUss = (fields: object, uss: UssJson): string =>
+  `${JSON.stringify(fields).slice(0, -1)}${LAST_FIELD}${uss}}`;
 
 export class BsfRecords {
   readonly #context: NetworkContext;
@@ -48,32 +53,40 @@ export class BsfRecords {
   }
 
   /** At the cap the oldest challenge goes: to refuse new ones would let a flood shut everyone out. */
-  async putChallenge(challenge: Challenge): Promise<void> {
+  async putChallenge(challenge: Challenge, uss: UssJson): Promise<void> {
     const { store } = this.#context;
     const key = `bsf:challenge:${challenge.nonce}`;
     const evicted = this.#unanswered.setAndEvict(key, true);
     if (evicted !== undefined) await store.take(evicted);
-    await store.set(key, JSON.stringify(challenge), this.#limits.challengeSeconds * 1000);
+    await store.set(key, withUss(challenge, uss), this.#limits.challengeSeconds * 1000);
   }
 
   /** Of all who answer one challenge, only the first gets it. */
-  async takeChallenge(nonce: string): Promise<Challenge | undefined> {
+  async takeChallenge(nonce: string): Promise<{ challenge: Challenge; uss: UssJson } | undefined> {
     const key = `bsf:challenge:${nonce}`;
     this.#unanswered.delete(key);
-    return parse(await this.#context.store.take(key));
+    const text = await this.#context.store.take(key);
+    if (text === undefined) return undefined;
+    // Inside a JSON string, the field's quotes would be escaped.
+    const at = text.indexOf(LAST_FIELD);
+    return {
+      challenge: JSON.parse(`${text.slice(0, at)}}`) as Challenge,
+      uss: text.slice(at + LAST_FIELD.length, -1),
+    };
   }
 
-  async putSession(btid: string, session: Session): Promise<void> {
+  async putSession(btid: string, session: Omit<Session, "ussList">, uss: UssJson): Promise<void> {
     this.#count(session);
     await this.#context.store.set(
       `bsf:session:${btid}`,
-      JSON.stringify(session),
+      withUss(session, uss),
       session.expires - session.created,
     );
   }
 
   async session(btid: string): Promise<Session | undefined> {
-    const session = parse<Session>(await this.#context.store.get(`bsf:session:${btid}`));
+    const text = await this.#context.store.get(`bsf:session:${btid}`);
+    const session = text === undefined ? undefined : (JSON.parse(text) as Session);
     return session && session.expires > this.#context.clock() ? session : undefined;
   }
 
@@ -93,7 +106,7 @@ export class BsfRecords {
   }
 
   /** At the cap a new session is refused: a confirmed B-TID is never dropped early. */
-  #count({ created, expires }: Session): void {
+  #count({ created, expires }: Pick<Session, "created" | "expires">): void {
     if (created >= this.#nextSweep) {
       this.#nextSweep = created + 1000;
       for (const [end, count] of this.#ending) {

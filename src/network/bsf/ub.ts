@@ -23,7 +23,7 @@ import { type Reply, bareReply, refusal, typedReply } from "../http/reply.js";
 import { requestBody } from "../http/server.js";
 import type { Zh, ZhRequest } from "../zh.js";
 import { type Challenge, makeChallenge } from "./challenge.js";
-import type { BsfRecords } from "./records.js";
+import type { BsfRecords, UssJson } from "./records.js";
 
 export interface UbSettings {
   /** The realm, and the domain of B-TIDs. */
@@ -34,6 +34,13 @@ export interface UbSettings {
   readonly allowDigest: boolean;
 }
 
+interface GussCopy {
+  readonly guss: Guss | undefined;
+  readonly uss: UssJson;
+}
+
+const copyOf = (guss: Guss | undefined): GussCopy => ({ guss, uss: JSON.stringify(guss?.ussList ?? []) });
+
 const SERVER: HeaderLines = [["Server", `simstrap ${TMPI_TOKEN}`]];
 const GUSS_COPIES = 10_000;
 
@@ -41,7 +48,7 @@ const refuse = (status: number, result: string, subject: string | undefined, rea
   refusal(status, { result, subject, reason }, SERVER);
 
 export class UbServer {
-  readonly #gussCopies = new BoundedMap<string, Guss>(GUSS_COPIES);
+  readonly #gussCopies = new BoundedMap<string, GussCopy>(GUSS_COPIES);
   readonly #bsfId: Uint8Array;
 
   constructor(
@@ -61,11 +68,12 @@ export class UbServer {
     if (!username)
       return refuse(400, "bad-request", undefined, "no Digest Authorization header names the user");
 
-    const challenge = parameters.nonce ? await this.records.takeChallenge(parameters.nonce) : undefined;
+    const sent = parameters.nonce ? await this.records.takeChallenge(parameters.nonce) : undefined;
     const impi = domainOf(username) === TMPI_DOMAIN ? await this.records.impiOf(username) : username;
     if (impi === undefined)
       return refuse(403, "unknown-tmpi", username, "the UE should try again with its IMPI");
-    if (challenge?.impi === impi) return this.#checkAnswer(request, parameters, challenge);
+    if (sent?.challenge.impi === impi)
+      return this.#checkAnswer(request, parameters, sent.challenge, sent.uss);
     const reason = parameters.nonce ? "the nonce is expired, already answered or not this user's" : undefined;
     return this.#challenge(request, { impi }, reason);
   }
@@ -75,14 +83,15 @@ export class UbServer {
     const copy = this.#gussCopies.get(impi);
     let answer;
     try {
-      answer = await this.zh.fetchVector({ impi, resync, gussTimestamp: copy?.timestamp });
+      answer = await this.zh.fetchVector({ impi, resync, gussTimestamp: copy?.guss?.timestamp });
     } catch (error) {
       if (error instanceof RefusedError) return refuse(403, error.code, impi, error.message);
       throw error;
     }
-    const guss = answer.guss === "unchanged" ? copy : answer.guss;
+    const current = answer.guss === "unchanged" ? (copy ?? copyOf(undefined)) : copyOf(answer.guss);
+    const { guss, uss } = current;
     if (guss?.timestamp === undefined) this.#gussCopies.delete(impi);
-    else if (guss !== copy) this.#gussCopies.set(impi, guss);
+    else if (current !== copy) this.#gussCopies.set(impi, current);
 
     const challenge = makeChallenge(answer, {
       impi,
@@ -92,7 +101,7 @@ export class UbServer {
     });
     const objection = this.#objectionTo(challenge, request);
     if (objection) return refuse(403, "mode-not-allowed", impi, objection);
-    await this.records.putChallenge(challenge);
+    await this.records.putChallenge(challenge, uss);
     const { realm, nonce, algorithm } = challenge;
     const header = formatChallenge({ realm, nonce, algorithm, qop: "auth-int" });
     const result = resync ? "resynchronised" : "challenged";
@@ -111,15 +120,17 @@ export class UbServer {
   }
 
   /** Step 6. The challenge is already spent, whatever comes of it. */
-  async #checkAnswer(request: IncomingMessage, parameters: Parameters, challenge: Challenge): Promise<Reply> {
+  async #checkAnswer(
+    request: IncomingMessage,
+    parameters: Parameters,
+    challenge: Challenge,
+    uss: UssJson,
+  ): Promise<Reply> {
     const { impi, mode, realm, algorithm } = challenge;
     const objection = this.#objectionTo(challenge, request);
     if (objection) return refuse(403, "mode-not-allowed", impi, objection);
-    const credentials = readCredentials(
-      request,
-      { algorithm, ...parameters },
-      { qops: ["auth-int"], algorithms: [algorithm] },
-    );
+    const given = parameters.algorithm === undefined ? { algorithm, ...parameters } : parameters;
+    const credentials = readCredentials(request, given, { qops: ["auth-int"], algorithms: [algorithm] });
     if (typeof credentials === "string") return refuse(400, "bad-request", impi, credentials);
     if (credentials.realm !== realm)
       return refuse(400, "bad-request", impi, "the realm is not the challenge's");
@@ -135,7 +146,7 @@ export class UbServer {
     if (!equalText(digest.response("GET", body), credentials.response)) {
       const expected = typeof password === "string" ? secret : password;
       const failure = {
-        parameters: { algorithm, ...parameters },
+        parameters: given,
         method: "GET",
         body,
         secret: expected,
@@ -153,6 +164,7 @@ export class UbServer {
       : fromHex(challenge.ksExt ?? "");
     const { btid, info } = await this.#confirm(
       challenge,
+      uss,
       ks,
       hasProductToken(request.headers["user-agent"], TMPI_TOKEN),
     );
@@ -162,10 +174,11 @@ export class UbServer {
   /** Steps 7 and 8. The session is stored before the UE hears of it. */
   async #confirm(
     challenge: Challenge,
+    uss: UssJson,
     ks: Uint8Array,
     withTmpi: boolean,
   ): Promise<{ btid: string; info: Uint8Array }> {
-    const { mode, impi, nonce, ksInt, ussList, lifetimeSeconds = this.settings.lifetimeSeconds } = challenge;
+    const { mode, impi, nonce, ksInt, lifetimeSeconds = this.settings.lifetimeSeconds } = challenge;
     const { hostname } = this.settings;
     const rand = fromHex(challenge.rand);
     const btid = mode === "GBA_Digest" ? `${nonce}@${hostname}` : makeBtid(rand, hostname);
@@ -173,16 +186,19 @@ export class UbServer {
     // Whole seconds, because Ub and Zn must give the same time (4.4.6) and Diameter has no finer one.
     const expires = (Math.ceil(created / 1000) + lifetimeSeconds) * 1000;
     await Promise.all([
-      this.records.putSession(btid, {
-        mode,
-        impi,
-        rand: challenge.rand,
-        ksExt: hex(ks),
-        ksInt,
-        created,
-        expires,
-        ussList,
-      }),
+      this.records.putSession(
+        btid,
+        {
+          mode,
+          impi,
+          rand: challenge.rand,
+          ksExt: hex(ks),
+          ksInt,
+          created,
+          expires,
+        },
+        uss,
+      ),
       withTmpi && this.records.replaceTmpi(impi, tmpiFromKey(meKey(mode, { ks, rand, impi }, this.#bsfId))),
     ]);
     return { btid, info: encodeBootstrappingInfo({ btid, expires }) };
@@ -190,6 +206,9 @@ export class UbServer {
 }
 
 function confirmation(info: Uint8Array, proof: string, reason: string, impi: string): Reply {
-  const reply = typedReply(200, BOOTSTRAPPING_INFO_TYPE, info, [...SERVER, ["Authentication-Info", proof]]);
-  return { ...reply, outcome: { result: "ok", subject: impi, reason } };
+  const { headers } = typedReply(200, BOOTSTRAPPING_INFO_TYPE, info, [
+    ...SERVER,
+    ["Authentication-Info", proof],
+  ]);
+  return { status: 200, headers, body: info, outcome: { result: "ok", subject: impi, reason } };
 }

@@ -34,16 +34,20 @@ export function readCredentials(
   if (!cnonce || !nc || !/^(?!0{8})[0-9a-f]{8}$/i.test(nc))
     return "a cnonce and an nc of 8 hex digits must go with qop";
   const algorithm = digestAlgorithm(name);
-  if (!algorithm || !offer.algorithms.some((offered) => offered.toUpperCase() === name.toUpperCase())) {
+  if (!algorithm || !offer.algorithms.some((offered) => digestAlgorithm(offered) === algorithm)) {
     return `the algorithm is ${quote(name)}, not ${offer.algorithms.join(" or ")}`;
   }
   if (!namesTarget(uri, request)) return `the uri ${quote(uri)} is not the request's`;
   return { username, realm, nonce, uri, qop, nc, cnonce, algorithm, response: response.toLowerCase() };
 }
 
-export function digestOf(credentials: Credentials, password: DigestInputs["password"]): Digest {
+export function digestOf(
+  credentials: Credentials,
+  password: DigestInputs["password"],
+  passwordHash?: string,
+): Digest {
   const { algorithm, username, realm, nonce, uri, qop, nc, cnonce } = credentials;
-  return new Digest({ algorithm, username, realm, password, nonce, uri, qop, nc, cnonce });
+  return new Digest({ algorithm, username, realm, password, nonce, uri, qop, nc, cnonce }, passwordHash);
 }
 
 /** The header that proves the server to the client. `body` counts only with `auth-int`. */

@@ -1,5 +1,5 @@
 import { STATUS_CODES, type ServerResponse } from "node:http";
-import { EMPTY } from "../../core/bytes.js";
+import { EMPTY, toBuffer } from "../../core/bytes.js";
 import { UnreachableError, codeOf, messageOf } from "../../core/errors.js";
 import type { HeaderLines } from "../../core/trace.js";
 
@@ -18,6 +18,8 @@ export interface Outcome {
   /** Gives more of the reason. It runs after the reply has left, so the reply's timing tells nothing. */
   readonly findCause?: () => Promise<string | undefined>;
 }
+
+const SHORT_BODY_BYTES = 1024;
 
 export const CLOSE: HeaderLines = [["Connection", "close"]];
 
@@ -60,5 +62,8 @@ export function sendReply(response: ServerResponse, { status, headers, body }: R
   const lines: string[] = [];
   for (const [name, value] of headers) lines.push(name, value);
   if (status !== 204 && status !== 304) lines.push("Content-Length", String(body.length));
-  response.writeHead(status, lines).end(body.length > 0 ? body : undefined);
+  response.writeHead(status, lines);
+  // Node joins text to the head and writes once, which for a short body is quicker than two buffers.
+  if (body.length <= SHORT_BODY_BYTES) response.end(toBuffer(body).toString("latin1"), "latin1");
+  else response.end(body);
 }

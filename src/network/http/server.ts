@@ -3,6 +3,7 @@ import https from "node:https";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import type { TlsOptions } from "node:tls";
 import { EMPTY } from "../../core/bytes.js";
+import { Convoy } from "../../core/convoy.js";
 import { LIMITS } from "../../core/limits.js";
 import type { Party, Trace } from "../../core/trace.js";
 import { headerLines, readBody } from "../../wire/http.js";
@@ -78,23 +79,27 @@ export function report(reporting: Reporting, request: IncomingMessage, reply: Re
   if (messages) {
     reportRequest(reporting, request);
     const { status, headers, body } = reply;
-    const reason = STATUS_CODES[status] ?? "";
     trace?.({
       type: "http-response",
       from: party,
       to: "ME",
       url: urlOf(request),
       status,
-      reason,
+      reason: STATUS_CODES[status] ?? "",
       headers,
       body,
     });
   }
-  const { findCause, ...outcome }: Outcome = reply.outcome ?? { result: "ok" };
-  const log = (cause?: string): void => {
-    const longer = cause === undefined ? undefined : { reason: `${outcome.reason}: ${cause}` };
-    trace?.({ type: "outcome", party, operation, ...outcome, ...longer });
-  };
+  const { result, subject, reason, findCause }: Outcome = reply.outcome ?? { result: "ok" };
+  const log = (cause?: string): void =>
+    trace?.({
+      type: "outcome",
+      party,
+      operation,
+      result,
+      subject,
+      reason: cause === undefined ? reason : `${reason}: ${cause}`,
+    });
   if (!trace || !findCause) return log();
   nextTurn()
     .then(findCause)
@@ -104,6 +109,7 @@ export function report(reporting: Reporting, request: IncomingMessage, reply: Re
 
 /** A listener that answers every request, whatever the handler throws, and reports how each ended. */
 export function serve(handler: Handler, reporting: Reporting): RequestListener {
+  const convoy = new Convoy();
   return (request, response) => {
     const answer = (reply: Reply): void => {
       sendReply(response, reply);
@@ -111,7 +117,9 @@ export function serve(handler: Handler, reporting: Reporting): RequestListener {
     };
     // A request with a body is reported with its answer, by when the body has been read.
     if (reporting.messages && !hasBody(request)) reportRequest(reporting, request);
-    handler(request)
+    convoy
+      .join()
+      .then(() => handler(request))
       .then(answer, (error) => answer(failureReply(error)))
       .catch(() => response.destroy());
   };

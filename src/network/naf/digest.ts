@@ -1,10 +1,12 @@
 // A NAF's HTTP Digest authentication, TS 24.109 5.2 and TS 33.222 5.3.
 import type { IncomingMessage } from "node:http";
+import type { Socket } from "node:net";
 import { EMPTY, base64, equalText } from "../../core/bytes.js";
 import { RefusedError } from "../../core/errors.js";
 import { SERVICE } from "../../core/guss.js";
 import { LIMITS } from "../../core/limits.js";
 import { KEY_MODES, type KeyMode, UA, makeNafId, isFqdn } from "../../core/naf-id.js";
+import { rememberLast } from "../../core/remember.js";
 import { quote } from "../../core/text.js";
 import type { HeaderLines } from "../../core/trace.js";
 import { gbaRealm, parseGbaRealms } from "../../wire/digest/gba.js";
@@ -14,9 +16,10 @@ import {
   hasProductToken,
   parseAuthorization,
 } from "../../wire/digest/header.js";
+import type { DigestAlgorithm } from "../../wire/digest/response.js";
 import { cipherSuiteOf, isTls } from "../../wire/tls/session.js";
 import { type NetworkContext, wrongResponse } from "../context.js";
-import { authenticationInfo, digestOf, readCredentials } from "../http/digest.js";
+import { type Credentials, authenticationInfo, digestOf, readCredentials } from "../http/digest.js";
 import { CLOSE, type Outcome, type Reply, failureReply, refusal } from "../http/reply.js";
 import { type Handler, requestBody } from "../http/server.js";
 import { type Zn, matchesHostname } from "../zn.js";
@@ -51,10 +54,27 @@ export interface Grant {
   proof(body?: Uint8Array): string;
 }
 
+/** Whose key a connection last used. Its next request is likely to name the same one. */
+interface Login {
+  readonly host: string;
+  readonly realm: string;
+  readonly algorithm: DigestAlgorithm;
+  readonly suite: number | undefined;
+  readonly key: Uint8Array;
+  readonly password: string;
+  readonly identity: Identity;
+  passwordHash: string | undefined;
+}
+
+const suiteOf = (socket: Socket): number | undefined => (isTls(socket) ? cipherSuiteOf(socket) : undefined);
+
+const withoutPort = rememberLast((host: string) => host.replace(/:\d*$/, "").toLowerCase());
+
+const misdirected = (reason: string): Reply => refusal(421, { result: "wrong-host", reason }, CLOSE);
+
 /** The name that the UE used, or the refusal of a name that this NAF does not have. */
 export function hostnameOf(request: IncomingMessage, hostnames: readonly string[]): string | Reply {
-  const host = (request.headers.host ?? "").replace(/:\d*$/, "").toLowerCase();
-  const misdirected = (reason: string): Reply => refusal(421, { result: "wrong-host", reason }, CLOSE);
+  const host = withoutPort(request.headers.host ?? "");
   if (!isFqdn(host) || !matchesHostname(hostnames, host)) {
     return misdirected(`the Host ${quote(host)} is not one of ${hostnames.join(", ")}`);
   }
@@ -75,13 +95,14 @@ export function served(
     status,
     headers: more ? [...headers, ...more] : headers,
     body,
-    outcome: { result: "ok", subject, ...outcome },
+    outcome: outcome ? { subject, ...outcome } : { result: "ok", subject },
   };
 }
 
 export class DigestNaf {
   readonly keys: NafKeys;
   readonly #nonces: Nonces;
+  readonly #logins = new WeakMap<Socket, Login>();
 
   constructor(
     private readonly settings: NafSettings,
@@ -163,22 +184,19 @@ export class DigestNaf {
     if (typeof credentials === "string")
       return refusal(400, { result: "bad-request", subject, reason: credentials });
     const { username: btid, qop, nonce, nc } = credentials;
-    const [realm, ...others] = parseGbaRealms(credentials.realm);
-    if (others.length > 0 || realm?.fqdn.toLowerCase() !== host) {
+    const login =
+      this.#keptLogin(request, host, credentials) ?? (await this.#logIn(request, host, credentials));
+    if (!login)
       return again("wrong-realm", `the realm ${quote(credentials.realm)} is not a GBA realm of ${host}`);
-    }
 
-    const { socket, method = "GET" } = request;
-    const nafId = makeNafId(
-      host,
-      this.settings.uaProtocol ?? (isTls(socket) ? UA.tls(cipherSuiteOf(socket)) : UA.httpDigest),
-    );
-    const { key, identity } = await this.keys.select(btid, nafId, realm.mode);
+    const { method = "GET" } = request;
+    const { key, identity } = login;
     const body = qop === "auth-int" ? await requestBody(request, this.settings.maxAuthIntBytes) : EMPTY;
-    const digest = digestOf(credentials, base64(key));
+    const digest = digestOf(credentials, login.password, login.passwordHash);
+    login.passwordHash = digest.passwordHash;
     if (!equalText(digest.response(method, body), credentials.response)) {
       const ua = {
-        nafId,
+        nafId: identity.nafId,
         host: request.headers.host,
         keysFor: (other: Uint8Array) => this.keys.fetch(btid, other),
       };
@@ -193,5 +211,44 @@ export class DigestNaf {
     if (use === "stale") return again("stale-nonce", "the nonce has expired, or is not ours", "true");
     if (use === "replayed") return again("replay", `the nonce count ${nc} was used before`, "true");
     return { identity, qop, proof: (answer) => authenticationInfo(credentials, digest, answer) };
+  }
+
+  #keptLogin(
+    { socket }: IncomingMessage,
+    host: string,
+    { username, realm, algorithm }: Credentials,
+  ): Login | undefined {
+    const login = this.#logins.get(socket);
+    if (login?.identity.btid !== username || login.identity.expires <= this.context.clock()) return undefined;
+    const same = login.realm === realm && login.algorithm === algorithm && login.host === host;
+    return same && login.suite === suiteOf(socket) ? login : undefined;
+  }
+
+  /** Undefined when the realm is not this host's. */
+  async #logIn(
+    { socket }: IncomingMessage,
+    host: string,
+    { username, realm, algorithm }: Credentials,
+  ): Promise<Login | undefined> {
+    const [named, ...others] = parseGbaRealms(realm);
+    if (others.length > 0 || named?.fqdn.toLowerCase() !== host) return undefined;
+    const suite = suiteOf(socket);
+    const nafId = makeNafId(
+      host,
+      this.settings.uaProtocol ?? (suite === undefined ? UA.httpDigest : UA.tls(suite)),
+    );
+    const { key, identity } = await this.keys.select(username, nafId, named.mode);
+    const login = {
+      host,
+      realm,
+      algorithm,
+      suite,
+      key,
+      password: base64(key),
+      identity,
+      passwordHash: undefined,
+    };
+    this.#logins.set(socket, login);
+    return login;
   }
 }

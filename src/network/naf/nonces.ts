@@ -9,7 +9,13 @@ interface Secret {
   readonly renewAt: number;
 }
 
-const FORM = /^(([0-9a-f]{16})\.([0-9a-z]{1,10})\.[0-9a-f]{24})\.([0-9a-f]{32})$/;
+interface Issued {
+  readonly expires: number;
+  /** The start of its counts' keys in the store. */
+  readonly counts: string;
+}
+
+const FORM = /^(([0-9a-f]{16})\.([0-9a-z]{1,10})\.([0-9a-f]{24}))\.([0-9a-f]{32})$/;
 const REMEMBERED = 10_000;
 /** Requests on parallel connections overtake one another, so counts need only rise among those this far apart. */
 const LANES = 64;
@@ -22,7 +28,7 @@ const seal = (key: Uint8Array, text: string): string => hex(copy(hmacSha256(key,
  */
 export class Nonces {
   #secret: Secret | undefined;
-  readonly #expiries = new BoundedMap<string, number>(REMEMBERED);
+  readonly #verified = new BoundedMap<string, Issued>(REMEMBERED);
 
   constructor(
     private readonly lifetimeMs: number,
@@ -45,24 +51,26 @@ export class Nonces {
   /** Uses up a nonce count. Within its lane each count must rise, so no request passes twice. */
   async spend(nonce: string, count: number): Promise<"ok" | "stale" | "replayed"> {
     const { clock, store } = this.context;
-    const left = (this.#expiries.get(nonce) ?? (await this.#expiryOf(nonce))) - clock();
-    if (left <= 0) return "stale";
+    const issued = this.#verified.get(nonce) ?? (await this.#verify(nonce));
+    const left = (issued?.expires ?? 0) - clock();
+    if (!issued || left <= 0) return "stale";
     // The count outlives the nonce, in case the clocks of replicas differ.
     const lifetimeMs = left + this.lifetimeMs;
-    const lane = `naf:nonce:${nonce}:${count % LANES}`;
+    const lane = issued.counts + (count % LANES);
     const reached = await store.advance(lane, { floor: count - 1, step: 1, lifetimeMs });
     return reached === count ? "ok" : "replayed";
   }
 
-  /** Zero for a nonce that is not ours. */
-  async #expiryOf(nonce: string): Promise<number> {
+  /** Undefined for a nonce that is not ours. */
+  async #verify(nonce: string): Promise<Issued | undefined> {
     const match = FORM.exec(nonce);
-    if (!match) return 0;
-    const [, text, id, expiry, mac] = match;
+    if (!match) return undefined;
+    const [, text, id, expiry, unique, mac] = match;
     const key =
       id === this.#secret?.id ? hex(this.#secret.key) : await this.context.store.get(`naf:nonce-key:${id}`);
-    if (key === undefined || !equalText(seal(fromHex(key), text), mac)) return 0;
-    this.#expiries.set(nonce, parseInt(expiry, 36));
-    return parseInt(expiry, 36);
+    if (key === undefined || !equalText(seal(fromHex(key), text), mac)) return undefined;
+    const issued = { expires: parseInt(expiry, 36), counts: `naf:nonce:${unique}:` };
+    this.#verified.set(nonce, issued);
+    return issued;
   }
 }

@@ -95,9 +95,15 @@ export function sampleService(
   store: Store,
   authentication: "digest" | "psk" | "certificate",
 ): (request: IncomingMessage, caller: Caller) => Promise<Reply> {
+  // The requests of one connection share their caller.
+  const answers = new WeakMap<Caller, Reply>();
   return async (request, caller) => {
-    const path = (request.url ?? "/").split("?")[0];
-    if (path === "/whoami" || path === "/") return whoami(authentication, caller);
+    const { url = "/" } = request;
+    const path = url.includes("?") ? url.slice(0, url.indexOf("?")) : url;
+    if (path === "/whoami" || path === "/") {
+      if (!answers.has(caller)) answers.set(caller, whoami(authentication, caller));
+      return answers.get(caller) as Reply;
+    }
     const match = SIMSERVS_PATH.exec(path);
     if (!match) return refusal(404, { result: "not-found" });
     if (match[1] && !uidsOf(caller).includes(unescape(match[1]))) {

@@ -19,8 +19,11 @@ export class MemoryStore extends OperationStore {
 
   protected run(operation: Operation): Promise<string | undefined> {
     const now = this.#clock();
-    if (operation.kind !== "get") this.#removeSomeExpired(now);
-    return Promise.resolve(apply(this.#entries, operation, now));
+    const { size } = this.#entries;
+    const result = apply(this.#entries, operation, now);
+    // Only a new entry takes more room, so only that pays for the sweep.
+    if (this.#entries.size > size) this.#removeSomeExpired(now);
+    return Promise.resolve(result);
   }
 
   #removeSomeExpired(now: number): void {

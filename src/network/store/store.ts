@@ -1,3 +1,9 @@
+export interface CounterChange {
+  readonly step: number;
+  readonly floor?: number;
+  readonly lifetimeMs?: number;
+}
+
 /**
  * The network's state. Each operation is atomic, also between processes that share the store, and a
  * write is lasting once its promise resolves. A store that is down rejects with the code `store-unavailable`.
@@ -5,10 +11,10 @@
 export interface Store {
   get(key: string): Promise<string | undefined>;
   /** Without a lifetime, the value stays. */
-  set(key: string, value: string, lifetimeMs?: number): Promise<void>;
+  set(key: string, value: string, lifetimeMs?: number): Promise<unknown>;
   /** Reads and deletes. Of several callers, one gets the value. */
   take(key: string): Promise<string | undefined>;
   /** Sets a counter, 0 when absent, to `max(counter, floor) + step`, and returns that. A lifetime starts anew. */
-  advance(key: string, change: { step: number; floor?: number; lifetimeMs?: number }): Promise<number>;
+  advance(key: string, change: CounterChange): Promise<number>;
   close(): Promise<void>;
 }

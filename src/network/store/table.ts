@@ -1,16 +1,10 @@
 // The operations of a Store as data, and their meaning for a table that this process can lock.
-import type { Store } from "./store.js";
+import type { CounterChange, Store } from "./store.js";
 
 export type Operation =
   | { readonly kind: "get" | "take"; readonly key: string }
   | { readonly kind: "set"; readonly key: string; readonly value: string; readonly lifetimeMs?: number }
-  | {
-      readonly kind: "advance";
-      readonly key: string;
-      readonly step: number;
-      readonly floor?: number;
-      readonly lifetimeMs?: number;
-    };
+  | ({ readonly kind: "advance"; readonly key: string } & CounterChange);
 
 /** A store that has one way to run all four operations. A counter is kept as its decimal text. */
 export abstract class OperationStore implements Store {
@@ -21,23 +15,23 @@ export abstract class OperationStore implements Store {
     return this.run({ kind: "get", key });
   }
 
-  async set(key: string, value: string, lifetimeMs?: number): Promise<void> {
-    await this.run({ kind: "set", key, value, lifetimeMs });
+  set(key: string, value: string, lifetimeMs?: number): Promise<unknown> {
+    return this.run({ kind: "set", key, value, lifetimeMs });
   }
 
   take(key: string): Promise<string | undefined> {
     return this.run({ kind: "take", key });
   }
 
-  async advance(key: string, change: { step: number; floor?: number; lifetimeMs?: number }): Promise<number> {
-    return Number(await this.run({ kind: "advance", key, ...change }));
+  advance(key: string, { step, floor, lifetimeMs }: CounterChange): Promise<number> {
+    return this.run({ kind: "advance", key, step, floor, lifetimeMs }).then(Number);
   }
 }
 
 export interface Entry {
-  readonly value: string;
+  value: string;
   /** Infinity for a value that stays. */
-  readonly expires: number;
+  expires: number;
 }
 
 export interface Table {
@@ -61,9 +55,12 @@ export function apply(table: Table, operation: Operation, now: number): string |
   const entry = table.get(key);
   const current = entry && entry.expires > now ? entry.value : undefined;
   if (operation.kind === "advance") {
-    const value = String(Math.max(Number(current ?? 0), operation.floor ?? -Infinity) + operation.step);
-    table.set(key, { value, expires: now + (operation.lifetimeMs ?? Infinity) });
-    return value;
+    // A counter's entry is used again, or a busy one would keep the garbage collector busy too.
+    const counter = entry ?? { value: "", expires: Infinity };
+    counter.value = String(Math.max(Number(current ?? 0), operation.floor ?? -Infinity) + operation.step);
+    counter.expires = now + (operation.lifetimeMs ?? Infinity);
+    table.set(key, counter);
+    return counter.value;
   }
   if (entry && operation.kind === "take") table.delete(key);
   return current;

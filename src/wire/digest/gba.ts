@@ -20,7 +20,11 @@ export function encodeAkaNonce({ rand, autn, serverData = EMPTY }: AkaChallenge)
 export function decodeAkaNonce(nonce: string): AkaChallenge | undefined {
   const bytes = fromBase64(nonce);
   return bytes && bytes.length >= 32
-    ? { rand: copy(bytes, 0, 16), autn: copy(bytes, 16, 32), serverData: copy(bytes, 32) }
+    ? {
+        rand: copy(bytes, 0, 16),
+        autn: copy(bytes, 16, 32),
+        serverData: bytes.length > 32 ? copy(bytes, 32) : EMPTY,
+      }
     : undefined;
 }
 

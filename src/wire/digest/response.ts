@@ -1,5 +1,6 @@
 // The Digest computation of RFC 7616 3.4, with the forms of RFC 2069 and RFC 3310.
 import { hash } from "node:crypto";
+import { BoundedMap } from "../../core/bounded-map.js";
 import { EMPTY } from "../../core/bytes.js";
 
 export interface DigestAlgorithm {
@@ -37,26 +38,29 @@ export interface DigestInputs {
   readonly cnonce?: string;
 }
 
+/** Requests without a body repeat a few targets, and so their H(A2). */
+const bodiless = new BoundedMap<string, string>(64);
+
 /** The digests of one request and its response, which share H(A1). */
 export class Digest {
   /** H(A1), in hex. */
   readonly ha1: string;
+  /** H(username:realm:password) in hex, which is H(A1) unless the algorithm is a session's. */
+  readonly passwordHash: string;
   readonly #inputs: DigestInputs;
 
-  constructor(inputs: DigestInputs) {
-    const { algorithm, username, realm, password, nonce, cnonce = "" } = inputs;
+  /** `passwordHash` may come from an earlier digest with the same algorithm, names and password. */
+  constructor(inputs: DigestInputs, passwordHash?: string) {
+    const { algorithm, nonce, cnonce = "" } = inputs;
     this.#inputs = inputs;
-    const names = `${username}:${realm}:`;
-    const secret = this.#hash(
-      typeof password === "string" ? names + password : Buffer.concat([Buffer.from(names), password]),
-    );
+    const secret = (this.passwordHash = passwordHash ?? this.#hashPassword());
     this.ha1 = algorithm.session ? this.#hash(`${secret}:${nonce}:${cnonce}`) : secret;
   }
 
   /** The `response` of an Authorization header. The body counts only with `auth-int`. */
   response(method: string, body: Uint8Array = EMPTY): string {
-    const { nonce, uri, qop, nc = "", cnonce = "" } = this.#inputs;
-    const ha2 = this.#hash(qop === "auth-int" ? `${method}:${uri}:${this.#hash(body)}` : `${method}:${uri}`);
+    const { nonce, qop, nc = "", cnonce = "" } = this.#inputs;
+    const ha2 = this.#ha2(method, qop === "auth-int" ? body : undefined);
     return this.#hash(`${this.ha1}:${nonce}:${qop === undefined ? "" : `${nc}:${cnonce}:${qop}:`}${ha2}`);
   }
 
@@ -70,26 +74,37 @@ export class Digest {
     return this.#hash(`${this.#inputs.username}:${this.#inputs.realm}`);
   }
 
+  #hashPassword(): string {
+    const { username, realm, password } = this.#inputs;
+    const names = `${username}:${realm}:`;
+    return this.#hash(
+      typeof password === "string" ? names + password : Buffer.concat([Buffer.from(names), password]),
+    );
+  }
+
+  #ha2(method: string, body: Uint8Array | undefined): string {
+    const { algorithm, uri } = this.#inputs;
+    const key = body?.length ? undefined : `${algorithm.hash}${body ? "+" : " "}${method}:${uri}`;
+    const known = key && bodiless.get(key);
+    if (known) return known;
+    const ha2 = this.#hash(body ? `${method}:${uri}:${this.#hash(body)}` : `${method}:${uri}`);
+    if (key) bodiless.set(key, ha2);
+    return ha2;
+  }
+
   #hash(data: Uint8Array | string): string {
     return hash(this.#inputs.algorithm.hash, data, "hex");
   }
 }
 
-/** H(username:realm:password) in hex, which is what an HSS holds for SIP Digest. No nonce enters it. */
+/** What an HSS holds for SIP Digest. No nonce enters it. */
 export function passwordHash(
   algorithm: DigestAlgorithm,
   username: string,
   realm: string,
   password: string,
 ): string {
-  return new Digest({
-    algorithm: { ...algorithm, session: false },
-    username,
-    realm,
-    password,
-    nonce: "",
-    uri: "",
-  }).ha1;
+  return new Digest({ algorithm, username, realm, password, nonce: "", uri: "" }).passwordHash;
 }
 
 export function nonceCount(count: number): string {

@@ -1,5 +1,5 @@
 import { once } from "node:events";
-import { request } from "node:http";
+import { Agent, request } from "node:http";
 import test from "ava";
 import { RefusedError, UnreachableError } from "#dist/core/errors.js";
 import { systemRandom } from "#dist/core/random.js";
@@ -34,9 +34,9 @@ async function nafWith(t, settings = {}, known = {}, clock = testClock(0), store
   const { port, close } = await listen(server, { host: "127.0.0.1", port: 0 });
   t.teardown(close);
 
-  async function send({ method = "GET", path = "/whoami", body, headers } = {}) {
+  async function send({ method = "GET", path = "/whoami", body, headers, via = false } = {}) {
     const all = { host: HOST, connection: "keep-alive", ...headers };
-    const outgoing = request({ host: "127.0.0.1", port, method, path, headers: all, agent: false });
+    const outgoing = request({ host: "127.0.0.1", port, method, path, headers: all, agent: via });
     const [response] = await once(outgoing.end(body), "response");
     const offers = response.headersDistinct["www-authenticate"]?.map((line) => parameters(line));
     const text = (await response.toArray()).join("");
@@ -45,7 +45,16 @@ async function nafWith(t, settings = {}, known = {}, clock = testClock(0), store
 
   /** Answers a new challenge. `change` alters the credentials, and `signed` is the body that they cover. */
   async function login(options = {}) {
-    const { key = EXT, change, method = "GET", path = "/whoami", body, signed = body, headers } = options;
+    const {
+      key = EXT,
+      change,
+      method = "GET",
+      path = "/whoami",
+      body,
+      signed = body,
+      headers,
+      via,
+    } = options;
     const { realm, nonce } = options.offer ?? (await send({ headers })).offers[0];
     const auth = {
       username: BTID,
@@ -62,7 +71,7 @@ async function nafWith(t, settings = {}, known = {}, clock = testClock(0), store
       response: digest(auth, key.toString("base64"), method, signed),
     });
     const authorization = `Digest ${fields.flatMap(([name, value]) => (value ? `${name}="${value}"` : [])).join(", ")}`;
-    return { ...(await send({ method, path, body, headers: { ...headers, authorization } })), auth };
+    return { ...(await send({ method, path, body, headers: { ...headers, authorization }, via })), auth };
   }
   return { send, login, asked, clock, store };
 }
@@ -102,6 +111,28 @@ test("a wrong key or an unknown B-TID gets a new challenge that is not marked st
     ...fresh,
     result: "unknown-btid",
   });
+});
+
+test("a connection that has got in is checked afresh whenever its credentials change", async (t) => {
+  const naf = await nafWith(t, { hostnames: [HOST, "other.example"] });
+  const via = new Agent({ keepAlive: true, maxSockets: 1 });
+  t.teardown(() => via.destroy());
+  const uicc = { realm: `3GPP-bootstrapping-uicc@${HOST}` };
+  const steps = [
+    [{ key: INT }, "wrong-response"],
+    [{ change: { algorithm: "SHA-256" } }, "ok"],
+    [{ change: { username: "other@bsf.example" } }, "unknown-btid"],
+    [{ change: uicc }, "wrong-response"],
+    [{ change: uicc, key: INT }, "ok"],
+    [{ change: { realm: `3GPP-bootstrapping@${HOST}` }, headers: { host: "other.example" } }, "wrong-realm"],
+  ];
+  for (const [options, result] of steps) {
+    t.like(await naf.login({ via }), { result: "ok" });
+    t.like(await naf.login({ ...options, via }), { result }, JSON.stringify(options));
+  }
+  t.like(await naf.login({ via }), { result: "ok" });
+  naf.clock.advance(3_600_000);
+  t.like(await naf.login({ via }), { status: 401, result: "unknown-btid" });
 });
 
 test("a nonce count passes once, on whichever replica, and the key is fetched once", async (t) => {
