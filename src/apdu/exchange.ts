@@ -21,10 +21,10 @@ export const GSM_CLASS = 0xa0;
 type Link = Pick<CardLink, "atr" | "transmit">;
 
 /** T=0 has one length byte, so a command with data cannot carry Le. */
-function forProtocol({ atr }: Link, command: Command): Command {
-  const dropsLe =
-    command.le !== undefined && command.data.length > 0 && atr && !atrProtocols(atr).includes(1);
-  return dropsLe ? { ...command, le: undefined } : command;
+function forProtocol(link: Link, command: Command): Command {
+  const { cla, ins, p1, p2, data, le } = command;
+  const atr = le !== undefined && data.length > 0 ? link.atr : undefined;
+  return atr && !atrProtocols(atr).includes(1) ? { cla, ins, p1, p2, data, le: undefined } : command;
 }
 
 function getResponse(cla: number, le: number): Command {

@@ -10,7 +10,7 @@ import { GbaFunction } from "../me/gba-function.js";
 import type { MeOptions } from "../me/handset.js";
 import type { HttpSender } from "../me/http/messages.js";
 import { KeyRing } from "../me/keys/key-ring.js";
-import { EMPTY_STATE, MemoryStateStore, type StoredTmpi } from "../me/keys/state.js";
+import { MemoryStateStore, type StoredTmpi } from "../me/keys/state.js";
 import { CardSubscription } from "../me/ub/card-subscription.js";
 import { linkTo } from "../readers/software-card.js";
 import { buildCard } from "../subscribers/import.js";
@@ -48,8 +48,8 @@ export class Fleet {
       if ("imsi" in held) held = await this.#switchOn(held);
       const { subscription, tmpi } = held;
       const { iccid } = subscription.card;
-      const store = new MemoryStateStore();
-      await store.update(() => ({ ...EMPTY_STATE, iccid, tmpis: tmpi ? [tmpi] : [] }));
+      const tmpis = tmpi ? [tmpi] : [];
+      const store = new MemoryStateStore({ iccid, bootstraps: [], nafKeys: [], tmpis, localKeys: [] });
       const keys = new KeyRing(store, iccid, systemClock);
       try {
         await action(new GbaFunction(subscription, keys, http, this.options, this.context));

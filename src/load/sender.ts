@@ -2,6 +2,7 @@
 import type { Socket } from "node:net";
 import { Client } from "undici";
 import { EMPTY } from "../core/bytes.js";
+import { Convoy } from "../core/convoy.js";
 import { RefusedError, codeOf } from "../core/errors.js";
 import { LIMITS, overLimit, sizeText } from "../core/limits.js";
 import type { HeaderLines } from "../core/trace.js";
@@ -11,10 +12,14 @@ import {
   type HttpRequest,
   type HttpResponse,
   type HttpSender,
+  type ResponseHead,
   requestTarget,
   wholeResponse,
 } from "../me/http/messages.js";
 import { isTls } from "../wire/tls/session.js";
+
+/** Of the answers to all the lanes of this process. */
+const answers = new Convoy();
 
 const closed = (): Error => Object.assign(new Error("the connection closed"), { code: "ECONNRESET" });
 
@@ -26,14 +31,28 @@ function asNodeError(error: Error): Error {
   return code?.startsWith("UND_ERR") ? closed() : error;
 }
 
-/** undici on one socket. It may not open another, since a key can depend on this one's cipher suite. */
+/** The request under way on a wire, and what has come of its answer. */
+interface Exchange {
+  readonly request: HttpRequest;
+  readonly resolve: (response: HttpResponse) => void;
+  readonly reject: (error: Error) => void;
+  readonly chunks: Buffer[];
+  length: number;
+  head: ResponseHead | undefined;
+}
+
+/** undici on one socket, and its handler. It may not open another, since a key can depend on this one's cipher suite. */
 class Wire {
   used = false;
   readonly #client: Client;
+  /** Started again by each request. */
+  readonly #timer: NodeJS.Timeout;
+  #exchange: Exchange | undefined;
 
   constructor(
     readonly socket: Socket,
     { origin }: URL,
+    timeoutMs: number,
   ) {
     this.#client = new Client(origin, {
       connect: (_, done) => queueMicrotask(() => (this.open ? done(null, socket) : done(closed(), null))),
@@ -42,54 +61,64 @@ class Wire {
       headersTimeout: 0,
       bodyTimeout: 0,
       keepAliveTimeout: 60_000,
+      // No second request is ever under way. Allowing one only spares undici a pause after each answer.
+      pipelining: 2,
     });
+    const expire = (): void => this.#exchange && this.#fail(timedOut(this.#exchange.request, timeoutMs));
+    this.#timer = setTimeout(expire, timeoutMs).unref();
+    socket.once("close", () => clearTimeout(this.#timer));
   }
 
   get open(): boolean {
     return this.socket.writable && !this.socket.readableEnded;
   }
 
-  exchange(request: HttpRequest, lines: HeaderLines, timeoutMs: number): Promise<HttpResponse> {
-    const { method, url, body, peer } = request;
-    const limit = peer === "BSF" ? LIMITS.protocolBodyBytes : LIMITS.authIntBodyBytes;
-    const flat: string[] = [];
-    for (const [name, value] of lines) flat.push(name, value);
+  exchange(request: HttpRequest, lines: HeaderLines): Promise<HttpResponse> {
+    const { method, url, body } = request;
+    const headers: string[] = [];
+    for (const [name, value] of lines) headers.push(name, value);
     this.used = true;
+    this.#timer.refresh();
     return new Promise((resolve, reject) => {
-      const fail = (error: Error): void => {
-        clearTimeout(timer);
-        reject(error);
-        this.socket.destroy();
-      };
-      const timer = setTimeout(() => fail(timedOut(request, timeoutMs)), timeoutMs);
-      const chunks: Buffer[] = [];
-      let length = 0;
-      let head: Pick<HttpResponse, "status" | "reason" | "headers">;
-      this.#client.dispatch(
-        { method, path: requestTarget(url), headers: flat, body },
-        {
-          onConnect: () => undefined,
-          onError: (error) => fail(asNodeError(error)),
-          onHeaders(status, raw, _resume, reason) {
-            const headers: [string, string][] = [];
-            for (let i = 0; i < raw.length; i += 2)
-              headers.push([raw[i].toString("latin1"), raw[i + 1].toString("latin1")]);
-            head = { status, reason, headers };
-            return true;
-          },
-          onData(chunk) {
-            length += chunk.length;
-            if (length <= limit) chunks.push(chunk);
-            else fail(overLimit(RefusedError, `the ${peer}'s answer`, sizeText(limit)));
-            return true;
-          },
-          onComplete() {
-            clearTimeout(timer);
-            resolve(wholeResponse(head, chunks.length > 1 ? Buffer.concat(chunks) : (chunks[0] ?? EMPTY)));
-          },
-        },
-      );
+      this.#exchange = { request, resolve, reject, chunks: [], length: 0, head: undefined };
+      this.#client.dispatch({ method, path: requestTarget(url), headers, body, blocking: false }, this);
     });
+  }
+
+  onConnect(): void {}
+
+  onHeaders(status: number, raw: Buffer[], _resume: unknown, reason: string): boolean {
+    const headers: [string, string][] = [];
+    for (let i = 0; i < raw.length; i += 2)
+      headers.push([raw[i].toString("latin1"), raw[i + 1].toString("latin1")]);
+    if (this.#exchange) this.#exchange.head = { status, reason, headers };
+    return true;
+  }
+
+  onData(chunk: Buffer): boolean {
+    if (!this.#exchange) return true;
+    const { peer } = this.#exchange.request;
+    const limit = peer === "BSF" ? LIMITS.protocolBodyBytes : LIMITS.authIntBodyBytes;
+    if ((this.#exchange.length += chunk.length) <= limit) this.#exchange.chunks.push(chunk);
+    else this.#fail(overLimit(RefusedError, `the ${peer}'s answer`, sizeText(limit)));
+    return true;
+  }
+
+  onComplete(): void {
+    if (!this.#exchange?.head) return;
+    const { resolve, head, chunks } = this.#exchange;
+    this.#exchange = undefined;
+    resolve(wholeResponse(head, chunks.length > 1 ? Buffer.concat(chunks) : (chunks[0] ?? EMPTY)));
+  }
+
+  onError(error: Error): void {
+    this.#fail(asNodeError(error));
+  }
+
+  #fail(error: Error): void {
+    this.#exchange?.reject(error);
+    this.#exchange = undefined;
+    this.socket.destroy();
   }
 }
 
@@ -113,7 +142,8 @@ export class LoadSender implements HttpSender {
     const { socket, used } = wire;
     const lines = await request.headers(isTls(socket) ? socket : undefined);
     try {
-      const response = await wire.exchange(request, lines, this.timeoutMs);
+      const response = await wire.exchange(request, lines);
+      await answers.join();
       this.status = response.status;
       return response;
     } catch (error) {
@@ -141,7 +171,7 @@ export class LoadSender implements HttpSender {
     const dialling = (this.#dialling = new AbortController());
     const timer = setTimeout(() => dialling.abort(), this.timeoutMs);
     try {
-      const wire = new Wire(await this.dial(url, peer, dialling.signal), url);
+      const wire = new Wire(await this.dial(url, peer, dialling.signal), url, this.timeoutMs);
       this.#wires.set(peer, wire);
       return wire;
     } catch (error) {

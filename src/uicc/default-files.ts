@@ -4,6 +4,7 @@ import * as ef from "../apdu/files.js";
 import { APPLICATIONS, SERVICES } from "../apdu/services.js";
 import { EMPTY } from "../core/bytes.js";
 import { domainOf, impiFromImsi } from "../core/identities.js";
+import { rememberLast } from "../core/remember.js";
 import type { Content, Profile } from "./state.js";
 
 /** The records of each EF_ARR. */
@@ -33,6 +34,9 @@ const PL = content(10, ef.EF_PL.codec.encode(["en"]));
 const UMPC = content(5, Uint8Array.of(60, 5, 0, 0, 0));
 const GBABP = content(LONGEST_RECORD, EMPTY);
 const SMALL_GBABP = content(64, EMPTY);
+const emptyNafList = rememberLast((slots: number) =>
+  content(LONGEST_RECORD, ...new Array<Uint8Array>(slots).fill(EMPTY)),
+);
 
 /** A table that is long enough for ADM to switch on any service that the card knows. */
 function serviceTable(length: number, services: number[]): Content {
@@ -96,7 +100,7 @@ const DEFAULTS = new Map<ef.FileDeclaration, (profile: Profile, place: ef.Place)
   [ef.EF_DOMAIN, (profile) => content(128, identity(profile, domainOf))],
   [ef.EF_IMPU, (profile) => content(128, publicIdentity(profile), EMPTY)],
   [ef.EF_GBABP, ({ habits }) => (habits.includes("small-gbabp") ? SMALL_GBABP : GBABP)],
-  [ef.EF_GBANL, ({ nafSlots }) => content(LONGEST_RECORD, ...new Array<Uint8Array>(nafSlots).fill(EMPTY))],
+  [ef.EF_GBANL, ({ nafSlots }) => emptyNafList(nafSlots)],
   [
     ef.EF_NAFKCA,
     ({ keyCenter }) => content(128, keyCenter ? ef.EF_NAFKCA.codec.encode(keyCenter) : EMPTY, EMPTY),

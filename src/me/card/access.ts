@@ -18,7 +18,7 @@ import { EF_GBABP, type FileDeclaration, type Place } from "../../apdu/files.js"
 import type { Response } from "../../apdu/response.js";
 import { AID_PREFIX, type Application } from "../../apdu/services.js";
 import { SW, describeStatus, isOk } from "../../apdu/status.js";
-import { EMPTY, concat, copy, equal } from "../../core/bytes.js";
+import { EMPTY, concat, equal } from "../../core/bytes.js";
 import type { CardLink } from "../../core/card-link.js";
 import { RefusedError } from "../../core/errors.js";
 import { PinGuard, type PinOptions, userPinOf } from "./pin.js";
@@ -38,6 +38,8 @@ export class CardAccess {
   readonly #pin: PinGuard;
   /** A file of the MF was selected last, so the application's ADF is not the current directory. */
   #inMf = false;
+  /** Of the selected application's EF_GBABP, once its FCP has told it. */
+  #gbabpSize: number | undefined;
   /** The selected application's PIN, if its FCP names one. */
   pinStatus: PinStatus | undefined;
 
@@ -90,6 +92,7 @@ export class CardAccess {
       const { data, sw } = await exchange(this.link, selectApplication(name));
       if (!isOk(sw)) continue;
       this.#inMf = false;
+      this.#gbabpSize = undefined;
       this.pinStatus = data.length > 0 ? userPinOf(decodeFcp(data)) : undefined;
       return name;
     }
@@ -146,16 +149,26 @@ export class CardAccess {
    * Resolves to the reason if it could not.
    */
   async updateGbabp(type: Application, entry: Uint8Array, offset: number): Promise<string | undefined> {
-    const size = (await this.select(type, EF_GBABP))?.size;
+    const size = await this.#selectGbabp(type);
     if (size === undefined) return "the card has no EF_GBABP";
     if (entry.length > size) return `EF_GBABP has ${size} bytes, and the entry needs ${entry.length}`;
     const content = padded(entry, Math.min(size, MOST_OFFSET));
     for (let at = offset; at < content.length; at += CHUNK) {
-      const { sw } = await this.send(updateBinary(at, copy(content, at, at + CHUNK)));
+      const { sw } = await this.send(updateBinary(at, content.subarray(at, at + CHUNK)));
       if (isOk(sw)) continue;
       if (at > offset) throw cardRefused("to update the rest of EF_GBABP", sw);
       return `the card refused to update EF_GBABP (${describeStatus(sw)})`;
     }
     return undefined;
+  }
+
+  /** Resolves to its size. Only the first time needs the FCP, which under T=0 costs one more exchange. */
+  async #selectGbabp(type: Application): Promise<number | undefined> {
+    const id = EF_GBABP.id[type];
+    if (this.#gbabpSize !== undefined && id !== undefined && !this.#inMf) {
+      const { sw } = await this.send(selectFile(id, false));
+      if (sw === SW.ok) return this.#gbabpSize;
+    }
+    return (this.#gbabpSize = (await this.select(type, EF_GBABP))?.size);
   }
 }

@@ -8,7 +8,7 @@ import {
 import { GBABP_BTID_OFFSET } from "../../apdu/file-codecs.js";
 import { EF_GBABP } from "../../apdu/files.js";
 import { SW, isOk } from "../../apdu/status.js";
-import { equal, utf8 } from "../../core/bytes.js";
+import { equal } from "../../core/bytes.js";
 import { isoTime } from "../../core/clock.js";
 import { type CardAccess, cardRefused } from "./access.js";
 import type { UsableProfile } from "./discovery.js";
@@ -31,7 +31,7 @@ export class CardApplication {
 
   /** Writes B-TID and lifetime behind the card's RAND, whole or not at all. Resolves to the reason if it could not. */
   async recordBootstrap(rand: Uint8Array, btid: string, expires: number): Promise<string | undefined> {
-    if (utf8(btid).length > 0xfe) return "the B-TID is longer than a field of EF_GBABP can be";
+    if (Buffer.byteLength(btid) > 0xfe) return "the B-TID is longer than a field of EF_GBABP can be";
     const entry = EF_GBABP.codec.encode({ rand, btid, lifetime: isoTime(expires) });
     return this.access.updateGbabp(this.profile.type, entry, GBABP_BTID_OFFSET);
   }

@@ -1,6 +1,7 @@
 // The client's side of Digest, which Ub and Ua share.
 import { equalText } from "../../core/bytes.js";
 import { RefusedError } from "../../core/errors.js";
+import { rememberLast } from "../../core/remember.js";
 import { quote } from "../../core/text.js";
 import type { Party } from "../../core/trace.js";
 import {
@@ -18,7 +19,7 @@ import {
   nonceCount,
 } from "../../wire/digest/response.js";
 import { headerValue } from "../../wire/http.js";
-import { type HttpResponse, requestTarget } from "./messages.js";
+import { type ResponseHead, requestTarget } from "./messages.js";
 
 export interface DigestChallenge {
   readonly parameters: Parameters;
@@ -27,7 +28,7 @@ export interface DigestChallenge {
   readonly algorithm: DigestAlgorithm;
 }
 
-export function challengesOf({ headers }: HttpResponse): AuthHeader[] {
+export function challengesOf({ headers }: ResponseHead): AuthHeader[] {
   return parseAuthHeader(headerValue(headers, "www-authenticate") ?? "");
 }
 
@@ -53,6 +54,8 @@ export function describeOffer(offered: readonly AuthHeader[]): string {
   return each.slice(0, 4).join(", ") || "no challenge";
 }
 
+const qopTokens = rememberLast((list: string) => list.split(",").map((token) => token.trim().toLowerCase()));
+
 /** One of the offered tokens; undefined when the server offers none, which means the form of RFC 2069. */
 export function chooseQop(
   { parameters }: DigestChallenge,
@@ -60,10 +63,7 @@ export function chooseQop(
   peer: Party,
 ): string | undefined {
   if (!parameters.qop) return undefined;
-  const offered = parameters.qop
-    .toLowerCase()
-    .split(",")
-    .map((token) => token.trim());
+  const offered = qopTokens(parameters.qop);
   const qop = preferred.find((token) => offered.includes(token));
   if (qop) return qop;
   throw new RefusedError(
@@ -117,7 +117,7 @@ export function authorize(
   return { header, response, digest };
 }
 
-export function authenticationInfoOf({ headers }: HttpResponse): Parameters {
+export function authenticationInfoOf({ headers }: ResponseHead): Parameters {
   return parseAuthenticationInfo(headerValue(headers, "authentication-info"));
 }
 

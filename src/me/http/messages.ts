@@ -25,16 +25,15 @@ export interface HttpResponse {
   discard(): Promise<void>;
 }
 
+export type ResponseHead = Pick<HttpResponse, "status" | "reason" | "headers">;
+
 /** All that the ME's protocols need of HTTP. */
 export interface HttpSender {
   send(request: HttpRequest): Promise<HttpResponse>;
 }
 
 /** A response whose body is already in memory. */
-export function wholeResponse(
-  { status, reason, headers }: Pick<HttpResponse, "status" | "reason" | "headers">,
-  body: Uint8Array,
-): HttpResponse {
+export function wholeResponse({ status, reason, headers }: ResponseHead, body: Uint8Array): HttpResponse {
   return {
     status,
     reason,

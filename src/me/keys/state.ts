@@ -90,6 +90,10 @@ export interface StateStore {
 export class MemoryStateStore implements StateStore {
   #state: MeState | undefined;
 
+  constructor(state?: MeState) {
+    this.#state = state;
+  }
+
   read(): Promise<MeState | undefined> {
     return Promise.resolve(this.#state);
   }

@@ -23,7 +23,7 @@ import {
   missingRspauth,
   noQopWarning,
 } from "../http/digest.js";
-import { type HttpResponse, type HttpSender, httpUrl, requestTarget } from "../http/messages.js";
+import { type HttpSender, type ResponseHead, httpUrl, requestTarget } from "../http/messages.js";
 import { type UbStep, bsfRefusal, outOfStep } from "./rejection.js";
 import { type Agreed, type Answer, type Subscription, reliesOnTls } from "./subscription.js";
 
@@ -51,7 +51,7 @@ export const USER_AGENT = "simstrap";
 /** 4.3: the BSF may challenge again after a wrong response. */
 const MOST_RESPONSES = 2;
 
-type Received = HttpResponse & { readonly body: Uint8Array };
+type Received = ResponseHead & { readonly body: Uint8Array };
 
 function bsfUrl(subscription: Subscription, given: UbOptions["bsf"]): URL {
   const secure = reliesOnTls(subscription);
@@ -214,6 +214,6 @@ export class UbProcedure {
     ];
     const response = await this.http.send({ method: "GET", url: this.url, headers, peer: "BSF", step });
     const body = await response.read(LIMITS.protocolBodyBytes);
-    return Object.assign(response, { body });
+    return { status: response.status, reason: response.reason, headers: response.headers, body };
   }
 }

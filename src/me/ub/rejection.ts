@@ -6,7 +6,7 @@ import type { GbaMode } from "../../core/naf-id.js";
 import { quote } from "../../core/text.js";
 import { type AkaChallenge, decodeAkaNonce } from "../../wire/digest/gba.js";
 import type { DigestChallenge } from "../http/digest.js";
-import { type HttpResponse, statusText } from "../http/messages.js";
+import { type ResponseHead, statusText } from "../http/messages.js";
 import type { Subscription } from "./subscription.js";
 
 /** What crossed the network, and so is no secret. Whoever has the keys can tell from it what went wrong. */
@@ -44,7 +44,7 @@ export type UbStep = "first request" | "response" | "AUTS";
 
 export function bsfRefusal(
   { impi, card }: Subscription,
-  response: HttpResponse,
+  response: ResponseHead,
   step: UbStep,
 ): SimstrapError {
   const status = statusText(response);

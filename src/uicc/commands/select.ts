@@ -62,7 +62,7 @@ function byPath(step: Step, start: Place): Target | undefined {
   let target: Target | undefined = { directory: start };
   for (let at = 0; at < data.length; at += 2) {
     if (!target || target.file) return undefined;
-    const id = toUint(copy(data, at, at + 2));
+    const id = (data[at] << 8) | data[at + 1];
     // A path should leave out the MF, but some tools put it in.
     target = id === MF_ID && at === 0 ? { directory: "mf" } : child(step, target.directory, id);
   }
@@ -110,7 +110,11 @@ function locate(step: Step): Target | undefined | number {
 }
 
 function moveTo({ channel }: Step, { directory, file }: Target, application: Application | undefined): void {
-  Object.assign(channel, { directory, file, application, record: 0, transfer: undefined });
+  channel.directory = directory;
+  channel.file = file;
+  channel.application = application;
+  channel.record = 0;
+  channel.transfer = undefined;
 }
 
 export function select(step: Step): Outcome {

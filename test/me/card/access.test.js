@@ -189,3 +189,21 @@ test("property: whatever a card answers, reading it gives a report or a typed er
       },
     ),
   ));
+
+test("a second bootstrap selects EF_GBABP without its FCP, unless the card insists on one", async (t) => {
+  const lab = await testLab(t);
+  const [withFcp, without] = ["00a40004026fd5", "00a4000c026fd5"];
+  for (const insists of [false, true]) {
+    const selects = [];
+    const card = wrappedCard({}, (command) => {
+      if (command.endsWith("026fd5")) selects.push(command);
+      return insists && command === without ? "6a86" : undefined;
+    });
+    const me = lab.handset(card);
+    await me.bootstrap();
+    const { btid } = await me.bootstrap();
+    t.deepEqual(selects, insists ? [withFcp, without, withFcp] : [withFcp, without]);
+    card.inside.send(without);
+    t.true(card.inside.send("00b00000ff").includes(Buffer.from(btid).toString("hex")));
+  }
+});
