@@ -1,4 +1,7 @@
 #!/usr/bin/env node
-import { main } from "../dist/cli/main.js";
+const { mainFor } = require("../dist/cli/bundles.cjs");
 
-process.exitCode = await main(process.argv.slice(2));
+const args = process.argv.slice(2);
+// 13 is Node's own status for a program that ends while it still waits.
+process.once("beforeExit", () => (process.exitCode ??= 13));
+mainFor(args).then(async (main) => (process.exitCode = await main(args)));

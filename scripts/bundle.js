@@ -1,0 +1,74 @@
+// Joins the modules of the commands that scripts call in loops into one file, with V8's bytecode for it.
+// Node takes longer to find, read and compile 130 modules than a handset takes to bootstrap.
+import { readFileSync, readdirSync, rmSync } from "node:fs";
+import { basename, join, relative } from "node:path";
+import { fileURLToPath } from "node:url";
+import { setFlagsFromString } from "node:v8";
+import { build } from "esbuild";
+import bundles from "#dist/cli/bundles.cjs";
+import { writeFileAtomic } from "#dist/core/atomic-file.js";
+
+const ROOT = fileURLToPath(new URL("..", import.meta.url));
+const CLI = join(ROOT, "dist", "cli");
+/** Every run needs these. Other packages are loaded from node_modules when they are needed. */
+const INLINED = ["commander", "@noble/ciphers", "@noble/hashes"];
+
+/** Each module goes on finding files, and child processes, from its own place in dist/. */
+function withOwnUrl(path) {
+  const place = JSON.stringify(relative(CLI, path).replaceAll("\\", "/"));
+  return readFileSync(path, "utf8")
+    .replace("const require = createRequire(import.meta.url);", "")
+    .replaceAll("import.meta.url", `new URL(${place}, require("node:url").pathToFileURL(bundlePath))`);
+}
+
+const onlyCommands = (names) => ({
+  name: "only-commands",
+  setup({ onResolve, onLoad }) {
+    onResolve({ filter: /^\.\/commands\// }, ({ path, importer }) => {
+      const leftOut = basename(importer) === "command-table.js" && !names.includes(basename(path, ".js"));
+      return leftOut ? { external: true } : undefined;
+    });
+    onResolve({ filter: /^[\w@]/ }, ({ path }) =>
+      INLINED.some((name) => path.startsWith(name)) ? undefined : { external: true },
+    );
+    onLoad({ filter: /\.js$/ }, ({ path }) =>
+      path.startsWith(join(ROOT, "dist")) ? { contents: withOwnUrl(path) } : undefined,
+    );
+  },
+});
+
+const licenceOf = (name) => `${name}\n${readFileSync(join(ROOT, "node_modules", name, "LICENSE"), "utf8")}`;
+
+async function sourceOf(commands) {
+  const { outputFiles } = await build({
+    absWorkingDir: ROOT,
+    entryPoints: ["./dist/cli/main.js"],
+    bundle: true,
+    platform: "node",
+    format: "cjs",
+    supported: { "dynamic-import": false },
+    banner: { js: '(function (require, bundlePath) {\n"use strict";\nconst module = {};' },
+    footer: { js: `return module.exports.main;\n})\n/*\n${INLINED.map(licenceOf).join("\n")}*/` },
+    plugins: [onlyCommands(commands)],
+    write: false,
+  });
+  return outputFiles[0].contents;
+}
+
+/** V8 would leave each function for its first call. It takes bytecode only under the flags that it was saved with. */
+function bytecodeOf(source) {
+  setFlagsFromString("--no-lazy");
+  const script = bundles.compile(source);
+  setFlagsFromString("--lazy");
+  return script.createCachedData();
+}
+
+for (const [name, commands] of Object.entries(bundles.BUNDLES)) {
+  const { source, bytecode } = bundles.filesOf(name);
+  const text = await sourceOf(commands);
+  // V8 tells sources apart only by their length, so no bytecode may outlive its own, whichever Node made it.
+  for (const file of readdirSync(CLI))
+    if (file.startsWith(`${name}.bundle.v`)) rmSync(join(CLI, file), { force: true });
+  writeFileAtomic(source, text, { mode: 0o644 });
+  writeFileAtomic(bytecode, bytecodeOf(source), { mode: 0o644 });
+}

@@ -1,0 +1,31 @@
+// The quick way to start: one file and its bytecode, which scripts/bundle.js makes from the modules beside this one.
+// It is CommonJS, because Node's loader of ES modules is itself slow to start.
+import fs = require("node:fs");
+import path = require("node:path");
+import vm = require("node:vm");
+
+type Main = (args: readonly string[]) => Promise<number>;
+
+/** Each bundle, with the first arguments that it serves. Any other command is run from its modules. */
+const BUNDLES = { help: ["--help", "-h", "--version", "-V"], handset: ["bootstrap", "key", "fetch"] };
+
+function filesOf(name: string): { source: string; bytecode: string } {
+  const stem = path.join(__dirname, `${name}.bundle`);
+  // Bytecode fits only the Node that made it. Any other compiles the source itself.
+  return { source: `${stem}.js`, bytecode: `${stem}.${process.version}-${process.platform}-${process.arch}` };
+}
+
+function compile(filename: string, cachedData?: Buffer): vm.Script {
+  return new vm.Script(fs.readFileSync(filename, "utf8"), { filename, cachedData });
+}
+
+async function mainFor([first]: readonly string[]): Promise<Main> {
+  const [name] = Object.entries(BUNDLES).find(([, served]) => served.includes(first)) ?? [];
+  const files = name === undefined ? undefined : filesOf(name);
+  if (!files || !fs.existsSync(files.source)) return (await import("./main.js")).main;
+  const { source, bytecode } = files;
+  const script = compile(source, fs.existsSync(bytecode) ? fs.readFileSync(bytecode) : undefined);
+  return (script.runInThisContext() as (load: NodeJS.Require, filename: string) => Main)(require, source);
+}
+
+export = { BUNDLES, filesOf, compile, mainFor };
