@@ -85,6 +85,9 @@ for (const [suite, hint] of [
       if ((port = /^ACCEPT .*:(\d+)/.exec(line)?.[1])) break;
     const page = await (await me.fetch(`https://${HOST}:${port}/`, { psk: true })).text();
     t.true(page.includes(`Cipher is ${suite}`));
+    if (suite.startsWith("TLS_")) return;
+    t.regex(page, /^New, /m);
+    t.regex(await (await me.fetch(`https://${HOST}:${port}/`, { psk: true })).text(), /^Reused, /m);
   });
 }
 

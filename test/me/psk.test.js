@@ -194,3 +194,30 @@ test("the client inside the UICC needs a software card, and GBA_U", async (t) =>
     code: "not-a-software-card",
   });
 });
+
+test("the ME resumes a PSK session of TLS 1.2 until it has a new key, or a day has passed", async (t) => {
+  const clock = testClock();
+  const lab = await labWith(t, { config: { bsf: { lifetimeSeconds: 100 * 3600 } } });
+  let resumed;
+  const trace = ({ name, fields }) => {
+    if (name === "TLS handshake") resumed = fields.some(({ value }) => value === "resumed");
+  };
+  const me = lab.handset(cardFor(), { trace, clock });
+  const visit = async () => {
+    const headers = { connection: "close" };
+    const { authentication, btid } = await json(
+      me.fetch(lab.nafPsk, { psk: true, tlsVersion: "1.2", headers }),
+    );
+    t.is(authentication, "psk");
+    return { btid, resumed };
+  };
+  const { btid } = await visit();
+  t.false(resumed);
+  clock.advance(23 * 3_600_000);
+  t.deepEqual(await visit(), { btid, resumed: true });
+  t.deepEqual(await visit(), { btid, resumed: true });
+  clock.advance(3_600_000);
+  t.deepEqual(await visit(), { btid, resumed: false });
+  const next = await me.bootstrap();
+  t.deepEqual(await visit(), { btid: next.btid, resumed: false });
+});

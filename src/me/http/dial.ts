@@ -98,9 +98,9 @@ export function standardDial(options: NetworkOptions & { trace?: Trace }, tls: C
   };
 }
 
-/** TS 33.222 5.3.1.5 */
-const SESSION_LIFETIME_MS = 24 * 3600 * 1000;
-const REMEMBERED_ORIGINS = 64;
+/** TS 33.222 5.3.1.5 and 5.4.1.4 */
+export const SESSION_LIFETIME_MS = 24 * 3600 * 1000;
+export const REMEMBERED_ORIGINS = 64;
 
 /** `standardDial`, offering each origin its last TLS session. A resumed connection shows no certificate. */
 export function resumingDial(options: NetworkOptions & { trace?: Trace }, tls: ConnectionOptions = {}): Dial {

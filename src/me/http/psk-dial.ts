@@ -20,7 +20,7 @@ export type PskSource = (choice: { suite?: number; hint?: string }) => Promise<P
 
 /** False when the server went on with its certificate, which has then been verified. */
 export function usedPsk(socket: TLSSocket): boolean {
-  // No session is ever offered, so "reused" can only mean the PSK of TLS 1.3.
+  // Only a PSK's session is ever offered, so "reused" means that, or the PSK of TLS 1.3.
   return socket.isSessionReused() || isPskSuite(cipherSuiteOf(socket));
 }
 
@@ -80,7 +80,9 @@ export function pskDial(
       const secure = await openTls(url, options, handshake, patience.signal);
       const hinted = hint === undefined ? [] : [{ name: "PSK hint", value: hint }];
       const used = psk && usedPsk(secure) ? [...hinted, { name: "PSK identity", value: psk.identity }] : [];
-      traceHandshake(secure, peer, options.trace, used);
+      const resumed =
+        suite !== undefined && secure.isSessionReused() ? [{ name: "PSK session", value: "resumed" }] : [];
+      traceHandshake(secure, peer, options.trace, [...used, ...resumed]);
       // An idle connection must not keep the process alive, and the gate hides the socket that would.
       return Object.assign(secure, {
         ref: () => (socket.ref(), secure),

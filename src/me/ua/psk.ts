@@ -1,5 +1,6 @@
 // The UE's end of PSK-TLS, TS 33.222 5.4 and TS 24.109 5.3.3.
 import type { ConnectionOptions, TLSSocket } from "node:tls";
+import { BoundedMap } from "../../core/bounded-map.js";
 import { hex } from "../../core/bytes.js";
 import { RefusedError, codeOf } from "../../core/errors.js";
 import { LIMITS } from "../../core/limits.js";
@@ -8,16 +9,31 @@ import { printable, quote } from "../../core/text.js";
 import type { Party } from "../../core/trace.js";
 import { formatPskIdentity, parsePskHint, pskUaProtocol } from "../../wire/tls/psk.js";
 import type { MeContext } from "../context.js";
-import { type Dial, type NetworkOptions, standardDial } from "../http/dial.js";
+import {
+  type Dial,
+  type NetworkOptions,
+  REMEMBERED_ORIGINS,
+  SESSION_LIFETIME_MS,
+  standardDial,
+} from "../http/dial.js";
 import { isClosedConnection, networkFailure } from "../http/failures.js";
 import { type PskSource, pskDial, usedPsk } from "../http/psk-dial.js";
 import type { UaRequest } from "./digest-client.js";
 import { type KeySource, wrongKeyMode } from "./key-source.js";
 
+interface KeyName {
+  readonly btid: string;
+  readonly nafId: Uint8Array;
+}
+
+interface Resumable extends KeyName {
+  readonly session: Buffer | undefined;
+  readonly until: number;
+}
+
 interface Failure {
   readonly reason: string;
-  /** The key that was offered. */
-  readonly offered?: { readonly btid: string; readonly nafId: Uint8Array };
+  readonly offered?: KeyName;
   readonly newKeyMayHelp: boolean;
 }
 
@@ -45,9 +61,20 @@ export function gbaPskDial(
 ): Dial {
   const { warn, clock, timeoutMs = LIMITS.timeoutMs } = options;
   const failedAt = new Map<string, number>();
+  const sessions = new BoundedMap<string, Resumable>(REMEMBERED_ORIGINS);
+
+  /** 5.4.1.4: a session ends with its key, so the ME must still hold that one. Each gets one try. */
+  async function takeSession({ origin }: URL): Promise<Resumable | undefined> {
+    const last = sessions.get(origin);
+    sessions.delete(origin);
+    return last && last.until > clock() && (await keys.uaKey(last.nafId)).btid === last.btid
+      ? last
+      : undefined;
+  }
 
   async function attempt(url: URL, peer: Party, refusedBtid?: string): Promise<TLSSocket | Failure> {
-    let offered: Failure["offered"];
+    const last = await takeSession(url);
+    let offered: KeyName | undefined;
     const source: PskSource = async ({ suite, hint }) => {
       offered = undefined;
       checkHint(hint, keys, peer);
@@ -57,7 +84,17 @@ export function gbaPskDial(
       return { identity: formatPskIdentity(keys.keyMode, btid), key };
     };
     try {
-      return await pskDial(options, source, tls)(url, peer);
+      const socket = await pskDial(options, source, { ...tls, session: last?.session })(url, peer);
+      // In TLS 1.3 each handshake has the PSK itself, and is as short as a resumed one.
+      if (socket.getProtocol() !== "TLSv1.2" || !usedPsk(socket)) return socket;
+      const fresh = offered && {
+        ...offered,
+        session: socket.getSession(),
+        until: clock() + SESSION_LIFETIME_MS,
+      };
+      const kept = socket.isSessionReused() ? last : fresh;
+      if (kept) sessions.set(url.origin, kept);
+      return socket;
     } catch (error) {
       if (!isHandshakeFailure(error)) throw error;
       const aboutTheKey = !/ACCESS_DENIED|INTERNAL_ERROR|UNRECOGNIZED_NAME|VERSION/.test(codeOf(error) ?? "");
