@@ -1,6 +1,7 @@
 import { X509Certificate } from "node:crypto";
 import { readFileSync } from "node:fs";
 import test from "ava";
+import { decodeTlvs, tlvHeader } from "#dist/apdu/tlv.js";
 import { InputError } from "#dist/core/errors.js";
 import { armour, unarmour } from "#dist/wire/pki/armour.js";
 import { caNamed, decodeCaQuery, encodeCaQuery } from "#dist/wire/pki/ca-query.js";
@@ -158,4 +159,19 @@ test("property: a CA query round-trips, and any other gives a query or a reason"
       },
     ),
   );
+});
+
+// Outside that part, the library reads a few other spellings of the same signature.
+test("no change to the signed part of a request verifies", async (t) => {
+  const [{ value }] = decodeTlvs(DER);
+  const start = DER.length - value.length;
+  const verifies = async (der) => read(der).verify();
+  t.true(await verifies(DER));
+  for (let at = start; at < start + tlvHeader(value).end; at++) {
+    for (const bit of [0x01, 0x80]) {
+      const changed = Buffer.from(DER);
+      changed[at] ^= bit;
+      t.false(await verifies(changed).catch(() => false), `byte ${at}`);
+    }
+  }
 });
