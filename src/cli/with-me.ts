@@ -1,9 +1,8 @@
 import type { CardLink } from "../core/card-link.js";
 import { codeOf } from "../core/errors.js";
+import { MobileEquipment } from "../diagnose/mobile-equipment.js";
 import { StateFile } from "../me/keys/state-file.js";
-import { MobileEquipment } from "../me/mobile-equipment.js";
 import type { SipDigestCredentials } from "../me/ub/digest-subscription.js";
-import { ChallengeRejected } from "../me/ub/rejection.js";
 import { badUsage } from "./arguments.js";
 import type { MeFlags } from "./flags.js";
 import { homeFolder } from "./home.js";
@@ -40,9 +39,6 @@ export async function withMe<Result>(
     const run = async (me: MobileEquipment, card?: CardLink): Promise<Result> => {
       try {
         return await action(me, card);
-      } catch (error) {
-        if (!(error instanceof ChallengeRejected) || !card) throw error;
-        throw (await import("../diagnose/rejection.js")).diagnoseRejection(error, card);
       } finally {
         me.close();
       }

@@ -3,7 +3,6 @@ import type { CardLink } from "../core/card-link.js";
 import type { MeOptions } from "../me/handset.js";
 import { MobileEquipment as PlainEquipment } from "../me/mobile-equipment.js";
 import type { SipDigestCredentials } from "../me/ub/digest-subscription.js";
-import { ChallengeRejected } from "../me/ub/rejection.js";
 import { diagnoseRejection } from "./rejection.js";
 
 /**
@@ -18,13 +17,9 @@ import { diagnoseRejection } from "./rejection.js";
 export class MobileEquipment extends PlainEquipment {
   /** In place of a card, an IMPI and its SIP Digest password give GBA_Digest. */
   constructor(card: CardLink | SipDigestCredentials, options: MeOptions = {}) {
-    super(card, options);
-    if (!("transmit" in card)) return;
-    // Every procedure that can meet a challenge passes through here.
-    const withGba = this.handset.withGba.bind(this.handset);
-    this.handset.withGba = (action) =>
-      withGba(action).catch((error: unknown) => {
-        throw error instanceof ChallengeRejected ? diagnoseRejection(error, card) : error;
-      });
+    super(
+      card,
+      "transmit" in card ? { ...options, onRejection: (error) => diagnoseRejection(error, card) } : options,
+    );
   }
 }

@@ -1,6 +1,5 @@
 // Why a software card did not take a challenge. Its keys are at hand, so each likely cause can be tried.
 import type { CardLink } from "../core/card-link.js";
-import type { SimstrapError } from "../core/errors.js";
 import type { Subscriber } from "../core/subscriber.js";
 import type { ChallengeRejected, Evidence } from "../me/ub/rejection.js";
 import { insideOf } from "../readers/software-card.js";
@@ -48,8 +47,8 @@ function hintFor(evidence: Evidence, card: Subscriber): string | undefined {
   return differences.length > 0 ? verifiesIf(differences) : undefined;
 }
 
-/** The error to show for a rejected challenge. With a software card's keys at hand, its hint names the cause. */
-export function diagnoseRejection(error: ChallengeRejected, card: CardLink): SimstrapError {
+/** With a software card's keys at hand, it names the cause in the error's hint. */
+export function diagnoseRejection(error: ChallengeRejected, card: CardLink): ChallengeRejected {
   const inside = insideOf(card);
   if (inside) error.hint = hintFor(error.evidence, inside.subscriber) ?? error.hint;
   return error;

@@ -3,15 +3,14 @@ import { systemClock } from "../core/clock.js";
 import { systemRandom } from "../core/random.js";
 import type { Subscriber } from "../core/subscriber.js";
 import { CardAccess } from "../me/card/access.js";
-import { CardApplication } from "../me/card/application.js";
-import { chooseApplication, readIccid } from "../me/card/discovery.js";
+import { readIccid } from "../me/card/discovery.js";
 import type { MeContext } from "../me/context.js";
 import { GbaFunction } from "../me/gba-function.js";
 import type { MeOptions } from "../me/handset.js";
 import type { HttpSender } from "../me/http/messages.js";
 import { KeyRing } from "../me/keys/key-ring.js";
 import { MemoryStateStore, type StoredTmpi } from "../me/keys/state.js";
-import { CardSubscription } from "../me/ub/card-subscription.js";
+import { type CardSubscription, selectSubscription } from "../me/ub/card-subscription.js";
 import { linkTo } from "../readers/software-card.js";
 import { buildCard } from "../subscribers/import.js";
 
@@ -62,14 +61,13 @@ export class Fleet {
   }
 
   async #switchOn(subscriber: Subscriber): Promise<Phone> {
-    const { app, mode = "auto" } = this.options;
-    const { warn } = this.context;
     const card = new CardAccess(linkTo(buildCard({ subscriber }, { card: {} })), this.options);
-    const iccid = await readIccid(card);
-    const profile = await chooseApplication(card, { app, wantsGbaU: mode !== "me", warn });
-    return {
-      subscription: new CardSubscription(new CardApplication(card, iccid, profile), mode, warn),
-      tmpi: undefined,
-    };
+    const subscription = await selectSubscription(
+      card,
+      await readIccid(card),
+      this.options,
+      this.context.warn,
+    );
+    return { subscription, tmpi: undefined };
   }
 }

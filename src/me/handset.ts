@@ -9,8 +9,7 @@ import type { Trace } from "../core/trace.js";
 import { Turns } from "../core/turns.js";
 import { parseResolve } from "../wire/resolve.js";
 import { CardAccess } from "./card/access.js";
-import { CardApplication } from "./card/application.js";
-import { chooseApplication, readIccid } from "./card/discovery.js";
+import { readIccid } from "./card/discovery.js";
 import type { PinOptions } from "./card/pin.js";
 import { WatchedLink } from "./card/watched-link.js";
 import type { MeContext } from "./context.js";
@@ -22,9 +21,10 @@ import { KeyRing } from "./keys/key-ring.js";
 import { StateFile } from "./keys/state-file.js";
 import { MemoryStateStore, type StateStore } from "./keys/state.js";
 import type { KeySource, UaKey } from "./ua/key-source.js";
-import { CardSubscription, type ModeChoice } from "./ub/card-subscription.js";
+import { type ModeChoice, selectSubscription } from "./ub/card-subscription.js";
 import { type SipDigestCredentials, digestSubscription } from "./ub/digest-subscription.js";
 import type { UbOptions } from "./ub/procedure.js";
+import { ChallengeRejected } from "./ub/rejection.js";
 import type { Subscription } from "./ub/subscription.js";
 
 export interface MeOptions extends UbOptions, NetworkOptions, PinOptions {
@@ -42,6 +42,8 @@ export interface MeOptions extends UbOptions, NetworkOptions, PinOptions {
   readonly clock?: Clock;
   /** @internal */
   readonly random?: Random;
+  /** @internal May tell the cause in the error, before it is thrown. */
+  readonly onRejection?: (error: ChallengeRejected) => void;
   /** @internal Many handsets can share one client. */
   readonly http?: HttpSender;
 }
@@ -84,7 +86,10 @@ export class Handset implements KeySource {
   /** Runs `action` with the card's application selected, and nothing else using the card or the keys. */
   withGba<Result>(action: (gba: GbaFunction) => Promise<Result>): Promise<Result> {
     return this.#turns.run(async () => {
-      const result = await action((this.#gba ??= await this.#start()));
+      const result = await action((this.#gba ??= await this.#start())).catch((error: unknown) => {
+        if (error instanceof ChallengeRejected) this.options.onRejection?.(error);
+        throw error;
+      });
       // A kept key takes no APDU, so nothing else would notice that the card has gone.
       await this.#link?.checkPresent();
       return result;
@@ -112,15 +117,10 @@ export class Handset implements KeySource {
     // Reading deletes another card's keys, whether or not this card turns out to be usable.
     await keys.read();
     const subscription =
-      this.#holder instanceof CardAccess ? await this.#select(this.#holder, iccid) : this.#holder;
+      this.#holder instanceof CardAccess
+        ? await selectSubscription(this.#holder, iccid, options, context.warn)
+        : this.#holder;
     return new GbaFunction(subscription, keys, this.http, options, context);
-  }
-
-  async #select(card: CardAccess, iccid: string): Promise<Subscription> {
-    const { mode = "auto", app = mode === "2g" ? "usim" : undefined } = this.options;
-    const { warn } = this.context;
-    const profile = await chooseApplication(card, { app, wantsGbaU: mode === "auto" || mode === "u", warn });
-    return new CardSubscription(new CardApplication(card, iccid, profile), mode, warn);
   }
 
   /** TS 33.220 4.4.11 */

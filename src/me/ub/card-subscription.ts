@@ -1,4 +1,5 @@
 // How a card answers a BSF: GBA_U, GBA_ME and 2G GBA (TS 33.220 5.3.2, 4.5.2 and I.5.2).
+import type { Application } from "../../apdu/services.js";
 import { SW, describeStatus } from "../../apdu/status.js";
 import { concat } from "../../core/bytes.js";
 import { RefusedError } from "../../core/errors.js";
@@ -6,8 +7,9 @@ import type { GbaMode } from "../../core/naf-id.js";
 import { quote } from "../../core/text.js";
 import { gba2gKeys } from "../../crypto/gba-2g.js";
 import { type AkaChallenge, decodeAkaNonce, isGsmChallenge } from "../../wire/digest/gba.js";
-import { cardRefused } from "../card/access.js";
-import type { CardApplication } from "../card/application.js";
+import { type CardAccess, cardRefused } from "../card/access.js";
+import { CardApplication } from "../card/application.js";
+import { chooseApplication } from "../card/discovery.js";
 import type { DigestChallenge } from "../http/digest.js";
 import { ChallengeRejected } from "./rejection.js";
 import type { Agreed, Answer, Subscription } from "./subscription.js";
@@ -25,6 +27,17 @@ const MODES: Record<ModeChoice, readonly GbaMode[]> = {
 const NO_GBA_CONTEXT: readonly number[] = [SW.conditionsNotMet, SW.contextNotSupported, SW.wrongP1P2];
 
 const accepted = (res: Uint8Array, agreed: Agreed): Answer => ({ password: () => res, agreed: () => agreed });
+
+/** Selects the application that suits the user's choices. */
+export async function selectSubscription(
+  card: CardAccess,
+  iccid: string,
+  { mode = "auto", app = mode === "2g" ? "usim" : undefined }: { mode?: ModeChoice; app?: Application },
+  warn: (text: string) => void,
+): Promise<CardSubscription> {
+  const profile = await chooseApplication(card, { app, wantsGbaU: mode === "auto" || mode === "u", warn });
+  return new CardSubscription(new CardApplication(card, iccid, profile), mode, warn);
+}
 
 export class CardSubscription implements Subscription {
   readonly impi: string;
