@@ -1,3 +1,4 @@
+import { spawnSync } from "node:child_process";
 import { hash } from "node:crypto";
 import {
   accessSync,
@@ -5,10 +6,12 @@ import {
   existsSync,
   mkdirSync,
   readFileSync,
+  statSync,
   statfsSync,
   writeFileSync,
 } from "node:fs";
 import { join } from "node:path";
+import { fileURLToPath } from "node:url";
 import { type RootDatabase, open } from "lmdb";
 import type { Clock } from "../../core/clock.js";
 import { InputError, SimstrapError, UnreachableError, messageOf } from "../../core/errors.js";
@@ -112,6 +115,18 @@ function claimFolder(folder: string): void {
   if (!found) writeFileSync(file, `${FORMAT_VERSION}\n`, { mode: 0o600 });
 }
 
+/** A whole file can also end before its last page, if that is a free one, so a short file is tried in another process. */
+function checkWhole(database: Database, folder: string): void {
+  const { pageSize, lastPageNumber } = database.getStats() as Record<string, number>;
+  if (statSync(join(folder, "data.mdb")).size >= (lastPageNumber + 1) * pageSize) return;
+  const probe = fileURLToPath(new URL("lmdb-probe.js", import.meta.url));
+  if (spawnSync(process.execPath, [probe, folder], { stdio: "ignore" }).status === 0) return;
+  void database.close();
+  throw new InputError("bad-store", `the store in ${quote(folder)} is damaged: data.mdb is cut short`, {
+    hint: "It was left as it is. Copy it again while no lab uses it, or name another store.",
+  });
+}
+
 export function openLmdbStore(folder: string, clock: Clock): Store {
   try {
     claimFolder(folder);
@@ -125,7 +140,9 @@ export function openLmdbStore(folder: string, clock: Clock): Store {
       overlappingSync: false,
       permissionsMode: 0o600,
     } as const;
-    return new LmdbStore(open<string, Buffer>(options), folder, clock);
+    const database = open<string, Buffer>(options);
+    checkWhole(database, folder);
+    return new LmdbStore(database, folder, clock);
   } catch (error) {
     if (error instanceof SimstrapError) throw error;
     throw new InputError(

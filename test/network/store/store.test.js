@@ -1,6 +1,6 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { readFileSync, readdirSync, statSync, writeFileSync } from "node:fs";
+import { readFileSync, readdirSync, statSync, truncateSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import test from "ava";
 import { openStore } from "#dist/network/store/open.js";
@@ -91,4 +91,27 @@ test("after SIGKILL, LMDB holds every write that it confirmed", async (t) => {
   const { store } = await open(t, folder);
   t.is(new Set(confirmed).size, confirmed.length);
   t.deepEqual(new Set(await Promise.all(confirmed.map((n) => store.get(`k${n}`)))), new Set(["v"]));
+});
+
+test("an LMDB file that is cut short is refused and left as it is, unless only free pages are missing", async (t) => {
+  const folder = scratch();
+  const file = join(folder, "data.mdb");
+  const store = await openStore(folder);
+  await store.set("kept", "value");
+  // A long value takes pages at the end, which are free once it has gone and later writes have moved on.
+  for (let i = 0; i < 8; i++) await store.set("turn", String(i));
+  await store.set("long", "x".repeat(400_000));
+  await store.take("long");
+  for (let i = 0; i < 8; i++) await store.set("turn", String(i));
+  await store.close();
+
+  truncateSync(file, statSync(file).size - 4096);
+  const shorter = await openStore(folder);
+  t.is(await shorter.get("kept"), "value");
+  await shorter.close();
+
+  truncateSync(file, 2 * 4096);
+  const before = readFileSync(file);
+  await t.throwsAsync(openStore(folder), { code: "bad-store", message: /data\.mdb is cut short/ });
+  t.deepEqual(readFileSync(file), before);
 });
