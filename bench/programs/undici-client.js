@@ -1,15 +1,22 @@
-// Usage: undici-client.js URL CONCURRENCY. Prints requests a second, through undici's quickest interface.
+// Usage: undici-client.js URL CONCURRENCY [EXCHANGES]. Prints requests a second, through undici's quickest interface.
 import { Client } from "undici";
 import { requestRate } from "../support/lanes.js";
 
-const [url, concurrency] = process.argv.slice(2);
-const clients = Array.from({ length: Number(concurrency) }, () => new Client(url));
+const [url, concurrency, exchanges = "[{}]"] = process.argv.slice(2);
+const requests = JSON.parse(exchanges).map(({ request }) => request);
+const clients = Array.from({ length: Number(concurrency) }, () => new Client(url, { pipelining: 2 }));
 
-const laneOf = (client) => () =>
-  new Promise((onComplete, onError) => {
-    const handler = { onConnect() {}, onHeaders: () => true, onData: () => true, onComplete, onError };
-    client.dispatch({ method: "GET", path: "/" }, handler);
-  });
+function laneOf(client) {
+  let sent = 0;
+  return () =>
+    new Promise((onComplete, onError) => {
+      const handler = { onConnect() {}, onHeaders: () => true, onData: () => true, onComplete, onError };
+      client.dispatch(
+        { method: "GET", path: "/", headers: requests[sent++ % requests.length], blocking: false },
+        handler,
+      );
+    });
+}
 
 console.log(await requestRate(clients.map(laneOf)));
 await Promise.all(clients.map((client) => client.close()));

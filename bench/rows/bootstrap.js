@@ -1,4 +1,5 @@
 // The lab is the HSS too, and Redis shares the lab's core.
+import { cardFor, testLab } from "#test/support/lab.js";
 import { startRedis } from "#test/support/redis.js";
 import { CONCURRENCY, bareServer, bootstrapRate, fleetFile, lab } from "../support/network.js";
 import { isInstalled, outputOf, pinned, program } from "../support/programs.js";
@@ -13,37 +14,54 @@ async function redisUrl(t) {
   return redis.url;
 }
 
+/** The two exchanges of one bootstrap, as JSON, without the headers that the libraries add. */
+async function recordedUb(t) {
+  const events = [];
+  const trace = (event) => event.type.startsWith("http-") && events.push(event);
+  await (await testLab(t, { only: ["bsf"] })).handset(cardFor(), { trace }).bootstrap();
+  const own = ({ headers }) =>
+    headers.filter(([name]) => !/^(host|connection|keep-alive|date)$/i.test(name)).flat();
+  const exchange = (request, response) => ({
+    request: own(request),
+    status: response.status,
+    lines: own(response),
+    body: Buffer.from(response.body ?? []).toString(),
+  });
+  return JSON.stringify([exchange(events[0], events[1]), exchange(events[2], events[3])]);
+}
+
+async function roundTrips(t, ...exchanges) {
+  const { url } = await bareServer(t, ...exchanges);
+  const client = program("undici-client.js", url, CONCURRENCY, ...exchanges);
+  return async () => (await outputOf([...pinned("client"), ...client])) / 2;
+}
+
 export default async function (t) {
-  const { url } = await bareServer(t);
   const subscribers = await fleetFile(1000);
   const against = async (store) => {
     const target = await lab(t, { subscribers, store });
     return () => bootstrapRate(t, target, RUN);
   };
-  const { bare, memory, lmdb, redis } = await interleave(
+  const { bare, replayed, memory, lmdb, redis } = await interleave(
     { rounds: 3 },
     {
-      bare: async () =>
-        (await outputOf([...pinned("client"), ...program("undici-client.js", url, CONCURRENCY)])) / 2,
+      bare: await roundTrips(t),
+      replayed: await roundTrips(t, await recordedUb(t)),
       memory: await against("memory"),
       lmdb: await against(undefined),
       ...(isInstalled("redis-server") && { redis: await against(await redisUrl(t)) }),
     },
   );
   const unit = "a second";
+  const reference = { name: "two bare round trips, undici to node:http", samples: bare };
   const stored = { unit, reference: { name: "the memory store", samples: memory }, target: { least: 0.6 } };
   return [
-    {
-      name: "GBA_U bootstraps, memory store",
-      unit,
-      samples: memory,
-      reference: { name: "two bare round trips, undici to node:http", samples: bare },
-      target: { least: 0.5 },
-    },
+    { name: "GBA_U bootstraps, memory store", unit, samples: memory, reference, target: { least: 0.5 } },
     { name: "The same with LMDB", samples: lmdb, ...stored },
     {
       name: "The same with Redis",
       ...(redis ? { samples: redis, ...stored } : { missing: "it needs redis-server" }),
     },
+    { name: "Ub's messages replayed, with no card, BSF or check", unit, samples: replayed, reference },
   ];
 }

@@ -24,7 +24,7 @@ async function server(t, words) {
 }
 
 /** Resolves to its `url`. */
-export const bareServer = (t) => server(t, program("bare-server.js"));
+export const bareServer = (t, ...words) => server(t, program("bare-server.js", ...words));
 
 /** Resolves to the fields of the ready line, with `pid` and `subscribers`. With no `store`, it has the default, LMDB. */
 export async function lab(t, { subscribers, store, config = {} }) {
