@@ -1,5 +1,5 @@
 /** Larger convoys gain little more, and would leave the peer idle while they pass. */
-const MOST_MEMBERS = 48;
+const MOST_MEMBERS = 128;
 
 /**
  * Holds the messages of one turn of the event loop, and lets them go on together. Promises take turns, so each

@@ -23,7 +23,7 @@ test("full convoys leave at once, and the rest at the end of the turn", async (t
   let gone = 0;
   for (let i = 0; i < 1001; i++) convoy.join().then(() => gone++);
   await null;
-  t.true(gone > 900 && gone < 1001);
+  t.true(gone > 500 && gone < 1001);
   await nextTurn();
   t.is(gone, 1001);
 });

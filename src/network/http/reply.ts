@@ -63,7 +63,12 @@ export function sendReply(response: ServerResponse, { status, headers, body }: R
   for (const [name, value] of headers) lines.push(name, value);
   if (status !== 204 && status !== 304) lines.push("Content-Length", String(body.length));
   response.writeHead(status, lines);
-  // Node joins text to the head and writes once, which for a short body is quicker than two buffers.
-  if (body.length <= SHORT_BODY_BYTES) response.end(toBuffer(body).toString("latin1"), "latin1");
-  else response.end(body);
+  if (body.length > SHORT_BODY_BYTES) return void response.end(body);
+  // Node joins text to the head, and sends both in one plain write. A body given to `end` would take a slower way.
+  if (body.length > 0) {
+    response.cork();
+    response.write(toBuffer(body).toString("latin1"), "latin1");
+    response.uncork();
+  }
+  response.end();
 }
