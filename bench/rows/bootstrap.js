@@ -43,7 +43,7 @@ export default async function (t) {
     return () => bootstrapRate(t, target, RUN);
   };
   const { bare, replayed, memory, lmdb, redis } = await interleave(
-    { rounds: 3 },
+    { rounds: 5 },
     {
       bare: await roundTrips(t),
       replayed: await roundTrips(t, await recordedUb(t)),

@@ -15,7 +15,7 @@ export default async function (t) {
   const flags = ["--json", "--card", card, "--bsf", bsf, "--naf", new URL(naf).hostname];
   const { btid, key } = JSON.parse(await outputOf([...SIMSTRAP, "key", ...flags]));
   const { ours, bare } = await interleave(
-    { rounds: 3 },
+    { rounds: 5 },
     { ours: () => rateOf(`${naf}whoami`, btid, key), bare: () => rateOf(url) },
   );
   const reference = { name: "a bare node:http server", samples: bare };

@@ -5,6 +5,7 @@ import * as fs from "node:fs";
 import { join, resolve } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { followLinks, settleLastWrite, writeFailure } from "./atomic-file.js";
+import { bootId } from "./boot.js";
 import { hex } from "./bytes.js";
 import { UnreachableError, codeOf } from "./errors.js";
 import { systemRandom } from "./random.js";
@@ -30,7 +31,8 @@ function startOf(pid: number): string {
     const stat = fs.readFileSync(`/proc/${pid}/stat`, "latin1");
     const fields = stat.slice(stat.lastIndexOf(")") + 2).split(" ");
     if (fields[0] === "Z") return "ended";
-    return `${fs.readFileSync("/proc/sys/kernel/random/boot_id", "latin1").slice(0, 8)}${fields[19]}`;
+    const boot = bootId();
+    return boot === undefined ? UNKNOWN_START : `${boot}${fields[19]}`;
   } catch {
     return UNKNOWN_START;
   }

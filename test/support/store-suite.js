@@ -11,6 +11,13 @@ export function storeSuite(test, name, open) {
     t.deepEqual([await store.get("a"), await store.take("a")], [undefined, undefined]);
   });
 
+  test(`${name}: transient values and counters are read back`, async (t) => {
+    const { transient } = (await open(t)).store;
+    await transient.set("t", "1", 600_000);
+    t.deepEqual([await transient.take("t"), await transient.take("t")], ["1", undefined]);
+    t.is(await transient.advance("t", { step: 1, floor: 4 }), 5);
+  });
+
   test(`${name}: of many callers that take one value, one gets it`, async (t) => {
     const { store } = await open(t);
     await store.set("challenge", "once", 600_000);

@@ -54,7 +54,7 @@ export class BsfRecords {
 
   /** At the cap the oldest challenge goes: to refuse new ones would let a flood shut everyone out. */
   async putChallenge(challenge: Challenge, uss: UssJson): Promise<void> {
-    const { store } = this.#context;
+    const store = this.#context.store.transient;
     const key = `bsf:challenge:${challenge.nonce}`;
     const evicted = this.#unanswered.setAndEvict(key, true);
     if (evicted !== undefined) await store.take(evicted);
@@ -65,7 +65,7 @@ export class BsfRecords {
   async takeChallenge(nonce: string): Promise<{ challenge: Challenge; uss: UssJson } | undefined> {
     const key = `bsf:challenge:${nonce}`;
     this.#unanswered.delete(key);
-    const text = await this.#context.store.take(key);
+    const text = await this.#context.store.transient.take(key);
     if (text === undefined) return undefined;
     // Inside a JSON string, the field's quotes would be escaped.
     const at = text.indexOf(LAST_FIELD);

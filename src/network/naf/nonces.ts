@@ -24,7 +24,8 @@ const seal = (key: Uint8Array, text: string): string => hex(copy(hmacSha256(key,
 
 /**
  * A NAF's Digest nonces. Each carries its own expiry under a MAC, so a challenge costs no memory, and only an
- * authenticated request leaves a count in the store. The MAC keys are in the store too, for other replicas.
+ * authenticated request leaves a count in the store. The MAC keys are in the store too, for other replicas. A restart
+ * of the machine may drop the counts, but then the keys too, which makes every nonce stale.
  */
 export class Nonces {
   #secret: Secret | undefined;
@@ -41,7 +42,7 @@ export class Nonces {
     let secret = this.#secret;
     if (!secret || now >= secret.renewAt) {
       secret = { id: hex(random(8)), key: random(32), renewAt: now + this.lifetimeMs };
-      await store.set(`naf:nonce-key:${secret.id}`, hex(secret.key), 2 * this.lifetimeMs);
+      await store.transient.set(`naf:nonce-key:${secret.id}`, hex(secret.key), 2 * this.lifetimeMs);
       this.#secret = secret;
     }
     const text = `${secret.id}.${Math.floor(now + this.lifetimeMs).toString(36)}.${hex(random(12))}`;
@@ -57,7 +58,7 @@ export class Nonces {
     // The count outlives the nonce, in case the clocks of replicas differ.
     const lifetimeMs = left + this.lifetimeMs;
     const lane = issued.counts + (count % LANES);
-    const reached = await store.advance(lane, { floor: count - 1, step: 1, lifetimeMs });
+    const reached = await store.transient.advance(lane, { floor: count - 1, step: 1, lifetimeMs });
     return reached === count ? "ok" : "replayed";
   }
 
@@ -67,7 +68,9 @@ export class Nonces {
     if (!match) return undefined;
     const [, text, id, expiry, unique, mac] = match;
     const key =
-      id === this.#secret?.id ? hex(this.#secret.key) : await this.context.store.get(`naf:nonce-key:${id}`);
+      id === this.#secret?.id
+        ? hex(this.#secret.key)
+        : await this.context.store.transient.get(`naf:nonce-key:${id}`);
     if (key === undefined || !equalText(seal(fromHex(key), text), mac)) return undefined;
     const issued = { expires: parseInt(expiry, 36), counts: `naf:nonce:${unique}:` };
     this.#verified.set(nonce, issued);

@@ -1,3 +1,4 @@
+import { setImmediate as nextTurn } from "node:timers/promises";
 import type { Operation } from "./table.js";
 
 type Result = string | undefined;
@@ -6,20 +7,23 @@ type Commit = (operations: readonly Operation[]) => readonly Result[] | Promise<
 /** Keeps one transaction or script short, so that other users of the store get their turn. */
 const MOST_OPERATIONS = 1000;
 
-/** Gathers the operations of one turn of the event loop, so that they share a commit or a round trip. */
+/** Gathers the operations of a few turns of the event loop, so that they share a commit or a round trip. */
 export class Batcher {
   readonly #commit: Commit;
   readonly #running = new Set<Promise<unknown>>();
   #open: { operations: Operation[]; results: Promise<readonly Result[]> } | undefined;
 
-  constructor(commit: Commit) {
+  constructor(
+    commit: Commit,
+    private readonly turns = 1,
+  ) {
     this.#commit = commit;
   }
 
   add(operation: Operation): Promise<Result> {
     if (!this.#open || this.#open.operations.length === MOST_OPERATIONS) {
       const operations: Operation[] = [];
-      const results = new Promise((resolve) => setImmediate(resolve)).then(() => {
+      const results = this.#gather().then(() => {
         if (this.#open?.operations === operations) this.#open = undefined;
         return this.#commit(operations);
       });
@@ -30,6 +34,10 @@ export class Batcher {
     }
     const index = this.#open.operations.push(operation) - 1;
     return this.#open.results.then((results) => results[index]);
+  }
+
+  async #gather(): Promise<void> {
+    for (let turn = 0; turn < this.turns; turn++) await nextTurn();
   }
 
   async drained(): Promise<void> {

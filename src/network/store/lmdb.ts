@@ -6,6 +6,8 @@ import {
   existsSync,
   mkdirSync,
   readFileSync,
+  readdirSync,
+  rmSync,
   statSync,
   statfsSync,
   writeFileSync,
@@ -13,6 +15,7 @@ import {
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { type RootDatabase, open } from "lmdb";
+import { bootId } from "../../core/boot.js";
 import type { Clock } from "../../core/clock.js";
 import { InputError, SimstrapError, UnreachableError, messageOf } from "../../core/errors.js";
 import { printable, quote } from "../../core/text.js";
@@ -24,6 +27,8 @@ import { type Operation, OperationStore, SWEPT_PER_WRITE, type Table, apply } fr
 type Database = RootDatabase<string, Buffer>;
 
 const LONGEST_PLAIN_KEY = 128;
+/** An idle turn of the event loop takes microseconds, and a flush milliseconds. */
+const TURNS_PER_FLUSH = 4;
 const SWEEP_STEP = 1024;
 const SPARE_BYTES = 1024 * 1024;
 /** A write copies one page on each level of the tree. */
@@ -43,8 +48,9 @@ function checkRoom(folder: string, writes: number): void {
 
 /** State in a folder, shared by the processes of one machine. An entry's LMDB version is its expiry. */
 class LmdbStore extends OperationStore {
-  readonly #batcher = new Batcher((operations) => this.#commit(operations));
+  readonly #batcher: Batcher;
   readonly #table: Table;
+  #snapshotIsNew = false;
   #sweepFrom: Buffer | undefined;
   /** A store that is opened often and written little is still swept. */
   #sweepDebt = SWEEP_STEP;
@@ -53,8 +59,11 @@ class LmdbStore extends OperationStore {
     private readonly database: Database,
     private readonly folder: string,
     private readonly clock: Clock,
+    turns: number,
+    private readonly unflushed?: LmdbStore,
   ) {
     super();
+    this.#batcher = new Batcher((operations) => this.#commit(operations), turns);
     this.#table = {
       get: (key) => {
         const entry = database.getEntry(keyBytes(key));
@@ -65,11 +74,14 @@ class LmdbStore extends OperationStore {
     };
   }
 
+  override get transient(): Store {
+    return this.unflushed ?? this;
+  }
+
   protected async run(operation: Operation): Promise<string | undefined> {
     try {
       if (operation.kind !== "get") return await this.#batcher.add(operation);
-      // A kept snapshot would miss what another process has just confirmed.
-      this.database.resetReadTxn();
+      this.#renewSnapshot();
       return apply(this.#table, operation, this.clock());
     } catch (error) {
       throw new UnreachableError(
@@ -80,11 +92,19 @@ class LmdbStore extends OperationStore {
     }
   }
 
+  /** An old snapshot would miss what another process has just confirmed. No news of that comes within one callback. */
+  #renewSnapshot(): void {
+    if (this.#snapshotIsNew) return;
+    this.database.resetReadTxn();
+    this.#snapshotIsNew = true;
+    process.nextTick(() => (this.#snapshotIsNew = false));
+  }
+
   #commit(operations: readonly Operation[]): (string | undefined)[] {
     checkRoom(this.folder, operations.length);
     return this.database.transactionSync(() => {
       const now = this.clock();
-      this.#sweepDebt += SWEPT_PER_WRITE * operations.length;
+      this.#sweepDebt += SWEPT_PER_WRITE * operations.filter(({ kind }) => kind !== "take").length;
       if (this.#sweepDebt >= SWEEP_STEP) this.#removeSomeExpired(now);
       return operations.map((operation) => apply(this.#table, operation, now));
     });
@@ -101,6 +121,7 @@ class LmdbStore extends OperationStore {
   async close(): Promise<void> {
     await this.#batcher.drained();
     await this.database.close();
+    await this.unflushed?.close();
   }
 }
 
@@ -127,23 +148,45 @@ function checkWhole(database: Database, folder: string): void {
   });
 }
 
+/** With `flush`, a commit returns once it is on disk. The operations of a batch share that wait. */
+function openDatabase(folder: string, flush: boolean): Database {
+  const options = {
+    path: folder,
+    noSubdir: false,
+    encoding: "string",
+    keyEncoding: "binary",
+    useVersions: true,
+    overlappingSync: false,
+    noSync: !flush,
+    permissionsMode: 0o600,
+  } as const;
+  const database = open<string, Buffer>(options);
+  checkWhole(database, folder);
+  return database;
+}
+
+/** A power cut can damage a database that is never flushed, so each boot of the machine has a new one. */
+function openUnflushed(parent: string, clock: Clock): LmdbStore | undefined {
+  const boot = bootId();
+  if (boot === undefined) return undefined;
+  const own = `boot-${boot}`;
+  for (const name of readdirSync(parent)) {
+    if (/^boot-[0-9a-f]{8}$/.test(name) && name !== own)
+      rmSync(join(parent, name), { recursive: true, force: true });
+  }
+  const folder = join(parent, own);
+  mkdirSync(folder, { recursive: true, mode: 0o700 });
+  return new LmdbStore(openDatabase(folder, false), folder, clock, 1);
+}
+
 export function openLmdbStore(folder: string, clock: Clock): Store {
+  let database: Database | undefined;
   try {
     claimFolder(folder);
-    const options = {
-      path: folder,
-      noSubdir: false,
-      encoding: "string",
-      keyEncoding: "binary",
-      useVersions: true,
-      // A commit returns once it is on disk. The operations of a batch share that wait.
-      overlappingSync: false,
-      permissionsMode: 0o600,
-    } as const;
-    const database = open<string, Buffer>(options);
-    checkWhole(database, folder);
-    return new LmdbStore(database, folder, clock);
+    database = openDatabase(folder, true);
+    return new LmdbStore(database, folder, clock, TURNS_PER_FLUSH, openUnflushed(folder, clock));
   } catch (error) {
+    void database?.close();
     if (error instanceof SimstrapError) throw error;
     throw new InputError(
       "bad-store",

@@ -9,6 +9,8 @@ export interface CounterChange {
  * write is lasting once its promise resolves. A store that is down rejects with the code `store-unavailable`.
  */
 export interface Store {
+  /** For what must be shared but need not last, such as challenges. A restart of the machine may drop all of it, never a part. */
+  readonly transient: Store;
   get(key: string): Promise<string | undefined>;
   /** Without a lifetime, the value stays. */
   set(key: string, value: string, lifetimeMs?: number): Promise<unknown>;

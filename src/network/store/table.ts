@@ -11,6 +11,10 @@ export abstract class OperationStore implements Store {
   protected abstract run(operation: Operation): Promise<string | undefined>;
   abstract close(): Promise<void>;
 
+  get transient(): Store {
+    return this;
+  }
+
   get(key: string): Promise<string | undefined> {
     return this.run({ kind: "get", key });
   }

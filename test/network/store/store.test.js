@@ -1,6 +1,6 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { readFileSync, readdirSync, statSync, truncateSync, writeFileSync } from "node:fs";
+import { readFileSync, readdirSync, renameSync, statSync, truncateSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import test from "ava";
 import { openStore } from "#dist/network/store/open.js";
@@ -46,10 +46,10 @@ test("only the owner can read LMDB's folder and files", async (t) => {
   const folder = join(scratch(), "lab.store");
   await open(t, folder);
   t.is(statSync(folder).mode & 0o777, 0o700);
-  t.deepEqual(
-    new Set(readdirSync(folder).map((name) => statSync(join(folder, name)).mode & 0o777)),
-    new Set([0o600]),
-  );
+  for (const name of readdirSync(folder, { recursive: true })) {
+    const stats = statSync(join(folder, name));
+    t.is(stats.mode & 0o777, stats.isDirectory() ? 0o700 : 0o600, name);
+  }
 });
 
 test("a store of a newer format is refused and left as it is", async (t) => {
@@ -114,4 +114,33 @@ test("an LMDB file that is cut short is refused and left as it is, unless only f
   const before = readFileSync(file);
   await t.throwsAsync(openStore(folder), { code: "bad-store", message: /data\.mdb is cut short/ });
   t.deepEqual(readFileSync(file), before);
+});
+
+const onLinux = process.platform === "linux" ? test : test.skip;
+
+onLinux("LMDB's transient values outlast the process, and only the others outlast the boot", async (t) => {
+  const folder = scratch();
+  const contents = async () => {
+    const store = await openStore(folder);
+    const values = [await store.get("session"), await store.transient.get("challenge")];
+    await store.close();
+    return values;
+  };
+  const store = await openStore(folder);
+  await Promise.all([store.set("session", "s"), store.transient.set("challenge", "c")]);
+  await store.close();
+  t.deepEqual(await contents(), ["s", "c"]);
+
+  const names = readdirSync(folder);
+  const earlier = join(folder, "boot-00000000");
+  renameSync(
+    join(
+      folder,
+      names.find((name) => name.startsWith("boot-")),
+    ),
+    earlier,
+  );
+  writeFileSync(join(earlier, "data.mdb"), "what a power cut left");
+  t.deepEqual(await contents(), ["s", undefined]);
+  t.deepEqual(readdirSync(folder), names);
 });
