@@ -16,7 +16,7 @@ export function quote(text: string): string {
 
 /** Text for an element or a quoted attribute of XML or HTML. What XML 1.0 cannot hold is spelled out. */
 export function escapeMarkup(text: string): string {
-  if (!/[^\w ./:=+@-]/.test(text)) return text;
+  if (/^[\w ./:=+@-]*$/.test(text)) return text;
   return text
     .replace(/[\u0000-\u0008\u000b\u000c\u000e-\u001f]/g, printable)
     .replace(/[\ufffe\uffff]/g, "\ufffd")

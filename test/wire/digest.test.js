@@ -3,6 +3,7 @@ import { parseGbaRealms } from "#dist/wire/digest/gba.js";
 import * as header from "#dist/wire/digest/header.js";
 import { Digest, digestAlgorithm } from "#dist/wire/digest/response.js";
 import { fc, holds } from "#test/support/property.js";
+import { digest as scriptedDigest } from "#test/support/scripted.js";
 import { bytes, vectors } from "#test/support/vectors.js";
 
 for (const set of vectors("digest").sets) {
@@ -72,3 +73,42 @@ test("property: any text parses as a Digest header", (t) =>
       Array.isArray(header.parseAuthHeader(text)),
     ),
   ));
+
+test("property: a tidy header reads as it does with a space in front, which takes the general way", (t) => {
+  const name = fc.constantFrom("nonce", "nc", "n", "uri", "urn", "digest", "constructor");
+  const value = fc.oneof(
+    fc.string({ unit: fc.constantFrom(...'a, ="'), maxLength: 6 }).map((text) => `"${text}"`),
+    fc.string({ unit: fc.constantFrom(..."aD0.-"), maxLength: 3 }),
+  );
+  const list = fc.array(fc.tuple(name, value), { maxLength: 5 });
+  return holds(
+    t,
+    fc.property(fc.constantFrom("", "Digest "), list, fc.constantFrom("", ", "), (scheme, pairs, end) => {
+      const text = scheme + pairs.map((pair) => pair.join("=")).join(", ") + end;
+      return (
+        JSON.stringify(header.parseAuthHeader(text)) === JSON.stringify(header.parseAuthHeader(` ${text}`))
+      );
+    }),
+  );
+});
+
+test("property: a digest does not depend on those before it", (t) => {
+  const request = fc.record({
+    algorithm: fc.constantFrom("MD5", "SHA-256"),
+    qop: fc.constantFrom("auth", "auth-int"),
+    uri: fc.constantFrom("/", "/a"),
+    method: fc.constantFrom("GET", ""),
+    body: fc.constantFrom("", "x"),
+  });
+  const fixed = { username: "u", realm: "r", nonce: "n", nc: "00000001", cnonce: "c", password: "p" };
+  return holds(
+    t,
+    fc.property(request, ({ method, body, ...rest }) => {
+      const digest = new Digest({ ...fixed, ...rest, algorithm: digestAlgorithm(rest.algorithm) });
+      return (
+        digest.response(method, Buffer.from(body)) ===
+        scriptedDigest({ ...fixed, ...rest }, "p", method, body)
+      );
+    }),
+  );
+});

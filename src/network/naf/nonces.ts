@@ -11,8 +11,9 @@ interface Secret {
 
 interface Issued {
   readonly expires: number;
-  /** The start of its counts' keys in the store. */
-  readonly counts: string;
+  readonly unique: string;
+  /** Each used lane's key in the store. */
+  readonly lanes: string[];
 }
 
 const FORM = /^(([0-9a-f]{16})\.([0-9a-z]{1,10})\.([0-9a-f]{24}))\.([0-9a-f]{32})$/;
@@ -57,7 +58,7 @@ export class Nonces {
     if (!issued || left <= 0) return "stale";
     // The count outlives the nonce, in case the clocks of replicas differ.
     const lifetimeMs = left + this.lifetimeMs;
-    const lane = issued.counts + (count % LANES);
+    const lane = (issued.lanes[count % LANES] ??= `naf:nonce:${issued.unique}:${count % LANES}`);
     const reached = await store.transient.advance(lane, { floor: count - 1, step: 1, lifetimeMs });
     return reached === count ? "ok" : "replayed";
   }
@@ -72,7 +73,7 @@ export class Nonces {
         ? hex(this.#secret.key)
         : await this.context.store.transient.get(`naf:nonce-key:${id}`);
     if (key === undefined || !equalText(seal(fromHex(key), text), mac)) return undefined;
-    const issued = { expires: parseInt(expiry, 36), counts: `naf:nonce:${unique}:` };
+    const issued = { expires: parseInt(expiry, 36), unique, lanes: [] };
     this.#verified.set(nonce, issued);
     return issued;
   }

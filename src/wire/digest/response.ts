@@ -1,6 +1,5 @@
 // The Digest computation of RFC 7616 3.4, with the forms of RFC 2069 and RFC 3310.
 import { hash } from "node:crypto";
-import { BoundedMap } from "../../core/bounded-map.js";
 import { EMPTY } from "../../core/bytes.js";
 
 export interface DigestAlgorithm {
@@ -38,8 +37,9 @@ export interface DigestInputs {
   readonly cnonce?: string;
 }
 
-/** Requests without a body repeat a few targets, and so their H(A2). */
-const bodiless = new BoundedMap<string, string>(64);
+/** Requests without a body repeat a few targets, and so their H(A2). The latest comes first. */
+const bodiless: { algorithm: DigestAlgorithm; qop?: string; method: string; uri: string; ha2: string }[] = [];
+const MOST_BODILESS = 8;
 
 /** The digests of one request and its response, which share H(A1). */
 export class Digest {
@@ -60,7 +60,7 @@ export class Digest {
   /** The `response` of an Authorization header. The body counts only with `auth-int`. */
   response(method: string, body: Uint8Array = EMPTY): string {
     const { nonce, qop, nc = "", cnonce = "" } = this.#inputs;
-    const ha2 = this.#ha2(method, qop === "auth-int" ? body : undefined);
+    const ha2 = body.length > 0 && qop === "auth-int" ? this.#ha2(method, body) : this.#bodilessHa2(method);
     return this.#hash(`${this.ha1}:${nonce}:${qop === undefined ? "" : `${nc}:${cnonce}:${qop}:`}${ha2}`);
   }
 
@@ -82,13 +82,19 @@ export class Digest {
     );
   }
 
-  #ha2(method: string, body: Uint8Array | undefined): string {
-    const { algorithm, uri } = this.#inputs;
-    const key = body?.length ? undefined : `${algorithm.hash}${body ? "+" : " "}${method}:${uri}`;
-    const known = key && bodiless.get(key);
-    if (known) return known;
-    const ha2 = this.#hash(body ? `${method}:${uri}:${this.#hash(body)}` : `${method}:${uri}`);
-    if (key) bodiless.set(key, ha2);
+  #ha2(method: string, body: Uint8Array): string {
+    const { uri, qop } = this.#inputs;
+    return this.#hash(qop === "auth-int" ? `${method}:${uri}:${this.#hash(body)}` : `${method}:${uri}`);
+  }
+
+  #bodilessHa2(method: string): string {
+    const { algorithm, qop, uri } = this.#inputs;
+    for (const known of bodiless) {
+      if (known.method === method && known.algorithm === algorithm && known.uri === uri && known.qop === qop)
+        return known.ha2;
+    }
+    const ha2 = this.#ha2(method, EMPTY);
+    if (bodiless.unshift({ algorithm, qop, method, uri, ha2 }) > MOST_BODILESS) bodiless.pop();
     return ha2;
   }
 
