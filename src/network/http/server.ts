@@ -1,4 +1,9 @@
-import http, { type IncomingMessage, type RequestListener, STATUS_CODES } from "node:http";
+import http, {
+  type IncomingMessage,
+  type RequestListener,
+  STATUS_CODES,
+  type ServerResponse,
+} from "node:http";
 import https from "node:https";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import type { TlsOptions } from "node:tls";
@@ -110,17 +115,18 @@ export function report(reporting: Reporting, request: IncomingMessage, reply: Re
 /** A listener that answers every request, whatever the handler throws, and reports how each ended. */
 export function serve(handler: Handler, reporting: Reporting): RequestListener {
   const convoy = new Convoy();
-  return (request, response) => {
-    const answer = (reply: Reply): void => {
-      sendReply(response, reply);
-      report(reporting, request, reply);
-    };
+  const answer = async (request: IncomingMessage, response: ServerResponse): Promise<void> => {
     // A request with a body is reported with its answer, by when the body has been read.
     if (reporting.messages && !hasBody(request)) reportRequest(reporting, request);
-    convoy
-      .join()
-      .then(() => handler(request))
-      .then(answer, (error) => answer(failureReply(error)))
-      .catch(() => response.destroy());
+    await convoy.join();
+    let reply: Reply;
+    try {
+      reply = await handler(request);
+    } catch (error) {
+      reply = failureReply(error);
+    }
+    sendReply(response, reply);
+    report(reporting, request, reply);
   };
+  return (request, response) => void answer(request, response).catch(() => response.destroy());
 }
