@@ -1,6 +1,8 @@
-// Usage: socket-client.js URL CONCURRENCY [BTID KEY]. Prints requests a second; with a key, each has its own Digest.
+// Usage: socket-client.js URL CONCURRENCY [BTID KEY]. With a key, each request has its own Digest.
+// For each line of its input it runs for a moment, and prints requests a second.
 // It writes to bare sockets, because an HTTP library is slower than a bare server and would hold that back.
 import { connect } from "node:net";
+import { createInterface } from "node:readline";
 import { formatAuthorization, parseAuthHeader } from "#dist/wire/digest/header.js";
 import { Digest, digestAlgorithm, nonceCount } from "#dist/wire/digest/response.js";
 import { requestRate } from "../support/lanes.js";
@@ -38,5 +40,7 @@ async function lane() {
   };
 }
 
-console.log(await requestRate(await Promise.all(Array.from({ length: Number(concurrency) }, lane))));
+const lanes = await Promise.all(Array.from({ length: Number(concurrency) }, lane));
+const orders = createInterface({ input: process.stdin })[Symbol.asyncIterator]();
+while (!(await orders.next()).done) console.log(await requestRate(lanes, { warmUpMs: 50, measuredMs: 400 }));
 process.exit();
