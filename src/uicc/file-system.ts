@@ -31,9 +31,15 @@ export const FILES_BY_NAME = filesByName(FILES);
 /** Offsets have 15 bits. */
 const LARGEST_FILE = 0x7fff;
 
-function trimmed(bytes: Uint8Array, most: number): Uint8Array {
+/** How many of the first `most` bytes are left without the FF at their end. */
+function usedLength(bytes: Uint8Array, most: number): number {
   let end = Math.min(bytes.length, most);
   while (end > 0 && bytes[end - 1] === 0xff) end--;
+  return end;
+}
+
+function trimmed(bytes: Uint8Array, most: number): Uint8Array {
+  const end = usedLength(bytes, most);
   return end === 0 ? EMPTY : copy(bytes, 0, end);
 }
 
@@ -102,6 +108,12 @@ export function writeBytes(
   record = 1,
 ): void {
   const { records, recordLength } = contentOf(state, place, file);
+  // A written transparent file is this card's alone. Using its bytes again spares a large fleet's garbage collector.
+  const own = file.structure === "transparent" && isWritten(state, place, file) ? records[0] : undefined;
+  if (own && own.length >= usedLength(bytes, recordLength)) {
+    for (let i = 0; i < own.length; i++) own[i] = i < bytes.length ? bytes[i] : 0xff;
+    return change(state, "files", state.files);
+  }
   const content = { recordLength, records: records.with(record - 1, trimmed(bytes, recordLength)) };
   const files = { ...state.files };
   files[fileName(place, file)] = content;

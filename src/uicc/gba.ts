@@ -101,8 +101,15 @@ export function deriveNafKeys(
   }
   const rand = fromHex(current.rand);
   const { ksExt, ksInt } = masterKeys(state, application, fromHex(current.ks), rand);
-  const record = findNafKey(state, application, nafId)?.record ?? recordForNewKey(state, application);
+  const earlier = findNafKey(state, application, nafId);
+  const record = earlier?.record ?? recordForNewKey(state, application);
   const key = hex(ksIntNaf({ ks: ksInt, rand, impi }, nafId));
-  useNafKey(state, application, { record, nafId: hex(nafId), btid, rand: current.rand, ksIntNaf: key });
+  useNafKey(state, application, {
+    record,
+    nafId: earlier?.nafId ?? hex(nafId),
+    btid,
+    rand: current.rand,
+    ksIntNaf: key,
+  });
   return { type: "gba-naf", ksExtNaf: ksExtNaf({ ks: ksExt, rand, impi }, nafId) };
 }

@@ -84,7 +84,7 @@ export interface SpentKey {
   readonly rand: Hex;
 }
 
-/** The parts are replaced and never altered, so that cards can share the ones that they have not changed. */
+/** A card shares with others the parts that it has not changed, so it replaces a part before it alters it. */
 export interface CardState extends Record<Application, GbaState> {
   readonly profile: Profile;
   readonly sqn: SqnState;

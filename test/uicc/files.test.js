@@ -2,6 +2,7 @@ import test from "ava";
 import { atrProtocols } from "#dist/apdu/atr.js";
 import { decodeFcp, decodeTlvs } from "#dist/apdu/index.js";
 import { ADM, CHAIN, SELECT, ascii, lv, newCard } from "#test/support/card.js";
+import { fc, holds } from "#test/support/property.js";
 import { bytes, hex } from "#test/support/vectors.js";
 
 /** Each step is a command, and its response or a pattern for it. */
@@ -283,4 +284,22 @@ test("habits change the card as they say", (t) => {
     [SELECT.usim, "6a82"],
     [`00a4040c10${USIM_AID}`, "9000"],
   ]);
+});
+
+test("property: a file reads as its updates left it, and a card made from the same bytes is not touched", (t) => {
+  const update = fc.tuple(fc.nat(6), fc.array(fc.constantFrom(0, 1, 0xff), { minLength: 1, maxLength: 4 }));
+  const start = "656effffffffffffffff";
+  return holds(
+    t,
+    fc.property(fc.boolean(), fc.array(update), (given, updates) => {
+      const options = given ? { files: { "mf/EF_PL": bytes(start) } } : {};
+      const [card, other, model] = [newCard(options), newCard(options), bytes(start)];
+      for (const each of [card, other]) each.send("00a4000c022f05");
+      for (const [offset, data] of updates) {
+        model.set(data, offset);
+        card.send(`00d600${hex([offset, data.length, ...data])}`);
+      }
+      return card.send("00b000000a") === `${hex(model)}9000` && other.send("00b000000a") === `${start}9000`;
+    }),
+  );
 });
