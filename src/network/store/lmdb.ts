@@ -28,7 +28,7 @@ type Database = RootDatabase<string, Buffer>;
 
 const LONGEST_PLAIN_KEY = 128;
 /** An idle turn of the event loop takes microseconds, and a flush milliseconds. */
-const TURNS_PER_FLUSH = 4;
+const TURNS_PER_FLUSH = 8;
 const SWEEP_STEP = 1024;
 const SPARE_BYTES = 1024 * 1024;
 /** A write copies one page on each level of the tree. */
@@ -45,6 +45,9 @@ function checkRoom(folder: string, writes: number): void {
   const full = blocks > 0 && bavail * bsize < SPARE_BYTES + writes * BYTES_PER_WRITE;
   if (full) throw new Error("its disk is full");
 }
+
+const leavesWhatExpires = (operation: Operation): boolean =>
+  "lifetimeMs" in operation && operation.lifetimeMs !== undefined;
 
 /** State in a folder, shared by the processes of one machine. An entry's LMDB version is its expiry. */
 class LmdbStore extends OperationStore {
@@ -104,7 +107,7 @@ class LmdbStore extends OperationStore {
     checkRoom(this.folder, operations.length);
     return this.database.transactionSync(() => {
       const now = this.clock();
-      this.#sweepDebt += SWEPT_PER_WRITE * operations.filter(({ kind }) => kind !== "take").length;
+      this.#sweepDebt += SWEPT_PER_WRITE * operations.filter(leavesWhatExpires).length;
       if (this.#sweepDebt >= SWEEP_STEP) this.#removeSomeExpired(now);
       return operations.map((operation) => apply(this.#table, operation, now));
     });
