@@ -152,7 +152,7 @@ export async function generate(
   send: (report: Report) => void,
   stop: AbortSignal,
 ): Promise<void> {
-  if (assignment.subscribers.length >= LARGE_FLEET) setFlagsFromString("--heap-growing-percent=15");
+  if (assignment.subscribers.length >= LARGE_FLEET) setFlagsFromString("--heap-growing-percent=25");
   const recorder = new Recorder(send);
   let generator: Generator | undefined;
   let grace: NodeJS.Timeout | undefined;

@@ -9,8 +9,10 @@ import {
   SERVICE_TABLE,
 } from "../../apdu/files.js";
 import { APPLICATIONS, type Application, SERVICES, applicationOf } from "../../apdu/services.js";
+import { fromHex, hex } from "../../core/bytes.js";
 import { RefusedError, codeOf, messageOf } from "../../core/errors.js";
 import { bsfFromImpi, bsfFromImsi, guessMncLength, impiFromImsi } from "../../core/identities.js";
+import { rememberLast } from "../../core/remember.js";
 import type { CardAccess } from "./access.js";
 
 export interface DirectoryEntry {
@@ -58,10 +60,14 @@ export function lenient<Value>(file: FileDeclaration<Value>): FileDeclaration<Va
   return { ...file, codec: { ...file.codec, decode } };
 }
 
+// A load test keeps 100,000 profiles, which share what is the same on every card.
+const sharedAid = { usim: rememberLast(fromHex), isim: rememberLast(fromHex) };
+const sharedName = rememberLast((name: string) => name);
+
 export async function readDirectory(card: CardAccess): Promise<DirectoryEntry[]> {
   const entries = (await card.readRecords("mf", lenient(EF_DIR))).flatMap(({ aid, label }) => {
     const type = applicationOf(aid);
-    return type ? [{ type, aid, label }] : [];
+    return type ? [{ type, aid: sharedAid[type](hex(aid)), label }] : [];
   });
   return entries.length > 0 ? entries : APPLICATIONS.map((type) => ({ type }));
 }
@@ -77,13 +83,13 @@ async function usimIdentities(card: CardAccess): Promise<Identities> {
     imsi,
     mncGuessed: !stated,
     impi: impiFromImsi(imsi, mncLength),
-    bsfAddress: bsfFromImsi(imsi, mncLength),
+    bsfAddress: sharedName(bsfFromImsi(imsi, mncLength)),
   };
 }
 
 async function isimIdentities(card: CardAccess): Promise<Identities> {
   const impi = await card.read("isim", lenient(EF_IMPI));
-  return impi === undefined ? {} : { impi, bsfAddress: bsfFromImpi(impi) };
+  return impi === undefined ? {} : { impi, bsfAddress: sharedName(bsfFromImpi(impi)) };
 }
 
 /** Selects an application and reads it. Undefined when the card does not have it. */
