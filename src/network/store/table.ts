@@ -45,8 +45,8 @@ export interface Table {
 }
 
 /**
- * Each write pays for a look at this many entries, in a sweep that goes round the table. So expired
- * entries stay a fixed share of the live ones, with no index of lifetimes to keep.
+ * Each write that can add to the expired entries pays for a look at this many, in a sweep that goes round the table.
+ * So they stay a fixed share of the live ones, with no index of lifetimes to keep.
  */
 export const SWEPT_PER_WRITE = 3;
 
