@@ -15,7 +15,7 @@ export const EF_DIR = linearFixed({
   id: 0x2f00,
   sfi: 0x1e,
   size: 43,
-  records: 2,
+  records: 8,
   mandatory: true,
   access: PUBLIC,
   secret: false,

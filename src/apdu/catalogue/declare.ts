@@ -50,6 +50,8 @@ interface PresenceDetails {
   readonly service?: number | readonly number[];
   /** It must be present if all of these services are available. */
   readonly allServices?: readonly number[];
+  /** While this service is available, the others do not demand it. */
+  readonly unless?: number;
 }
 
 interface Presence {
@@ -57,6 +59,8 @@ interface Presence {
   readonly usual: boolean;
   /** It must be present if all the services of any one of these groups are available. */
   readonly neededBy: readonly (readonly number[])[];
+  /** The service that lifts `neededBy`. */
+  readonly unless?: number;
 }
 
 export interface Directory extends Described, Presence {
@@ -129,21 +133,17 @@ export interface RecordFileDetails<T> extends FileDetails<T> {
   readonly unused?: NoInfer<T>;
 }
 
-function presence({
-  mandatory = false,
-  usual = false,
-  service = [],
-  allServices,
-}: PresenceDetails): Presence {
+function presence(details: PresenceDetails): Presence {
+  const { mandatory = false, usual = false, service = [], allServices, unless } = details;
   const neededBy = [service].flat().map((number): readonly number[] => [number]);
-  return { mandatory, usual, neededBy: allServices ? [...neededBy, allServices] : neededBy };
+  return { mandatory, usual, unless, neededBy: allServices ? [...neededBy, allServices] : neededBy };
 }
 
 /** Whether a card with these services must have the entry, given that it has the entry's directory. */
 export function isRequired(entry: Entry, services: readonly number[]): boolean {
-  return (
-    entry.mandatory || entry.neededBy.some((group) => group.every((number) => services.includes(number)))
-  );
+  if (entry.mandatory) return true;
+  if (entry.unless !== undefined && services.includes(entry.unless)) return false;
+  return entry.neededBy.some((group) => group.every((number) => services.includes(number)));
 }
 
 export function directory(

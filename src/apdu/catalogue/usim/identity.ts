@@ -83,7 +83,7 @@ export const EF_AD = transparent({
 /** The services of a new card. It holds every file that they need. */
 export const NEW_USIM_SERVICES: readonly number[] = [
   2, 3, 4, 5, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17, 18, 19, 20, 21, 27, 33, 34, 35, 38, 42, 43, 44, 45, 46,
-  47, 48, 49, 51, 68, 71, 73, 74, 76, 85, 122, 123,
+  47, 48, 49, 51, 68, 71, 73, 74, 76, 85, 122, 123, 124,
 ];
 
 /** The numbers of the services that are available. `service-names.ts` has their names. */
