@@ -2,11 +2,24 @@
 import * as cardIdentity from "./card-identity.js";
 import type { CardFile, Directory, Entry } from "./declare.js";
 import * as directories from "./directories.js";
+import * as gsm from "./gsm/index.js";
+import * as isim from "./isim/index.js";
+import * as telecom from "./telecom/index.js";
+import * as usimDirectories from "./usim-directories/index.js";
 import * as usimGba from "./usim/gba.js";
 import * as usimIdentity from "./usim/identity.js";
 
 /** A declaration is in the catalogue when one of these exports it, alone or in a list. */
-const MODULES: readonly object[] = [directories, cardIdentity, usimIdentity, usimGba];
+const MODULES: readonly object[] = [
+  directories,
+  cardIdentity,
+  usimIdentity,
+  usimGba,
+  usimDirectories,
+  isim,
+  telecom,
+  gsm,
+];
 
 function isEntry(value: unknown): value is Entry {
   return typeof value === "object" && value !== null && "structure" in value && "clause" in value;

@@ -1,0 +1,2 @@
+// DF_TELECOM and its directories: TS 31.102 4.5 and 4.6, and TS 51.011 10.5.
+export * from "./directory.js";
