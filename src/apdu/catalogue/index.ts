@@ -4,17 +4,17 @@ import type { CardFile, Directory, Entry } from "./declare.js";
 import * as directories from "./directories.js";
 import * as gsm from "./gsm/index.js";
 import * as isim from "./isim/index.js";
+import * as masterFile from "./master-file.js";
 import * as telecom from "./telecom/index.js";
 import * as usimDirectories from "./usim-directories/index.js";
-import * as usimGba from "./usim/gba.js";
-import * as usimIdentity from "./usim/identity.js";
+import * as usim from "./usim/index.js";
 
 /** A declaration is in the catalogue when one of these exports it, alone or in a list. */
 const MODULES: readonly object[] = [
   directories,
   cardIdentity,
-  usimIdentity,
-  usimGba,
+  masterFile,
+  usim,
   usimDirectories,
   isim,
   telecom,

@@ -111,7 +111,7 @@ export function optional<T>(codec: Codec<T>): Codec<T | null> {
       measure && ((bytes, path) => (bytes.length === 0 || bytes[0] === 0xff ? 0 : measure(bytes, path))),
     read(bytes, path) {
       const value = isBlank(bytes) ? null : codec.read(bytes, path);
-      return value === "" ? null : value;
+      return value === "" && !measure ? null : value;
     },
     write: (value, path, room) => (isAbsent(value) ? new Uint8Array(0) : codec.write(value, path, room)),
   };

@@ -83,7 +83,10 @@ export function phoneNumber(lengthIn: "bytes" | "digits", size?: number): Codec<
 /** TS 31.102 4.4.2.3: the 12 bytes of a number in EF_ADN and its kind. */
 export const diallingNumber = phoneNumber("bytes", 12);
 
-/** TS 24.008 10.5.1.3, as MCC-MNC, such as `001-01`. `D` is the wild digit of EF_OPL. Null when unused. */
+/**
+ * TS 24.008 10.5.1.3, as MCC-MNC, such as `001-01`, or null when unused. `D` is the wild digit of EF_OPL, and `F` a
+ * digit that was erased, as in the `FFF-00` of many new cards.
+ */
 export const plmn: Codec<string | null> = {
   size: 3,
   read(bytes, path) {
@@ -100,4 +103,4 @@ export const plmn: Codec<string | null> = {
   },
 };
 
-const PLMN = /^[\dD]{3}-[\dD]{2,3}$/i;
+const PLMN = /^[\dDF]{3}-[\dDF]{2}[\dD]?$/i;

@@ -1,4 +1,5 @@
 // All the combinators. The files that `bootstrap` reads import only the modules that they need.
+export * from "./addresses.js";
 export * from "./codec.js";
 export * from "./digits.js";
 export * from "./scalars.js";

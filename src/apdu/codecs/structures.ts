@@ -63,12 +63,18 @@ export function struct<F extends Record<string, Codec>>(
       const object = asObject(value, path, names);
       const written: Uint8Array[] = [];
       let left = room;
+      let skipped: string | undefined;
       for (const [i, { name, codec, isLast, sizeBehind }] of parts.entries()) {
         const nothingMore = names.slice(i).every((next) => isAbsent(object[next]));
         if (TRAILING in codec && nothingMore && (left === 0 || left === Infinity)) break;
         const space = isFlexible(codec) ? left - sizeBehind : left;
         let bytes = writeField(codec, object[name], `${path}.${name}`, space);
         if (isFlexible(codec) && !isLast && space < Infinity) bytes = padded(bytes, space, codec.fill);
+        // A reader would take these bytes for the field that was left out.
+        if (skipped && bytes.length > 0 && bytes[0] !== 0xff) {
+          throw badValue(`${path}.${skipped}`, `is missing, and ${name} cannot be written without it`);
+        }
+        if (codec.measure && bytes.length === 0) skipped ??= name;
         written.push(bytes);
         left -= bytes.length;
       }
@@ -156,6 +162,23 @@ export function countedList<T>(item: Codec<T>): Codec<T[]> {
       const { length } = asList(value, path);
       if (length > 0xfe) throw badValue(path, "has more than 254 entries");
       return concat([length], items.write(value, path, room - 1));
+    },
+  };
+}
+
+/** One of two layouts. `then` reads the bytes for which `when` holds, and writes an object that `has` one of these fields. */
+export function choice<A, B>(layouts: {
+  when: (bytes: Uint8Array) => boolean;
+  has: readonly string[];
+  then: Codec<A>;
+  otherwise: Codec<B>;
+}): Codec<A | B> {
+  const { when, has, then, otherwise } = layouts;
+  return {
+    read: (bytes, path) => readField<A | B>(when(bytes) ? then : otherwise, bytes, path),
+    write(value, path, room) {
+      const isFirst = typeof value === "object" && value !== null && has.some((name) => name in value);
+      return writeField(isFirst ? then : otherwise, value, path, room);
     },
   };
 }

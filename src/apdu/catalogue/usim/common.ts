@@ -1,10 +1,9 @@
 // Codecs that several files share, in the USIM and in other directories.
-import { concat } from "../../../core/bytes.js";
+import { equal } from "../../../core/bytes.js";
 import {
-  type Codec,
   alphaText,
-  asObject,
   asText,
+  choice,
   convert,
   dialDigits,
   diallingNumber,
@@ -13,6 +12,8 @@ import {
   flags,
   gsmText,
   hexBytes,
+  isBlank,
+  join,
   lengthPrefixed,
   list,
   optional,
@@ -22,19 +23,21 @@ import {
   struct,
   uint,
 } from "../../codecs/index.js";
+import { malformed } from "../../malformed.js";
 
 /** The number of a record in another file, or nothing. */
 export const recordNumber = optional(uint());
 
+const languageCode = convert(gsmText(2), {
+  read: (code, path) => {
+    if (code.length !== 2) throw malformed(path, "it is not a code of two characters");
+    return code;
+  },
+  write: (value, path) => asText(value, path, /^.{2}$/s, 'a code of two letters, such as "en"'),
+});
+
 /** Codes of ISO 639, first choice first. */
-export const languages = list(
-  optional(
-    convert(gsmText(2), {
-      read: (code) => code,
-      write: (value, path) => asText(value, path, undefined, 'a language code, such as "en"'),
-    }),
-  ),
-);
+export const languages = list(optional(languageCode));
 
 export const plmnList = list(plmn);
 
@@ -63,23 +66,20 @@ export const accessTechnologies = flags(
 
 const plmnEntry = fixedStruct({ plmn, technologies: accessTechnologies });
 const UNUSED_ENTRY = Uint8Array.of(0xff, 0xff, 0xff, 0x00, 0x00);
-const plmnEntries = list(
-  optional(
-    convert(plmnEntry, {
-      read: (entry) => (entry.plmn === undefined && entry.technologies.length === 0 ? null : entry),
-      write: (value) => value,
-    }),
-  ),
-);
+const plmnEntries = list({
+  size: UNUSED_ENTRY.length,
+  read: (bytes, path) => (isBlank(bytes) || equal(bytes, UNUSED_ENTRY) ? null : plmnEntry.read(bytes, path)),
+  write: (value, path, room) => (value === null ? UNUSED_ENTRY : plmnEntry.write(value, path, room)),
+});
 
 /** TS 31.102 4.2.5: networks in order of priority. By annex E, an unused entry is FFFFFF0000. */
 export const plmnsWithTechnology: typeof plmnEntries = {
-  read: (bytes, path) => plmnEntries.read(bytes, path),
+  ...plmnEntries,
   write(value, path, room) {
     const used = plmnEntries.write(value, path, room);
-    const unused =
-      room === Infinity ? 0 : Math.max(0, Math.floor((room - used.length) / UNUSED_ENTRY.length));
-    return concat(used, ...new Array<Uint8Array>(unused).fill(UNUSED_ENTRY));
+    const whole = room === Infinity ? UNUSED_ENTRY.length : room;
+    const unused = Math.max(0, Math.floor((whole - used.length) / UNUSED_ENTRY.length));
+    return join([used, ...new Array<Uint8Array>(unused).fill(UNUSED_ENTRY)]);
   },
 };
 
@@ -99,34 +99,22 @@ export const DIALLING_EXAMPLES = {
 };
 
 const extensionType = enumeration({ free: 0, subaddress: 1, digits: 2 });
-const moreDigits = struct({
-  type: extensionType,
-  digits: sized(11, lengthPrefixed(dialDigits())),
-  nextRecord: recordNumber,
-});
-const otherExtension = struct({
-  type: extensionType,
-  data: optional(paddedHex(11)),
-  nextRecord: recordNumber,
-});
 
 /** TS 31.102 4.4.2.4: more digits of a number, or part of a subaddress. */
-export const extensionRecord: Codec<{
-  type: string | number;
-  digits?: string;
-  data?: string;
-  nextRecord?: number;
-}> = {
-  read: (bytes, path) => (bytes[0] === 2 ? moreDigits : otherExtension).read(bytes, path),
-  write(value, path, room) {
-    const { type } = asObject(value, path, ["type", "digits", "data", "nextRecord", "rest"]);
-    return (type === "digits" || type === 2 ? moreDigits : otherExtension).write(value, path, room);
-  },
-};
+export const extensionRecord = choice({
+  when: ([type, length]) => type === 2 && length <= 10,
+  has: ["digits"],
+  then: struct({
+    type: extensionType,
+    digits: sized(11, lengthPrefixed(dialDigits())),
+    nextRecord: recordNumber,
+  }),
+  otherwise: struct({ type: extensionType, data: optional(paddedHex(11)), nextRecord: recordNumber }),
+});
 
 export const EXTENSION_EXAMPLES = {
-  "02032143f5ffffffffffffff04": { type: "digits", digits: "12345", nextRecord: 4 },
-  "00ffffffffffffffffffffffff": { type: "free" },
+  "02032143f5ffffffffffffff04": { type: "digits" as const, digits: "12345", nextRecord: 4 },
+  "00ffffffffffffffffffffffff": { type: "free" as const },
 };
 
 /** TS 24.008 10.5.4.5, without its identifier. */
