@@ -40,8 +40,10 @@ export const EF_DOMAIN = transparent({
   examples: { "800b696d732e6578616d706c65ff": "ims.example" },
 });
 
-/** A record has at most 255 bytes, of which the tag and the length take three. */
-const LONGEST_RECORD_TEXT = 252;
+/** A record has at most 255 bytes. The tag and the length take three, and `prefix` more may come before the text. */
+export function fitsRecord(text: string, prefix = 0): boolean {
+  return 3 + prefix + utf8(text).length <= 255;
+}
 
 /**
  * A handset takes the first identity as its default, so those of the number come before the temporary identity of
@@ -49,7 +51,7 @@ const LONGEST_RECORD_TEXT = 252;
  */
 function publicIdentities({ impi, msisdn }: Subscription): string[] {
   const ofNumber = msisdn ? [`sip:+${msisdn}@${domainOf(impi)}`, `tel:+${msisdn}`] : [];
-  return [...ofNumber, `sip:${impi}`].filter((uri) => utf8(uri).length <= LONGEST_RECORD_TEXT);
+  return [...ofNumber, `sip:${impi}`].filter((uri) => fitsRecord(uri));
 }
 
 export const EF_IMPU = linearFixed({

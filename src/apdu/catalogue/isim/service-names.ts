@@ -1,5 +1,5 @@
 /** TS 31.103 4.2.7: the services of EF_IST. */
-export const ISIM_SERVICE_NAMES: Readonly<Record<number, string>> = {
+export const IST_SERVICE_NAMES: Readonly<Record<number, string>> = {
   1: "P-CSCF address",
   2: "Generic Bootstrapping Architecture (GBA)",
   3: "HTTP Digest",

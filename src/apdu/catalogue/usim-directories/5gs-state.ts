@@ -40,7 +40,8 @@ const guti = fixedStruct({
 
 /** Annex E: the home network, before any registration. */
 const notRegistered = (subscription: Subscription) => ({
-  tai: { plmn: homePlmn(subscription), tac: 0 },
+  plmn: homePlmn(subscription),
+  tac: 0,
   status: "notUpdated" as const,
 });
 
@@ -57,15 +58,17 @@ export const EF_5GS3GPPLOCI = transparent({
   secret: false,
   codec: struct({
     guti: optional(guti),
-    tai: optional(fixedStruct({ plmn, tac: uint(3) })),
+    plmn,
+    tac: uint(3),
     status: enumeration({ updated: 0, notUpdated: 1, roamingNotAllowed: 2 }),
   }),
   first: notRegistered,
   examples: {
-    ffffffffffffffffffffffffff00f11000000001: { tai: { plmn: "001-01", tac: 0 }, status: "notUpdated" },
+    ffffffffffffffffffffffffff00f11000000001: { plmn: "001-01", tac: 0, status: "notUpdated" },
     "000bf200f110020043c000012300f11000000700": {
       guti: { plmn: "001-01", amfRegion: 2, amf: { pointer: 3, set: 1 }, tmsi: "c0000123" },
-      tai: { plmn: "001-01", tac: 7 },
+      plmn: "001-01",
+      tac: 7,
       status: "updated",
     },
   },
