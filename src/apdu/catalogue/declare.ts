@@ -1,6 +1,6 @@
 // How a file or a directory is declared. The catalogue describes files; a card holds them.
 import { EMPTY } from "../../core/bytes.js";
-import { type Codec, isBlank, isEmpty, padded, readField, writeField } from "../codecs/codec.js";
+import { type Codec, isBlank, padded, readField, writeField } from "../codecs/codec.js";
 import type { Application } from "../services.js";
 
 export const ALWAYS = "always";
@@ -168,8 +168,10 @@ function file<T>(
   firstValues: (first: unknown) => readonly unknown[],
 ): CardFile<T> {
   const { name, title, clause, id, sfi, size, records, linksTo, codec, examples, first } = details;
-  const write = (value: unknown, room: number): Uint8Array =>
-    value === null ? EMPTY : writeField(codec, value, name, room);
+  const write = (value: unknown, room: number): Uint8Array => {
+    if (value !== null) return writeField(codec, value, name, room);
+    return codec.neverBlank ? new Uint8Array(Math.min(codec.size ?? size, room)) : EMPTY;
+  };
   const encode = (value: unknown, room = size): Uint8Array =>
     structure === "ber-tlv" ? write(value, room) : padded(write(value, room), room, codec.fill);
   return {
@@ -191,9 +193,9 @@ function file<T>(
     personal: linksTo?.personal ?? typeof first === "function",
     encode,
     decode(bytes) {
-      if (codec.fill === undefined && isBlank(bytes)) return null;
+      if (bytes.length === 0 || (!codec.neverBlank && isBlank(bytes))) return null;
       const value = readField(codec, bytes, name);
-      return isEmpty(value) && isEmptyContent(codec, value) ? null : value;
+      return saysNothing(codec, value) ? null : value;
     },
     firstContent(subscription) {
       if (linksTo) return linksTo.firstContent(subscription);
@@ -206,11 +208,14 @@ function file<T>(
   };
 }
 
-/** An empty text is blank, as in `80 00`, which cards hold before they are personalised. An empty table is not. */
-function isEmptyContent(codec: Codec, value: unknown): boolean {
-  return (
-    codec.fill === undefined && (value === null || value === "" || isBlank(codec.write(value, "", Infinity)))
-  );
+/**
+ * Whether content that is not all FF is blank all the same, as the empty text `80 00` of a card that is not yet
+ * personalised is. An empty table is a value.
+ */
+function saysNothing(codec: Codec, value: unknown): boolean {
+  if (codec.neverBlank) return false;
+  if (value === null || value === "") return true;
+  return typeof value === "object" && Object.keys(value).length === 0 && isBlank(codec.write(value, "", Infinity));
 }
 
 export function transparent<T>(details: WholeFileDetails<T>): CardFile<T> {

@@ -9,13 +9,18 @@ export interface Codec<T = unknown> {
   readonly size?: number;
   /** For a field that states its own length: how many of these bytes belong to it. */
   readonly measure?: (bytes: Uint8Array, path: string) => number;
-  /** The byte that fills unused room, if it is not FF. Content that is all FF then has a meaning. */
+  /** The byte that fills unused room, if it is not FF. */
   readonly fill?: number;
+  /** Content that is all FF has a meaning, so a file with no value holds zeros. */
+  readonly neverBlank?: boolean;
   /** Reads all of `bytes`, padding included. Null means that the field is unused. */
   read(bytes: Uint8Array, path: string): T;
   /** Checks an untrusted value and writes it. `room` is the space that it has, which may be Infinity. */
   write(value: unknown, path: string, room: number): Uint8Array;
 }
+
+/** A codec whose field states its own length. */
+export type MeasuredCodec<T> = Codec<T> & Required<Pick<Codec, "measure">>;
 
 export type ValueOf<C> = C extends Codec<infer T> ? T : never;
 
@@ -46,17 +51,12 @@ export function isAbsent(value: unknown): value is null | undefined {
   return value === null || value === undefined;
 }
 
-/** Whether a decoded value says nothing: null, or an empty text, list or object. */
-export function isEmpty(value: unknown): boolean {
-  return value === null || value === "" || (typeof value === "object" && Object.keys(value).length === 0);
-}
-
 /** Reads a field from bytes that may be longer or shorter than it is. Only padding may follow it. */
 export function readField<T>(codec: Codec<T>, bytes: Uint8Array, path: string): T {
   const size = codec.size ?? codec.measure?.(bytes, path) ?? bytes.length;
   if (size > bytes.length) throw malformed(path, `it has ${bytes.length} bytes, and needs ${size}`);
   const rest = bytes.subarray(size);
-  if (!rest.every((byte) => byte === 0xff || (byte === 0x00 && codec.measure))) {
+  if (!rest.every((byte) => byte === 0xff || byte === codec.fill || (byte === 0x00 && codec.measure))) {
     throw malformed(path, `it has ${rest.length} bytes too many`);
   }
   return codec.read(bytes.subarray(0, size), path);
@@ -131,7 +131,7 @@ export function withDefault<T>(codec: Codec<T>, usual: T): Codec<T | null> {
 
 /** A codec for a file in which FF bytes are a value, such as a counter at its highest. */
 export function neverBlank<T>(codec: Codec<T>): Codec<T> {
-  return { ...codec, fill: 0x00 };
+  return { ...codec, neverBlank: true };
 }
 
 /** Another view of a codec's values. `write` gets an untrusted value, and checks it. */

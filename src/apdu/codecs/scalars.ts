@@ -82,6 +82,7 @@ export function bitNumbers(size?: number): Codec<number[]> {
   return {
     size,
     fill: 0x00,
+    neverBlank: true,
     read(bytes) {
       const numbers: number[] = [];
       for (let bit = 0; bit < 8 * bytes.length; bit++) {
@@ -107,7 +108,7 @@ export function flags(...names: readonly (string | null)[]): Codec<string[]> {
   const size = Math.ceil(names.length / 8);
   const all = Array.from({ length: 8 * size }, (_, i) => names[i] ?? `bit${i + 1}`);
   return convert(
-    { ...bitNumbers(size), fill: undefined },
+    { ...bitNumbers(size), fill: undefined, neverBlank: false },
     {
       read: (numbers) => numbers.map((number) => all[number - 1]),
       write: (value, path) =>

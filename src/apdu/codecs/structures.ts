@@ -45,6 +45,7 @@ export function struct<F extends Record<string, Codec>>(
     sizeBehind: entries.slice(i + 1).reduce((sum, [, next]) => sum + (next.size ?? 0), 0),
   }));
   return {
+    fill: entries[entries.length - 1][1].fill,
     read(bytes, path) {
       const object: Record<string, unknown> = {};
       let rest = bytes;
@@ -74,7 +75,8 @@ export function struct<F extends Record<string, Codec>>(
         if (skipped && bytes.length > 0 && bytes[0] !== 0xff) {
           throw badValue(`${path}.${skipped}`, `is missing, and ${name} cannot be written without it`);
         }
-        if (codec.measure && bytes.length === 0) skipped ??= name;
+        if (bytes.length > 0) skipped = undefined;
+        else if (codec.measure) skipped ??= name;
         written.push(bytes);
         left -= bytes.length;
       }

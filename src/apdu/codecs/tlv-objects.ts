@@ -3,7 +3,7 @@ import { fromHex, hex, toUint } from "../../core/bytes.js";
 import { SimstrapError } from "../../core/errors.js";
 import { malformed } from "../malformed.js";
 import { encodeTlv, tlvHeader } from "../tlv.js";
-import { type Codec, asList, asObject, asText, badValue, isAbsent, readField, writeField } from "./codec.js";
+import { type Codec, type MeasuredCodec, asList, asObject, asText, badValue, isAbsent, readField, writeField } from "./codec.js";
 import { hexBytes } from "./scalars.js";
 import { type ObjectOf, join } from "./structures.js";
 
@@ -42,7 +42,7 @@ export interface RawTlv {
 const BER_TAG = /^(?!00|ff)(?:[13579bdf]f(?:[89a-f][0-9a-f])?[0-7][0-9a-f]|(?![13579bdf]f)[0-9a-f]{2})$/i;
 
 /** A data object of any tag, with its tag and its value in hex. */
-export const anyTlv: Codec<RawTlv> = {
+export const anyTlv: MeasuredCodec<RawTlv> = {
   measure: (bytes, path) => headerOf(bytes, path).end,
   read(bytes, path) {
     const { tag, start } = headerOf(bytes, path);
