@@ -1,7 +1,22 @@
 // EF_ARR, whose records hold the access rules that FCPs point to, in the expanded format of TS 102 221 9.2.6.
 import { hex } from "../../core/bytes.js";
 import { LIMITS } from "../../core/limits.js";
-import { type Codec, type MeasuredCodec, type RawTlv, anyTlv, asObject, boolean, choice, enumeration, flags, hexBytes, list, struct, tag, tagged } from "../codecs/index.js";
+import {
+  type Codec,
+  type MeasuredCodec,
+  type RawTlv,
+  anyTlv,
+  asObject,
+  boolean,
+  choice,
+  enumeration,
+  flags,
+  hexBytes,
+  list,
+  struct,
+  tag,
+  tagged,
+} from "../codecs/index.js";
 import { malformed } from "../malformed.js";
 import { encodeTlv } from "../tlv.js";
 import { PUBLIC, linearFixed } from "./declare.js";
@@ -10,8 +25,19 @@ import { DF_TELECOM } from "./telecom/directory.js";
 
 /** TS 102 221 table 9.3. The PINs of other applications than the first stay numbers. */
 const keyReference = enumeration({
-  pin: 0x01, pin2: 0x81, universalPin: 0x11,
-  adm1: 0x0a, adm2: 0x0b, adm3: 0x0c, adm4: 0x0d, adm5: 0x0e, adm6: 0x8a, adm7: 0x8b, adm8: 0x8c, adm9: 0x8d, adm10: 0x8e,
+  pin: 0x01,
+  pin2: 0x81,
+  universalPin: 0x11,
+  adm1: 0x0a,
+  adm2: 0x0b,
+  adm3: 0x0c,
+  adm4: 0x0d,
+  adm5: 0x0e,
+  adm6: 0x8a,
+  adm7: 0x8b,
+  adm8: 0x8c,
+  adm9: 0x8d,
+  adm10: 0x8e,
 });
 
 /** A key is named or numbered. A data object of any other kind shows as its tag and value. */
@@ -22,7 +48,8 @@ const TAG = { always: 0x90, never: 0x97, any: 0xa0, all: 0xaf };
 const KEY_TEMPLATE = /^a4068301..950108$/;
 
 function condition(depth: number): Codec<RuleCondition> {
-  const template = (name: "any" | "all"): Codec<RuleCondition[]> => tagged(TAG[name], list(condition(depth + 1)));
+  const template = (name: "any" | "all"): Codec<RuleCondition[]> =>
+    tagged(TAG[name], list(condition(depth + 1)));
   const canNest = depth < LIMITS.tlvNesting;
   return {
     measure: anyTlv.measure,
@@ -85,7 +112,14 @@ const rule = {
 
 /** A card writes the rules that its own files point to. */
 const ARR = {
-  name: "EF_ARR", title: "Access rules", id: 0x6f06, size: 48, records: 10, mandatory: true, access: PUBLIC, secret: false,
+  name: "EF_ARR",
+  title: "Access rules",
+  id: 0x6f06,
+  size: 48,
+  records: 12,
+  mandatory: true,
+  access: PUBLIC,
+  secret: false,
   codec: list(rule),
   examples: {
     "800101900080011aa40683010a9501088401d49700ffff": [
@@ -93,11 +127,21 @@ const ARR = {
       { operations: ["update", "deactivate", "activate"], needs: ["adm1"] },
       { instruction: "d4", needs: ["never"] },
     ],
-    "800102a010a406830101950108a406830111950108": [{ operations: ["update"], needs: [{ any: ["pin", "universalPin"] }] }],
+    "800102a010a406830101950108a406830111950108": [
+      { operations: ["update"], needs: [{ any: ["pin", "universalPin"] }] },
+    ],
   },
 };
 
-export const MF_EF_ARR = linearFixed({ ...ARR, clause: "TS 102 221 13.4", in: MF, id: 0x2f06, sfi: 0x06, mandatory: false, usual: true });
+export const MF_EF_ARR = linearFixed({
+  ...ARR,
+  clause: "TS 102 221 13.4",
+  in: MF,
+  id: 0x2f06,
+  sfi: 0x06,
+  mandatory: false,
+  usual: true,
+});
 
 export const USIM_EF_ARR = linearFixed({ ...ARR, clause: "TS 31.102 4.2.55", in: ADF_USIM, sfi: 0x17 });
 

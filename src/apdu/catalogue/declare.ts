@@ -194,6 +194,7 @@ function file<T>(
     encode,
     decode(bytes) {
       if (bytes.length === 0 || (!codec.neverBlank && isBlank(bytes))) return null;
+      if (codec.isDataObject && bytes.every((byte) => byte === 0x00 || byte === 0xff)) return null;
       const value = readField(codec, bytes, name);
       return saysNothing(codec, value) ? null : value;
     },
@@ -215,7 +216,9 @@ function file<T>(
 function saysNothing(codec: Codec, value: unknown): boolean {
   if (codec.neverBlank) return false;
   if (value === null || value === "") return true;
-  return typeof value === "object" && Object.keys(value).length === 0 && isBlank(codec.write(value, "", Infinity));
+  return (
+    typeof value === "object" && Object.keys(value).length === 0 && isBlank(codec.write(value, "", Infinity))
+  );
 }
 
 export function transparent<T>(details: WholeFileDetails<T>): CardFile<T> {

@@ -1,4 +1,5 @@
 // Every directory and file that the catalogue knows. `bootstrap` must not import this module, which loads them all.
+import * as arr from "./arr.js";
 import * as cardIdentity from "./card-identity.js";
 import type { CardFile, Directory, Entry } from "./declare.js";
 import * as directories from "./directories.js";
@@ -14,6 +15,7 @@ const MODULES: readonly object[] = [
   directories,
   cardIdentity,
   masterFile,
+  arr,
   usim,
   usimDirectories,
   isim,

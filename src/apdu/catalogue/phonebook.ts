@@ -13,6 +13,7 @@ import {
   list,
   neverBlank,
   optional,
+  paddedHex,
   optionalTag,
   struct,
   tagged,
@@ -268,7 +269,7 @@ export function phonebookFiles(parent: Directory) {
       size: 64,
       records: 50,
       usual: false,
-      codec: struct({ uri: taggedText, unused: optional(hexBytes()), ...OWNER }),
+      codec: struct({ uri: taggedText, unused: optional(paddedHex()), ...OWNER }),
       examples: { "800574656c3a31ff0105": { uri: "tel:1", adnSfi: 1, adnRecord: 5 } },
     }),
   };

@@ -1,5 +1,5 @@
 // What all codecs share. A codec turns the bytes of one field into plain JSON, and back.
-import { InputError } from "../../core/errors.js";
+import { InputError, RefusedError } from "../../core/errors.js";
 import { quote } from "../../core/text.js";
 import { malformed } from "../malformed.js";
 
@@ -13,6 +13,8 @@ export interface Codec<T = unknown> {
   readonly fill?: number;
   /** Content that is all FF has a meaning, so a file with no value holds zeros. */
   readonly neverBlank?: boolean;
+  /** It is a data object of BER-TLV, around which zeros are padding too. A file of zeros is then blank. */
+  readonly isDataObject?: boolean;
   /** Reads all of `bytes`, padding included. Null means that the field is unused. */
   read(bytes: Uint8Array, path: string): T;
   /** Checks an untrusted value and writes it. `room` is the space that it has, which may be Infinity. */
@@ -114,6 +116,26 @@ export function optional<T>(codec: Codec<T>): Codec<T | null> {
       return value === "" && !measure ? null : value;
     },
     write: (value, path, room) => (isAbsent(value) ? new Uint8Array(0) : codec.write(value, path, room)),
+  };
+}
+
+/**
+ * A field that states its own length, and that a handset can do without. If it is malformed it counts as absent, and
+ * its bytes show under `rest` or `other`.
+ */
+export function tolerant<T>(codec: Codec<T>): Codec<T> {
+  return {
+    ...codec,
+    measure(bytes, path) {
+      try {
+        const size = codec.measure?.(bytes, path) ?? bytes.length;
+        readField(codec, bytes.subarray(0, size), path);
+        return size;
+      } catch (error) {
+        if (error instanceof RefusedError) return 0;
+        throw error;
+      }
+    },
   };
 }
 

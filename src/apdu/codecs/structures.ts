@@ -72,7 +72,7 @@ export function struct<F extends Record<string, Codec>>(
         let bytes = writeField(codec, object[name], `${path}.${name}`, space);
         if (isFlexible(codec) && !isLast && space < Infinity) bytes = padded(bytes, space, codec.fill);
         // A reader would take these bytes for the field that was left out.
-        if (skipped && bytes.length > 0 && bytes[0] !== 0xff) {
+        if (skipped && codec !== REST && bytes.length > 0 && bytes[0] !== 0xff) {
           throw badValue(`${path}.${skipped}`, `is missing, and ${name} cannot be written without it`);
         }
         if (bytes.length > 0) skipped = undefined;

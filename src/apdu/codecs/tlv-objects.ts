@@ -3,7 +3,18 @@ import { fromHex, hex, toUint } from "../../core/bytes.js";
 import { SimstrapError } from "../../core/errors.js";
 import { malformed } from "../malformed.js";
 import { encodeTlv, tlvHeader } from "../tlv.js";
-import { type Codec, type MeasuredCodec, asList, asObject, asText, badValue, isAbsent, readField, writeField } from "./codec.js";
+import {
+  type Codec,
+  type MeasuredCodec,
+  asList,
+  asObject,
+  asText,
+  badValue,
+  isAbsent,
+  readField,
+  tolerant,
+  writeField,
+} from "./codec.js";
 import { hexBytes } from "./scalars.js";
 import { type ObjectOf, join } from "./structures.js";
 
@@ -24,6 +35,7 @@ const tagText = (tag: number): string => tag.toString(16).padStart(2, "0");
 /** One data object, whose value is all that shows. */
 export function tagged<T>(tag: number, codec: Codec<T>): Codec<T> {
   return {
+    isDataObject: true,
     measure: (bytes, path) => headerOf(bytes, path).end,
     read(bytes, path) {
       const header = headerOf(bytes, path);
@@ -73,6 +85,11 @@ export function optionalTag<T>(tag: number, codec: Codec<T>): TlvField<T | null>
   return { tag, codec: tagged(tag, codec), occurs: "optional" };
 }
 
+/** An optional data object that goes to `other` if it is malformed. */
+export function tolerantTag<T>(tag: number, codec: Codec<T>): TlvField<T | null> {
+  return { tag, codec: tolerant(tagged(tag, codec)), occurs: "optional" };
+}
+
 /** A list of all the data objects with this tag. It is left out if there is none. */
 export function repeatedTag<T>(tag: number, codec: Codec<T>): TlvField<T[] | null> {
   return { tag, codec: tagged(tag, codec), occurs: "repeated" };
@@ -101,7 +118,10 @@ export function tlvObject<F extends Record<string, TlvField>>(fields: F): Codec<
         }
         const { tag, end } = headerOf(rest, path);
         const [name, field] = entries.find(
-          ([name, field]) => field.tag === tag && (field.occurs === "repeated" || !found.has(name)),
+          ([name, field]) =>
+            field.tag === tag &&
+            (field.occurs === "repeated" || !found.has(name)) &&
+            field.codec.measure?.(rest, path) !== 0,
         ) ?? ["other", other];
         const values = found.get(name) ?? [];
         values.push(field.codec.read(rest.subarray(0, end), `${path}.${name}`));

@@ -1,5 +1,5 @@
 // The USIM's files for GBA and local keys. The ISIM's have the same codecs.
-import { optional } from "../../codecs/codec.js";
+import { optional, tolerant } from "../../codecs/codec.js";
 import { hexBytes } from "../../codecs/scalars.js";
 import { lengthPrefixed, struct } from "../../codecs/structures.js";
 import { utf8Text } from "../../codecs/text.js";
@@ -27,7 +27,7 @@ export const EF_GBABP = transparent({
   codec: struct({
     rand: lengthPrefixed(hexBytes()),
     btid: optional(lengthPrefixed(utf8Text())),
-    lifetime: optional(lengthPrefixed(utf8Text())),
+    lifetime: optional(tolerant(lengthPrefixed(utf8Text()))),
   }),
   examples: {
     "1023553cbe9637a89d218ae64dae47bf35ffff": { rand: "23553cbe9637a89d218ae64dae47bf35" },

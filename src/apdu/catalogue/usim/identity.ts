@@ -1,7 +1,16 @@
 // Who the subscriber is, and which services the USIM offers. `bootstrap` reads these files.
 import { concat } from "../../../core/bytes.js";
 import { fromSwappedBcd, toSwappedBcd } from "../../../core/identities.js";
-import { type Codec, asText, optional } from "../../codecs/codec.js";
+import {
+  type Codec,
+  type ValueOf,
+  asInteger,
+  asObject,
+  asText,
+  convert,
+  isAbsent,
+  optional,
+} from "../../codecs/codec.js";
 import { bitNumbers, enumeration, flags, reserved, uint } from "../../codecs/scalars.js";
 import { struct, trailing } from "../../codecs/structures.js";
 import { malformed } from "../../malformed.js";
@@ -50,7 +59,28 @@ export const operationMode = enumeration({
   typeApprovalWithFacilities: 0x81,
 });
 
-/** Some old USIMs have no MNC length. The upper four bits of its byte are reserved. */
+const FIELDS = {
+  mode: operationMode,
+  rfu: reserved("00"),
+  facilities: flags("cipheringIndicator", "operatorCsgOnly", "proSePublicSafety", "extendedDrx", "proSe5g"),
+  mncLength: trailing(optional(uint())),
+};
+const stored = struct(FIELDS);
+
+/** Some old USIMs have no MNC length. The upper four bits of its byte are reserved, and show as `mncRfu` if set. */
+const administrativeData = convert(stored, {
+  read(fields): ValueOf<typeof stored> & { mncRfu?: number } {
+    const byte = fields.mncLength ?? 0;
+    return byte > 0x0f ? { ...fields, mncLength: byte & 0x0f, mncRfu: byte >> 4 } : fields;
+  },
+  write(value, path) {
+    const { mncRfu = 0, ...fields } = asObject(value, path, [...Object.keys(FIELDS), "mncRfu", "rest"]);
+    if (isAbsent(fields.mncLength)) return fields;
+    const length = asInteger(fields.mncLength, `${path}.mncLength`, 0x0f);
+    return { ...fields, mncLength: (asInteger(mncRfu, `${path}.mncRfu`, 0x0f) << 4) | length };
+  },
+});
+
 export const EF_AD = transparent({
   name: "EF_AD",
   title: "Administrative data",
@@ -62,12 +92,7 @@ export const EF_AD = transparent({
   mandatory: true,
   access: PUBLIC,
   secret: false,
-  codec: struct({
-    mode: operationMode,
-    rfu: reserved("00"),
-    facilities: flags("cipheringIndicator", "operatorCsgOnly", "proSePublicSafety", "extendedDrx", "proSe5g"),
-    mncLength: trailing(optional(uint())),
-  }),
+  codec: administrativeData,
   first: ({ mncLength }) => ({ mode: "normal" as const, facilities: [], mncLength }),
   examples: {
     "00000002": { mode: "normal", facilities: [], mncLength: 2 },
@@ -76,6 +101,7 @@ export const EF_AD = transparent({
       facilities: ["cipheringIndicator", "extendedDrx"],
       mncLength: 3,
     },
+    "000000f200": { mode: "normal", facilities: [], mncLength: 2, mncRfu: 15, rest: "00" },
     "000000": { mode: "normal", facilities: [] },
   },
 });
