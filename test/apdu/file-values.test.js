@@ -55,6 +55,11 @@ test("malformed content is told apart from blank content", (t) => {
   }
 });
 
+test("a table or a counter that is all FF has a value", (t) => {
+  t.deepEqual(decode("EF_SST", "ff"), { activated: [1, 2, 3, 4] });
+  t.deepEqual(decode("EF_ICT", "ffffff"), { seconds: 16777215 });
+});
+
 test("what a handset can do without does not make a file of a real card unreadable", (t) => {
   t.is(decode("EF_NAFKCA", "8001610000"), "a");
   t.is(decode("EF_ICCID", "9868001a2f0000000010"), "898600a1f20000000001");
@@ -84,6 +89,8 @@ test("a bare name means the file of the chosen application, and else the USIM's"
   t.is(pathText(resolvePath("EF_IMSI", { app: "isim" })), "MF/ADF_USIM/EF_IMSI");
   t.is(pathText(resolvePath("EF_IMPI")), "MF/ADF_ISIM/EF_IMPI");
   t.is(pathText(resolvePath("EF_ICCID")), "MF/EF_ICCID");
+  t.is(pathText(resolvePath("EF_ADN")), "MF/DF_TELECOM/DF_PHONEBOOK/EF_ADN");
+  t.is(pathText(resolvePath("EF_Kc")), "MF/ADF_USIM/DF_GSM-ACCESS/EF_Kc");
   t.is(pathText(resolvePath("mf/EF_ARR")), "MF/EF_ARR");
 });
 
@@ -98,7 +105,7 @@ test("a path that names nothing, or several files, is refused with the cause", (
   const refusal = (path) => t.throws(() => resolvePath(path), { name: "InputError", code: "unknown-file" });
   t.is(refusal("usim/EF_IMPI").message, 'no file or directory in MF/ADF_USIM is called "EF_IMPI"');
   t.is(refusal("EF_IMSI/6f00").message, "MF/ADF_USIM/EF_IMSI is a file, and has nothing below it");
-  t.regex(refusal("EF_PBR").hint, /MF\/DF_TELECOM\/DF_PHONEBOOK\/EF_PBR, MF\/ADF_USIM\/DF_PHONEBOOK\/EF_PBR/);
+  t.is(refusal("EF_SUME").hint, "Give one of MF/DF_TELECOM/EF_SUME, MF/DF_GSM/EF_SUME.");
 });
 
 test("a file is required by any of its services, or by all of them, as its clause says", (t) => {

@@ -7,14 +7,12 @@ import {
   type RawTlv,
   anyTlv,
   asObject,
-  boolean,
   choice,
   enumeration,
   flags,
   hexBytes,
   list,
   struct,
-  tag,
   tagged,
 } from "../codecs/index.js";
 import { malformed } from "../malformed.js";

@@ -5,6 +5,7 @@ import type { Application } from "../services.js";
 import type { Directory, Entry } from "./declare.js";
 import { ADF, ADF_ISIM, ADF_USIM, MF } from "./directories.js";
 import { ENTRIES, childrenOf } from "./index.js";
+import { isOnNewCard } from "./service-tables.js";
 
 /** One level of a path: an entry of the catalogue, or the identifier of a file or directory that it does not know. */
 export type Step = Entry | number;
@@ -57,11 +58,17 @@ function childOf(parent: Step | undefined, word: string): Entry | undefined {
   return isDirectory ? named(childrenOf(parent), word).at(0) : undefined;
 }
 
-/** A name with no directory before it: in an application, under the MF, or wherever it is the only one. */
+/** Of several entries with one name, those that a new card holds come first, unless they are links. */
+function likeliest(entries: readonly Entry[]): readonly Entry[] {
+  const likely = entries.filter((entry) => isOnNewCard(entry) && !("linksTo" in entry && entry.linksTo));
+  return likely.length > 0 ? likely : entries;
+}
+
+/** A name with no directory before it: in an application, under the MF, or wherever it is likeliest. */
 function search(word: string, application: Directory): Entry | undefined {
   const near = [application, ADF_USIM, ADF_ISIM, MF].map((directory) => childOf(directory, word));
   const nearest = near.find((entry) => entry !== undefined);
-  const found = nearest ? [nearest] : named(ENTRIES, word);
+  const found = nearest ? [nearest] : likeliest(named(ENTRIES, word));
   if (found.length <= 1) return found.at(0);
   throw unknownFile(
     `${quote(word)} is in several directories`,

@@ -93,7 +93,8 @@ export function bitNumbers(size?: number): Codec<number[]> {
     write(value, path, room) {
       const most = Math.min(8 * (size ?? room), HIGHEST_BIT);
       const bits = asList(value, path).map((item, i) => asInteger(item, `${path}[${i}]`, most, 1) - 1);
-      const bytes = new Uint8Array(size ?? (bits.reduce((a, b) => Math.max(a, b), 0) >> 3) + 1);
+      const highest = bits.reduce((a, b) => Math.max(a, b), 0);
+      const bytes = new Uint8Array(size ?? Math.min(room, (highest >> 3) + 1));
       for (const bit of bits) bytes[bit >> 3] |= 1 << (bit & 7);
       return bytes;
     },

@@ -15,6 +15,7 @@ const activatedBit = (service: number): number => 2 * service;
 
 const simServices: Codec<SimServices> = {
   fill: bits.fill,
+  neverBlank: true,
   read(bytes, path) {
     const set = new Set(bits.read(bytes, path));
     const allocated = Array.from({ length: 4 * bytes.length }, (_, i) => i + 1).filter((n) =>
