@@ -1,11 +1,21 @@
 // The ISIM's settings for IMS, and its messages.
 import { domainOf } from "../../../core/identities.js";
-import { enumeration, hexBytes, lengthPrefixed, serverAddress, struct, tagged } from "../../codecs/index.js";
+import { type Codec, type ValueOf, enumeration, hexBytes, isBlank, lengthPrefixed, readField, serverAddress, struct, tagged } from "../../codecs/index.js";
 import { ADM, OPERATOR_WRITES, berTlv, linearFixed, link, transparent } from "../declare.js";
 import { ADF_ISIM } from "../directories.js";
 import { sameAs } from "../same-as.js";
 import * as usim from "../usim/index.js";
 import { fitsRecord } from "./identity.js";
+
+const address = tagged(0x80, serverAddress);
+
+/** sysmocom's cards come with a tag that has only padding behind it. */
+const isBareTag = (bytes: Uint8Array): boolean => bytes[0] === 0x80 && isBlank(bytes.subarray(1));
+
+const addressOrBlank: Codec<ValueOf<typeof address>> = {
+  read: (bytes, path) => (isBareTag(bytes) ? "" : readField(address, bytes, path)),
+  write: (value, path, room) => address.write(value, path, room),
+};
 
 /** The first record is the first choice. */
 export const EF_PCSCF = linearFixed({
@@ -19,7 +29,7 @@ export const EF_PCSCF = linearFixed({
   service: [1, 5],
   access: OPERATOR_WRITES,
   secret: false,
-  codec: tagged(0x80, serverAddress),
+  codec: addressOrBlank,
   first: ({ impi }) => [`pcscf.${domainOf(impi)}`].filter((name) => fitsRecord(name, 1)),
   examples: {
     "800a00702e6578616d706c65ff": "p.example",
@@ -93,8 +103,8 @@ export const ISIM_EF_MUDMIDCONFIGDATA = berTlv({
   service: 21,
 });
 
-export const EF_AC_GBAUAPI = linearFixed({
-  name: "EF_AC_GBAUAPI",
+export const EF_GBAUAPI = linearFixed({
+  name: "EF_GBAUAPI",
   title: "Which applet may use which NAF's keys",
   clause: "TS 31.103 4.2.22",
   in: ADF_ISIM,

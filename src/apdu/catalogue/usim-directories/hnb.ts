@@ -53,7 +53,10 @@ const csgLists = list(
 /** These files allow only the UCS2 forms of an alpha field. */
 const ucs2Text: Codec<string> = {
   ...alphaText(),
-  write: (value, path) => concat([0x80], toUcs2(asText(value, path, /^[^\uffff]*$/))),
+  write(value, path, room) {
+    const shortest = alphaText().write(value, path, room);
+    return shortest[0] >= 0x80 ? shortest : concat([0x80], toUcs2(asText(value, path)));
+  },
 };
 
 const iconUse = enumeration({ replacesText: 1, besideText: 2 });

@@ -51,9 +51,9 @@ export const EF_PSEUDO = transparent({
   size: 66,
   service: 59,
   access: USER_WRITES,
-  codec: lengthPrefixed(utf8Text(), 2),
-  first: "",
-  examples: { "0003326162ff": "2ab" },
+  codec: struct({ pseudonym: lengthPrefixed(utf8Text(), 2) }),
+  first: { pseudonym: "" },
+  examples: { "0003326162ff": { pseudonym: "2ab" } },
 });
 
 export const EF_UPLMNWLAN = transparent({
