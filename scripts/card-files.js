@@ -17,7 +17,12 @@ Every file that simstrap knows, by directory. \`node scripts/card-files.js\` mak
 - The issuer chooses the identifiers of the phonebook's record files, and of files that may occur several times. Those here are ours.
 `;
 
-const STRUCTURES = { transparent: "transparent", "linear-fixed": "linear", cyclic: "cyclic", "ber-tlv": "BER-TLV" };
+const STRUCTURES = {
+  transparent: "transparent",
+  "linear-fixed": "linear",
+  cyclic: "cyclic",
+  "ber-tlv": "BER-TLV",
+};
 
 const code = (text) => `\`${text}\``;
 const digits = (number, count) => number?.toString(16).toUpperCase().padStart(count, "0") ?? "";
@@ -33,7 +38,9 @@ function needed(entry) {
 }
 
 function form({ structure, size, records }) {
-  return structure === "directory" ? ["directory", ""] : [STRUCTURES[structure], records ? `${records} × ${size}` : `${size}`];
+  return structure === "directory"
+    ? ["directory", ""]
+    : [STRUCTURES[structure], records ? `${records} × ${size}` : `${size}`];
 }
 
 function content({ title, secret, linksTo }) {
@@ -57,12 +64,19 @@ function directorySection(directory) {
 }
 
 function servicesSection({ file, names, ofNewCard }) {
-  const rows = Object.entries(names).map(([number, name]) => [number, name, ofNewCard.includes(Number(number)) ? "yes" : ""]);
+  const rows = Object.entries(names).map(([number, name]) => [
+    number,
+    name,
+    ofNewCard.includes(Number(number)) ? "yes" : "",
+  ]);
   return `## Services of ${code(file.name)}\n\n${table(["Number", "Service", "New"], rows)}`;
 }
 
 const directories = ENTRIES.filter((entry) => childrenOf(entry).length > 0);
-const sections = [...directories.map(directorySection), ...Object.values(SERVICE_TABLES).map(servicesSection)];
+const sections = [
+  ...directories.map(directorySection),
+  ...Object.values(SERVICE_TABLES).map(servicesSection),
+];
 const page = `${INTRODUCTION}\n<!-- prettier-ignore-start -->\n\n${sections.join("\n")}\n<!-- prettier-ignore-end -->\n`;
 
 if (!process.argv.includes("--check")) {

@@ -7,14 +7,22 @@ import { SERVICE_TABLES, isOnNewCard, serviceTableOf } from "#dist/apdu/catalogu
 import { fromHex, hex } from "#dist/core/bytes.js";
 import { run } from "#test/support/process.js";
 
-const SUBSCRIPTION = { imsi: "246813579024681", mncLength: 2, iccid: "8900101012345678901", impi: "user@ims.example" };
+const SUBSCRIPTION = {
+  imsi: "246813579024681",
+  mncLength: 2,
+  iccid: "8900101012345678901",
+  impi: "user@ims.example",
+};
 
 const at = (path) => resolvePath(path).at(-1);
 const firstBytes = (path) => at(path).firstContent(SUBSCRIPTION).map(hex);
 
 function firstValues(path, changes) {
   const file = at(path);
-  return file.firstContent({ ...SUBSCRIPTION, ...changes }).map(file.decode).filter((value) => value !== null);
+  return file
+    .firstContent({ ...SUBSCRIPTION, ...changes })
+    .map(file.decode)
+    .filter((value) => value !== null);
 }
 
 test("the ISIM's public identities are those of the number, then the temporary one", (t) => {
@@ -56,7 +64,8 @@ test("first contents are those of TS 31.102 annex E", (t) => {
     "7f10/5f3a/EF_PSC": "00000000",
     "7f10/5f50/EF_IMG": `00${"ff".repeat(9)}`,
   };
-  for (const [path, bytes] of Object.entries(expected)) t.deepEqual([...new Set(firstBytes(path))], [bytes], path);
+  for (const [path, bytes] of Object.entries(expected))
+    t.deepEqual([...new Set(firstBytes(path))], [bytes], path);
 });
 
 test("EF_PBR names the files that a new phonebook has, and each entry has a record in those of type 1", (t) => {
@@ -85,7 +94,8 @@ test("a 2G handset sees the USIM's identity and messages, and the phonebook's en
 });
 
 test("a new card holds the target of each of its links", (t) => {
-  for (const file of FILES.filter((file) => file.linksTo && isOnNewCard(file))) t.true(isOnNewCard(file.linksTo), pathText(file));
+  for (const file of FILES.filter((file) => file.linksTo && isOnNewCard(file)))
+    t.true(isOnNewCard(file.linksTo), pathText(file));
 });
 
 test("a new card holds what its services need, and each service has a name", (t) => {
@@ -96,7 +106,10 @@ test("a new card holds what its services need, and each service has a name", (t)
   }
   for (const { file, names, ofNewCard, available } of Object.values(SERVICE_TABLES)) {
     const offered = available(file.firstContent(SUBSCRIPTION)[0]);
-    t.true(offered.length > 0 && offered.every((service) => ofNewCard.includes(service) && names[service]), file.name);
+    t.true(
+      offered.length > 0 && offered.every((service) => ofNewCard.includes(service) && names[service]),
+      file.name,
+    );
   }
 });
 
@@ -110,20 +123,37 @@ test("EF_SST ignores the second bit of a service that is not allocated, and refu
   const sst = at("7f20/EF_SST");
   t.deepEqual(sst.decode(fromHex("0e")), { activated: [2] });
   t.throws(() => sst.encode({ activated: [9] }, 2), { message: /activated\[0\].* 1 to 8/ });
-  t.throws(() => sst.encode({ activated: [1], allocatedOnly: [1] }), { message: /service 1, which is also activated/ });
+  t.throws(() => sst.encode({ activated: [1], allocatedOnly: [1] }), {
+    message: /service 1, which is also activated/,
+  });
 });
 
 test("the ME needs EF_SUCI_Calc_Info only while the card does not compute the SUCI", (t) => {
   const file = at("usim/DF_5GS/EF_SUCI_Calc_Info");
-  t.deepEqual([[], [124], [124, 125]].map((services) => isRequired(file, services)), [false, true, false]);
+  t.deepEqual(
+    [[], [124], [124, 125]].map((services) => isRequired(file, services)),
+    [false, true, false],
+  );
 });
 
 test("files with keys are secret", (t) => {
   const paths = [
-    "7f20/EF_Kc", "7f20/EF_KcGPRS", "usim/5f3b/EF_Kc", "usim/5f3b/EF_KcGPRS", "usim/5fc0/EF_5GS3GPPNSC", "usim/5fc0/EF_5GSN3GPPNSC",
-    "usim/5fc0/EF_5GAUTHKEYS", "usim/5f40/EF_WRI", "usim/5f90/EF_PROSE_POLICY", "usim/5f90/EF_PROSE_RELAY_DISCOVERY", "isim/EF_XCAPConfigData",
+    "7f20/EF_Kc",
+    "7f20/EF_KcGPRS",
+    "usim/5f3b/EF_Kc",
+    "usim/5f3b/EF_KcGPRS",
+    "usim/5fc0/EF_5GS3GPPNSC",
+    "usim/5fc0/EF_5GSN3GPPNSC",
+    "usim/5fc0/EF_5GAUTHKEYS",
+    "usim/5f40/EF_WRI",
+    "usim/5f90/EF_PROSE_POLICY",
+    "usim/5f90/EF_PROSE_RELAY_DISCOVERY",
+    "isim/EF_XCAPConfigData",
   ];
-  t.deepEqual(paths.filter((path) => !at(path).secret), []);
+  t.deepEqual(
+    paths.filter((path) => !at(path).secret),
+    [],
+  );
 });
 
 test("the docs' table of files is that of the catalogue", async (t) => {

@@ -71,5 +71,9 @@ export const EF_SST = transparent({
   secret: false,
   codec: simServices,
   first: NEW_CARD,
-  examples: { "0d03": { activated: [2, 5], allocatedOnly: [1] }, ff00: { activated: [1, 2, 3, 4] } },
+  examples: {
+    "0d03": { activated: [2, 5], allocatedOnly: [1] },
+    ff00: { activated: [1, 2, 3, 4] },
+    ffff: { activated: [1, 2, 3, 4, 5, 6, 7, 8] },
+  },
 });

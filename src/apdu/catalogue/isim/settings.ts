@@ -1,6 +1,17 @@
 // The ISIM's settings for IMS, and its messages.
 import { domainOf } from "../../../core/identities.js";
-import { type Codec, type ValueOf, enumeration, hexBytes, isBlank, lengthPrefixed, readField, serverAddress, struct, tagged } from "../../codecs/index.js";
+import {
+  type Codec,
+  type ValueOf,
+  enumeration,
+  hexBytes,
+  isBlank,
+  lengthPrefixed,
+  readField,
+  serverAddress,
+  struct,
+  tagged,
+} from "../../codecs/index.js";
 import { ADM, OPERATOR_WRITES, berTlv, linearFixed, link, transparent } from "../declare.js";
 import { ADF_ISIM } from "../directories.js";
 import { sameAs } from "../same-as.js";

@@ -1,7 +1,6 @@
 // DF_TELECOM, which all applications share, and its phonebook.
 import { directory } from "../declare.js";
 import { MF } from "../directories.js";
-import { phonebookFiles } from "../phonebook.js";
 
 export const DF_TELECOM = directory({
   name: "DF_TELECOM",
@@ -20,6 +19,3 @@ export const DF_PHONEBOOK = directory({
   id: 0x5f3a,
   usual: true,
 });
-
-export const PHONEBOOK = phonebookFiles(DF_PHONEBOOK);
-export const PHONEBOOK_FILES = Object.values(PHONEBOOK);

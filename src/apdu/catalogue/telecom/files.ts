@@ -31,7 +31,8 @@ import { simService } from "../gsm/service-table.js";
 import { sameAs } from "../same-as.js";
 import { taggedText } from "../usim/gba.js";
 import * as usim from "../usim/index.js";
-import { DF_TELECOM, PHONEBOOK } from "./directory.js";
+import { DF_TELECOM } from "./directory.js";
+import * as phonebook from "./phonebook.js";
 
 /** `clause` is the last part of a number of TS 51.011 10.5. */
 function shared(
@@ -45,18 +46,18 @@ function shared(
 
 /** A 2G handset finds here the phonebook's entries (TS 31.102 4.5.1 to 4.5.3), and the USIM's numbers and messages. */
 export const TELECOM_LINKS = [
-  shared("1", 0x6f3a, PHONEBOOK.ADN, {
+  shared("1", 0x6f3a, phonebook.EF_ADN, {
     ...simService(2),
     access: { ...USER_WRITES, activate: PIN2, deactivate: PIN2 },
   }),
   shared("2", 0x6f3b, usim.EF_FDN, simService(3)),
   shared("3", 0x6f3c, usim.EF_SMS, simService(4)),
-  shared("4.2", 0x6f4f, PHONEBOOK.CCP1, { ...simService(48), name: "EF_ECCP" }),
+  shared("4.2", 0x6f4f, phonebook.EF_CCP1, { ...simService(48), name: "EF_ECCP" }),
   shared("5", 0x6f40, usim.EF_MSISDN, simService(9)),
   shared("6", 0x6f42, usim.EF_SMSP, simService(12)),
   shared("7", 0x6f43, usim.EF_SMSS, simService(4)),
   shared("9", 0x6f49, usim.EF_SDN, simService(18)),
-  shared("10", 0x6f4a, PHONEBOOK.EXT1, simService(10)),
+  shared("10", 0x6f4a, phonebook.EF_EXT1, simService(10)),
   shared("11", 0x6f4b, usim.EF_EXT2, simService(11)),
   shared("12", 0x6f4c, usim.EF_EXT3, simService(19)),
   shared("13", 0x6f4d, usim.EF_BDN, simService(31)),
@@ -67,7 +68,7 @@ export const TELECOM_LINKS = [
 
 /** TS 31.102 4.5.3 forbids it on a card that has a phonebook. */
 export const EF_CCP = linearFixed({
-  ...sameAs(PHONEBOOK.CCP1),
+  ...sameAs(phonebook.EF_CCP1),
   name: "EF_CCP",
   clause: "TS 51.011 10.5.4.1",
   in: DF_TELECOM,
@@ -78,7 +79,7 @@ export const EF_CCP = linearFixed({
 });
 
 export const EF_LND = cyclic({
-  ...sameAs(PHONEBOOK.ADN),
+  ...sameAs(phonebook.EF_ADN),
   name: "EF_LND",
   title: "Last numbers dialled",
   clause: "TS 51.011 10.5.8",
@@ -99,7 +100,7 @@ export const EF_SUME = transparent({
 export const EMERGENCY_ACCESS = { read: ALWAYS, update: PIN, activate: PIN, deactivate: PIN } as const;
 
 export const EF_ICE_DN = linearFixed({
-  ...sameAs(PHONEBOOK.ADN),
+  ...sameAs(phonebook.EF_ADN),
   name: "EF_ICE_DN",
   title: "Numbers to call in an emergency",
   clause: "TS 31.102 4.5.6",

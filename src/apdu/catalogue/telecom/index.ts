@@ -4,4 +4,5 @@ export * from "./files.js";
 export * from "./graphics.js";
 export * from "./mcs.js";
 export * from "./multimedia.js";
+export * from "./phonebook.js";
 export * from "./v2x.js";

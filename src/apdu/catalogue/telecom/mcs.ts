@@ -31,8 +31,8 @@ export const EF_MST = transparent({
   service: 109,
   access: OPERATOR_WRITES,
   secret: false,
-  codec: neverBlank(struct({ coding: enumeration({ xml: 0 }), services: bitNumbers() })),
-  examples: { "000304": { coding: "xml", services: [1, 2, 11] } },
+  codec: { ...neverBlank(struct({ coding: enumeration({ xml: 0 }), services: bitNumbers() })), fill: 0x00 },
+  examples: { "00030400": { coding: "xml", services: [1, 2, 11] } },
 });
 
 /** Each field is an XML document of TS 24.483. Service n of EF_MST needs the nth. */

@@ -34,8 +34,11 @@ export const EF_VST = transparent({
   sfi: 0x01,
   size: 2,
   service: 119,
-  codec: neverBlank(struct({ coding: enumeration({ xml: 0, ts24588: 1 }), services: bitNumbers() })),
-  examples: { "0106": { coding: "ts24588", services: [2, 3] } },
+  codec: {
+    ...neverBlank(struct({ coding: enumeration({ xml: 0, ts24588: 1 }), services: bitNumbers() })),
+    fill: 0x00,
+  },
+  examples: { "010600": { coding: "ts24588", services: [2, 3] } },
 });
 
 export const EF_V2X_CONFIG = berTlv({

@@ -39,10 +39,10 @@ const guti = fixedStruct({
 });
 
 /** Annex E: the home network, before any registration. */
-const notRegistered = (subscription: Subscription) => ({
+const notRegistered = (subscription: Subscription): { plmn: string; tac: number; status: "notUpdated" } => ({
   plmn: homePlmn(subscription),
   tac: 0,
-  status: "notUpdated" as const,
+  status: "notUpdated",
 });
 
 export const EF_5GS3GPPLOCI = transparent({

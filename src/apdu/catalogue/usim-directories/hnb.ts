@@ -19,6 +19,7 @@ import {
   uint,
   utf8Text,
 } from "../../codecs/index.js";
+import { malformed } from "../../malformed.js";
 import { OPERATOR_WRITES, USER_WRITES, directory, linearFixed } from "../declare.js";
 import { ADF_USIM } from "../directories.js";
 import { sameAs } from "../same-as.js";
@@ -50,12 +51,21 @@ const csgLists = list(
   ),
 );
 
-/** These files allow only the UCS2 forms of an alpha field. */
+const alpha = alphaText();
+
+/** These files allow only the UCS2 forms of an alpha field. Text that the GSM alphabet has may use form 81. */
 const ucs2Text: Codec<string> = {
-  ...alphaText(),
+  read(bytes, path) {
+    if (bytes[0] < 0x80) throw malformed(path, "its text is not in a form of UCS2");
+    return alpha.read(bytes, path);
+  },
   write(value, path, room) {
-    const shortest = alphaText().write(value, path, room);
-    return shortest[0] >= 0x80 ? shortest : concat([0x80], toUcs2(asText(value, path)));
+    const codes = alpha.write(value, path, room);
+    if (codes.length === 0 || codes[0] >= 0x80) return codes;
+    const wide = concat([0x80], toUcs2(asText(value, path)));
+    return wide.length <= 3 + codes.length || codes.length > 0xff
+      ? wide
+      : concat([0x81, codes.length, 0x00], codes);
   },
 };
 
@@ -99,7 +109,7 @@ export const EF_CSGT = linearFixed({
     iconByRecord: optionalTag(0x81, struct({ use: iconUse, imageRecord: uint() })),
   }),
   examples: {
-    "890780004c0061006281020203ff": { text: "Lab", iconByRecord: { use: "besideText", imageRecord: 3 } },
+    "89068103004c616281020203ff": { text: "Lab", iconByRecord: { use: "besideText", imageRecord: 3 } },
   },
 });
 
@@ -116,7 +126,7 @@ export const EF_HNBN = linearFixed({
   access: USER_WRITES,
   secret: false,
   codec: tagged(0x80, ucs2Text),
-  examples: { "800780004c00610062ff": "Lab" },
+  examples: { "80068103004c6162ff": "Lab", "8003800416ff": "Ж" },
 });
 
 const OPERATORS = { in: DF_HNB, records: 2, service: 90, access: OPERATOR_WRITES };

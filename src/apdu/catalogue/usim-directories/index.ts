@@ -9,6 +9,7 @@ export * from "./gsm-access.js";
 export * from "./hnb.js";
 export * from "./mexe.js";
 export * from "./phonebook.js";
+export * from "./prose-keys.js";
 export * from "./prose.js";
 export * from "./snpn.js";
 export * from "./solsa.js";

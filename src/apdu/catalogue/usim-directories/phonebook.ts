@@ -1,7 +1,7 @@
 // The USIM's own phonebook. A new card has only the global one, under DF_TELECOM.
-import { directory } from "../declare.js";
+import { type CardFile, directory } from "../declare.js";
 import { ADF_USIM } from "../directories.js";
-import { phonebookFiles } from "../phonebook.js";
+import * as globalPhonebook from "../telecom/phonebook.js";
 
 export const USIM_DF_PHONEBOOK = directory({
   name: "DF_PHONEBOOK",
@@ -12,4 +12,8 @@ export const USIM_DF_PHONEBOOK = directory({
   service: 1,
 });
 
-export const LOCAL_PHONEBOOK_FILES = Object.values(phonebookFiles(USIM_DF_PHONEBOOK));
+/** It has the same files as the global one, and shares no content with it. */
+export const LOCAL_PHONEBOOK_FILES: readonly CardFile[] = Object.values(globalPhonebook).map((file) => ({
+  ...file,
+  parent: USIM_DF_PHONEBOOK,
+}));

@@ -1,7 +1,6 @@
 // DF_ProSe, TS 31.102 4.4.8: proximity services over LTE. EF_PST, not EF_UST, says which of its files must be present.
 import {
   bitNumbers,
-  enumeration,
   flags,
   hexBytes,
   list,
@@ -117,42 +116,6 @@ export const EF_PROSE_RADIO_ANN = transparent({
   sfi: 0x06,
 });
 
-const ipVersion = enumeration({ ipv4: 1, ipv6: 2, ipv4v6: 3 });
-const KEY = "5a".repeat(32);
-
-export const EF_PROSE_POLICY = linearFixed({
-  ...PROSE,
-  name: "EF_PROSE_POLICY",
-  title: "Groups and their keys",
-  clause: "TS 31.102 4.4.8.8",
-  id: 0x4f07,
-  sfi: 0x07,
-  size: 100,
-  records: 3,
-  secret: true,
-  codec: tagged(
-    0xa0,
-    tlvObject({
-      groupId: tag(0x80, hexBytes(3)),
-      ueId: tag(0x81, hexBytes(3)),
-      multicastAddress: tag(0x82, hexBytes()),
-      addressType: tag(0x83, ipVersion),
-      sourceAddress: optionalTag(0x84, hexBytes(4)),
-      security: tag(0x85, struct({ pgk: hexBytes(32), pgkId: uint(), algorithm: uint() })),
-      applicationGroupId: optionalTag(0x86, hexBytes()),
-    }),
-  ),
-  examples: {
-    [`a037800300000181030000028204e00000018301018522${KEY}0102`]: {
-      groupId: "000001",
-      ueId: "000002",
-      multicastAddress: "e0000001",
-      addressType: "ipv4",
-      security: { pgk: KEY, pgkId: 1, algorithm: 2 },
-    },
-  },
-});
-
 export const EF_PROSE_PLMN = linearFixed({
   ...PROSE,
   name: "EF_PROSE_PLMN",
@@ -253,61 +216,4 @@ export const EF_PROSE_RELAY = linearFixed({
     tlvObject({ plmn: tag(0x80, plmn), allowed: tag(0x81, flags("actAsRelay", "useRelay")) }),
   ),
   examples: { a008800300f110810102: { plmn: "001-01", allowed: ["useRelay"] } },
-});
-
-const discoverySecurity = struct({
-  psdk: hexBytes(32),
-  psdkId: uint(),
-  keys: flags("dusk", "duck", "duik"),
-  encryptionMask: hexBytes(23),
-});
-const MASK = "0f".repeat(23);
-
-export const EF_PROSE_RELAY_DISCOVERY = transparent({
-  ...PROSE,
-  name: "EF_PROSE_RELAY_DISCOVERY",
-  title: "Discovery of relays",
-  clause: "TS 31.102 4.4.8.14",
-  id: 0x4f14,
-  sfi: 0x14,
-  size: 200,
-  secret: true,
-  codec: struct({
-    userInfoId: hexBytes(6),
-    roles: tlvObject({
-      asRemoteUe: repeatedTag(
-        0xa0,
-        tlvObject({
-          serviceCode: tag(0x80, hexBytes(3)),
-          relayUserInfoId: optionalTag(0x81, hexBytes(6)),
-          ipVersions: tag(0x82, ipVersion),
-          security: tag(0x83, discoverySecurity),
-        }),
-      ),
-      asRelay: repeatedTag(
-        0xa1,
-        tlvObject({
-          serviceCode: tag(0x80, hexBytes(3)),
-          pdnType: optionalTag(0x81, ipVersion),
-          apn: optionalTag(0x82, hexBytes()),
-          relayUeId: tag(0x83, hexBytes(3)),
-          security: tag(0x84, discoverySecurity),
-        }),
-      ),
-    }),
-  }),
-  examples: {
-    [`010203040506a04380030000018201038339${KEY}0102${MASK}`]: {
-      userInfoId: "010203040506",
-      roles: {
-        asRemoteUe: [
-          {
-            serviceCode: "000001",
-            ipVersions: "ipv4v6",
-            security: { psdk: KEY, psdkId: 1, keys: ["duck"], encryptionMask: MASK },
-          },
-        ],
-      },
-    },
-  },
 });
