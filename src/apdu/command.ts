@@ -13,27 +13,7 @@ export interface Command {
   readonly le?: number;
 }
 
-/** TS 102 221 10.1.2 */
-export const INS = {
-  verifyPin: 0x20,
-  changePin: 0x24,
-  disablePin: 0x26,
-  enablePin: 0x28,
-  unblockPin: 0x2c,
-  manageChannel: 0x70,
-  manageSecureChannel: 0x73,
-  transactData: 0x75,
-  authenticate: 0x88,
-  authenticateOdd: 0x89,
-  searchRecord: 0xa2,
-  select: 0xa4,
-  readBinary: 0xb0,
-  readRecord: 0xb2,
-  getResponse: 0xc0,
-  updateBinary: 0xd6,
-  updateRecord: 0xdc,
-  status: 0xf2,
-} as const;
+export { INS } from "./instructions.js";
 
 /** The Le that asks for all there is, in a short APDU. */
 export const LE_ALL = 256;

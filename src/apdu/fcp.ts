@@ -5,6 +5,8 @@ import { decodeTlvs, encodeTlv, findTlv, needTlv } from "./tlv.js";
 export interface PinStatus {
   readonly reference: number;
   readonly enabled: boolean;
+  /** 9.5.2: 08 says that the PIN is used here, and 00 that it is not. With none, an enabled PIN is used. */
+  readonly usageQualifier?: number;
 }
 
 export interface Fcp {
@@ -32,21 +34,45 @@ const SHAREABLE = 0x40;
 const DATA_CODING = 0x21;
 
 function encodePins(pins: readonly PinStatus[]): Uint8Array {
-  const bitmap = pins.reduce((bits, { enabled }, i) => (enabled ? bits | (0x80 >> i) : bits), 0);
-  return concat(encodeTlv(0x90, [bitmap]), ...pins.map(({ reference }) => encodeTlv(0x83, [reference])));
+  const bitmap = new Uint8Array(Math.max(1, Math.ceil(pins.length / 8)));
+  const references: number[] = [];
+  for (const [i, { reference, enabled, usageQualifier }] of pins.entries()) {
+    if (enabled) bitmap[i >> 3] |= 0x80 >> (i & 7);
+    if (usageQualifier !== undefined) references.push(0x95, 1, usageQualifier);
+    references.push(0x83, 1, reference);
+  }
+  return concat(encodeTlv(0x90, bitmap), references);
 }
 
 function decodePins(template: Uint8Array): PinStatus[] {
   const list = decodeTlvs(template);
   const bitmap = findTlv(list, 0x90) ?? [];
-  return list
-    .filter(({ tag, value }) => tag === 0x83 && value.length === 1)
-    .map(({ value }, i) => ({ reference: value[0], enabled: (bitmap[i >> 3] & (0x80 >> (i & 7))) !== 0 }));
+  const pins: PinStatus[] = [];
+  let position = 0;
+  for (const [i, { tag, value }] of list.entries()) {
+    if (tag !== 0x83) continue;
+    // Every key reference has its bit, even one that cannot be read.
+    const enabled = (bitmap[position >> 3] & (0x80 >> (position & 7))) !== 0;
+    position++;
+    if (value.length !== 1) continue;
+    const usageQualifier = list[i - 1]?.tag === 0x95 ? list[i - 1].value.at(0) : undefined;
+    pins.push({ reference: value[0], enabled, ...(usageQualifier !== undefined && { usageQualifier }) });
+  }
+  return pins;
 }
 
-export function encodeFcp(fcp: Fcp): Uint8Array {
+/** What a card states beyond the fields that a terminal reads. */
+interface CardFcp extends Fcp {
+  /** In place of `rules`: the whole object with tag 8B, 8C or AB. */
+  readonly security?: Uint8Array;
+  /** False for a file that only one logical channel may select at a time. */
+  readonly shareable?: boolean;
+}
+
+export function encodeFcp(fcp: CardFcp): Uint8Array {
   const { structure, id, aid, proprietary, lifeCycle, rules, pins, size, recordLength, sfi } = fcp;
-  const descriptor = SHAREABLE | (structure === "unknown" ? 0 : DESCRIPTORS[structure]);
+  const descriptor =
+    (fcp.shareable === false ? 0 : SHAREABLE) | (structure === "unknown" ? 0 : DESCRIPTORS[structure]);
   const records = recordLength ? [recordLength >> 8, recordLength & 0xff, fcp.recordCount ?? 0] : [];
   const objects = [
     encodeTlv(0x82, [descriptor, DATA_CODING], records),
@@ -54,7 +80,7 @@ export function encodeFcp(fcp: Fcp): Uint8Array {
     aid && encodeTlv(0x84, aid),
     proprietary && encodeTlv(0xa5, proprietary),
     lifeCycle !== undefined && encodeTlv(0x8a, [lifeCycle]),
-    rules && encodeTlv(0x8b, fromUint(rules.fileId, 2), [rules.record]),
+    fcp.security ?? (rules && encodeTlv(0x8b, fromUint(rules.fileId, 2), [rules.record])),
     pins && encodeTlv(0xc6, encodePins(pins)),
     size !== undefined && encodeTlv(0x80, fromUint(size, 2)),
     structure !== "df" && encodeTlv(0x88, sfi ? [sfi << 3] : []),

@@ -5,7 +5,7 @@ import { choiceValue, integerValue } from "./arguments.js";
 
 export interface CardFlags extends Pick<
   CardOptions,
-  "pin" | "puk" | "adm" | "nafSlots" | "localKeySlots" | "keyCenter" | "protocol"
+  "pin" | "puk" | "pin2" | "puk2" | "adm" | "nafSlots" | "localKeySlots" | "keyCenter" | "protocol"
 > {
   readonly isim: boolean;
   readonly gsmContext: boolean;
@@ -22,6 +22,8 @@ export function addCardFlags(command: Command): Command {
     .option("--no-isim", "make a card with only a USIM")
     .option("--pin <digits>", "enable the PIN, with this value (or SIMSTRAP_PIN)")
     .option("--puk <digits>", "the code that unblocks the PIN (default: 12345678)")
+    .option("--pin2 <digits>", "the second PIN, for fixed dialling and call costs (default: 5678)")
+    .option("--puk2 <digits>", "the code that unblocks PIN2 (default: 87654321)")
     .option("--adm <code>", "the administrator's code, as digits or 16 hex digits (default: 88888888)")
     .option(
       "--naf-slots <n>",
@@ -50,12 +52,14 @@ export function addCardFlags(command: Command): Command {
 
 /** The options of `createCardFile`. */
 export function cardOptionsOf(flags: CardFlags): CardOptions & { overwrite: boolean } {
-  const { isim, puk, adm, nafSlots, localKeySlots, keyCenter, protocol, gsmContext } = flags;
+  const { isim, puk, pin2, puk2, adm, nafSlots, localKeySlots, keyCenter, protocol, gsmContext } = flags;
   const pin = flags.pin ?? (process.env.SIMSTRAP_PIN || undefined);
   return {
     isim,
     pin,
     puk,
+    pin2,
+    puk2,
     adm,
     nafSlots,
     localKeySlots,

@@ -8,3 +8,9 @@ export interface CardLink {
   reset(): Promise<void>;
   close(): Promise<void>;
 }
+
+/** A link to a software card, which can say why it answered 6F00. */
+export interface BugReporter {
+  /** The bug behind the latest 6F00, once. */
+  takeBug(): string | undefined;
+}

@@ -9,7 +9,7 @@ import { type FileLock, lockFile } from "../core/file-lock.js";
 import { LIMITS } from "../core/limits.js";
 import { quote } from "../core/text.js";
 import { readUserText } from "../core/user-text.js";
-import { impiOf } from "../uicc/default-files.js";
+import { impiOf } from "../uicc/state.js";
 import type { CardOptions, CardSubscriber } from "../uicc/options.js";
 import { Uicc } from "../uicc/uicc.js";
 import { SoftwareCardLink } from "./software-card.js";

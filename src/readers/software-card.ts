@@ -1,14 +1,14 @@
 // A CardLink to a card in this process, and the view inside it that no APDU gives.
 import type { Application } from "../apdu/services.js";
 import { fromHex } from "../core/bytes.js";
-import type { CardLink } from "../core/card-link.js";
+import type { BugReporter, CardLink } from "../core/card-link.js";
 import { SUBSCRIBER_DEFAULTS, type Subscriber } from "../core/subscriber.js";
-import { impiOf } from "../uicc/default-files.js";
+import { impiOf } from "../uicc/state.js";
 import { findNafKey } from "../uicc/gba.js";
 import type { Uicc } from "../uicc/uicc.js";
 
 /** A class, because a load test holds one for each of its cards. */
-export class SoftwareCardLink implements CardLink {
+export class SoftwareCardLink implements CardLink, BugReporter {
   constructor(public uicc: Uicc) {}
 
   get atr(): Uint8Array {
@@ -17,6 +17,10 @@ export class SoftwareCardLink implements CardLink {
 
   transmit(command: Uint8Array): Promise<Uint8Array> {
     return Promise.resolve(this.uicc.process(command));
+  }
+
+  takeBug(): string | undefined {
+    return this.uicc.takeBug();
   }
 
   reset(): Promise<void> {

@@ -1,12 +1,13 @@
 // The `files` of a pySim dump, sorted into those that every software card has and those that it only stores.
+import { ACCESS_MODE, decodeExpandedRules } from "../apdu/access-rules.js";
+import type { Place } from "../apdu/catalogue/by-application.js";
 import { decodeFcp } from "../apdu/fcp.js";
-import type { Access } from "../apdu/file-codecs.js";
-import { EF_ARR, type FileDeclaration, type Place } from "../apdu/files.js";
+import { KEY_REFERENCE } from "../apdu/pin.js";
 import { fromHex } from "../core/bytes.js";
 import { InputError } from "../core/errors.js";
-import { ruleRecordOf } from "../uicc/default-files.js";
-import { declareExtraFile } from "../uicc/extra-files.js";
-import { FILES_BY_NAME, fileName, givenContent } from "../uicc/file-system.js";
+import { givenContent } from "../uicc/document/read-files.js";
+import { basicFile, extraFileProblem, ruleRecordOf } from "../uicc/extra-files.js";
+import type { FileNode } from "../uicc/files/tree.js";
 import type { ExtraFile } from "../uicc/options.js";
 import { membersOf } from "./json.js";
 import type { ProblemList } from "./problems.js";
@@ -30,10 +31,21 @@ function bodyOf(given: unknown): Body {
   return Array.isArray(given) ? given.map(bytes) : bytes(given);
 }
 
-function fitting(file: FileDeclaration, body: Body): Body {
-  const fault = givenContent(file, body);
+function fitting(file: FileNode, body: Body): Body {
+  const fault = givenContent(file.structure, body);
   if (typeof fault === "string") throw new InputError("bad-fsdump", `it ${fault}`);
   return body;
+}
+
+/** A record of EF_ARR. A condition that an extra file cannot have reads as `never`. */
+function accessOf(record: Uint8Array): ExtraFile["access"] {
+  const rules = decodeExpandedRules(record);
+  const [read, update] = [ACCESS_MODE.read, ACCESS_MODE.update].map((mode) => {
+    const condition = rules.find(({ modes }) => modes & mode)?.condition;
+    if (condition === "always") return condition;
+    return (["pin", "adm"] as const).find((name) => KEY_REFERENCE[name] === condition) ?? "never";
+  });
+  return rules.length > 0 ? { read, update } : undefined;
 }
 
 /** Undefined for a file that the card cannot hold, or that the real card kept from its user. */
@@ -45,8 +57,11 @@ function extraFile(
   if (typeof entry.fcp_raw !== "string") return undefined;
   const { id, sfi, structure, rules: pointer } = decodeFcp(fromHex(entry.fcp_raw, "its FCP"));
   if (id === undefined || !["transparent", "linear-fixed", "cyclic"].includes(structure)) return undefined;
-  const rule = pointer && pointer.fileId === EF_ARR.id[place] ? rules?.[pointer.record - 1] : undefined;
-  const access: Access | undefined = rule instanceof Uint8Array ? EF_ARR.codec.decode(rule) : undefined;
+  const rule =
+    pointer && pointer.fileId === basicFile(`${place}/EF_ARR`)?.definition.id
+      ? rules?.[pointer.record - 1]
+      : undefined;
+  const access = rule instanceof Uint8Array ? accessOf(rule) : undefined;
   if (access?.read === "adm" || access?.read === "never") return undefined;
   return {
     place,
@@ -67,7 +82,7 @@ export function readDumpedFiles(entries: unknown, problems: ProblemList): Dumped
     const [, directory, word] = /^(MF.*)\/EF\.([^/]+)$/.exec(path.trim().toUpperCase()) ?? [];
     const place: Place | undefined = PLACES[directory];
     const name = `${place}/EF_${word}`;
-    const file = FILES_BY_NAME.get(name);
+    const file = basicFile(name);
     if (entry.body === undefined || entry.body === null) {
       // 6A82 says that the real card has no such file either.
       if (file && membersOf(entry.error).sw_actual !== "6a82") unread.push(name);
@@ -78,17 +93,16 @@ export function readDumpedFiles(entries: unknown, problems: ProblemList): Dumped
       if (place && !word.includes("AUTH_KEY")) others.push([path, place, entry]);
     }
   }
-  const declared: FileDeclaration[] = [];
   for (const [path, place, entry] of others) {
-    const extra = problems.attempt(path, () =>
-      extraFile(place, entry, dumped.files[fileName(place, EF_ARR)]),
-    );
+    const extra = problems.attempt(path, () => extraFile(place, entry, dumped.files[`${place}/EF_ARR`]));
     if (!extra) continue;
     // A card may use an SFI that ours has given to another file.
     for (const candidate of [extra, { ...extra, sfi: undefined }]) {
-      const file = declareExtraFile(declared, candidate);
-      if (typeof file === "string" || typeof givenContent(file, extra.content) === "string") continue;
-      declared.push(file);
+      const content = givenContent(
+        extra.content instanceof Uint8Array ? "transparent" : "linear-fixed",
+        extra.content,
+      );
+      if (extraFileProblem(dumped.extraFiles, candidate) || typeof content === "string") continue;
       dumped.extraFiles.push(candidate);
       break;
     }
@@ -98,9 +112,9 @@ export function readDumpedFiles(entries: unknown, problems: ProblemList): Dumped
       `pySim could not read these files, so they are as on a new card: ${unread.join(", ")}`,
     );
   }
-  if (foreign > declared.length) {
+  if (foreign > dumped.extraFiles.length) {
     dumped.warnings.push(
-      `files left out, such as those outside the MF, the USIM and the ISIM: ${foreign - declared.length}`,
+      `files left out, such as those outside the MF, the USIM and the ISIM: ${foreign - dumped.extraFiles.length}`,
     );
   }
   return dumped;

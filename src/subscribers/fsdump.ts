@@ -1,14 +1,9 @@
 // What pySim-shell's `fsdump` prints: the files of a real card, without its keys.
-import {
-  EF_AD,
-  EF_DIR,
-  EF_ICCID,
-  EF_IMPI,
-  EF_IMSI,
-  type FileDeclaration,
-  type Place,
-  SERVICE_TABLE,
-} from "../apdu/files.js";
+import { type Place, SERVICE_TABLE, statedMncLength } from "../apdu/catalogue/by-application.js";
+import { EF_DIR, EF_ICCID } from "../apdu/catalogue/card-identity.js";
+import type { CardFile } from "../apdu/catalogue/declare.js";
+import { EF_IMPI } from "../apdu/catalogue/isim/identity.js";
+import { EF_AD, EF_IMSI } from "../apdu/catalogue/usim/identity.js";
 import { AID_PREFIX, APPLICATIONS, SERVICES } from "../apdu/services.js";
 import { hex } from "../core/bytes.js";
 import { InputError } from "../core/errors.js";
@@ -16,7 +11,6 @@ import { checkIccid, checkImpi } from "../core/identities.js";
 import { LIMITS, overLimit, sizeText } from "../core/limits.js";
 import type { Subscriber } from "../core/subscriber.js";
 import { withoutPasteMarks } from "../core/user-text.js";
-import { fileName } from "../uicc/file-system.js";
 import { type DumpedFiles, readDumpedFiles } from "./fsdump-files.js";
 import { membersOf, tryJson } from "./json.js";
 import { ProblemList } from "./problems.js";
@@ -29,16 +23,12 @@ export interface Fsdump
 function describe(document: unknown, problems: ProblemList): Fsdump {
   const { files: entries, aids, iccid } = membersOf(document);
   const dumped = readDumpedFiles(entries, problems);
-  const valuesOf = <Value>(
-    place: Place,
-    file: FileDeclaration<Value>,
-    check = (value: Value) => value,
-  ): Value[] => {
-    const name = fileName(place, file);
+  const valuesOf = <Value>(place: Place, file: CardFile<Value>, check = (value: Value) => value): Value[] => {
+    const name = `${place}/${file.name}`;
     return [dumped.files[name] ?? []].flat().flatMap((record) => {
       const value = problems.attempt(name, () => {
-        const decoded = file.codec.decode(record);
-        return decoded && check(decoded);
+        const decoded = file.decode(record);
+        return decoded === null ? undefined : check(decoded);
       });
       return value === undefined ? [] : [value];
     });
@@ -46,7 +36,7 @@ function describe(document: unknown, problems: ProblemList): Fsdump {
   const offersGba = APPLICATIONS.flatMap((name) =>
     valuesOf(name, SERVICE_TABLE[name]).map((services) => services.includes(SERVICES[name].gba)),
   );
-  const allAids = [...valuesOf("mf", EF_DIR).map(({ aid }) => hex(aid)), ...Object.keys(membersOf(aids))];
+  const allAids = [...valuesOf("mf", EF_DIR).map(({ aid }) => aid), ...Object.keys(membersOf(aids))];
   return {
     ...dumped,
     imsi: valuesOf("usim", EF_IMSI).at(0),
@@ -54,7 +44,7 @@ function describe(document: unknown, problems: ProblemList): Fsdump {
       valuesOf("mf", EF_ICCID, checkIccid).at(0) ??
       (typeof iccid === "string" ? problems.attempt("iccid", () => checkIccid(iccid.trim())) : undefined),
     impi: valuesOf("isim", EF_IMPI, checkImpi).at(0),
-    mncLength: valuesOf("usim", EF_AD).at(0)?.mncLength,
+    mncLength: statedMncLength(valuesOf("usim", EF_AD).at(0)),
     gba: offersGba.length === 0 ? undefined : offersGba.includes(true) ? "u" : "me",
     isim:
       allAids.some((aid) => aid.toLowerCase().startsWith(hex(AID_PREFIX.isim))) ||

@@ -6,7 +6,7 @@ import type { Credentials } from "../core/subscriber.js";
 import { AUTN_MAC_OFFSET, gsmKc, gsmSres, makeAuts, openAutn } from "../crypto/aka.js";
 import type { AkaAlgorithm, AkaOutputs } from "../crypto/algorithm.js";
 import { algorithmFor } from "../crypto/credentials.js";
-import { offers } from "./file-system.js";
+import { offers } from "./files/known-files.js";
 import { acceptSqn } from "./sqn.js";
 import type { CardState } from "./state.js";
 

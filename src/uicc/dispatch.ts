@@ -1,18 +1,25 @@
-// From a command's bytes to its response: the class byte, the table of commands, and T=0 (TS 102 221 7.3 and 10.1).
-import { INS, LE_ALL, channelOf, parseCommand } from "../apdu/command.js";
+// From a command's bytes to its response: the class byte, each command's handler, and T=0 (TS 102 221 7.3 and 10.1).
+import { type Command, INS, LE_ALL, channelOf, parseCommand } from "../apdu/command.js";
+import { caseOf, instructionByCode } from "../apdu/instructions.js";
 import type { Response } from "../apdu/response.js";
 import { SW } from "../apdu/status.js";
 import { EMPTY, copy } from "../core/bytes.js";
 import { RefusedError } from "../core/errors.js";
 import { authenticate, authenticateOdd } from "./commands/authenticate.js";
+import { readBinary, updateBinary } from "./commands/binary.js";
+import { retrieveData, setData } from "./commands/data-objects.js";
+import { activateFile, deactivateFile } from "./commands/life-cycle.js";
 import { manageChannel } from "./commands/manage-channel.js";
 import { changePin, disablePin, enablePin, unblockPin, verifyPin } from "./commands/pin.js";
-import { readBinary, readRecord, searchRecord, updateBinary, updateRecord } from "./commands/read-update.js";
+import { increase, readRecord, searchRecord, updateRecord } from "./commands/records.js";
 import { manageSecureChannel, transactData } from "./commands/secure-channel.js";
 import { select, status } from "./commands/select.js";
+import { mayPrecedeResume, suspendUicc } from "./commands/suspend.js";
+import { getChallenge, terminalCapability, terminalProfile } from "./commands/terminal.js";
 import { type Card, type Outcome, type Session, type Step, malformedData, wrongLe } from "./session.js";
+import { change } from "./state.js";
 
-const COMMANDS = new Map<number, (step: Step) => Outcome>([
+const HANDLERS = new Map<number, (step: Step) => Outcome>([
   [INS.select, select],
   [INS.status, status],
   [INS.readBinary, readBinary],
@@ -20,16 +27,25 @@ const COMMANDS = new Map<number, (step: Step) => Outcome>([
   [INS.readRecord, readRecord],
   [INS.updateRecord, updateRecord],
   [INS.searchRecord, searchRecord],
+  [INS.increase, increase],
+  [INS.retrieveData, retrieveData],
+  [INS.setData, setData],
   [INS.verifyPin, verifyPin],
   [INS.changePin, changePin],
   [INS.disablePin, disablePin],
   [INS.enablePin, enablePin],
   [INS.unblockPin, unblockPin],
-  [INS.manageChannel, manageChannel],
+  [INS.deactivateFile, deactivateFile],
+  [INS.activateFile, activateFile],
   [INS.authenticate, authenticate],
   [INS.authenticateOdd, authenticateOdd],
+  [INS.getChallenge, getChallenge],
+  [INS.terminalCapability, terminalCapability],
+  [INS.terminalProfile, terminalProfile],
+  [INS.manageChannel, manageChannel],
   [INS.manageSecureChannel, manageSecureChannel],
   [INS.transactData, transactData],
+  [INS.suspendUicc, suspendUicc],
 ]);
 
 const only = (sw: number): Response => ({ data: EMPTY, sw });
@@ -73,8 +89,19 @@ function deliver(step: Step, outcome: Outcome): Response {
     return again ? only(again) : response;
   }
   if (transport === "secured") return response;
+  if (transport === "t0" && response.sw !== SW.ok) {
+    // 7.3.1.1.4: a warning comes first, and the terminal then asks for the data.
+    step.session.pending = { channel: step.channel, response: { data: response.data, sw: SW.ok } };
+    return only(response.sw);
+  }
   // T=0 cannot carry data both ways in one exchange.
   return release(step, response, transport === "t0" ? 0 : (command.le ?? 0));
+}
+
+/** TRANSACT DATA judges its own data, since its abort may carry some. */
+function takesNoData(command: Command): boolean {
+  const apduCase = caseOf(command);
+  return (apduCase === 1 || apduCase === 2) && command.ins !== INS.transactData;
 }
 
 function runSecured(card: Card, bytes: Uint8Array): Response {
@@ -99,14 +126,17 @@ export function dispatch(
   const step = { state, session, random, command, channel, transport, runSecured };
   // Tools send GET RESPONSE in the class of the command before it, so it may have either.
   if (ins === INS.getResponse) return getResponse(step, pending);
-  const handler = COMMANDS.get(ins);
-  if (!handler) return only(SW.unknownInstruction);
-  if (cla >= 0x80 !== (ins === INS.status)) return only(SW.unknownClass);
+  if (state.suspended && !mayPrecedeResume(command)) change(state, "suspended", undefined);
+  const [instruction, handler] = [instructionByCode(ins), HANDLERS.get(ins)];
+  if (!instruction || !handler) return only(SW.unknownInstruction);
+  if ((instruction.basicChannelOnly ? cla : cla & 0x80) !== instruction.cla) return only(SW.unknownClass);
+  if (command.data.length > 0 && takesNoData(command)) return only(SW.wrongLength);
   try {
     return deliver(step, handler(step));
   } catch (error) {
     // A decoder has refused the data field.
     if (error instanceof RefusedError) return only(malformedData(command));
+    session.bug = `${instruction.name} failed with ${String(error)}`;
     return only(SW.technicalProblem);
   }
 }

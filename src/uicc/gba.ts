@@ -1,23 +1,67 @@
 // GBA_U on the card, TS 31.102 7.1.1.4 and 7.1.1.5.
-import { EF_AD, EF_GBABP, EF_GBANL, EF_IMPI, EF_IMSI } from "../apdu/files.js";
-import type { Application } from "../apdu/services.js";
+import { statedMncLength } from "../apdu/catalogue/by-application.js";
+import { EF_IMPI } from "../apdu/catalogue/isim/identity.js";
+import { EF_GBABP, EF_GBANL } from "../apdu/catalogue/usim/gba.js";
+import { EF_AD, EF_IMSI } from "../apdu/catalogue/usim/identity.js";
+import { padded } from "../apdu/codecs/codec.js";
+import { APPLICATIONS, type Application } from "../apdu/services.js";
 import { SW } from "../apdu/status.js";
-import { encodeLvs } from "../apdu/tlv.js";
-import { concat, fromHex, hex } from "../core/bytes.js";
+import { encodeLvs, encodeTlv } from "../apdu/tlv.js";
+import { concat, copy, fromHex, fromUtf8, hex, utf8 } from "../core/bytes.js";
 import { impiFromImsi } from "../core/identities.js";
 import { KEY_SCHEDULES, type MasterKeys, flipRes, ksExtNaf, ksIntNaf, maskAutn } from "../crypto/gba.js";
 import { type Answer, refuseChallenge, runAlgorithm } from "./aka.js";
-import { impiOf } from "./default-files.js";
-import { contentOf, isWritten, readValue, writeBytes } from "./file-system.js";
-import { type CardState, type NafKey, change, hasHabit } from "./state.js";
+import { NO_CONTENT, contentOf, isWritten, storedBytes, writeBytes } from "./files/content.js";
+import { knownFile, readValue } from "./files/known-files.js";
+import type { FileNode } from "./files/tree.js";
+import { type CardState, type Content, type NafKey, change, hasHabit, impiOf } from "./state.js";
 
 function ownImpi(state: CardState, application: Application): string | undefined {
   if (application === "isim") {
-    const isDefault = !isWritten(state, application, EF_IMPI) && !hasHabit(state, "blank-impi");
+    const file = knownFile(state, application, EF_IMPI);
+    const isDefault = file && !isWritten(state, file) && !hasHabit(state, "blank-impi");
     return isDefault ? impiOf(state.profile) : readValue(state, application, EF_IMPI);
   }
   const imsi = readValue(state, application, EF_IMSI);
-  return imsi && impiFromImsi(imsi, readValue(state, application, EF_AD)?.mncLength);
+  return imsi && impiFromImsi(imsi, statedMncLength(readValue(state, application, EF_AD)));
+}
+
+/** The second field of EF_GBABP. What follows it is no concern of the card's, so it need not decode. */
+function writtenBtid(state: CardState, application: Application): string {
+  const file = knownFile(state, application, EF_GBABP);
+  if (!file) return "";
+  const bytes = storedBytes(state, file);
+  const at = 1 + bytes[0];
+  const end = at + 1 + bytes[at];
+  return bytes[0] > 0 && bytes[at] !== 0xff && end <= bytes.length ? fromUtf8(copy(bytes, at + 1, end)) : "";
+}
+
+/** TS 31.102 4.2.83 */
+export function nafRecordOf({ nafId, btid }: Pick<NafKey, "nafId" | "btid">): Uint8Array {
+  return concat(encodeTlv(0x80, fromHex(nafId)), encodeTlv(0x81, utf8(btid)));
+}
+
+function nafListOwner(state: CardState, { holder }: FileNode): Application | undefined {
+  return APPLICATIONS.find(
+    (name) => state[name].nafKeys.length > 0 && knownFile(state, name, EF_GBANL)?.holder === holder,
+  );
+}
+
+/** A record of EF_GBANL shows the NAF key that the card holds in it. Undefined for any other record or file. */
+export function nafListRecord(state: CardState, file: FileNode, record: number): Uint8Array | undefined {
+  const owner = nafListOwner(state, file);
+  const key = owner && state[owner].nafKeys.find((each) => each.record === record);
+  return key && padded(nafRecordOf(key), contentOf(state, file).recordLength);
+}
+
+/** Updating a record of EF_GBANL deletes its key. */
+export function forgetNafKey(state: CardState, file: FileNode, record: number): void {
+  const owner = nafListOwner(state, file);
+  if (!owner) return;
+  change(state, owner, {
+    ...state[owner],
+    nafKeys: state[owner].nafKeys.filter((key) => key.record !== record),
+  });
 }
 
 function masterKeys(
@@ -47,7 +91,8 @@ export function bootstrap(
     nafKeys: state[application].nafKeys,
   });
   // The old B-TID and lifetime go with the old Ks, so that no key is ever filed under another's B-TID.
-  writeBytes(state, application, EF_GBABP, encodeLvs([rand]));
+  const parameters = knownFile(state, application, EF_GBABP);
+  if (parameters) writeBytes(state, parameters, encodeLvs([rand]));
   const { ksExt, shared } = masterKeys(state, application, ks, rand);
   return { type: "gba-bootstrap", res: flipRes(outputs.res), ksExt: shared ? ksExt : undefined };
 }
@@ -74,9 +119,8 @@ export function useNafKey(state: CardState, application: Application, key: NafKe
 }
 
 /** A record with no key, and an empty one if possible. Failing that, the least recently used. */
-function recordForNewKey(state: CardState, application: Application): number {
+function recordForNewKey(state: CardState, application: Application, { records }: Content): number {
   const { nafKeys } = state[application];
-  const { records } = contentOf(state, application, EF_GBANL);
   const free = records.map((_, i) => i + 1).filter((record) => !nafKeys.some((key) => key.record === record));
   return (
     free.find((record) => records[record - 1].length === 0) ??
@@ -95,14 +139,14 @@ export function deriveNafKeys(
   const current = state[application].bootstrap;
   const impi = givenImpi || ownImpi(state, application);
   if (!current || !impi) return SW.conditionsNotMet;
-  const btid = readValue(state, application, EF_GBABP)?.btid ?? "";
-  if (EF_GBANL.codec.encode({ nafId, btid }).length > contentOf(state, application, EF_GBANL).recordLength) {
-    return SW.noKeyMemory;
-  }
+  const btid = writtenBtid(state, application);
+  const listFile = knownFile(state, application, EF_GBANL);
+  const list = listFile ? contentOf(state, listFile) : NO_CONTENT;
+  if (nafRecordOf({ nafId: hex(nafId), btid }).length > list.recordLength) return SW.noKeyMemory;
   const rand = fromHex(current.rand);
   const { ksExt, ksInt } = masterKeys(state, application, fromHex(current.ks), rand);
   const earlier = findNafKey(state, application, nafId);
-  const record = earlier?.record ?? recordForNewKey(state, application);
+  const record = earlier?.record ?? recordForNewKey(state, application, list);
   const key = hex(ksIntNaf({ ks: ksInt, rand, impi }, nafId));
   useNafKey(state, application, {
     record,

@@ -1,9 +1,10 @@
 // The card's store of Ks_local, TS 31.102 7.1.1.11 and 7.1.1.12, and TS 33.110 annex B.
-import { EF_ICCID } from "../apdu/files.js";
+import { EF_ICCID } from "../apdu/catalogue/card-identity.js";
 import { type LocalKeyRequest, decodeLocalKeyRequest, encodeLocalKeyResult } from "../apdu/local-key.js";
 import { APPLICATIONS, type Application } from "../apdu/services.js";
 import { SW } from "../apdu/status.js";
 import { copy, equal, fromHex, utf8 } from "../core/bytes.js";
+import { iccidBytes } from "../core/identities.js";
 import {
   LOCAL_KEY_FIELD_BYTES,
   type LocalKeyId,
@@ -14,13 +15,17 @@ import {
   sameLocalKeyId,
   shortMac,
 } from "../crypto/local-key.js";
-import { readBytes } from "./file-system.js";
+import { storedBytes } from "./files/content.js";
+import { knownFile } from "./files/known-files.js";
 import { findNafKey, useNafKey } from "./gba.js";
 import type { LocalKeyPolicy } from "./options.js";
 import { type CardState, type LocalKey, type SpentKey, change, hasHabit } from "./state.js";
 
 export function iccidOf(state: CardState): Uint8Array {
-  return copy(readBytes(state, "mf", EF_ICCID), 0, LOCAL_KEY_FIELD_BYTES.iccid);
+  const file = knownFile(state, "mf", EF_ICCID);
+  return file
+    ? copy(storedBytes(state, file), 0, LOCAL_KEY_FIELD_BYTES.iccid)
+    : iccidBytes(state.profile.iccid);
 }
 
 function allows({ terminalIds, applications }: LocalKeyPolicy, keyId: LocalKeyId): boolean {

@@ -1,5 +1,4 @@
-import type { Access } from "../apdu/file-codecs.js";
-import type { Place } from "../apdu/files.js";
+import type { Application } from "../apdu/services.js";
 import type { Random } from "../core/random.js";
 import type { Subscriber } from "../core/subscriber.js";
 
@@ -24,13 +23,15 @@ export interface LocalKeyPolicy {
 /** A subscriber, of whom only the IMSI and the credentials must be known. */
 export type CardSubscriber = Pick<Subscriber, "imsi" | "credentials"> & Partial<Subscriber>;
 
-/** An elementary file that a new card does not have. */
+type Condition = "always" | "pin" | "adm" | "never";
+
+/** An elementary file that a new card does not have, or that takes the place of one which GBA does not need. */
 export interface ExtraFile {
-  readonly place: Place;
+  readonly place: "mf" | Application;
   readonly id: number;
   readonly sfi?: number;
   /** By default, reading needs the PIN and updating needs ADM. */
-  readonly access?: Access;
+  readonly access?: { readonly read: Condition; readonly update: Condition };
   /** The bytes of a transparent file, or a list of records. */
   readonly content: Uint8Array | readonly Uint8Array[];
 }
@@ -44,8 +45,12 @@ export interface CardOptions {
   /** By default, the PIN is enabled if one is given. */
   readonly pinEnabled?: boolean;
   readonly puk?: string;
+  readonly pin2?: string;
+  readonly puk2?: string;
   /** Up to 8 digits, or 16 hex digits. */
   readonly adm?: string;
+  /** The subscriber's number in international form, for EF_MSISDN and EF_IMPU. */
+  readonly msisdn?: string;
   /** Records in each EF_GBANL. */
   readonly nafSlots?: number;
   readonly localKeySlots?: number;

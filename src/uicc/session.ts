@@ -1,31 +1,42 @@
 // All that a card forgets at a reset, and what a command's handler is given.
 import { type Command, INS } from "../apdu/command.js";
-import type { FileDeclaration, Place } from "../apdu/files.js";
 import type { Response } from "../apdu/response.js";
-import type { Application } from "../apdu/services.js";
 import { SW } from "../apdu/status.js";
 import type { Random } from "../core/random.js";
 import type { CounterLimit } from "../crypto/local-key.js";
 import type { ConnectionKeys } from "../crypto/secure-channel.js";
+import type { FileNode } from "./files/tree.js";
 import type { CardState } from "./state.js";
 
 /** An object on its way in or out in blocks. */
 export interface Transfer {
   /** INS and the parameter that names the function, which every block must repeat. */
   readonly subject: number;
-  readonly direction: "in" | "out";
+  /** It is "held" when it has arrived whole, and waits for the command that acts on it. */
+  readonly direction: "in" | "held" | "out";
   readonly bytes: Uint8Array;
   /** Where the latest block starts, and where the next will. */
   readonly last: number;
   readonly next: number;
 }
 
+/** The current object of a BER-TLV file, TS 102 221 11.3.0. */
+export interface TagPointer extends Pick<Transfer, "bytes" | "last" | "next"> {
+  readonly direction: "in" | "out";
+  /** Of the whole object. */
+  readonly length: number;
+}
+
 export interface Channel {
-  directory: Place;
-  application: Application | undefined;
-  file: FileDeclaration | undefined;
+  directory: FileNode;
+  /** The ADF of the active application. */
+  application: FileNode | undefined;
+  /** The terminal has said, with STATUS, that it is terminating the application on this channel. */
+  terminating: boolean;
+  file: FileNode | undefined;
   /** The current record, or 0. */
   record: number;
+  tagPointer: TagPointer | undefined;
   transfer: Transfer | undefined;
 }
 
@@ -49,25 +60,49 @@ export interface ConnectionSa {
 
 export interface Session {
   readonly channels: (Channel | undefined)[];
-  pinVerified: boolean;
-  admVerified: boolean;
+  /** One bit for each of the card's PINs, by its place in their list. */
+  verified: number;
+  /** The terminal has said that it can use more than four channels. */
+  extendedChannels: boolean;
+  /** The bug that made the card answer 6F00, until it has been reported. */
+  bug: string | undefined;
   /** What GET RESPONSE may fetch, if it is the very next command. */
   pending: { readonly channel: Channel; readonly response: Response } | undefined;
   masterSas: readonly MasterSa[];
   connectionSas: readonly ConnectionSa[];
 }
 
-export function newChannel(directory: Place = "mf", application?: Application): Channel {
-  return { directory, application, file: undefined, record: 0, transfer: undefined };
+/** The basic channel, and 19 more. */
+export const CHANNELS = 20;
+
+export function newChannel(directory: FileNode, application?: FileNode): Channel {
+  return {
+    directory,
+    application,
+    terminating: false,
+    file: undefined,
+    record: 0,
+    tagPointer: undefined,
+    transfer: undefined,
+  };
+}
+
+/** Selects a file or a directory, which leaves no record or tag pointer. */
+export function makeCurrent(channel: Channel, file: FileNode): void {
+  channel.directory = file.isDirectory ? file : (file.parent ?? file);
+  channel.file = file.isDirectory ? undefined : file;
+  channel.record = 0;
+  channel.tagPointer = undefined;
 }
 
 const NONE: readonly never[] = [];
 
-export function newSession(): Session {
+export function newSession({ profile }: CardState): Session {
   return {
-    channels: [newChannel()],
-    pinVerified: false,
-    admVerified: false,
+    channels: [newChannel(profile.tree.mf)],
+    verified: 0,
+    extendedChannels: false,
+    bug: undefined,
     pending: undefined,
     masterSas: NONE,
     connectionSas: NONE,

@@ -1,8 +1,9 @@
 // All that a card remembers across a reset.
-import type { FileDeclaration } from "../apdu/files.js";
 import type { Application } from "../apdu/services.js";
+import { impiFromImsi } from "../core/identities.js";
 import type { Credentials, KeySchedule, MacHash } from "../core/subscriber.js";
 import type { LocalKeyId } from "../crypto/local-key.js";
+import type { FileTree } from "./files/tree.js";
 import type { Habit, LocalKeyPolicy } from "./options.js";
 import type { SqnState } from "./sqn.js";
 
@@ -13,13 +14,15 @@ export interface Profile {
   readonly iccid: string;
   /** Absent when the ISIM's IMPI is the one derived from the IMSI. */
   readonly impi: string | undefined;
+  /** In international form, with no plus sign. */
+  readonly msisdn: string | undefined;
   readonly credentials: Credentials;
   readonly gba: "u" | "me";
   readonly macHash: MacHash;
   readonly keySchedule: KeySchedule;
   readonly protocol: "t0" | "t1";
-  /** An application that has no AID is not on the card. */
-  readonly aids: Readonly<Partial<Record<Application, Uint8Array>>>;
+  /** By the path of each ADF. An application that has no AID is not on the card. */
+  readonly aids: Readonly<Partial<Record<string, Uint8Array>>>;
   readonly gsmContext: boolean;
   readonly nafSlots: number;
   readonly localKeySlots: number;
@@ -27,22 +30,38 @@ export interface Profile {
   readonly keyCenter: string | undefined;
   readonly habits: readonly Habit[];
   readonly localKeyPolicy: LocalKeyPolicy;
-  /** Their content is always among the written files. */
-  readonly extraFiles: readonly FileDeclaration[];
+  readonly layout: Layout;
+  readonly tree: FileTree;
 }
 
-export type CodeName = "pin" | "puk" | "adm";
+/** What the tree was built from, as the card file states it. */
+export interface Layout {
+  readonly template: string;
+  readonly extraFiles?: unknown;
+  readonly removedFiles?: readonly string[];
+}
 
 export interface Code {
+  /** Digits, or 16 hex digits. */
   readonly value: string;
   readonly triesLeft: number;
+  readonly maxTries: number;
 }
 
-export interface Codes extends Readonly<Record<CodeName, Code>> {
-  readonly pinEnabled: boolean;
+/** A PIN or an ADM code. */
+export interface Pin extends Code {
+  /** The key reference, TS 102 221 9.5.1. */
+  readonly reference: number;
+  /** The path of the directory within which it holds. Without one, it holds on the whole card. */
+  readonly directory: string | undefined;
+  readonly enabled: boolean;
+  readonly mayDisable: boolean;
+  /** Only while it is disabled. */
+  readonly replacedByUniversalPin: boolean;
+  readonly puk: Code | undefined;
 }
 
-/** A file's bytes. A transparent file is one record. */
+/** A file's bytes. A transparent file is one record. A BER-TLV file has its capacity, and its objects whole. */
 export interface Content {
   readonly recordLength: number;
   /** Each may be shorter than `recordLength`: the rest of it is FF. */
@@ -84,13 +103,32 @@ export interface SpentKey {
   readonly rand: Hex;
 }
 
+/** What SUSPEND UICC keeps of a session. */
+export interface SuspendedSession {
+  readonly token: Uint8Array;
+  /** The names of the PINs that were verified. */
+  readonly verified: readonly string[];
+  readonly channels: readonly {
+    readonly number: number;
+    readonly application: string | undefined;
+    /** The path of the current file or directory. */
+    readonly selected: string;
+    readonly record: number;
+  }[];
+}
+
 /** A card shares with others the parts that it has not changed, so it replaces a part before it alters it. */
 export interface CardState extends Record<Application, GbaState> {
   readonly profile: Profile;
   readonly sqn: SqnState;
-  codes: Codes;
-  /** The files that have been written, under names such as `usim/EF_GBABP`. */
+  pins: readonly Pin[];
+  /** The files that have been written, under paths such as `usim/EF_GBABP`. */
   files: Readonly<Record<string, Content>>;
+  /** The paths of the files that are deactivated. */
+  deactivated: readonly string[];
+  /** The applications that have been selected, the latest first. */
+  lastSelected: readonly string[];
+  suspended: SuspendedSession | undefined;
   /** The last used or derived comes first. */
   localKeys: readonly LocalKey[];
   spentKeys: readonly SpentKey[];
@@ -98,7 +136,10 @@ export interface CardState extends Record<Application, GbaState> {
   revision: number;
 }
 
-type Changeable = Pick<CardState, "codes" | "files" | "localKeys" | "spentKeys" | Application>;
+type Changeable = Pick<
+  CardState,
+  "pins" | "files" | "deactivated" | "suspended" | "localKeys" | "spentKeys" | Application
+>;
 
 export function change<Part extends keyof Changeable>(
   state: CardState,
@@ -107,6 +148,10 @@ export function change<Part extends keyof Changeable>(
 ): void {
   state[part] = value;
   state.revision++;
+}
+
+export function impiOf({ impi, imsi, mncLength }: Profile): string {
+  return impi ?? impiFromImsi(imsi, mncLength);
 }
 
 export function hasHabit({ profile }: CardState, habit: Habit): boolean {

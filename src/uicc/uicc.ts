@@ -6,7 +6,7 @@ import { readDocument } from "./document/read.js";
 import { writeDocument } from "./document/write.js";
 import { newState } from "./new-state.js";
 import type { CardOptions, CardSubscriber } from "./options.js";
-import { newSession } from "./session.js";
+import { type Session, newSession } from "./session.js";
 import type { CardState } from "./state.js";
 
 /**
@@ -19,7 +19,7 @@ import type { CardState } from "./state.js";
 export class Uicc {
   readonly #state: CardState;
   readonly #random: Random;
-  #session = newSession();
+  #session: Session;
 
   constructor(subscriber: CardSubscriber, options?: CardOptions);
   /** @internal */
@@ -27,6 +27,7 @@ export class Uicc {
   constructor(source: CardSubscriber | CardState, options: CardOptions = {}) {
     this.#state = "profile" in source ? source : newState(source, options);
     this.#random = options.random ?? systemRandom;
+    this.#session = newSession(this.#state);
   }
 
   /** The card in the text of a card file, just after a reset. `name` is what errors call the text. */
@@ -46,7 +47,17 @@ export class Uicc {
 
   /** Forgets selections, verified PINs and open channels. Keys and counters stay. */
   reset(): void {
-    this.#session = newSession();
+    this.#session = newSession(this.#state);
+  }
+
+  /**
+   * What went wrong inside the card, if a bug made it answer 6F00. It is told once.
+   * @internal
+   */
+  takeBug(): string | undefined {
+    const { bug } = this.#session;
+    this.#session.bug = undefined;
+    return bug;
   }
 
   /** The text of a card file. It holds the card's keys. */

@@ -3,7 +3,6 @@ import { atrProtocols } from "#dist/apdu/atr.js";
 import * as auth from "#dist/apdu/authenticate.js";
 import { channelOf, classOnChannel, decodeCommand, encodeCommand } from "#dist/apdu/command.js";
 import { decodeFcp, encodeFcp } from "#dist/apdu/fcp.js";
-import * as ef from "#dist/apdu/files.js";
 import * as local from "#dist/apdu/local-key.js";
 import { decodePin, encodePin } from "#dist/apdu/pin.js";
 import { decodeResponse } from "#dist/apdu/response.js";
@@ -71,31 +70,6 @@ test("the FCPs of a sysmoISIM-SJA5 are read", (t) => {
     sfi: undefined,
   });
   for (const fcp of [imsi, gbanl]) t.is(hex(encodeFcp(decodeFcp(bytes(fcp)))), fcp);
-});
-
-test("files are coded as on real cards", (t) => {
-  const cases = [
-    [ef.EF_IMSI, "001010000000102", "080910100000001020"],
-    [ef.EF_IMSI, "26201123456789", "0821261021436587f9"],
-    [ef.EF_ICCID, "8988211000000430010", "988812010000400310f0"],
-    [ef.EF_AD, { mode: 0, mncLength: 2 }, "00000002"],
-    [ef.EF_UST, [68, 76], "00000000000000000808"],
-    [ef.EF_IST, [2, 4], "0a"],
-    [ef.EF_PL, ["en"], "656e"],
-    [ef.EF_NAFKCA, "kc", "80026b63"],
-    [ef.EF_ARR, { read: "pin", update: "pin" }, "800103a406830101950108"],
-    [ef.EF_GBANL, { nafId: bytes("aabb"), btid: "b" }, "8002aabb810162"],
-    [ef.EF_GBABP, { rand: bytes(CHAIN.rand), btid: "b", lifetime: "l" }, `10${CHAIN.rand}0162016c`],
-  ];
-  for (const [{ codec, name }, value, coded] of cases) {
-    t.is(hex(codec.encode(value)), coded, name);
-    t.deepEqual(codec.decode(bytes(coded)), value, name);
-  }
-  const rules = "8001019000 80011AA40683010A950108 ffff";
-  t.deepEqual(ef.EF_ARR.codec.decode(bytes(rules)), { read: "always", update: "adm" });
-  for (const file of [ef.EF_IMPI, ef.EF_GBABP, ef.EF_GBANL, ef.EF_DIR, ef.EF_IMSI]) {
-    t.is(file.codec.decode(bytes("ff".repeat(64))), undefined, file.name);
-  }
 });
 
 test("an ATR's protocols are found behind its interface bytes", (t) => {
@@ -184,7 +158,6 @@ test("property: any bytes give each decoder a value or a typed error", (t) => {
     ...["gsm", "aka", "gba-bootstrap", "gba-naf"].map(
       (type) => (data) => auth.decodeAuthenticateResult(type, data),
     ),
-    ...ef.FILES.map(({ codec }) => codec.decode),
   ];
   const object = fc
     .tuple(fc.integer({ min: 0x80, max: 0xc6 }), fc.uint8Array({ maxLength: 5 }))

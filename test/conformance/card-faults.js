@@ -128,14 +128,14 @@ export const CARD_FAULTS = [
   fault("local-key.derive", "confirms with a wrong MAC", /^[0-9a-f]{32}$/, flip(FETCH, "73", 0)),
   fault("local-key.coding", "answers with a further object", /80 82 83/, rewrite(FETCH, /^7315(.*)9000$/, "7317$183009000")),
   fault("local-key.blocks", "cannot join blocks", /6700/, status(/^0089/, "63f1", "6700")),
-  fault("local-key.wrong-mac", "checks no request MAC", /9000/, status(DERIVE, "9862", "9000")),
-  fault("local-key.unknown-naf", "blames the MAC for an unknown NAF", /9862/, status(DERIVE, "6a88", "9862")),
-  fault("local-key.policy", "has no policy", /9000/, status(DERIVE, "6985", "9000")),
+  fault("local-key.wrong-mac", "checks no request MAC", /9000/, status(FETCH, "9862", "9000")),
+  fault("local-key.unknown-naf", "blames the MAC for an unknown NAF", /9862/, status(FETCH, "6a88", "9862")),
+  fault("local-key.policy", "has no policy", /9000/, status(FETCH, "6985", "9000")),
   fault("local-key.available", "does not compare RANDx", /is available/, (command, send, memory) => {
     if (DERIVE.test(command)) memory.randx = command.slice(-32);
     return CHECK.test(command) && memory.randx ? send(command.slice(0, -32) + memory.randx) : undefined;
   }),
-  fault("local-key.unavailable", "says 6985 of an unknown key", /6985/, status(CHECK, "6a88", "6985")),
+  fault("local-key.unavailable", "says 6985 of an unknown key", /6985/, status(FETCH, "6a88", "6985")),
   fault("local-key.older-naf-key", "drops its NAF keys at a bootstrap", /6A88/, (command, send, memory) => {
     if (BOOTSTRAP.test(command)) memory.count = (memory.count ?? 0) + 1;
     return DERIVE.test(command) && memory.count > 1 ? "6a88" : undefined;

@@ -127,7 +127,7 @@ for (const [name, inFile] of [
 test("a wrong PIN is presented once, and ends the run", async (t) => {
   const given = target();
   await t.throwsAsync(runAll({ ...given, pin: "9999" }), { code: "pin-wrong" });
-  t.is(given.link.uicc.state.codes.pin.triesLeft, 2);
+  t.is(given.link.uicc.state.pins[0].triesLeft, 2);
 });
 
 test("wrong keys fail one case, skip the others that need keys, and leave SQN alone", async (t) => {

@@ -1,5 +1,5 @@
 import test from "ava";
-import { EF_GBABP } from "#dist/apdu/files.js";
+import { EF_GBABP } from "#dist/apdu/catalogue/usim/gba.js";
 import { MobileEquipment } from "#dist/index.js";
 import { IMPI, cardFor, subscriber } from "#test/support/lab.js";
 import { CHAINS, digest, scriptedBsf, scriptedServer } from "#test/support/scripted.js";
@@ -88,10 +88,7 @@ test("B-TID and lifetime are written to the card, behind RAND", async (t) => {
   const stored = await me.handset.withGba(({ subscription }) =>
     subscription.card.access.read("isim", EF_GBABP),
   );
-  t.deepEqual(
-    { ...stored, rand: hex(stored.rand) },
-    { rand: chain.rand, btid: chain.btid, lifetime: "2099-01-01T00:00:00Z" },
-  );
+  t.deepEqual(stored, { rand: chain.rand, btid: chain.btid, lifetime: "2099-01-01T00:00:00Z" });
 });
 
 const HABITS = {

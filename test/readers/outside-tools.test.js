@@ -9,7 +9,7 @@ test("pySim's probes for other cards, files and applications are turned down wit
   const { raw, send } = newCard({ application: null });
   t.is(raw("a0a40000023f00"), "6e00");
   t.regex(send("00a40004022f00"), /^62.*9000$/);
-  for (const probe of ["00a40004027f20", "00a4040409a00000015141434c00"]) t.is(raw(probe), "6a82");
+  for (const probe of ["00a40004027f25", "00a4040409a00000015141434c00"]) t.is(raw(probe), "6a82");
   t.regex(send("00a4040407a0000000871002"), /^62.*9000$/);
 });
 

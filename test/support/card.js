@@ -143,3 +143,18 @@ export const counterLimit = (masterSas, connectionSas, transactions) =>
 export function inBytes(key) {
   return Object.fromEntries(Object.entries(key).map(([name, value]) => [name, bytes(value)]));
 }
+
+/** A card from a new card's file with some fields replaced, and its USIM selected. `changes` may be a function of the file. */
+export function editedCard(changes) {
+  const document = JSON.parse(new Uicc(SUBSCRIBER).serialize());
+  const edited = { ...document, ...(typeof changes === "function" ? changes(document) : changes) };
+  const card = terminalFor(Uicc.parse(JSON.stringify(edited)));
+  card.send(SELECT.usim);
+  return card;
+}
+
+/** Each step is a command, and its response or a pattern for it. */
+export function expect(t, send, steps) {
+  for (const [command, response] of steps)
+    t[response instanceof RegExp ? "regex" : "is"](send(command), response, command);
+}

@@ -1,5 +1,8 @@
 import { deepStrictEqual } from "node:assert";
 import test from "ava";
+import { FILES } from "#dist/apdu/catalogue/index.js";
+import { pathText, stepsTo } from "#dist/apdu/catalogue/paths.js";
+import { isOnNewCard } from "#dist/apdu/catalogue/service-tables.js";
 import { openSecureChannel } from "#dist/me/secure-channel.js";
 import { Uicc } from "#dist/uicc/uicc.js";
 import {
@@ -10,6 +13,7 @@ import {
   challenge,
   checkData,
   derive,
+  editedCard,
   inBytes,
   lv,
   nafCommand,
@@ -28,6 +32,30 @@ async function busyCard(options) {
   return card;
 }
 
+const PIN2 = "002000810835363738ffffffff";
+const NEW_COMMANDS = [
+  ...["00a4080c047f206f7e", "00a4080c067f105f3a4f3a", "00a4080c067fff5fc04f0b", "00a4000c026f39", "00a4030c"],
+  ...[
+    "80329c0003000001",
+    "00dc00e303000102",
+    "00b200e203",
+    "00a201e40100",
+    "00040000",
+    "00440000",
+    "00040000026f38",
+  ],
+  ...["80db0080038001aa", "80db0080038104aa", "80db000003bbccdd", "80db004003010203", "80db00800180"],
+  ...["80cb0080018000", "80cb0080015c00", "80cb000000", "80cb004000"],
+  ...[
+    "80aa000004a9028100",
+    "8010000001ff",
+    "0084000008",
+    "8076000004011e0202",
+    `8076010008${"00".repeat(8)}`,
+  ],
+  ...[PIN2, "002691010831323334ffffffff", "002c0081", "00a4040d05a000000087", "00a4044c07a0000000871002"],
+];
+
 const VALID = [
   ...(await busyCard()).log.filter((_, i) => i % 2 === 0),
   ...[SELECT.isim, ADM, challenge(96).aka, nafCommand(CHAIN.nafId), `00898086${lv(checkData(localKey))}`],
@@ -44,9 +72,10 @@ const VALID = [
     "00d6840002ffff",
     "00d6870001ff",
     "00d6820002807f",
-    `00dc04bc20${"80".repeat(32)}`,
+    `00dc04bc30${"80".repeat(48)}`,
     "002800010831323334ffffffff",
   ],
+  ...NEW_COMMANDS,
 ];
 
 const valid = fc.constantFrom(...VALID).map(bytes);
@@ -56,7 +85,7 @@ const changed = fc
 const otherData = fc
   .tuple(valid, fc.uint8Array({ maxLength: 40 }))
   .map(([command, data]) => bytes(hex(command.slice(0, 4)) + lv(hex(data))));
-const anyCommand = fc.oneof(valid, changed, otherData, fc.uint8Array({ maxLength: 300 }));
+const anyCommand = fc.oneof(valid, valid, changed, otherData, fc.uint8Array({ maxLength: 300 }));
 
 test("property: any commands get a status word, show no key, and leave a card that can be stored", (t) => {
   const property = fc.asyncProperty(
@@ -80,23 +109,62 @@ test("property: any commands get a status word, show no key, and leave a card th
   return holds(t, property, 300);
 });
 
-test("no file at any identifier holds a key, even for ADM", async (t) => {
-  const { uicc, send } = await busyCard({ protocol: "t1" });
-  send(ADM);
-  const found = [];
-  for (const directory of ["00a4000c023f00", SELECT.usim, SELECT.isim]) {
-    send(directory);
-    for (let id = 0; id <= 0xffff; id++) {
-      if (id === 0x3f00 || id === 0x7fff) continue;
-      if (uicc.process(Uint8Array.of(0, 0xa4, 0, 0x0c, 2, id >> 8, id & 0xff))[0] !== 0x90) continue;
-      found.push(send("00b0000000") + Array.from({ length: 8 }, () => send("00b2000200")).join());
-      send(directory);
+/** By structure, the commands that read and change a file. The data of each is `length` bytes of 5A. */
+function attempts(structure, length) {
+  const data = lv("5a".repeat(length));
+  const commands = {
+    transparent: { read: ["00b0000001"], update: ["00d60000015a"] },
+    "linear-fixed": { read: ["00b2010400", "00a20104015a"], update: [`00dc0104${data}`] },
+    cyclic: { read: ["00b2010400", "00a20104015a"], update: [`00dc0003${data}`], increase: ["803200000101"] },
+    "ber-tlv": { read: ["80cb0080015c00"], update: ["80db00800380015a"] },
+  };
+  return { ...commands[structure], activate: ["00440000"], deactivate: ["00040000"] };
+}
+
+test("with each code, every file allows exactly what the catalogue says, and none holds a key", async (t) => {
+  const stored = JSON.parse((await busyCard({ protocol: "t1" })).uicc.serialize());
+  const codes = { always: "", pin: "002000010831323334ffffffff", pin2: PIN2, adm: ADM };
+  const read = [];
+  for (const [code, verify] of Object.entries(codes)) {
+    for (const file of FILES.filter(isOnNewCard)) {
+      const { send } = editedCard({ ...stored, pinEnabled: true });
+      const steps = stepsTo(file).slice(1);
+      if (steps[0].application === "isim") send(SELECT.isim);
+      send(verify);
+      send(`00a4080c${lv(steps.map(({ id = 0x7fff }) => id.toString(16)).join(""))}`);
+      for (const [operation, commands] of Object.entries(attempts(file.structure, file.size))) {
+        // A changed EF_ARR would change the answers that follow.
+        if (file.name === "EF_ARR" && code === "adm" && operation === "update") continue;
+        if (operation === "read") read.push(send("00b0000000"), ...commands.map(send));
+        const allowed = ["always", code].includes(file.access[operation]);
+        for (const command of commands) {
+          if ((send(command) !== "6982") !== allowed) t.fail(`${pathText(file)} ${operation} with ${code}`);
+        }
+      }
     }
   }
-  // The 21 files, and the 5 of the MF again from each application.
-  t.is(found.length, 31);
+  t.true(read.some((response) => response.includes(CHAIN.rand)));
   t.deepEqual(
-    SECRETS.filter((secret) => found.join().includes(secret)),
+    SECRETS.filter((secret) => read.join().includes(secret)),
     [],
   );
+});
+
+test("property: without a code, no commands change or show a file that needs one", (t) => {
+  const secret = "c0ffee";
+  const files = {
+    "usim/EF_ACM": [secret, secret],
+    "usim/EF_LOCI": secret,
+    "usim/DF_5GS/EF_URSP": [`8003${secret}`],
+    "mf/DF_TELECOM/DF_PHONEBOOK/EF_ADN": [secret],
+  };
+  const withoutCode = anyCommand.filter((command) => command[1] < 0x20 || command[1] > 0x2c);
+  const property = fc.property(fc.array(withoutCode, { maxLength: 60, size: "max" }), (commands) => {
+    const card = editedCard({ pinEnabled: true, files });
+    const responses = commands.map((command) => card.send(hex(command)));
+    const after = JSON.parse(card.uicc.serialize());
+    deepStrictEqual([after.files, after.deactivated], [files, undefined]);
+    return !responses.join().includes(secret);
+  });
+  return holds(t, property, 300);
 });

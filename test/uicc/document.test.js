@@ -9,6 +9,7 @@ import {
   challenge,
   check,
   derive,
+  expect,
   inBytes,
   localKeyWith,
   nafCommand,
@@ -45,10 +46,65 @@ test("a version 1 card opens with its PIN tries, SQN, GBA keys, local keys and c
   await t.throwsAsync(openSecureChannel(card.link, inBytes(CHAIN.localKey)), { code: "local-key-used-up" });
 });
 
+test("a version 1 card gains the new files and PIN2, and keeps its own file where the template has one", (t) => {
+  const card = terminalFor(Uicc.parse(STORED));
+  for (let stored = 0; stored < 2; stored++, card.restart()) {
+    expect(t, card.send, [
+      [SELECT.usim, "9000"],
+      ["00b08b000b", "6982"],
+      [`0020000108${pinBlock("4321")}`, "9000"],
+      ["00b08b000b", "ffffffff00f1100000ff019000"],
+      ["00200081", "63c3"],
+      ["00a4080c047f206f46", "9000"],
+      ["00b0000000", "0102ff9000"],
+    ]);
+  }
+  t.like(JSON.parse(card.uicc.serialize()), { ...JSON.parse(STORED), version: 2, pin: { triesLeft: 3 } });
+});
+
+test("a version 1 card keeps the EF_ARR and EF_UST that ADM wrote, and its new files have their rules", (t) => {
+  const rules = ["8001019000", "8001019000", "8001019000", "8001039700", "8001039000"].map((rule) =>
+    rule.padEnd(64, "f"),
+  );
+  const text = edited((card) => Object.assign(card.files, { "usim/EF_ARR": rules, "usim/EF_UST": "0102" }));
+  const card = terminalFor(Uicc.parse(text));
+  card.restart();
+  expect(t, card.send, [
+    [SELECT.usim, "9000"],
+    [`0020000108${pinBlock("4321")}`, "9000"],
+    ["00b0870009", "6982"],
+    ["00b204bc00", /^8001039700f+9000$/],
+    ["00b0850001", "009000"],
+    ["00a40004026f38", /80020002/],
+    ["00a4080c047f206f07", "9000"],
+    ["00b0000009", "6982"],
+  ]);
+});
+
+test("a version 2 card opens with its tree, PINs, changed files and suspended session", (t) => {
+  const text = readFileSync(new URL("../fixtures/card-version-2.json", import.meta.url), "utf8");
+  const card = terminalFor(Uicc.parse(text));
+  t.deepEqual(JSON.parse(card.uicc.serialize()), JSON.parse(text));
+  expect(t, card.send, [
+    [`8076010008${JSON.parse(text).suspended.token}`, "9000"],
+    ["00b20504b0", /^0300f+9000$/],
+    ["00b201e403", "0000079000"],
+    ["00200081", "63c2"],
+    ["00200011", "63c3"],
+    [nafCommand(CHAIN.nafId, CHAIN.impi), `db20${CHAIN.ksExtNaf}9000`],
+    ["00a4000c026f46", "6283"],
+    ["00a4000c026f57", "6a82"],
+    ["00a4080c067fff5fc04f0b", "9000"],
+    ["80cb0080018000", "8001aa9000"],
+    ["00a4040c05a000000063", "9000"],
+    ["00b0810002", "cafe9000"],
+  ]);
+});
+
 test("a newer version is refused as newer, whatever else it holds", (t) => {
-  t.throws(() => Uicc.parse('{"format": "simstrap-card", "version": 2, "new": 1}'), {
+  t.throws(() => Uicc.parse('{"format": "simstrap-card", "version": 3, "new": 1}'), {
     code: "newer-format",
-    message: /version 2/,
+    message: /version 3/,
   });
 });
 

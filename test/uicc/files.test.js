@@ -1,15 +1,9 @@
 import test from "ava";
 import { atrProtocols } from "#dist/apdu/atr.js";
 import { decodeFcp, decodeTlvs } from "#dist/apdu/index.js";
-import { ADM, CHAIN, SELECT, ascii, lv, newCard } from "#test/support/card.js";
+import { ADM, CHAIN, SELECT, ascii, expect, lv, newCard } from "#test/support/card.js";
 import { fc, holds } from "#test/support/property.js";
 import { bytes, hex } from "#test/support/vectors.js";
-
-/** Each step is a command, and its response or a pattern for it. */
-function expect(t, send, steps) {
-  for (const [command, response] of steps)
-    t[response instanceof RegExp ? "regex" : "is"](send(command), response, command);
-}
 
 const IMSI = "080910100000000010";
 const USIM_AID = "a0000000871002ffffffff8900000100";
@@ -70,9 +64,9 @@ test("a new card holds its subscriber's identities, with GBA and local keys on",
     [SELECT.usim, "9000"],
     ["00b0870009", `${IMSI}9000`],
     ["00B0830004", "000000029000"],
-    ["00b0840802", "08089000"],
+    ["00b0840802", "480b9000"],
     [SELECT.isim, "9000"],
-    ["00b0870001", "0a9000"],
+    ["00b0870001", "0b9000"],
     ["00b0820000", new RegExp(`^80${lv(ascii(CHAIN.impi))}f+9000$`)],
     ["00b0850000", new RegExp(`^80${lv(ascii("ims.mnc001.mcc001.3gppnetwork.org"))}f`)],
     ["00a4000c026fdd", "9000"],
@@ -147,7 +141,7 @@ test("under T=1, data comes with its status word", (t) => {
     ["00b0000000", `${IMSI}9000`],
     ["00b000000a", `${IMSI}6282`],
     ["00a40004026f07", "6119"],
-    ["00b201bcff", "6c20"],
+    ["00b201bcff", "6c30"],
     ...["80f20000", "80f2000000", "80f20000000000"].map((command) => [command, /^62.*9000$/]),
   ]);
 });
@@ -179,10 +173,10 @@ test("access rules are enforced, and are those of EF_ARR", (t) => {
     ["00d68708029999", "6700"],
     ["00d687090199", "6b00"],
     ["00b2010400", "6981"],
-    ["00b09d0001", "6a82"],
+    ["00b09f0001", "6a82"],
     ["00a40004026f07", /8b036f0604/],
-    ["00b204bc00", /^800101a406830101950108800102a40683010a950108f+9000$/],
-    [`00dc04bc20${"8001039700".padEnd(64, "f")}`, "9000"],
+    ["00b204bc00", /^800101a40683010195010880011aa40683010a950108f+9000$/],
+    [`00dc04bc30${"8001039700".padEnd(96, "f")}`, "9000"],
     ["00b0870009", "6982"],
     ["00a4080c022fe2", "9000"],
     ["00d600000100", "6982"],
@@ -232,10 +226,10 @@ test("each logical channel has its own selection", (t) => {
     ["0070000000", "019000"],
     ["01b0870009", "6a82"],
     [`01${SELECT.isim.slice(2)}`, "9000"],
-    ["01b0870001", "0a9000"],
+    ["01b0870001", "0b9000"],
     ["00b0870001", "089000"],
     ["0170000001", "029000"],
-    ["02b0870001", "0a9000"],
+    ["02b0870001", "0b9000"],
     ["00700013", "9000"],
     ["4fa40004022fe2", /^62.*9000$/],
     ["00708001", "9000"],
@@ -244,6 +238,7 @@ test("each logical channel has its own selection", (t) => {
   ]);
   uicc.reset();
   t.is(send("02b0870001"), "6881");
+  send("80aa000004a9028100");
   const opened = Array.from({ length: 20 }, () => send("0070000001"));
   t.deepEqual(opened.slice(-2), ["139000", "6a81"]);
 });
@@ -277,7 +272,7 @@ test("habits change the card as they say", (t) => {
   const withHabit = (habit, application = null) => newCard({ habits: [habit], application });
   t.is(withHabit("blank-impi", "isim").send("00b0820000"), `${"ff".repeat(128)}9000`);
   t.regex(withHabit("small-gbabp", "usim").send("00a40004026fd6"), /80020040/);
-  t.is(withHabit("gba-off", "usim").send("00b0840802"), "00009000");
+  t.is(withHabit("gba-off", "usim").send("00b0840802"), "40039000");
   t.is(withHabit("no-channels").send("0070000001"), "6881");
   t.regex(hex(withHabit("no-channels").uicc.atr), /73f62100/);
   expect(t, withHabit("no-partial-aid").send, [

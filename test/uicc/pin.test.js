@@ -1,5 +1,5 @@
 import test from "ava";
-import { SELECT, challenge, newCard, pinBlock } from "#test/support/card.js";
+import { SELECT, challenge, editedCard, expect, newCard, pinBlock } from "#test/support/card.js";
 
 const command =
   (header) =>
@@ -51,7 +51,7 @@ test("the PUK sets a new PIN, and has ten tries of its own", (t) => {
 
 test("the PIN can be changed, disabled and enabled, and the FCP shows it", (t) => {
   const card = newCard({ pin: "4321" });
-  const enabled = () => /c6099001(..)830101/.exec(card.send("80f2000000"))[1] === "c0";
+  const enabled = () => /c60c9001(..)830101/.exec(card.send("80f2000000"))[1] === "e0";
   t.true(enabled());
   t.deepEqual([change("4321", "12"), change("0000", "9999"), change("4321", "9999")].map(card.send), [
     "6a80",
@@ -76,8 +76,49 @@ test("ADM has its own counter, and may be any 8 bytes", (t) => {
     "0020000a080000000000000000",
     "00200001",
     "0020000a0800112233aabbccdd",
-    "00200081",
+    "0020000b",
     "00200001023132",
   ];
   t.deepEqual(steps.map(send), ["63c2", "63c3", "9000", "6a88", "6700"]);
+});
+
+const forKey = (ins, reference, ...codes) => command(`00${ins}${reference}`)(...codes);
+
+test("PIN2 guards fixed dialling, has its own PUK, and cannot be disabled", (t) => {
+  const card = newCard({ pin2: "2468", puk2: "11112222" });
+  const update = "00d685000101";
+  expect(t, card.send, [
+    [update, "6982"],
+    [forKey("20", "0081", "0000"), "63c2"],
+    ["00200001", "63c3"],
+    [forKey("2c", "0081", "12345678", "1357"), "63c9"],
+    [forKey("2c", "0081", "11112222", "1357"), "9000"],
+    [update, "9000"],
+    [forKey("26", "0081", "1357"), "6985"],
+  ]);
+  card.restart();
+  t.is(card.send(forKey("20", "0081", "1357")), "9000");
+});
+
+test("the universal PIN can take the place of a disabled PIN, until that is enabled again", (t) => {
+  const card = editedCard({ pinEnabled: true, otherPins: { 11: { value: "7777" } } });
+  const replace = forKey("26", "9101", "1234");
+  expect(t, card.send, [
+    ["80f2000000", /c60f9001e083010183010a9501008301119000$/],
+    [forKey("20", "0011", "7777"), "9000"],
+    [READ_IMSI, "6982"],
+    [replace, "9000"],
+  ]);
+  card.restart();
+  expect(t, card.send, [
+    [SELECT.usim, "9000"],
+    ["80f2000000", /c60f90016083010183010a9501088301119000$/],
+    [READ_IMSI, "6982"],
+    [challenge(32).aka, "6982"],
+    [forKey("20", "0011", "7777"), "9000"],
+    [READ_IMSI, "089000"],
+    [enable("1234"), "9000"],
+    ["80f2000000", /9501008301119000$/],
+  ]);
+  t.is(newCard({ pin: "1234" }).send(replace), "6a88");
 });

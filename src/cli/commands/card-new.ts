@@ -20,6 +20,7 @@ interface Flags
     KeyFlags,
     Partial<Pick<Subscriber, "iccid" | "impi" | "mncLength" | "gba" | "macHash" | "keySchedule" | "sqn">> {
   readonly imsi: string;
+  readonly msisdn?: string;
 }
 
 async function run(path: string, flags: Flags): Promise<void> {
@@ -41,7 +42,7 @@ async function run(path: string, flags: Flags): Promise<void> {
     sqn,
     credentials: credentialsOf(flags),
   };
-  const card = await createCardFile(path, subscriber, cardOptionsOf(flags));
+  const card = await createCardFile(path, subscriber, { ...cardOptionsOf(flags), msisdn: flags.msisdn });
   warnOfGuessedMnc(subscriber);
   print(
     flags,
@@ -58,7 +59,11 @@ async function run(path: string, flags: Flags): Promise<void> {
 export function define(command: Command): void {
   command
     .argument("<file>", "the card file to make")
-    .requiredOption("--imsi <digits>", "the subscriber's IMSI");
+    .requiredOption("--imsi <digits>", "the subscriber's IMSI")
+    .option(
+      "--msisdn <digits>",
+      "the subscriber's number in international form, for EF_MSISDN and the IMPUs",
+    );
   addSubscriberFlags(addKeyFlags(command)).option(
     "--sqn <hex>",
     "the highest SQN that the card has accepted (default: 0)",

@@ -1,5 +1,5 @@
 // The first chapters of the demo: a card, a bootstrap, and a request to a NAF.
-import { EF_GBANL } from "../../apdu/files.js";
+import { EF_GBANL } from "../../apdu/catalogue/usim/gba.js";
 import { fromHex, hex } from "../../core/bytes.js";
 import { isoTime } from "../../core/clock.js";
 import { RefusedError } from "../../core/errors.js";
@@ -44,7 +44,7 @@ const reachNaf: Chapter = async (stage) => {
   const { impi, nafId } = (await response.json()) as { impi: string; nafId: string };
   const { fqdn, uaProtocol } = splitNafId(fromHex(nafId));
   const records = await onCard(stage, ({ access, profile }) => access.readRecords(profile.type, EF_GBANL));
-  const listed = records.some((record) => hex(record.nafId) === nafId);
+  const listed = records.some((record) => record.nafId === nafId);
   return {
     title: `It fetches ${url}`,
     facts: [

@@ -1,7 +1,7 @@
 // The demo's chapters on Ks_local: establishing it, using it, and losing it to newer keys.
 import { exchange } from "../../apdu/exchange.js";
 import { readBinary, selectPath } from "../../apdu/file-commands.js";
-import { EF_ICCID } from "../../apdu/files.js";
+import { EF_ICCID } from "../../apdu/catalogue/card-identity.js";
 import { swHex } from "../../apdu/status.js";
 import { isoTime } from "../../core/clock.js";
 import { secureChannel } from "../../me/local-keys/channel.js";
@@ -22,14 +22,14 @@ const establishAndUse: Chapter = async (stage) => {
   const established = `Key Center ${statusesOf(stage.events)}; both MACs verified; ${apduCount(stage.events)}; until ${isoTime(expires.getTime())}`;
 
   const channel = await secureChannel(terminal);
-  await exchange(channel, selectPath([EF_ICCID.id.mf as number], false));
+  await exchange(channel, selectPath([EF_ICCID.id], false));
   const { data, sw } = await exchange(channel, readBinary(0, 10));
   await channel.close();
   return {
     title: "As a terminal, it establishes Ks_local with the card, and opens a secure channel",
     facts: [
       ["Ks_local", established],
-      ["channel", `READ BINARY under AES-128 and CMAC: ICCID ${EF_ICCID.codec.decode(data)}, ${swHex(sw)}`],
+      ["channel", `READ BINARY under AES-128 and CMAC: ICCID ${EF_ICCID.decode(data)}, ${swHex(sw)}`],
     ],
   };
 };

@@ -1,37 +1,35 @@
 // The files that GBA needs: their FCPs, contents and access conditions.
 import { INS, makeCommand } from "../../apdu/command.js";
 import { type Fcp, decodeFcp } from "../../apdu/fcp.js";
-import { isBlank } from "../../apdu/file-codecs.js";
+import { SERVICE_TABLE, fileIn } from "../../apdu/catalogue/by-application.js";
+import { EF_DIR, EF_ICCID } from "../../apdu/catalogue/card-identity.js";
+import type { CardFile } from "../../apdu/catalogue/declare.js";
+import { EF_GBABP, EF_GBANL, EF_NAFKCA } from "../../apdu/catalogue/usim/gba.js";
+import { EF_AD, EF_IMSI } from "../../apdu/catalogue/usim/identity.js";
+import { isBlank } from "../../apdu/codecs/codec.js";
 import { MF_ID, RECORD_MODE, selectApplication, selectFile, updateBinary } from "../../apdu/file-commands.js";
-import * as files from "../../apdu/files.js";
 import { AID_PREFIX, applicationOf } from "../../apdu/services.js";
 import { SW, describeStatus, isOk } from "../../apdu/status.js";
 import { tlvHeader } from "../../apdu/tlv.js";
-import { EMPTY, copy, hex } from "../../core/bytes.js";
+import { EMPTY, copy, fromHex, hex } from "../../core/bytes.js";
 import { isFqdn } from "../../core/naf-id.js";
 import { quote } from "../../core/text.js";
 import { check, checkEqual, skip } from "../case.js";
 import { GBA, LOCAL_KEYS, USIM } from "./needs.js";
 import { type CardCase, type TestedCard, checkStatus } from "./tested-card.js";
 
-const { EF_AD, EF_DIR, EF_GBABP, EF_GBANL, EF_ICCID, EF_IMSI, EF_NAFKCA, SERVICE_TABLE } = files;
 /** TS 31.102 4.2.2: with this service, the USIM has no IMSI. */
 const NON_IMSI_SUPI = 130;
 
 /** Selects a file, and compares its FCP with its declaration. */
-async function checkFcp(
-  card: TestedCard,
-  file: files.FileDeclaration,
-  least = 1,
-  most = Infinity,
-): Promise<Fcp> {
+async function checkFcp(card: TestedCard, file: CardFile, least = 1, most = Infinity): Promise<Fcp> {
   const fcp = await card.select(file);
-  const { name, structure, id } = file;
+  const { name, structure } = file;
   checkEqual(`the structure of ${name}`, fcp.structure, structure);
   checkEqual(
     `the identifier in the FCP of ${name}`,
     fcp.id?.toString(16),
-    id[card.placeOf(file)]?.toString(16),
+    fileIn(card.placeOf(file), file)?.id.toString(16),
   );
   const { size = 0, recordLength = 0, recordCount = 0 } = fcp;
   const bytes = least === most ? least : `at least ${least}`;
@@ -78,9 +76,9 @@ export const FILE_CASES: readonly CardCase[] = [
     async steps(card) {
       const { type } = card.profile;
       await checkFcp(card, EF_DIR);
-      const aid = (await card.access.readRecords("mf", EF_DIR)).find(
-        (one) => applicationOf(one.aid) === type,
-      )?.aid;
+      const aid = (await card.access.readRecords("mf", EF_DIR))
+        .map((one) => fromHex(one.aid))
+        .find((one) => applicationOf(one) === type);
       check(aid, `a record of EF_DIR with the AID of the ${type.toUpperCase()}`, "none");
       const response = await card.send(selectApplication(aid));
       checkStatus("SELECT by that AID", response, SW.ok);
@@ -120,8 +118,8 @@ export const FILE_CASES: readonly CardCase[] = [
       if (card.services.includes(NON_IMSI_SUPI)) skip("the USIM's identity is not an IMSI");
       await checkFcp(card, EF_IMSI, 9, 9);
       const content = await card.content(EF_IMSI);
-      const coded = EF_IMSI.codec.encode(EF_IMSI.codec.decode(content) ?? skip("EF_IMSI is blank"));
-      checkEqual("EF_IMSI", hex(content), hex(coded).padEnd(18, "f"));
+      const coded = EF_IMSI.encode(EF_IMSI.decode(content) ?? skip("EF_IMSI is blank"));
+      checkEqual("EF_IMSI", hex(content), hex(coded));
     },
   },
   {
@@ -146,7 +144,7 @@ export const FILE_CASES: readonly CardCase[] = [
       const { type } = card.profile;
       const table = SERVICE_TABLE[type];
       const { sfi = 0 } = await checkFcp(card, table);
-      checkEqual(`the SFI of ${table.name}`, sfi, table.sfi?.[type]);
+      checkEqual(`the SFI of ${table.name}`, sfi, table.sfi);
       const content = copy(await card.content(table), 0, 0xff);
       await card.enter();
       const response = await card.send(makeCommand(INS.readBinary, 0x80 | sfi, 0, EMPTY, content.length));
@@ -189,8 +187,8 @@ export const FILE_CASES: readonly CardCase[] = [
       await checkFcp(card, EF_NAFKCA);
       for (const record of await card.records(EF_NAFKCA)) {
         checkPadding(EF_NAFKCA.name, record, 1);
-        const name = EF_NAFKCA.codec.decode(record);
-        if (name !== undefined) check(isFqdn(name), "an FQDN", quote(name));
+        const name = EF_NAFKCA.decode(record);
+        if (name !== null) check(isFqdn(name), "an FQDN", quote(name));
       }
     },
   },

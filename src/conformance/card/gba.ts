@@ -1,10 +1,10 @@
 // GBA_U: bootstrapping, NAF derivation and EF_GBANL.
-import { isBlank } from "../../apdu/file-codecs.js";
+import { EF_GBABP, EF_GBANL } from "../../apdu/catalogue/usim/gba.js";
+import { isBlank } from "../../apdu/codecs/codec.js";
 import { terminateApplication } from "../../apdu/file-commands.js";
-import { EF_GBABP, EF_GBANL } from "../../apdu/files.js";
 import { SW, describeStatus, isOk } from "../../apdu/status.js";
 import { encodeLvs } from "../../apdu/tlv.js";
-import { copy, equal, hex } from "../../core/bytes.js";
+import { copy, hex } from "../../core/bytes.js";
 import { splitNafId } from "../../core/naf-id.js";
 import { flipRes } from "../../crypto/gba.js";
 import { check, checkEqual, checkSameKey, skip } from "../case.js";
@@ -39,9 +39,9 @@ async function checkDerivation(card: TestedCard, from: Bootstrapped): Promise<vo
 /** Exactly one record of EF_GBANL is this NAF's, and it has this B-TID. Resolves to all the records. */
 async function checkListed(card: TestedCard, { nafId, btid }: NafKeys): Promise<Uint8Array[]> {
   const records = await card.records(EF_GBANL);
-  const own = records.filter((record) => hex(EF_GBANL.codec.decode(record)?.nafId ?? record) === hex(nafId));
+  const own = records.filter((record) => EF_GBANL.decode(record)?.nafId === hex(nafId));
   checkEqual(`the records of EF_GBANL for ${splitNafId(nafId).fqdn}`, own.length, 1);
-  checkEqual("the record's B-TID", EF_GBANL.codec.decode(own[0])?.btid, btid);
+  checkEqual("the record's B-TID", EF_GBANL.decode(own[0])?.btid, btid);
   checkPadding(EF_GBANL.name, own[0], 2);
   return records;
 }
@@ -60,7 +60,7 @@ export async function checkNafReplacement(
   keys.push(await deriveNafKeys(card, from));
   const listed = await card.access.readRecords(card.profile.type, EF_GBANL);
   const gone = keys.flatMap(({ nafId }, index) =>
-    listed.some((one) => equal(one.nafId, nafId)) ? [] : index + 1,
+    listed.some((one) => one.nafId === hex(nafId)) ? [] : index + 1,
   );
   checkEqual(
     `of ${keys.length} NAFs, of which the first was used again, the one replaced`,

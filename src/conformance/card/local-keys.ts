@@ -110,7 +110,7 @@ export const LOCAL_KEY_CASES: readonly CardCase[] = [
       const last = await card.send({ ...whole, p1: BLOCK.nextData, data: copy(whole.data, 40) });
       checkStatus("the last block", unlessForbidden(last), SW.responseReady);
       const response = await card.send({ ...whole, p1: BLOCK.firstResponse, data: EMPTY, le: LE_ALL });
-      checkStatus("the first block of the response", response, SW.ok);
+      checkStatus("the first block of the response", unlessForbidden(response), SW.ok);
       checkEqual(
         "the response MAC",
         decodeLocalKeyResult(response.data).mac,

@@ -1,5 +1,5 @@
 // What a card may lawfully lack, or the user may not have given.
-import { EF_GBANL } from "../../apdu/files.js";
+import { EF_GBANL } from "../../apdu/catalogue/usim/gba.js";
 import { SERVICES } from "../../apdu/services.js";
 import { needOf, prerequisite } from "../case.js";
 import { learnSqn } from "./network.js";

@@ -5,8 +5,8 @@ import {
   decodeAuthenticateResult,
   encodeAuthenticate,
 } from "../../apdu/authenticate.js";
-import { GBABP_BTID_OFFSET } from "../../apdu/file-codecs.js";
-import { EF_GBABP } from "../../apdu/files.js";
+import { gbabpEntry } from "../../apdu/catalogue/by-application.js";
+import { GBABP_BTID_OFFSET, EF_GBABP } from "../../apdu/catalogue/usim/gba.js";
 import type { Response } from "../../apdu/response.js";
 import { SW, describeStatus } from "../../apdu/status.js";
 import { concat, hex } from "../../core/bytes.js";
@@ -148,7 +148,7 @@ export async function bootstrap(card: TestedCard): Promise<Bootstrapped> {
   const done = await bootstrapOnCard(card);
   const { size = 0 } = await card.select(EF_GBABP);
   const entry = [LONG_PAST, ""]
-    .map((lifetime) => EF_GBABP.codec.encode({ ...done, lifetime }))
+    .map((lifetime) => gbabpEntry({ ...done, lifetime }))
     .find(({ length }) => length <= size);
   if (!entry) skip(`EF_GBABP has ${size} bytes, too few for a B-TID`);
   const refusal = await card.access.updateGbabp(card.profile.type, entry, GBABP_BTID_OFFSET);

@@ -1,6 +1,6 @@
 // What the PIN protects, and its counter.
 import { readBinary } from "../../apdu/file-commands.js";
-import { SERVICE_TABLE } from "../../apdu/files.js";
+import { SERVICE_TABLE } from "../../apdu/catalogue/by-application.js";
 import { verifyPin } from "../../apdu/pin.js";
 import type { Response } from "../../apdu/response.js";
 import { SW } from "../../apdu/status.js";

@@ -9,7 +9,7 @@ import {
   readRecord,
   selectFile,
 } from "../../apdu/file-commands.js";
-import { EF_DIR, EF_ICCID } from "../../apdu/files.js";
+import { EF_DIR, EF_ICCID } from "../../apdu/catalogue/card-identity.js";
 import type { Response } from "../../apdu/response.js";
 import { SW, describeStatus, isOk } from "../../apdu/status.js";
 import { encodeLvs } from "../../apdu/tlv.js";

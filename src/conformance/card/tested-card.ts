@@ -2,9 +2,9 @@
 import type { Command } from "../../apdu/command.js";
 import { exchange } from "../../apdu/exchange.js";
 import type { Fcp } from "../../apdu/fcp.js";
-import { octets } from "../../apdu/file-codecs.js";
 import { selectApplication } from "../../apdu/file-commands.js";
-import { type FileDeclaration, type Place, SERVICE_TABLE } from "../../apdu/files.js";
+import { type Place, SERVICE_TABLE, fileIn } from "../../apdu/catalogue/by-application.js";
+import type { CardFile } from "../../apdu/catalogue/declare.js";
 import type { LocalKeyDialect } from "../../apdu/local-key.js";
 import type { Response } from "../../apdu/response.js";
 import { APPLICATIONS, type Application } from "../../apdu/services.js";
@@ -20,6 +20,7 @@ import {
   readApplication,
   readDirectory,
   readIccid,
+  undecoded,
 } from "../../me/card/discovery.js";
 import type { PinOptions } from "../../me/card/pin.js";
 import { WatchedLink } from "../../me/card/watched-link.js";
@@ -85,23 +86,23 @@ export class TestedCard {
     await this.content(SERVICE_TABLE[this.profile.type]);
   }
 
-  placeOf(file: FileDeclaration): Place {
-    return file.id[this.profile.type] === undefined ? "mf" : this.profile.type;
+  placeOf(file: CardFile): Place {
+    return fileIn(this.profile.type, file) ? this.profile.type : "mf";
   }
 
-  async select(file: FileDeclaration): Promise<Fcp> {
+  async select(file: CardFile): Promise<Fcp> {
     const fcp = await this.access.select(this.placeOf(file), file);
     return fcp ?? broken(`${file.name} to be present`, "it is absent or deactivated");
   }
 
-  async content(file: FileDeclaration): Promise<Uint8Array> {
-    const content = await this.access.read(this.placeOf(file), { ...file, codec: octets });
+  async content(file: CardFile): Promise<Uint8Array> {
+    const content = await this.access.read(this.placeOf(file), undecoded(file));
     return content ?? broken(`${file.name} to have content`, "it is absent or empty");
   }
 
   /** Every record, blank or not. */
-  records(file: FileDeclaration): Promise<Uint8Array[]> {
-    return this.access.readRecords(this.placeOf(file), { ...file, codec: octets });
+  records(file: CardFile): Promise<Uint8Array[]> {
+    return this.access.readRecords(this.placeOf(file), undecoded(file));
   }
 }
 

@@ -2,7 +2,10 @@
 import { type Command, channelOf, onChannel } from "../../apdu/command.js";
 import { exchange } from "../../apdu/exchange.js";
 import { type Fcp, type PinStatus, decodeFcp } from "../../apdu/fcp.js";
-import { padded } from "../../apdu/file-codecs.js";
+import { type Place, fileIn } from "../../apdu/catalogue/by-application.js";
+import type { CardFile } from "../../apdu/catalogue/declare.js";
+import { EF_GBABP } from "../../apdu/catalogue/usim/gba.js";
+import { padded } from "../../apdu/codecs/codec.js";
 import {
   CURRENT_ADF_ID,
   STATUS_P2,
@@ -14,7 +17,6 @@ import {
   selectPath,
   updateBinary,
 } from "../../apdu/file-commands.js";
-import { EF_GBABP, type FileDeclaration, type Place } from "../../apdu/files.js";
 import type { Response } from "../../apdu/response.js";
 import { AID_PREFIX, type Application } from "../../apdu/services.js";
 import { SW, describeStatus, isOk } from "../../apdu/status.js";
@@ -107,8 +109,8 @@ export class CardAccess {
   }
 
   /** Undefined when the card has no such file, or has it deactivated. An application's file needs that application selected. */
-  async select(place: Place, file: FileDeclaration): Promise<Fcp | undefined> {
-    const id = file.id[place];
+  async select(place: Place, file: CardFile): Promise<Fcp | undefined> {
+    const id = fileIn(place, file)?.id;
     if (id === undefined) return undefined;
     if (place === "mf") this.#inMf = true;
     else await this.returnToApplication();
@@ -119,7 +121,7 @@ export class CardAccess {
   }
 
   /** A transparent file's value; undefined when the file is absent or blank. */
-  async read<Value>(place: Place, file: FileDeclaration<Value>): Promise<Value | undefined> {
+  async read<Value>(place: Place, file: CardFile<Value>): Promise<Value | undefined> {
     const size = Math.min((await this.select(place, file))?.size ?? 0, MOST_OFFSET);
     let content = EMPTY;
     while (content.length < size) {
@@ -128,18 +130,16 @@ export class CardAccess {
       if (part.length === 0) break;
       content = concat(content, part);
     }
-    return content.length > 0 ? file.codec.decode(content) : undefined;
+    return content.length > 0 ? (file.decode(content) ?? undefined) : undefined;
   }
 
   /** The values of a file's records that are not blank. */
-  async readRecords<Value>(place: Place, file: FileDeclaration<Value>): Promise<Value[]> {
+  async readRecords<Value>(place: Place, file: CardFile<Value>): Promise<Value[]> {
     const { recordCount = 0, recordLength = 0 } = (await this.select(place, file)) ?? {};
     const values: Value[] = [];
     for (let record = 1; record <= recordCount && recordLength > 0; record++) {
-      const value = file.codec.decode(
-        await this.demand(readRecord(record, recordLength), `to read ${file.name}`),
-      );
-      if (value !== undefined) values.push(value);
+      const value = file.decode(await this.demand(readRecord(record, recordLength), `to read ${file.name}`));
+      if (value !== null) values.push(value);
     }
     return values;
   }
@@ -164,7 +164,7 @@ export class CardAccess {
 
   /** Resolves to its size. Only the first time needs the FCP, which under T=0 costs one more exchange. */
   async #selectGbabp(type: Application): Promise<number | undefined> {
-    const id = EF_GBABP.id[type];
+    const id = fileIn(type, EF_GBABP)?.id;
     if (this.#gbabpSize !== undefined && id !== undefined && !this.#inMf) {
       const { sw } = await this.send(selectFile(id, false));
       if (sw === SW.ok) return this.#gbabpSize;

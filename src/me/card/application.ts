@@ -5,10 +5,10 @@ import {
   decodeAuthenticateResult,
   encodeAuthenticate,
 } from "../../apdu/authenticate.js";
-import { GBABP_BTID_OFFSET } from "../../apdu/file-codecs.js";
-import { EF_GBABP } from "../../apdu/files.js";
+import { gbabpEntry } from "../../apdu/catalogue/by-application.js";
+import { GBABP_BTID_OFFSET, EF_GBABP } from "../../apdu/catalogue/usim/gba.js";
 import { SW, isOk } from "../../apdu/status.js";
-import { equal } from "../../core/bytes.js";
+import { hex } from "../../core/bytes.js";
 import { isoTime } from "../../core/clock.js";
 import { type CardAccess, cardRefused } from "./access.js";
 import type { UsableProfile } from "./discovery.js";
@@ -32,14 +32,14 @@ export class CardApplication {
   /** Writes B-TID and lifetime behind the card's RAND, whole or not at all. Resolves to the reason if it could not. */
   async recordBootstrap(rand: Uint8Array, btid: string, expires: number): Promise<string | undefined> {
     if (Buffer.byteLength(btid) > 0xfe) return "the B-TID is longer than a field of EF_GBABP can be";
-    const entry = EF_GBABP.codec.encode({ rand, btid, lifetime: isoTime(expires) });
+    const entry = gbabpEntry({ rand, btid, lifetime: isoTime(expires) });
     return this.access.updateGbabp(this.profile.type, entry, GBABP_BTID_OFFSET);
   }
 
   /** False when a later challenge, perhaps from another ME, has replaced the Ks that came of this RAND. */
   async holdsKsOf(rand: Uint8Array): Promise<boolean> {
     const parameters = await this.access.read(this.profile.type, EF_GBABP);
-    return parameters !== undefined && equal(parameters.rand, rand);
+    return parameters?.rand === hex(rand);
   }
 
   /** Has the card derive both NAF keys, and returns Ks_ext_NAF. Undefined when the card has no Ks. */

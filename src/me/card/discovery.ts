@@ -1,15 +1,11 @@
 // What a card holds, and which of its applications GBA uses (TS 33.220 4.4.8).
-import {
-  EF_AD,
-  EF_DIR,
-  EF_ICCID,
-  EF_IMPI,
-  EF_IMSI,
-  type FileDeclaration,
-  SERVICE_TABLE,
-} from "../../apdu/files.js";
+import { SERVICE_TABLE, statedMncLength } from "../../apdu/catalogue/by-application.js";
+import { EF_DIR, EF_ICCID } from "../../apdu/catalogue/card-identity.js";
+import type { CardFile } from "../../apdu/catalogue/declare.js";
+import { EF_IMPI } from "../../apdu/catalogue/isim/identity.js";
+import { EF_AD, EF_IMSI } from "../../apdu/catalogue/usim/identity.js";
 import { APPLICATIONS, type Application, SERVICES, applicationOf } from "../../apdu/services.js";
-import { fromHex, hex } from "../../core/bytes.js";
+import { fromHex } from "../../core/bytes.js";
 import { RefusedError, codeOf, messageOf } from "../../core/errors.js";
 import { bsfFromImpi, bsfFromImsi, guessMncLength, impiFromImsi } from "../../core/identities.js";
 import { rememberLast } from "../../core/remember.js";
@@ -27,9 +23,11 @@ export interface ApplicationProfile extends DirectoryEntry {
   readonly imsi?: string;
   /** EF_AD does not give the length of the MNC. */
   readonly mncGuessed?: boolean;
-  /** Both are absent when the identity's file is blank. */
+  /** Both are absent when the identity's file is blank or malformed. */
   readonly impi?: string;
   readonly bsfAddress?: string;
+  /** EF_IMPI is not blank, but breaks its format. */
+  readonly impiMalformed?: boolean;
   readonly offersGbaU: boolean;
   readonly offersLocalKeys: boolean;
 }
@@ -48,16 +46,21 @@ export async function readIccid(card: CardAccess): Promise<string> {
 }
 
 /** `file`, with content that breaks its format read as blank. Cards leave the factory with such files. */
-export function lenient<Value>(file: FileDeclaration<Value>): FileDeclaration<Value> {
-  const decode = (bytes: Uint8Array): Value | undefined => {
+export function lenient<Value>(file: CardFile<Value>): CardFile<Value> {
+  const decode = (bytes: Uint8Array): Value | null => {
     try {
-      return file.codec.decode(bytes);
+      return file.decode(bytes);
     } catch (error) {
-      if (error instanceof RefusedError) return undefined;
+      if (error instanceof RefusedError) return null;
       throw error;
     }
   };
-  return { ...file, codec: { ...file.codec, decode } };
+  return { ...file, decode };
+}
+
+/** `file`, read as its bytes. */
+export function undecoded(file: CardFile): CardFile<Uint8Array> {
+  return { ...file, decode: (bytes: Uint8Array) => bytes } as CardFile<Uint8Array>;
 }
 
 // A load test keeps 100,000 profiles, which share what is the same on every card.
@@ -66,18 +69,18 @@ const sharedName = rememberLast((name: string) => name);
 
 export async function readDirectory(card: CardAccess): Promise<DirectoryEntry[]> {
   const entries = (await card.readRecords("mf", lenient(EF_DIR))).flatMap(({ aid, label }) => {
-    const type = applicationOf(aid);
-    return type ? [{ type, aid: sharedAid[type](hex(aid)), label }] : [];
+    const type = applicationOf(fromHex(aid));
+    return type ? [{ type, aid: sharedAid[type](aid), label }] : [];
   });
   return entries.length > 0 ? entries : APPLICATIONS.map((type) => ({ type }));
 }
 
-type Identities = Pick<ApplicationProfile, "imsi" | "mncGuessed" | "impi" | "bsfAddress">;
+type Identities = Pick<ApplicationProfile, "imsi" | "mncGuessed" | "impi" | "bsfAddress" | "impiMalformed">;
 
 async function usimIdentities(card: CardAccess): Promise<Identities> {
   const imsi = await card.read("usim", EF_IMSI);
   if (imsi === undefined) return {};
-  const stated = (await card.read("usim", EF_AD))?.mncLength;
+  const stated = statedMncLength(await card.read("usim", lenient(EF_AD)));
   const mncLength = stated ?? guessMncLength(imsi);
   return {
     imsi,
@@ -88,9 +91,18 @@ async function usimIdentities(card: CardAccess): Promise<Identities> {
 }
 
 async function isimIdentities(card: CardAccess): Promise<Identities> {
-  const impi = await card.read("isim", lenient(EF_IMPI));
-  return impi === undefined ? {} : { impi, bsfAddress: sharedName(bsfFromImpi(impi)) };
+  const bytes = await card.read("isim", undecoded(EF_IMPI));
+  const impi = bytes && lenient(EF_IMPI).decode(bytes);
+  if (impi) return { impi, bsfAddress: sharedName(bsfFromImpi(impi)) };
+  // Cards that were never personalised hold FF, 00, or an empty object with tag 80.
+  const isUnused = (byte: number, at: number): boolean =>
+    byte === 0xff || byte === 0 || (at === 0 && byte === 0x80);
+  return bytes?.every(isUnused) === false ? { impiMalformed: true } : {};
 }
+
+/** Why an application has no identity. */
+export const identityFault = ({ impiMalformed }: ApplicationProfile): string =>
+  impiMalformed ? "malformed" : "blank";
 
 /** Selects an application and reads it. Undefined when the card does not have it. */
 async function openApplication(
@@ -141,7 +153,9 @@ export async function chooseApplication(
   if (chosen !== seen.at(-1)) await card.selectApplication(chosen.type, chosen.aid);
 
   if (chosen.type === "usim" && seen[0].type === "isim") {
-    warn(`the ISIM ${isUsable(seen[0]) ? "does not offer GBA_U" : "has a blank IMPI"}, so the USIM is used`);
+    warn(
+      `the ISIM ${isUsable(seen[0]) ? "does not offer GBA_U" : `has a ${identityFault(seen[0])} IMPI`}, so the USIM is used`,
+    );
   }
   if (chosen.mncGuessed) warn(`EF_AD does not give the MNC's length, so the IMPI is a guess: ${chosen.impi}`);
   return chosen;
@@ -158,11 +172,12 @@ function isUsable(profile: ApplicationProfile): profile is UsableProfile {
 }
 
 function nothingUsable(types: readonly Application[], seen: readonly ApplicationProfile[]): RefusedError {
-  const causes = types.map((type) =>
-    seen.some((profile) => profile.type === type)
-      ? `the ${type.toUpperCase()}'s ${type === "isim" ? "IMPI" : "IMSI"} is blank`
-      : `the card has no ${type.toUpperCase()}`,
-  );
+  const causes = types.map((type) => {
+    const profile = seen.find((one) => one.type === type);
+    return profile
+      ? `the ${type.toUpperCase()}'s ${type === "isim" ? "IMPI" : "IMSI"} is ${identityFault(profile)}`
+      : `the card has no ${type.toUpperCase()}`;
+  });
   return new RefusedError("no-application", causes.join(", and "), {
     hint: "`simstrap card info` shows what the card offers.",
   });

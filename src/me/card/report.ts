@@ -1,8 +1,11 @@
 // What a card can do, found by reading alone.
 import { atrProtocols } from "../../apdu/atr.js";
 import { exchange } from "../../apdu/exchange.js";
-import { EF_DOMAIN, EF_GBABP, EF_GBANL, EF_IMPU, EF_NAFKCA, SERVICE_TABLE } from "../../apdu/files.js";
+import { SERVICE_TABLE, gbabpEntry } from "../../apdu/catalogue/by-application.js";
+import { EF_DOMAIN, EF_IMPU } from "../../apdu/catalogue/isim/identity.js";
+import { EF_GBABP, EF_GBANL, EF_NAFKCA } from "../../apdu/catalogue/usim/gba.js";
 import { type Application, SERVICES } from "../../apdu/services.js";
+import { fromHex } from "../../core/bytes.js";
 import type { CardLink } from "../../core/card-link.js";
 import { isoTime, parseTime } from "../../core/clock.js";
 import { RefusedError } from "../../core/errors.js";
@@ -11,6 +14,7 @@ import { CardAccess } from "./access.js";
 import {
   type ApplicationProfile,
   type DirectoryEntry,
+  identityFault,
   lenient,
   preferred,
   readApplication,
@@ -64,14 +68,14 @@ const no = (reason: string): Ability => ({ available: false, reason });
 /** The entry of EF_GBABP if the BSF names itself as TS 23.003 does. */
 function usualEntryBytes(bsfAddress: string): number {
   const rand = new Uint8Array(16);
-  return EF_GBABP.codec.encode({ rand, btid: makeBtid(rand, bsfAddress), lifetime: isoTime(0) }).length;
+  return gbabpEntry({ rand, btid: makeBtid(rand, bsfAddress), lifetime: isoTime(0) }).length;
 }
 
 function abilities(profile: ApplicationProfile, gbabpBytes?: number): Pick<Contents, "gbaU" | "localKeys"> {
   const { type, bsfAddress, offersGbaU, offersLocalKeys } = profile;
   const off = (service: number): string => `service ${service} is off in ${SERVICE_TABLE[type].name}`;
   if (bsfAddress === undefined) {
-    const blank = no(`${type === "isim" ? "EF_IMPI" : "EF_IMSI"} is blank`);
+    const blank = no(`${type === "isim" ? "EF_IMPI" : "EF_IMSI"} is ${identityFault(profile)}`);
     return { gbaU: blank, localKeys: blank };
   }
   if (!offersGbaU) {
@@ -103,11 +107,11 @@ async function readContents(card: CardAccess, profile: ApplicationProfile): Prom
     bsfAddress,
     ...abilities(profile, gbabp?.size),
     bootstrap: last && {
-      rand: last.rand,
+      rand: fromHex(last.rand),
       btid: last.btid || undefined,
       expires: expires === undefined ? undefined : new Date(expires),
     },
-    nafs: nafs.map(({ nafId, btid }) => ({ ...splitNafId(nafId), btid })),
+    nafs: nafs.flatMap(({ nafId, btid = "" }) => (nafId ? [{ ...splitNafId(fromHex(nafId)), btid }] : [])),
     keyCenters: await card.readRecords(type, lenient(EF_NAFKCA)),
   };
 }

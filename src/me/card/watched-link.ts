@@ -1,4 +1,4 @@
-import type { CardLink } from "../../core/card-link.js";
+import type { BugReporter, CardLink } from "../../core/card-link.js";
 import { codeOf } from "../../core/errors.js";
 import type { Trace } from "../../core/trace.js";
 
@@ -26,6 +26,9 @@ export class WatchedLink implements RemovableLink {
     try {
       const response = await this.link.transmit(command);
       this.trace?.({ type: "apdu", command, response });
+      const bug = this.trace && (this.link as Partial<BugReporter>).takeBug?.();
+      if (bug)
+        this.trace?.({ type: "note", party: "UICC", level: "warn", text: `a bug in simstrap: ${bug}` });
       return response;
     } catch (error) {
       return this.#fail(error);

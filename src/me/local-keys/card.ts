@@ -1,6 +1,6 @@
 // What the terminal asks of the card, TS 33.110 annex B.
 import { exchangeChained } from "../../apdu/chaining.js";
-import { EF_GBABP, EF_GBANL, EF_NAFKCA } from "../../apdu/files.js";
+import { EF_GBABP, EF_GBANL, EF_NAFKCA } from "../../apdu/catalogue/usim/gba.js";
 import {
   type LocalKeyDialect,
   type LocalKeyRequest,
@@ -9,7 +9,7 @@ import {
 } from "../../apdu/local-key.js";
 import { SERVICES } from "../../apdu/services.js";
 import { SW, describeStatus, isOk } from "../../apdu/status.js";
-import { equal } from "../../core/bytes.js";
+import { equal, hex } from "../../core/bytes.js";
 import { parseTime } from "../../core/clock.js";
 import { RefusedError } from "../../core/errors.js";
 import {
@@ -60,7 +60,7 @@ export class LocalKeyCard {
   async prepare(nafId: Uint8Array, btid: string): Promise<boolean> {
     const { access, profile } = this.application;
     const records = await access.readRecords(profile.type, EF_GBANL);
-    if (records.some((record) => record.btid === btid && equal(record.nafId, nafId))) return true;
+    if (records.some((record) => record.btid === btid && record.nafId === hex(nafId))) return true;
     return (await this.application.deriveNafKeys(nafId)) !== undefined;
   }
 

@@ -13,7 +13,7 @@ import {
   selectApplication,
   selectFile,
 } from "../../apdu/file-commands.js";
-import { EF_DIR } from "../../apdu/files.js";
+import { EF_DIR } from "../../apdu/catalogue/card-identity.js";
 import { decodeResponse, encodeResponse } from "../../apdu/response.js";
 import { AID_PREFIX, applicationOf } from "../../apdu/services.js";
 import { SW, isOk } from "../../apdu/status.js";
@@ -67,11 +67,11 @@ async function openSession(modem: Dialogue, aid: Uint8Array): Promise<string | u
 async function* applicationNames(modem: Dialogue): AsyncIterable<Uint8Array> {
   yield* Object.values(AID_PREFIX);
   for (let record = 1; record <= MOST_DIRECTORY_RECORDS; record++) {
-    const answer = await modem.ask(`AT+CRSM=${INS.readRecord},${EF_DIR.id.mf},${record},4,0`);
+    const answer = await modem.ask(`AT+CRSM=${INS.readRecord},${EF_DIR.id},${record},4,0`);
     const digits = /^14[45],\s*\d+,\s*"?((?:[\da-f]{2})+)"?$/i.exec(valueOf(answer, "+CRSM") ?? "")?.[1];
     if (digits === undefined) return;
-    const aid = lenient(EF_DIR).codec.decode(fromHex(digits))?.aid;
-    if (aid && applicationOf(aid)) yield aid;
+    const aid = lenient(EF_DIR).decode(fromHex(digits))?.aid;
+    if (aid && applicationOf(fromHex(aid))) yield fromHex(aid);
   }
 }
 

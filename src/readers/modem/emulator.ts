@@ -9,7 +9,7 @@ import {
   selectFile,
   selectPath,
 } from "../../apdu/file-commands.js";
-import { EF_IMSI } from "../../apdu/files.js";
+import { EF_IMSI } from "../../apdu/catalogue/usim/identity.js";
 import { verifyPin } from "../../apdu/pin.js";
 import { SW, isOk } from "../../apdu/status.js";
 import { EMPTY, concat, copy, fromHex } from "../../core/bytes.js";
@@ -92,7 +92,7 @@ export class ModemEmulator {
   async #lock(): Promise<"READY" | "SIM PIN" | "SIM PUK"> {
     const { sw } = await exchange(
       this.card,
-      makeCommand(INS.readBinary, 0x80 | (EF_IMSI.sfi?.usim ?? 0), 0, EMPTY, 1),
+      makeCommand(INS.readBinary, 0x80 | (EF_IMSI.sfi ?? 0), 0, EMPTY, 1),
     );
     if (sw !== SW.accessDenied) return "READY";
     return (await pinTriesLeft((command) => exchange(this.card, command))) === 0 ? "SIM PUK" : "SIM PIN";

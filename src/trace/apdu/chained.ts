@@ -35,7 +35,7 @@ function joined(
   return complete ? attempt(() => read(whole)) : undefined;
 }
 
-export function fetchesBlock(command: Command): boolean {
+function fetchesBlock(command: Command): boolean {
   return (blockOf(command) & BLOCK.nextResponse) !== 0;
 }
 

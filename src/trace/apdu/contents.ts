@@ -1,10 +1,12 @@
 // The commands that read and write files, TS 102 221 11.1.3 to 11.1.7, and what the files hold.
 import { type Command, INS } from "../../apdu/command.js";
-import { GBABP_BTID_OFFSET, isBlank } from "../../apdu/file-codecs.js";
+import { EF_IST } from "../../apdu/catalogue/isim/identity.js";
+import { GBABP_BTID_OFFSET, EF_GBABP } from "../../apdu/catalogue/usim/gba.js";
+import { EF_UST } from "../../apdu/catalogue/usim/identity.js";
+import { isBlank } from "../../apdu/codecs/codec.js";
 import { RECORD_MODE } from "../../apdu/file-commands.js";
-import { EF_ARR, EF_GBABP, EF_IST, EF_UST } from "../../apdu/files.js";
 import { SERVICES } from "../../apdu/services.js";
-import { concat, hex } from "../../core/bytes.js";
+import { concat, fromHex } from "../../core/bytes.js";
 import type { Field } from "../../core/trace.js";
 import { attempt, counted, fieldsOf } from "../entry.js";
 import { type Channel, withSfi } from "./channel.js";
@@ -18,11 +20,10 @@ const LABELS: Readonly<Record<string, string | undefined>> = {
   mncLength: "MNC length",
 };
 
-function memberFields([key, value]: [string, Uint8Array | string | number | undefined]): Field[] {
-  if (value instanceof Uint8Array && key === "nafId") return nafIdFields(value);
-  return value === ""
-    ? []
-    : fieldsOf({ [LABELS[key] ?? key]: value instanceof Uint8Array ? hex(value) : value });
+function memberFields([key, value]: [string, unknown]): Field[] {
+  if (typeof value === "string" && key === "nafId") return nafIdFields(fromHex(value));
+  const text = typeof value === "string" ? value : JSON.stringify(value);
+  return text === "" || text === "[]" ? [] : fieldsOf({ [LABELS[key] ?? key]: text });
 }
 
 function services(
@@ -37,18 +38,19 @@ function services(
 }
 
 function decoded({ declaration }: KnownFile, offset: number, data: Uint8Array): Reading {
-  if (declaration === EF_GBABP && offset === GBABP_BTID_OFFSET) {
-    const { btid, lifetime } = EF_GBABP.codec.decode(concat([1, 0], data)) ?? {};
+  if (declaration?.name === EF_GBABP.name && offset === GBABP_BTID_OFFSET) {
+    const { btid, lifetime } = EF_GBABP.decode(concat([1, 0], data)) ?? {};
     return { fields: Object.entries({ btid, lifetime }).flatMap(memberFields) };
   }
-  // The codec of EF_ARR knows only the conditions that our card uses.
-  if (offset !== 0 || declaration === EF_ARR) return {};
-  const value = declaration?.codec.decode(data);
+  const value = offset === 0 ? declaration?.decode(data) : undefined;
   if (typeof value === "string") return { summary: value };
   if (declaration === EF_UST) return services(value as number[], SERVICES.usim);
   if (declaration === EF_IST) return services(value as number[], SERVICES.isim);
-  if (Array.isArray(value)) return { summary: value.join(" ") };
-  return !value || value instanceof Uint8Array ? {} : { fields: Object.entries(value).flatMap(memberFields) };
+  if (Array.isArray(value) && value.every((item) => typeof item !== "object"))
+    return { summary: value.join(" ") };
+  if (value === null || value === undefined) return {};
+  const members = typeof value === "object" && !Array.isArray(value) ? value : { value };
+  return { fields: Object.entries(members).flatMap(memberFields) };
 }
 
 function content(file: KnownFile | undefined, offset: number, data: Uint8Array): Reading {

@@ -7,20 +7,22 @@ import {
 } from "../../apdu/authenticate.js";
 import { type Application, SERVICES } from "../../apdu/services.js";
 import { SW } from "../../apdu/status.js";
-import { satisfies } from "../access.js";
+import { satisfiesPin } from "../access.js";
 import { type Answer, authenticateAka, authenticateGsm, autnLengthOf } from "../aka.js";
-import { offers } from "../file-system.js";
+import { applicationAt } from "../applications.js";
+import { offers } from "../files/known-files.js";
 import { bootstrap, deriveNafKeys } from "../gba.js";
 import { establishLocalKey } from "../local-keys.js";
 import type { Outcome, Step } from "../session.js";
 import { type CardState, hasHabit } from "../state.js";
 import { chain } from "./chaining.js";
 
-/** 7.1.1: the application must be the current directory, and its PIN verified. A number is the reason why not. */
+/** 7.1.1: the current directory must be in the application, and its PIN verified. A number is the reason why not. */
 function activeApplication(step: Step): Application | number {
   const { directory } = step.channel;
-  if (directory === "mf") return SW.conditionsNotMet;
-  return satisfies(step, "pin") ? directory : SW.accessDenied;
+  const application = applicationAt(directory);
+  if (!application) return SW.conditionsNotMet;
+  return satisfiesPin(step, directory) ? application : SW.accessDenied;
 }
 
 function unlessOffered(

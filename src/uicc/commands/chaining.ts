@@ -1,6 +1,6 @@
 // The card's side of block chaining, TS 102 221 11.1.16 and 11.1.20.
 import { BLOCK, CHAINED_TAG, blockOf } from "../../apdu/chaining.js";
-import { LE_ALL } from "../../apdu/command.js";
+import { INS, LE_ALL } from "../../apdu/command.js";
 import { SW } from "../../apdu/status.js";
 import { tlvHeader } from "../../apdu/tlv.js";
 import { EMPTY, concat, copy } from "../../core/bytes.js";
@@ -10,12 +10,16 @@ import { type Outcome, type Step, type Transfer, malformedData, wrongLe } from "
 /** Takes a whole object, and gives the response's object or a status word. */
 type Procedure = (data: Uint8Array) => Uint8Array | number;
 
-function receive(
-  { channel, command }: Step,
-  subject: number,
-  before: Uint8Array,
-  procedure: Procedure,
-): number {
+/** Acts on a whole object, and keeps the response's. */
+function run({ channel }: Step, subject: number, bytes: Uint8Array, procedure: Procedure): Transfer | number {
+  channel.transfer = undefined;
+  const result = procedure(bytes);
+  if (typeof result === "number") return result;
+  return (channel.transfer = { subject, direction: "out", bytes: result, last: 0, next: 0 });
+}
+
+function receive(step: Step, subject: number, before: Uint8Array, procedure: Procedure): number {
+  const { channel, command } = step;
   channel.transfer = undefined;
   const bytes = concat(before, command.data);
   if (command.data.length > 0) {
@@ -30,15 +34,17 @@ function receive(
   } else if (before.length > 0) {
     return SW.wrongLength;
   }
-  const result = procedure(bytes);
-  if (typeof result === "number") return result;
-  channel.transfer = { subject, direction: "out", bytes: result, last: 0, next: 0 };
-  return SW.responseReady;
+  if (command.ins === INS.authenticateOdd) {
+    // 11.1.16.1: AUTHENTICATE is carried out when the first block of its response is asked for.
+    channel.transfer = { subject, direction: "held", bytes, last: before.length, next: bytes.length };
+    return SW.responseReady;
+  }
+  const result = run(step, subject, bytes, procedure);
+  return typeof result === "number" ? result : SW.responseReady;
 }
 
 function send(step: Step, transfer: Transfer, start: number): Outcome {
-  const { le = LE_ALL, data } = step.command;
-  if (data.length > 0) return SW.wrongLength;
+  const { le = LE_ALL } = step.command;
   const block = copy(transfer.bytes, start, start + Math.min(le, LE_ALL));
   if (block.length === 0) return SW.conditionsNotMet;
   const again = wrongLe(step, block.length);
@@ -58,15 +64,20 @@ export function chain(step: Step, parameter: number, procedure: Procedure): Outc
       return receive(step, subject, EMPTY, procedure);
     case BLOCK.nextData:
     case BLOCK.resendData:
-      if (transfer?.direction !== "in") return SW.conditionsNotMet;
+      if (!transfer || transfer.direction === "out") return SW.conditionsNotMet;
+      if (transfer.direction === "held" && code === BLOCK.nextData) return SW.conditionsNotMet;
       return receive(
         step,
         subject,
         copy(transfer.bytes, 0, code === BLOCK.nextData ? transfer.next : transfer.last),
         procedure,
       );
-    case BLOCK.firstResponse:
-      return transfer?.direction === "out" ? send(step, transfer, 0) : SW.conditionsNotMet;
+    case BLOCK.firstResponse: {
+      if (!transfer || transfer.direction === "in") return SW.conditionsNotMet;
+      const response =
+        transfer.direction === "held" ? run(step, subject, transfer.bytes, procedure) : transfer;
+      return typeof response === "number" ? response : send(step, response, 0);
+    }
     case BLOCK.nextResponse:
     case BLOCK.resendResponse:
       if (transfer?.direction !== "out" || transfer.next === 0) return SW.conditionsNotMet;

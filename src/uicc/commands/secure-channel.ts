@@ -15,7 +15,7 @@ import {
   openMessage,
   sealMessage,
 } from "../../crypto/secure-channel.js";
-import { satisfies } from "../access.js";
+import { satisfiesPin } from "../access.js";
 import { iccidOf, spendMasterSa } from "../local-keys.js";
 import type { ConnectionSa, Outcome, Step } from "../session.js";
 import { chain } from "./chaining.js";
@@ -132,7 +132,7 @@ export function manageSecureChannel(step: Step): Outcome {
   const procedure = PROCEDURES[p1];
   if (!procedure) return SW.wrongP1P2;
   // A Master SA is spent before the terminal has proved anything, so it must at least know the PIN.
-  if (!satisfies(step, "pin")) return SW.accessDenied;
+  if (!satisfiesPin(step, step.channel.directory)) return SW.accessDenied;
   return chain(step, p1, (data) => procedure(step, wire.decodeSecureChannelData(data)));
 }
 

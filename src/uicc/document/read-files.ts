@@ -1,41 +1,82 @@
-// The `files` and `extraFiles` of a card file.
-import type { FileDeclaration, Place } from "../../apdu/files.js";
-import { declareExtraFile } from "../extra-files.js";
-import { FILES_BY_NAME, filesByName, givenContent } from "../file-system.js";
-import type { Content } from "../state.js";
-import type { Field } from "./field.js";
+// A card's `files`: the content that differs from its template's.
+import { copy } from "../../core/bytes.js";
+import type { Field } from "../../core/field.js";
+import { LARGEST_FILE, LONGEST_RECORD, MOST_RECORDS, trimmed } from "../files/content.js";
+import { objectLength, tagOf } from "../files/data-objects.js";
+import { totalLength } from "../files/fcp.js";
+import type { FileNode, Structure } from "../files/tree.js";
+import type { CardState, Content, Profile } from "../state.js";
+import { isPath } from "./read-layout.js";
 
-const EXTRA_NAME = /^(mf|usim|isim)\/[\da-f]{4}$/;
-
-function bytesOrRecords(file: Field): Uint8Array | Uint8Array[] {
-  const bytes = (part: Field): Uint8Array => part.bytes(0, Infinity);
-  return Array.isArray(file.value) ? file.list().map(bytes) : bytes(file);
+/** The content that a user gave for a file, which sets its size too, or else what is wrong with it. */
+export function givenContent(
+  structure: Structure,
+  given: Uint8Array | readonly Uint8Array[],
+): Content | string {
+  if (given instanceof Uint8Array !== (structure === "transparent")) {
+    return structure === "transparent" ? "is transparent, and has no records" : "must be a list of records";
+  }
+  const records = given instanceof Uint8Array ? [given] : given;
+  if (records.length < 1 || records.length > MOST_RECORDS) return `must have 1 to ${MOST_RECORDS} records`;
+  const [recordLength, most] = [
+    records[0].length,
+    structure === "transparent" ? LARGEST_FILE : LONGEST_RECORD,
+  ];
+  if (records.some(({ length }) => length !== recordLength)) return "has records of different lengths";
+  if (recordLength < 1 || recordLength > most) return `must have a length of 1 to ${most} bytes`;
+  return { recordLength, records: records.map((record) => trimmed(record)) };
 }
 
-export function readFiles(
-  filesField: Field,
-  extrasField: Field,
-): { files: Record<string, Content>; extraFiles: FileDeclaration[] } {
-  const extraNames = Object.keys(extrasField.value ?? {}).filter((name) => EXTRA_NAME.test(name));
-  const given = filesField.fields(...FILES_BY_NAME.keys(), ...extraNames);
-  const extraFiles: FileDeclaration[] = [];
-  for (const [name, field] of Object.entries(extrasField.optional?.fields(...extraNames) ?? {})) {
-    const [place, id] = name.split("/");
-    const { sfi, read, update } = field.fields("sfi", "read", "update");
-    const file = declareExtraFile(extraFiles, {
-      place: place as Place,
-      id: parseInt(id, 16),
-      sfi: sfi.optional?.integer(1, 30),
-      access: { read: read.choice("always", "pin"), update: update.choice("pin", "adm", "never") },
-      content: bytesOrRecords(given[name]),
-    });
-    extraFiles.push(typeof file === "string" ? field.fail(file) : file);
+function dataObjects(field: Field, capacity: number): Content {
+  const records = field.list().map((item) => {
+    const object = item.bytes(2, capacity);
+    return objectLength(object) === object.length
+      ? copy(object)
+      : item.fail("is not one context-specific object in DER");
+  });
+  if (new Set(records.map(tagOf)).size < records.length) field.fail("has two objects with one tag");
+  if (totalLength(records) > capacity) field.fail(`has more than the ${capacity} bytes that the file holds`);
+  return { recordLength: capacity, records };
+}
+
+/** Records by number, over those of the template. */
+function changedRecords(field: Field, { recordLength, records }: Content): Content {
+  const changed = [...records];
+  const isRecord = (name: string): boolean => /^[1-9]\d*$/.test(name) && Number(name) <= records.length;
+  for (const [number, record] of field.entries(isRecord)) {
+    changed[Number(number) - 1] = trimmed(record.bytes(0, recordLength));
   }
+  return { recordLength, records: changed };
+}
+
+function readContent(field: Field, { structure, definition }: FileNode, profile: Profile): Content {
+  const { value } = field;
+  if (structure === "ber-tlv") return dataObjects(field, definition.first?.(profile).recordLength ?? 0);
+  const isByNumber = typeof value === "object" && !Array.isArray(value) && !(value instanceof Uint8Array);
+  if (isByNumber && structure !== "transparent" && definition.first) {
+    return changedRecords(field, definition.first(profile));
+  }
+  const bytes = (part: Field): Uint8Array => part.bytes(0, Infinity);
+  const content = givenContent(structure, Array.isArray(value) ? field.list().map(bytes) : bytes(field));
+  return typeof content === "string" ? field.fail(content) : content;
+}
+
+const NO_FILES = {};
+
+export function readFiles(given: Field, profile: Profile): CardState["files"] {
+  const { tree, layout } = profile;
+  if (!given.optional && !layout.extraFiles) return NO_FILES;
   const files: Record<string, Content> = {};
-  for (const [name, file] of [...FILES_BY_NAME, ...filesByName(extraFiles)]) {
-    if (!given[name].optional) continue;
-    const content = givenContent(file, bytesOrRecords(given[name]));
-    files[name] = typeof content === "string" ? given[name].fail(content) : content;
+  for (const [path, field] of given.optional?.entries(isPath) ?? []) {
+    if (!field.optional) continue;
+    const found = tree.find(path);
+    const file = found && !found.isDirectory ? found.holder : field.fail("is not a file of this card");
+    if (file.path in files) field.fail(`is a second content for ${file.path}`);
+    files[file.path] = readContent(field, file, profile);
   }
-  return { files, extraFiles };
+  for (const { path, isDirectory, definition } of layout.extraFiles ? tree.files() : []) {
+    if (!isDirectory && !definition.link && !definition.first && !(path in files))
+      given.fail(`lacks ${path}`);
+  }
+  return files;
 }

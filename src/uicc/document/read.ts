@@ -1,108 +1,80 @@
-import { EF_GBANL } from "../../apdu/files.js";
+import { EF_GBANL } from "../../apdu/catalogue/usim/gba.js";
 import type { Application } from "../../apdu/services.js";
 import { hex, toUint } from "../../core/bytes.js";
 import { InputError } from "../../core/errors.js";
-import { checkIccid, checkImpi } from "../../core/identities.js";
-import type { Credentials } from "../../core/subscriber.js";
-import { algorithmFor, withOpc } from "../../crypto/credentials.js";
-import { COUNTER_LIMIT_BYTES, LOCAL_KEY_FIELD_BYTES, PLATFORM } from "../../crypto/local-key.js";
-import { CODE_FORMS, MOST_TRIES } from "../codes.js";
-import { defaultContent } from "../default-files.js";
-import { fileName, nafRecordOf } from "../file-system.js";
-import { KEY_CENTER_FORM } from "../new-state.js";
-import { HABIT_NAMES, type LocalKeyPolicy, MOST_SLOTS } from "../options.js";
+import { Field, type Origin } from "../../core/field.js";
+import { parseJson } from "../../core/json-text.js";
+import { COUNTER_LIMIT_BYTES } from "../../crypto/local-key.js";
+import { RESUME_TOKEN_BYTES } from "../commands/suspend.js";
+import { MOST_RECORDS, NO_CONTENT, contentOf } from "../files/content.js";
+import { knownFile } from "../files/known-files.js";
+import type { FileNode } from "../files/tree.js";
+import { nafRecordOf } from "../gba.js";
+import { MOST_PINS } from "../pins.js";
+import { CHANNELS } from "../session.js";
 import { SQN_SLOTS, type SqnState, seqOf, sqnStateAt } from "../sqn.js";
 import type {
   CardState,
-  Code,
-  CodeName,
   Content,
   GbaState,
   LocalKey,
   NafKey,
   Profile,
   SpentKey,
+  SuspendedSession,
 } from "../state.js";
-import { Field } from "./field.js";
-import { parseJson } from "./json.js";
+import { FORMAT, VERSION } from "./format.js";
 import { readFiles } from "./read-files.js";
-import { FORMAT, PLATFORM_WORD, VERSION } from "./format.js";
+import { readPins } from "./read-pins.js";
+import { MOST_SPENT_KEYS, PROFILE_FIELDS, identifier, readProfile } from "./read-profile.js";
+import { upgraded, withNewRules } from "./version-1.js";
 
 // prettier-ignore
 const TOP_FIELDS = [
-  "format", "version", "imsi", "mncLength", "iccid", "impi", "credentials", "gba", "macHash", "keySchedule",
-  "protocol", "aids", "gsmContext", "nafSlots", "localKeySlots", "spentKeySlots", "keyCenter", "habits",
-  "localKeyPolicy", "pinEnabled", "pin", "puk", "adm", "sqn", "sqnSlots", "files", "usim", "isim", "localKeys",
-  "spentKeys", "extraFiles",
+  "format", "version", ...PROFILE_FIELDS, "pinEnabled", "pin", "puk", "adm", "otherPins", "sqn", "sqnSlots",
+  "deactivated", "lastSelected", "suspended", "usim", "isim", "localKeys", "spentKeys",
 ] as const;
 
 type Top = Record<(typeof TOP_FIELDS)[number], Field>;
 
-/** At this many, a full card file is still within its limit. */
-const MOST_SPENT_KEYS = 4096;
-
-function credentials(field: Field): Credentials {
-  const sizes = ["resLength", "macLength", "ckLength", "ikLength", "keccakIterations"] as const;
-  const fields = field.fields("algorithm", "k", "opc", "op", ...sizes);
-  return field.checked(() => {
-    const complete = withOpc({
-      algorithm: fields.algorithm.choice("milenage", "tuak", "xor"),
-      k: fields.k.bytes(16, 32),
-      opc: fields.opc.optional?.bytes(16, 32),
-      op: fields.op.optional?.bytes(16, 32),
-      ...Object.fromEntries(sizes.map((name) => [name, fields[name].optional?.integer(1, 255)])),
-    });
-    algorithmFor(complete);
-    return complete;
-  });
-}
-
-function identifier(field: Field, name: keyof typeof LOCAL_KEY_FIELD_BYTES): Uint8Array {
-  return field.value === PLATFORM_WORD ? PLATFORM : field.bytes(1, LOCAL_KEY_FIELD_BYTES[name]);
-}
-
-function policy(field: Field): LocalKeyPolicy {
-  const { terminalIds, applications } = field.fields("terminalIds", "applications");
+function originOf(source: string): Origin {
   return {
-    terminalIds: terminalIds.optional?.list().map((id) => identifier(id, "terminalId")),
-    applications: applications.optional?.list().map((pair) => {
-      const { terminalAppId, uiccAppId } = pair.fields("terminalAppId", "uiccAppId");
+    refuse: (problem) =>
+      new InputError("bad-card-file", `${source} is damaged: ${problem}`, {
+        hint: "Correct it by docs/card.md, or make another with `simstrap card new`. It has not been changed.",
+      }),
+  };
+}
+
+function fileAt(field: Field, { tree }: Profile): FileNode {
+  return tree.find(field.text()) ?? field.fail("is not a file of this card");
+}
+
+function applicationName(field: Field, profile: Profile): string {
+  const { path } = fileAt(field, profile);
+  return profile.aids[path] ? path : field.fail("is not an application of this card");
+}
+
+function suspendedSession(field: Field, profile: Profile): SuspendedSession {
+  const { token, verified, channels } = field.fields("token", "verified", "channels");
+  return {
+    token: token.bytes(RESUME_TOKEN_BYTES),
+    verified: verified.list(MOST_PINS).map((name) => name.text()),
+    channels: channels.list(CHANNELS).map((channel) => {
+      const { number, application, selected, record } = channel.fields(
+        "number",
+        "application",
+        "selected",
+        "record",
+      );
       return {
-        terminalAppId: identifier(terminalAppId, "terminalAppId"),
-        uiccAppId: identifier(uiccAppId, "uiccAppId"),
+        number: number.integer(0, CHANNELS - 1),
+        application: application.optional && applicationName(application, profile),
+        selected: fileAt(selected, profile).path,
+        record: record.integer(0, MOST_RECORDS),
       };
     }),
   };
-}
-
-function profile(top: Top, extraFiles: Profile["extraFiles"]): Profile {
-  const aids = top.aids.fields("usim", "isim");
-  return {
-    imsi: top.imsi.text(/^\d{6,15}$/, "6 to 15 digits"),
-    mncLength: top.mncLength.choice(2, 3),
-    iccid: top.iccid.checked(() => checkIccid(top.iccid.text())),
-    impi: top.impi.optional?.checked(() => checkImpi(top.impi.text())),
-    credentials: credentials(top.credentials),
-    gba: top.gba.choice("u", "me"),
-    macHash: top.macHash.choice("sha1", "sha256"),
-    keySchedule: top.keySchedule.choice("published", "split"),
-    protocol: top.protocol.choice("t0", "t1"),
-    aids: { usim: aids.usim.bytes(5, 16), isim: aids.isim.optional?.bytes(5, 16) },
-    gsmContext: top.gsmContext.boolean(),
-    nafSlots: top.nafSlots.integer(1, MOST_SLOTS),
-    localKeySlots: top.localKeySlots.integer(1, MOST_SLOTS),
-    spentKeySlots: top.spentKeySlots.integer(1, MOST_SPENT_KEYS),
-    keyCenter: top.keyCenter.optional?.text(KEY_CENTER_FORM, "a host name"),
-    habits: top.habits.optional?.list().map((habit) => habit.choice(...HABIT_NAMES)) ?? [],
-    localKeyPolicy: top.localKeyPolicy.optional ? policy(top.localKeyPolicy) : {},
-    extraFiles,
-  };
-}
-
-function code(top: Top, name: CodeName): Code {
-  const { value, triesLeft } = top[name].fields("value", "triesLeft");
-  const { form, rule } = CODE_FORMS[name];
-  return { value: value.text(form, rule), triesLeft: triesLeft.integer(0, MOST_TRIES[name]) };
 }
 
 function sqn(top: Top): SqnState {
@@ -175,7 +147,7 @@ function spentKey(field: Field): SpentKey {
 }
 
 function topFields(text: string, source: string): Top {
-  const document = parseJson(text, source);
+  const document = parseJson(text, originOf(source));
   const { format, version } = (document ?? {}) as { format?: unknown; version?: unknown };
   if (format !== FORMAT) {
     throw new InputError(
@@ -195,30 +167,31 @@ function topFields(text: string, source: string): Top {
       },
     );
   }
-  const top = new Field(document, source).fields(...TOP_FIELDS);
-  top.version.choice(VERSION);
-  return top;
+  const isVersion1 = new Field(version, originOf(source), "version").choice(1, VERSION) === 1;
+  const whole = isVersion1 ? upgraded(document as object) : document;
+  return new Field(whole, originOf(source)).fields(...TOP_FIELDS);
 }
 
 export function readDocument(text: string, source: string): CardState {
   const top = topFields(text, source);
-  const { files, extraFiles } = readFiles(top.files, top.extraFiles);
-  const fixed = profile(top, extraFiles);
-  const gba = (name: Application): GbaState =>
-    gbaState(top[name], files[fileName(name, EF_GBANL)] ?? defaultContent(fixed, name, EF_GBANL));
+  const profile = readProfile(top);
+  const given = readFiles(top.files, profile);
+  const files = top.version.value === 1 ? withNewRules(given, profile) : given;
+  const gba = (name: Application): GbaState => {
+    const list = knownFile({ profile }, name, EF_GBANL);
+    return gbaState(top[name], list ? contentOf({ files, profile }, list) : NO_CONTENT);
+  };
   return {
     files,
-    profile: fixed,
+    profile,
     sqn: sqn(top),
-    codes: {
-      pinEnabled: top.pinEnabled.boolean(),
-      pin: code(top, "pin"),
-      puk: code(top, "puk"),
-      adm: code(top, "adm"),
-    },
+    pins: readPins(top, profile.tree),
+    deactivated: top.deactivated.optional?.list().map((file) => fileAt(file, profile).path) ?? [],
+    lastSelected: top.lastSelected.optional?.list().map((name) => applicationName(name, profile)) ?? [],
+    suspended: top.suspended.optional && suspendedSession(top.suspended, profile),
     usim: gba("usim"),
     isim: gba("isim"),
-    localKeys: top.localKeys.list(fixed.localKeySlots).map(localKey),
+    localKeys: top.localKeys.list(profile.localKeySlots).map(localKey),
     spentKeys: top.spentKeys.list(MOST_SPENT_KEYS).map(spentKey),
     revision: 0,
   };

@@ -1,11 +1,14 @@
-import { padded } from "../../apdu/file-codecs.js";
-import type { FileDeclaration } from "../../apdu/files.js";
+import { padded } from "../../apdu/codecs/codec.js";
+import { KEY_REFERENCE } from "../../apdu/pin.js";
 import { equal, fromUint, hex } from "../../core/bytes.js";
 import { PLATFORM } from "../../crypto/local-key.js";
-import { FILES_BY_NAME, filesByName } from "../file-system.js";
+import { hasTwin } from "../applications.js";
+import { trimmed } from "../files/content.js";
+import { isAdm, pinName } from "../pins.js";
 import type { LocalKeyPolicy } from "../options.js";
-import type { CardState } from "../state.js";
+import type { CardState, Code, Content, Pin, Profile } from "../state.js";
 import { FORMAT, PLATFORM_WORD, VERSION } from "./format.js";
+import { CODE_KINDS } from "./read-pins.js";
 
 /** `value` with hex in place of its bytes. */
 function plain(value: unknown): unknown {
@@ -28,41 +31,77 @@ function policy({ terminalIds, applications }: LocalKeyPolicy): unknown {
   };
 }
 
-function contents({ files, profile }: CardState): unknown {
-  const extras = filesByName(profile.extraFiles);
-  const entries = Object.entries(files).map(([name, { records, recordLength }]) => {
-    const whole = records.map((record) => padded(record, recordLength));
-    return [
-      name,
-      (FILES_BY_NAME.get(name) ?? extras.get(name))?.structure === "transparent" ? whole[0] : whole,
-    ];
-  });
-  return Object.fromEntries(entries);
+/** A file with more records than this is written as those that differ from the template's. */
+const MOST_LISTED_RECORDS = 10;
+
+function content(path: string, { records, recordLength }: Content, profile: Profile): unknown {
+  const definition = profile.tree.find(path)?.definition;
+  if (definition?.structure === "ber-tlv") return records;
+  if (definition?.structure === "transparent") return padded(records[0], recordLength);
+  const first = records.length > MOST_LISTED_RECORDS ? definition?.first?.(profile) : undefined;
+  if (first?.recordLength !== recordLength || first.records.length !== records.length) {
+    return records.map((record) => padded(record, recordLength));
+  }
+  return Object.fromEntries(
+    records.flatMap((record, i) => (equal(record, trimmed(first.records[i])) ? [] : [[i + 1, record]])),
+  );
 }
 
-function extraFiles(files: readonly FileDeclaration[]): unknown {
-  const entries = [...filesByName(files)].map(([name, { sfi = {}, access }]) => [
-    name,
-    { sfi: Object.values(sfi).at(0), ...access },
-  ]);
-  return entries.length > 0 ? Object.fromEntries(entries) : undefined;
+function code({ value, triesLeft, maxTries }: Code, usualTries: number): object {
+  return { value, triesLeft, maxTries: maxTries === usualTries ? undefined : maxTries };
 }
+
+/** What is as usual is left out. */
+function pinFields(pin: Pin): object {
+  return {
+    ...code(pin, CODE_KINDS.pin.tries),
+    mayDisable: pin.mayDisable && undefined,
+    replacedByUniversalPin: pin.replacedByUniversalPin || undefined,
+  };
+}
+
+function pins(all: readonly Pin[]): object {
+  const fields: Record<string, unknown> = {};
+  const otherPins: Record<string, object> = {};
+  for (const pin of all) {
+    const { reference, directory, enabled } = pin;
+    const puk = pin.puk && code(pin.puk, CODE_KINDS.puk.tries);
+    if (reference === KEY_REFERENCE.pin && !directory)
+      Object.assign(fields, { pinEnabled: enabled, pin: pinFields(pin), puk });
+    else if (reference === KEY_REFERENCE.adm && !directory) fields.adm = pinFields(pin);
+    else
+      otherPins[pinName(pin)] = { ...pinFields(pin), enabled: isAdm(reference) ? undefined : enabled, puk };
+  }
+  return { ...fields, otherPins };
+}
+
+const unlessEmpty = <T>(list: readonly T[]): readonly T[] | undefined => (list.length > 0 ? list : undefined);
 
 export function writeDocument(state: CardState): string {
-  const { profile, sqn, codes, usim, isim, localKeys, spentKeys } = state;
+  const { profile, sqn, usim, isim, localKeys, spentKeys } = state;
+  const { template, extraFiles, removedFiles } = profile.layout;
   const { algorithm, k, opc, op, resLength, macLength, ckLength, ikLength, keccakIterations } =
     profile.credentials;
+  const files: Record<string, unknown> = {};
+  for (const path in state.files) files[path] = content(path, state.files[path], profile);
   const document = {
     format: FORMAT,
     version: VERSION,
+    template,
     ...profile,
+    layout: undefined,
+    tree: undefined,
     credentials: { algorithm, k, opc, op, resLength, macLength, ckLength, ikLength, keccakIterations },
     localKeyPolicy: policy(profile.localKeyPolicy),
-    extraFiles: extraFiles(profile.extraFiles),
-    ...codes,
+    extraFiles,
+    removedFiles,
+    ...pins(state.pins),
     sqn: fromUint(sqn.highest, 6),
     sqnSlots: sqn.slots,
-    files: contents(state),
+    files,
+    deactivated: unlessEmpty(state.deactivated),
+    lastSelected: unlessEmpty(state.lastSelected.filter((name) => hasTwin(state, name))),
+    suspended: state.suspended,
     usim,
     isim,
     localKeys,

@@ -1,5 +1,6 @@
 import test from "ava";
-import { EF_ICCID, EF_IMSI } from "#dist/apdu/files.js";
+import { EF_ICCID } from "#dist/apdu/catalogue/card-identity.js";
+import { EF_IMSI } from "#dist/apdu/catalogue/usim/identity.js";
 import { SimstrapError } from "#dist/index.js";
 import { CardAccess } from "#dist/me/card/access.js";
 import { chooseApplication, readIccid } from "#dist/me/card/discovery.js";
@@ -27,7 +28,8 @@ test("the ISIM is preferred, and --app overrides that", async (t) => {
 
 test("an IMPI that is blank, empty or malformed gives way to the USIM, with a warning", async (t) => {
   for (const content of ["ffffffff", "8000ffff", "00000000", "807f4142"]) {
-    const warnings = "the ISIM has a blank IMPI, so the USIM is used";
+    const fault = content === "807f4142" ? "malformed" : "blank";
+    const warnings = `the ISIM has a ${fault} IMPI, so the USIM is used`;
     t.like(await choose(withFile("isim/EF_IMPI", bytes(content))), { selected: USIM, impi: IMPI, warnings });
   }
 });

@@ -1,5 +1,5 @@
 import test from "ava";
-import { EF_IMSI } from "#dist/apdu/files.js";
+import { EF_IMSI } from "#dist/apdu/catalogue/usim/identity.js";
 import { CardAccess } from "#dist/me/card/access.js";
 import { IMSI } from "#test/support/lab.js";
 import { bytes } from "#test/support/vectors.js";

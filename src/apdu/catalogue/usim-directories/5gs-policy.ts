@@ -75,6 +75,7 @@ export const EF_URSP = berTlv({
   id: 0x4f0b,
   size: 1024,
   service: 132,
+  usual: true,
   codec: tlvObject({ policies: optionalTag(0x80, list(group({ plmn, rules: berLengthPrefixed }))) }),
   examples: {
     "800b00f11002010242f6180103": {
