@@ -21,13 +21,14 @@ function withOwnUrl(path) {
     .replaceAll("import.meta.url", `new URL(${place}, require("node:url").pathToFileURL(bundlePath))`);
 }
 
-const onlyCommands = (names) => ({
+const onlyCommands = (names, withTracer) => ({
   name: "only-commands",
   setup({ onResolve, onLoad }) {
     onResolve({ filter: /^\.\/commands\// }, ({ path, importer }) => {
       const leftOut = basename(importer) === "command-table.js" && !names.includes(basename(path, ".js"));
       return leftOut ? { external: true } : undefined;
     });
+    onResolve({ filter: /\/trace\/open\.js$/ }, () => (withTracer ? undefined : { external: true }));
     onResolve({ filter: /^[\w@]/ }, ({ path }) =>
       INLINED.some((name) => path.startsWith(name)) ? undefined : { external: true },
     );
@@ -39,7 +40,7 @@ const onlyCommands = (names) => ({
 
 const licenceOf = (name) => `${name}\n${readFileSync(join(ROOT, "node_modules", name, "LICENSE"), "utf8")}`;
 
-async function sourceOf(commands) {
+async function sourceOf(commands, withTracer) {
   const { outputFiles } = await build({
     absWorkingDir: ROOT,
     entryPoints: ["./dist/cli/main.js"],
@@ -49,7 +50,7 @@ async function sourceOf(commands) {
     supported: { "dynamic-import": false },
     banner: { js: '(function (require, bundlePath) {\n"use strict";\nconst module = {};' },
     footer: { js: `return module.exports.main;\n})\n/*\n${INLINED.map(licenceOf).join("\n")}*/` },
-    plugins: [onlyCommands(commands)],
+    plugins: [onlyCommands(commands, withTracer)],
     write: false,
   });
   return outputFiles[0].contents;
@@ -65,7 +66,7 @@ function bytecodeOf(source) {
 
 for (const [name, commands] of Object.entries(bundles.BUNDLES)) {
   const { source, bytecode } = bundles.filesOf(name);
-  const text = await sourceOf(commands);
+  const text = await sourceOf(commands, name === "traced");
   // V8 tells sources apart only by their length, so no bytecode may outlive its own, whichever Node made it.
   for (const file of readdirSync(CLI))
     if (file.startsWith(`${name}.bundle.v`)) rmSync(join(CLI, file), { force: true });

@@ -6,8 +6,11 @@ import vm = require("node:vm");
 
 type Main = (args: readonly string[]) => Promise<number>;
 
+const HANDSET = ["bootstrap", "key", "fetch"];
 /** Each bundle, with the first arguments that it serves. Any other command is run from its modules. */
-const BUNDLES = { help: ["--help", "-h", "--version", "-V"], handset: ["bootstrap", "key", "fetch"] };
+const BUNDLES = { help: ["--help", "-h", "--version", "-V"], handset: HANDSET, traced: HANDSET };
+/** Only `traced` has the tracer, which brings the whole catalogue of files. A needless match only costs time. */
+const TRACE_FLAG = /^(-[^-]*v|--verbose|--trace)/;
 
 function filesOf(name: string): { source: string; bytecode: string } {
   const stem = path.join(__dirname, `${name}.bundle`);
@@ -19,8 +22,9 @@ function compile(filename: string, cachedData?: Buffer): vm.Script {
   return new vm.Script(fs.readFileSync(filename, "utf8"), { filename, cachedData });
 }
 
-async function mainFor([first]: readonly string[]): Promise<Main> {
-  const [name] = Object.entries(BUNDLES).find(([, served]) => served.includes(first)) ?? [];
+async function mainFor(args: readonly string[]): Promise<Main> {
+  const [found] = Object.entries(BUNDLES).find(([, served]) => served.includes(args[0])) ?? [];
+  const name = found === "handset" && args.some((arg) => TRACE_FLAG.test(arg)) ? "traced" : found;
   const files = name === undefined ? undefined : filesOf(name);
   if (!files || !fs.existsSync(files.source)) return (await import("./main.js")).main;
   const { source, bytecode } = files;

@@ -77,7 +77,7 @@ export class Field {
 
   text(form?: RegExp, rule = "text"): string {
     if (typeof this.value !== "string" || form?.test(this.value) === false)
-      this.#expected(`${rule}, in quotes`);
+      this.#expected(this.origin.fromProgram && typeof this.value === "string" ? rule : `${rule}, in quotes`);
     return this.value;
   }
 

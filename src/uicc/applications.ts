@@ -1,6 +1,7 @@
 // The card's applications, each an ADF with an AID.
 import { AID_PREFIX, type Application } from "../apdu/services.js";
 import { copy, equal } from "../core/bytes.js";
+import { rememberLast } from "../core/remember.js";
 import type { FileNode } from "./files/tree.js";
 import type { CardState } from "./state.js";
 
@@ -17,12 +18,15 @@ export function hasTwin({ profile: { aids } }: CardState, name: string): boolean
   );
 }
 
+/** The cards of a load test all have the same list. */
+const sharedList = rememberLast((names: string) => names.split(","));
+
 /**
  * TS 31.102 5.1.1.1: the card remembers its last selected application. That is stored only where it has two of a
  * kind, so that on any other card a SELECT is no write.
  */
 export function rememberSelection(state: CardState, name: string): void {
   if (state.lastSelected[0] === name) return;
-  state.lastSelected = [name].concat(state.lastSelected.filter((other) => other !== name));
+  state.lastSelected = sharedList([name, ...state.lastSelected.filter((other) => other !== name)].join());
   if (hasTwin(state, name)) state.revision++;
 }

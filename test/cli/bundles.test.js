@@ -35,3 +35,12 @@ test("a bootstrap runs from the bundle alone, without its bytecode, and without 
     t.like(JSON.parse(stdout), { mode: "GBA_U", impi: IMPI }, `${name}: ${stderr}`);
   }
 });
+
+test("only a bootstrap that is traced loads the whole catalogue", async (t) => {
+  const holdsCatalogue = (name) => readFileSync(bundles.filesOf(name).source, "utf8").includes("catalogue/index.js");
+  t.deepEqual(["handset", "traced"].map(holdsCatalogue), [false, true]);
+  const { bsf, card } = await labProcess(t);
+  const args = [BIN, "bootstrap", "-v", "--card", card, "--bsf", bsf];
+  const { stderr } = await run(process.execPath, args, { env: { SIMSTRAP_HOME: scratch() } });
+  t.regex(stderr, /EF_GBABP/);
+});

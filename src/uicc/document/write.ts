@@ -1,6 +1,7 @@
 import { padded } from "../../apdu/codecs/codec.js";
 import { KEY_REFERENCE } from "../../apdu/pin.js";
 import { equal, fromUint, hex } from "../../core/bytes.js";
+import { rememberLast } from "../../core/remember.js";
 import { PLATFORM } from "../../crypto/local-key.js";
 import { hasTwin } from "../applications.js";
 import { trimmed } from "../files/content.js";
@@ -77,14 +78,16 @@ function pins(all: readonly Pin[]): object {
 
 const unlessEmpty = <T>(list: readonly T[]): readonly T[] | undefined => (list.length > 0 ? list : undefined);
 
-export function writeDocument(state: CardState): string {
-  const { profile, sqn, usim, isim, localKeys, spentKeys } = state;
+/** The lines of these fields in the document. */
+const linesOf = (fields: object): string => JSON.stringify(plain(fields), undefined, 2).slice(2, -2);
+
+// Each authentication stores the card, and changes neither its profile nor its PINs.
+const pinLines = rememberLast((all: readonly Pin[]) => linesOf(pins(all)));
+const profileLines = rememberLast((profile: Profile) => {
   const { template, extraFiles, removedFiles } = profile.layout;
   const { algorithm, k, opc, op, resLength, macLength, ckLength, ikLength, keccakIterations } =
     profile.credentials;
-  const files: Record<string, unknown> = {};
-  for (const path in state.files) files[path] = content(path, state.files[path], profile);
-  const document = {
+  return linesOf({
     format: FORMAT,
     version: VERSION,
     template,
@@ -95,18 +98,28 @@ export function writeDocument(state: CardState): string {
     localKeyPolicy: policy(profile.localKeyPolicy),
     extraFiles,
     removedFiles,
-    ...pins(state.pins),
-    sqn: fromUint(sqn.highest, 6),
-    sqnSlots: sqn.slots,
-    files,
-    deactivated: unlessEmpty(state.deactivated),
-    lastSelected: unlessEmpty(state.lastSelected.filter((name) => hasTwin(state, name))),
-    suspended: state.suspended,
-    usim,
-    isim,
-    localKeys,
-    spentKeys,
-  };
-  const text = JSON.stringify(plain(document), undefined, 2);
-  return `${text.replace(/"sqnSlots": \[[^\]]*\]/, () => `"sqnSlots": [${sqn.slots.join(", ")}]`)}\n`;
+  });
+});
+
+export function writeDocument(state: CardState): string {
+  const { profile, sqn, usim, isim, localKeys, spentKeys } = state;
+  const files: Record<string, unknown> = {};
+  for (const path in state.files) files[path] = content(path, state.files[path], profile);
+  const parts = [
+    profileLines(profile),
+    pinLines(state.pins),
+    `  "sqn": "${hex(fromUint(sqn.highest, 6))}"`,
+    `  "sqnSlots": [${sqn.slots.join(", ")}]`,
+    linesOf({
+      files,
+      deactivated: unlessEmpty(state.deactivated),
+      lastSelected: unlessEmpty(state.lastSelected.filter((name) => hasTwin(state, name))),
+      suspended: state.suspended,
+      usim,
+      isim,
+      localKeys,
+      spentKeys,
+    }),
+  ];
+  return `{\n${parts.join(",\n")}\n}\n`;
 }

@@ -31,9 +31,11 @@ export type Definitions = ReadonlyMap<string, Definition>;
 
 export const MF_PATH = "mf";
 
+const NO_CHILDREN = new Map<number, FileNode>();
+
 export class FileNode {
   /** By identifier. An ADF has the MF as its parent, but is not among its children. */
-  readonly children = new Map<number, FileNode>();
+  readonly children: Map<number, FileNode>;
   /** The MF or the ADF that it is in. */
   readonly root: FileNode;
   /** The file that holds its content: itself, unless it is a link. */
@@ -46,6 +48,7 @@ export class FileNode {
     public definition: Definition,
     readonly parent?: FileNode,
   ) {
+    this.children = definition.structure === "df" ? new Map() : NO_CHILDREN;
     this.root = parent && path.includes("/") ? parent.root : this;
   }
 
@@ -85,14 +88,14 @@ export class FileTree {
   readonly mf: FileNode;
 
   constructor(template: Definitions, changes?: TreeChanges) {
-    for (const [path, definition] of template) this.#attach(path, definition, this.find(parentPath(path)));
+    template.forEach((definition, path) => this.#attach(path, definition, this.find(parentPath(path))));
     this.mf = this.#nodes.get(MF_PATH) as FileNode;
     if (changes) {
       for (const path of changes.removed) this.#detach(this.find(path));
       const added = [...changes.added].sort(([a], [b]) => depth(a) - depth(b));
       for (const [path, definition] of added) this.#add(path, definition, changes);
     }
-    for (const node of this.files()) if (node.definition.link) this.#link(node, changes);
+    this.#nodes.forEach((node) => node.definition.link && this.#link(node, changes));
   }
 
   /** A file that has taken the place of one of the template's is found by either path. */

@@ -1,6 +1,5 @@
 // The notation in which a template lists its files. It is part of every released template, so it never changes meaning.
 import { EMPTY, fromHex } from "../../core/bytes.js";
-import { rememberLast } from "../../core/remember.js";
 import { trimmed } from "../files/content.js";
 import type { Definition, Definitions, Structure } from "../files/tree.js";
 import type { Content, Profile } from "../state.js";
@@ -61,14 +60,24 @@ function fromRow(structure: Structure, size: Size, first: string | readonly stri
   };
 }
 
-function definitionOf(row: Row, arr: number): Definition {
-  const [id, sfi, security] = [row[1], row[2] || undefined, arrReference(arr, row[3])];
+/** Nothing is decoded until a file is first used, since a bootstrap uses only a few. */
+function definitionOf(row: Row, security: Uint8Array): Definition {
+  const id = row[1];
+  const sfi = row[2] || undefined;
   if (row[4] === "link") return { structure: "transparent", id, sfi, security, link: row[5] };
-  const [structure, size, first = ""] = [row[4], row[5], row[6]];
+  const structure = row[4];
+  const size = row[5];
   if (typeof size === "function") return { structure, id, sfi, security, first: size };
-  const isPersonal = String(first).includes("PLMN");
-  const made = rememberLast((plmn: string) => fromRow(structure, size, first, plmn));
-  return { structure, id, sfi, security, first: (profile) => made(isPersonal ? homePlmn(profile) : "") };
+  const digits = row[6] ?? "";
+  let isPersonal: boolean | undefined;
+  let latest: { plmn: string; content: Content } | undefined;
+  const first = (profile: Profile): Content => {
+    isPersonal ??= String(digits).includes("PLMN");
+    const plmn = isPersonal ? homePlmn(profile) : "";
+    if (latest?.plmn !== plmn) latest = { plmn, content: fromRow(structure, size, digits, plmn) };
+    return latest.content;
+  };
+  return { structure, id, sfi, security, first };
 }
 
 export function definitionsOf(directories: readonly DirectoryRows[]): Definitions {
@@ -82,7 +91,10 @@ export function definitionsOf(directories: readonly DirectoryRows[]): Definition
       security: arrReference(parent?.arr ?? MF_ARR, 1),
       proprietary: proprietary === undefined ? undefined : fromHex(proprietary),
     });
-    for (const row of files) definitions.set(`${path}/${row[0]}`, definitionOf(row, arr));
+    const rules: Uint8Array[] = [];
+    for (const row of files) {
+      definitions.set(`${path}/${row[0]}`, definitionOf(row, (rules[row[3]] ??= arrReference(arr, row[3]))));
+    }
   }
   return definitions;
 }
