@@ -37,7 +37,8 @@ test("a bootstrap runs from the bundle alone, without its bytecode, and without 
 });
 
 test("only a bootstrap that is traced loads the whole catalogue", async (t) => {
-  const holdsCatalogue = (name) => readFileSync(bundles.filesOf(name).source, "utf8").includes("catalogue/index.js");
+  const holdsCatalogue = (name) =>
+    readFileSync(bundles.filesOf(name).source, "utf8").includes("catalogue/index.js");
   t.deepEqual(["handset", "traced"].map(holdsCatalogue), [false, true]);
   const { bsf, card } = await labProcess(t);
   const args = [BIN, "bootstrap", "-v", "--card", card, "--bsf", bsf];
