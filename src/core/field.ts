@@ -92,12 +92,12 @@ export class Field {
     return this.#expected(`a whole number from ${least} to ${most}`);
   }
 
-  /** Letter case, spaces around a word and quotes around a number make no difference. */
+  /** In a document, letter case, spaces around a word and quotes around a number make no difference. */
   choice<const Choice extends string | number>(...choices: readonly Choice[]): Choice {
     const { value } = this;
     if (choices.includes(value as Choice)) return value as Choice;
-    const word =
-      typeof value === "string" || typeof value === "number" ? String(value).trim().toLowerCase() : "";
+    const isTyped = !this.origin.fromProgram && (typeof value === "string" || typeof value === "number");
+    const word = isTyped ? String(value).trim().toLowerCase() : "";
     const rule = choices.length > 1 ? `one of ${choices.join(", ")}` : String(choices[0]);
     return choices.find((choice) => String(choice) === word) ?? this.#expected(rule);
   }

@@ -1,7 +1,7 @@
 // A card as it leaves the factory. Its options are put into the form of a card file, and checked by the same rules.
-import { EF_DIR } from "../apdu/catalogue/card-identity.js";
 import { AID_PREFIX, applicationOf } from "../apdu/services.js";
-import { concat, fromHex } from "../core/bytes.js";
+import { decodeTlvs, findTlv } from "../apdu/tlv.js";
+import { EMPTY, concat, fromHex } from "../core/bytes.js";
 import { InputError } from "../core/errors.js";
 import { Field, type Origin } from "../core/field.js";
 import { checkImsi, guessMncLength, impiFromImsi, withCheckDigit } from "../core/identities.js";
@@ -50,9 +50,12 @@ function givenFiles({ files, extraFiles }: CardOptions): { files?: object; extra
 }
 
 function aidsOf({ files, isim }: CardOptions): Profile["aids"] {
-  const directory = files?.[`mf/${EF_DIR.name}`];
+  const directory = files?.["mf/EF_DIR"];
   if (!directory || directory instanceof Uint8Array) return isim === false ? USIM_ONLY : USIM_AND_ISIM;
-  const aids = directory.flatMap((record) => EF_DIR.decode(record)?.aid ?? []).map((aid) => fromHex(aid));
+  // Only the AID matters here, so a record need not decode as a whole.
+  const aids = directory.flatMap(
+    (record) => findTlv(decodeTlvs(findTlv(decodeTlvs(record), 0x61) ?? EMPTY), 0x4f) ?? [],
+  );
   const [usimAid, isimAid] = ["usim", "isim"].map((name) => aids.find((aid) => applicationOf(aid) === name));
   return { usim: usimAid ?? USIM_ONLY.usim, isim: isim === false ? undefined : isimAid };
 }

@@ -1,7 +1,7 @@
 import test from "ava";
 import { atrProtocols } from "#dist/apdu/atr.js";
 import { decodeFcp, decodeTlvs } from "#dist/apdu/index.js";
-import { ADM, CHAIN, SELECT, ascii, expect, lv, newCard } from "#test/support/card.js";
+import { ADM, CHAIN, SELECT, SUBSCRIBER, ascii, expect, lv, newCard } from "#test/support/card.js";
 import { fc, holds } from "#test/support/property.js";
 import { bytes, hex } from "#test/support/vectors.js";
 
@@ -258,6 +258,10 @@ test("a card can be given another's files, AIDs and further files, and keeps the
     ["00a40004026f46", /83026f46.*880180/],
   ]);
   const refused = { code: "bad-card-option" };
+  t.throws(
+    () => newCard({ subscriber: { credentials: { ...SUBSCRIBER.credentials, algorithm: "XOR" } } }),
+    refused,
+  );
   t.throws(() => newCard({ files: { "usim/EF_GBANL": bytes("ff") } }), refused);
   t.throws(() => newCard({ extraFiles: [{ place: "usim", id: 0x6f07, content: bytes("00") }] }), refused);
 });

@@ -32,13 +32,15 @@ function guardedLinks(arr: unknown): object {
 export function upgraded(document: { files?: Record<string, unknown> | null; extraFiles?: unknown }): object {
   const { files, extraFiles } = document;
   const links = guardedLinks(files?.["usim/EF_ARR"]);
-  const canJoin = Object.keys(links).length > 0 && typeof (extraFiles ?? {}) === "object";
+  const own = extraFiles ?? {};
+  // A card whose own file has the identifier of DF_GSM does not gain that directory.
+  const canJoin = Object.keys(links).length > 0 && typeof own === "object" && !("mf/7f20" in own);
   return {
     template: "subscription-1",
     otherPins: { "81": DEFAULT_PIN2 },
     ...document,
     version: 1,
-    extraFiles: canJoin ? { ...links, ...(extraFiles as object) } : extraFiles,
+    extraFiles: canJoin ? { ...links, ...own } : extraFiles,
   };
 }
 

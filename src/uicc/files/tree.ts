@@ -48,7 +48,7 @@ export class FileNode {
     public definition: Definition,
     readonly parent?: FileNode,
   ) {
-    this.children = definition.structure === "df" ? new Map() : NO_CHILDREN;
+    this.children = definition.structure === "df" ? new Map<number, FileNode>() : NO_CHILDREN;
     this.root = parent && path.includes("/") ? parent.root : this;
   }
 
