@@ -139,6 +139,11 @@ test("capitals in a choice and quotes around a number are read as meant", (t) =>
   t.like(JSON.parse(Uicc.parse(text).serialize()), { protocol: "t1", mncLength: 3, nafSlots: 4 });
 });
 
+test("the USIM is the first application, whatever the order of the fields", (t) => {
+  const text = edited((card) => (card.aids = { isim: card.aids.isim, usim: card.aids.usim }));
+  t.regex(terminalFor(Uicc.parse(text)).send("00b201f400"), /^61184f10a0000000871002/);
+});
+
 test("an SQN set by hand takes effect once sqnSlots is removed", (t) => {
   const card = terminalFor(
     Uicc.parse(

@@ -71,6 +71,9 @@ function aids(field: Field, { tree }: Pick<Profile, "tree">): Profile["aids"] {
   const isAdf = (name: string): boolean => tree.find(name)?.root.path === name && name !== tree.mf.path;
   const given = field.entries(isAdf).filter(([, aid]) => aid.optional);
   const entries = given.map(([name, aid]) => [name, aid.bytes(5, 16)] as const);
+  // EF_DIR and SELECT take them in this order, whatever the order of the fields: the USIM, the ISIM, then by name.
+  const rank = (name: string): string => (name === "usim" ? "0" : name === "isim" ? "1" : name);
+  entries.sort(([a], [b]) => (rank(a) < rank(b) ? -1 : 1));
   const isBytes = given.every(([, aid]) => aid.value instanceof Uint8Array);
   return isBytes ? (field.value as Profile["aids"]) : Object.fromEntries(entries);
 }
