@@ -1,6 +1,6 @@
 import { hex } from "../core/bytes.js";
 import { isoTime } from "../core/clock.js";
-import { printable } from "../core/text.js";
+import { printable, printableJson } from "../core/text.js";
 
 export interface OutputOptions {
   readonly json?: boolean;
@@ -8,11 +8,12 @@ export interface OutputOptions {
 
 /** One line of JSON, with bytes as lower-case hex and dates in UTC. */
 export function toJson(value: unknown): string {
-  return JSON.stringify(value, function (this: Record<string, unknown>, key, converted: unknown) {
+  const json = JSON.stringify(value, function (this: Record<string, unknown>, key, converted: unknown) {
     const original = this[key];
     if (original instanceof Uint8Array) return hex(original);
     return original instanceof Date ? isoTime(original.getTime()) : converted;
   });
+  return printableJson(json);
 }
 
 /** Prints a result on standard output: `document` with --json, and otherwise `lines`, made safe for a terminal. */

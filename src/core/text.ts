@@ -9,6 +9,14 @@ export function printable(text: string): string {
   });
 }
 
+/** One line of JSON, made safe for a terminal or a log. `JSON.stringify` escapes only the controls below U+0020. */
+export function printableJson(json: string): string {
+  return json.replace(
+    UNPRINTABLE,
+    (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`,
+  );
+}
+
 /** A value that is not a secret, for a message: printable, cut short and in quotes. */
 export function quote(text: string): string {
   return `"${printable(text.length > 120 ? `${text.slice(0, 120)}...` : text)}"`;

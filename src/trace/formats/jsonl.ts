@@ -1,6 +1,7 @@
 // A trace for scripts: one JSON object for each event.
 import { base64, fromUtf8, hex } from "../../core/bytes.js";
 import { isoTime } from "../../core/clock.js";
+import { printableJson } from "../../core/text.js";
 import type { Entry, Format, Meaning } from "../entry.js";
 import { isText } from "../http/mask.js";
 
@@ -33,8 +34,7 @@ function members({ event, steps }: Entry): object {
 export function entryJson(entry: Entry): string {
   const time = entry.time === undefined ? null : isoTime(entry.time);
   const line = JSON.stringify({ version: VERSION, time, type: entry.event.type, ...members(entry) });
-  // JSON leaves these as they are, and a terminal would obey them.
-  return `${line.replace(/[\u007f-\u009f]/g, (control) => `\\u00${control.charCodeAt(0).toString(16)}`)}\n`;
+  return `${printableJson(line)}\n`;
 }
 
 export const jsonl = (): Format => ({ entry: entryJson });
