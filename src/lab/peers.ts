@@ -1,5 +1,4 @@
 // How a role reaches an HSS or a BSF outside its process. docs/interfaces.md describes the settings.
-import { rootCertificates } from "node:tls";
 import { z } from "zod";
 import { LIMITS } from "../core/limits.js";
 import { connectZh, connectZn } from "../network/peers/connect.js";
@@ -8,6 +7,7 @@ import type { BsfTargets, Target } from "../network/peers/routes.js";
 import type { Zh } from "../network/zh.js";
 import type { Zn } from "../network/zn.js";
 import { readCertificates } from "../wire/pem.js";
+import { systemCas } from "../wire/tls/trust.js";
 import { certificateFiles, checked, filled, hostname, seconds, section } from "./config/fields.js";
 import { bsfName, hostPattern, reportingOf } from "./config/interface.js";
 import type { LabContext } from "./context.js";
@@ -40,7 +40,7 @@ export const peerSettings = section({ hss: target.optional(), bsf: bsfRoutes.opt
 async function optionsOf(lab: LabContext, given: z.output<typeof target>): Promise<Exclude<Target, string>> {
   const { ca, certificate, timeoutSeconds, ...rest } = given;
   const trusted =
-    ca === undefined ? [lab.authority.pem, ...rootCertificates] : await readCertificates(lab.path(ca));
+    ca === undefined ? [lab.authority.pem, ...systemCas()] : await readCertificates(lab.path(ca));
   return {
     ...rest,
     ...(timeoutSeconds && { timeoutMs: 1000 * timeoutSeconds }),

@@ -5,6 +5,7 @@ import { createSecureContext } from "node:tls";
 import { setFlagsFromString } from "node:v8";
 import type { Subscriber } from "../core/subscriber.js";
 import { standardDial } from "../me/http/dial.js";
+import { systemCas } from "../wire/tls/trust.js";
 import { Fleet } from "./fleet.js";
 import { type Plan, type Share, plannedStart, portion } from "./plan.js";
 import { Recorder, type Report } from "./recorder.js";
@@ -48,7 +49,10 @@ class Generator {
     this.#lanes = Math.min(portion(plan.concurrency, share), subscribers.length);
     // One context for all, or each handshake would parse the CAs again.
     const secure = [bsf, naf].some((url) => url?.startsWith("https:"));
-    const dial = standardDial({ resolve }, secure ? { secureContext: createSecureContext({ ca }) } : {});
+    const dial = standardDial(
+      { resolve },
+      secure ? { secureContext: createSecureContext({ ca: ca ?? systemCas() }) } : {},
+    );
     this.#newLine = () => this.#lines[this.#lines.push(new LoadSender(dial, timeoutMs)) - 1];
   }
 

@@ -1,7 +1,8 @@
 // Opening a connection: names, TCP and TLS.
+import { hash } from "node:crypto";
 import { once } from "node:events";
 import { type Socket, connect, isIP } from "node:net";
-import type { ConnectionOptions, TLSSocket } from "node:tls";
+import type { ConnectionOptions, SecureContext, TLSSocket } from "node:tls";
 import { BoundedMap } from "../../core/bounded-map.js";
 import type { Field, Party, Trace } from "../../core/trace.js";
 import { hostOf, tcpTarget } from "../../wire/resolve.js";
@@ -50,6 +51,25 @@ export function openTcp(url: URL, { resolve = [] }: NetworkOptions, signal: Abor
   );
 }
 
+/** Parsing the system's CAs takes far longer than a handshake, so each kind of handshake does it once. */
+const systemContexts = new BoundedMap<string, SecureContext>(16);
+
+async function systemContext({
+  cert,
+  key,
+  ciphers,
+  minVersion,
+  maxVersion,
+}: ConnectionOptions): Promise<SecureContext> {
+  const { createSecureContext } = await import("node:tls");
+  const { systemCas } = await import("../../wire/tls/trust.js");
+  const settings = { cert, key, ciphers, minVersion, maxVersion };
+  const name = hash("sha256", JSON.stringify(settings));
+  const context = systemContexts.get(name) ?? createSecureContext({ ...settings, ca: systemCas() });
+  systemContexts.set(name, context);
+  return context;
+}
+
 /** Starts TLS over `tls.socket`. The server's certificate must be trusted and hold the URL's name. */
 export async function openTls(
   url: URL,
@@ -60,7 +80,15 @@ export async function openTls(
   const { ca, keyLog } = options;
   const host = hostOf(url);
   const servername = isIP(host) ? undefined : host;
-  const socket = (await import("node:tls")).connect({ host, servername, ca, minVersion: "TLSv1.2", ...tls });
+  const settings: ConnectionOptions = { host, servername, ca, minVersion: "TLSv1.2", ...tls };
+  let socket: TLSSocket;
+  try {
+    if (!settings.ca) settings.secureContext ??= await systemContext(settings);
+    socket = (await import("node:tls")).connect(settings);
+  } catch (error) {
+    tls.socket?.destroy();
+    throw error;
+  }
   if (keyLog) socket.on("keylog", keyLog);
   return established(socket, "secureConnect", signal);
 }

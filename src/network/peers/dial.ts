@@ -6,6 +6,7 @@ import { InputError } from "../../core/errors.js";
 import { printable, quote } from "../../core/text.js";
 import type { Party, Trace } from "../../core/trace.js";
 import { hostOf, tcpTarget } from "../../wire/resolve.js";
+import { systemCas } from "../../wire/tls/trust.js";
 
 export type Closable<T> = T & { close(): Promise<void> };
 
@@ -77,8 +78,9 @@ export function parseEndpoint(address: string): Endpoint {
 
 /** Checks the PEM at once, so that a bad key is not taken for a peer that is down. */
 export function secureContext(options: tls.SecureContextOptions = {}): tls.SecureContext {
+  const ca = options.ca ?? systemCas();
   try {
-    return tls.createSecureContext({ minVersion: "TLSv1.2", ...options });
+    return tls.createSecureContext({ minVersion: "TLSv1.2", ...options, ca });
   } catch (error) {
     throw new InputError(
       "bad-pem",
