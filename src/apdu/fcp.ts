@@ -5,6 +5,8 @@ import { decodeTlvs, encodeTlv, findTlv, needTlv } from "./tlv.js";
 export interface PinStatus {
   readonly reference: number;
   readonly enabled: boolean;
+  /** 9.5.2: 08 says that the PIN is used here, and 00 that it is not. With none, an enabled PIN is used. */
+  readonly usageQualifier?: number;
 }
 
 export interface Fcp {
@@ -39,9 +41,18 @@ function encodePins(pins: readonly PinStatus[]): Uint8Array {
 function decodePins(template: Uint8Array): PinStatus[] {
   const list = decodeTlvs(template);
   const bitmap = findTlv(list, 0x90) ?? [];
-  return list
-    .filter(({ tag, value }) => tag === 0x83 && value.length === 1)
-    .map(({ value }, i) => ({ reference: value[0], enabled: (bitmap[i >> 3] & (0x80 >> (i & 7))) !== 0 }));
+  const pins: PinStatus[] = [];
+  let position = 0;
+  for (const [i, { tag, value }] of list.entries()) {
+    if (tag !== 0x83) continue;
+    // Every key reference has its bit, even one that cannot be read.
+    const enabled = (bitmap[position >> 3] & (0x80 >> (position & 7))) !== 0;
+    position++;
+    if (value.length !== 1) continue;
+    const usageQualifier = list[i - 1]?.tag === 0x95 ? list[i - 1].value.at(0) : undefined;
+    pins.push({ reference: value[0], enabled, ...(usageQualifier !== undefined && { usageQualifier }) });
+  }
+  return pins;
 }
 
 export function encodeFcp(fcp: Fcp): Uint8Array {

@@ -1,7 +1,7 @@
 // Files and applications on a card that the ME knows only as bytes.
 import { type Command, channelOf, onChannel } from "../../apdu/command.js";
 import { exchange } from "../../apdu/exchange.js";
-import { type Fcp, type PinStatus, decodeFcp } from "../../apdu/fcp.js";
+import { type Fcp, decodeFcp } from "../../apdu/fcp.js";
 import { padded } from "../../apdu/file-codecs.js";
 import {
   CURRENT_ADF_ID,
@@ -21,7 +21,7 @@ import { SW, describeStatus, isOk } from "../../apdu/status.js";
 import { EMPTY, concat, equal } from "../../core/bytes.js";
 import type { CardLink } from "../../core/card-link.js";
 import { RefusedError } from "../../core/errors.js";
-import { PinGuard, type PinOptions, userPinOf } from "./pin.js";
+import { PinGuard, type PinOptions, type UserPin, userPinOf } from "./pin.js";
 
 /** A short APDU's data field. */
 const CHUNK = 255;
@@ -41,7 +41,7 @@ export class CardAccess {
   /** Of the selected application's EF_GBABP, once its FCP has told it. */
   #gbabpSize: number | undefined;
   /** The selected application's PIN, if its FCP names one. */
-  pinStatus: PinStatus | undefined;
+  pinStatus: UserPin | undefined;
 
   constructor(
     readonly link: CardLink,
@@ -71,7 +71,7 @@ export class CardAccess {
     );
   }
 
-  async #retry(command: Command | Uint8Array, response: Response, pin?: PinStatus): Promise<Response> {
+  async #retry(command: Command | Uint8Array, response: Response, pin?: UserPin): Promise<Response> {
     const unlocked = await this.#pin.unlock((verify) => exchange(this.link, verify), pin);
     return unlocked ? exchange(this.link, command) : response;
   }

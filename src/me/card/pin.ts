@@ -24,10 +24,27 @@ function blocked(): RefusedError {
   });
 }
 
-/** TS 102 221 9.5.1: the key reference of an application's PIN is 01 to 08, unless the universal PIN replaces it. */
-export function userPinOf({ pins = [] }: Fcp): PinStatus | undefined {
-  const own = pins.filter(({ reference }) => reference <= 0x08 || reference === KEY_REFERENCE.universalPin);
-  return own.find(({ enabled }) => enabled) ?? own.at(0);
+/** TS 102 221 table 9.4: the bit of a usage qualifier that says "use the PIN for verification". */
+const USE_FOR_VERIFICATION = 0x08;
+
+function isRequired({ enabled, usageQualifier = USE_FOR_VERIFICATION }: PinStatus): boolean {
+  return enabled && (usageQualifier & USE_FOR_VERIFICATION) !== 0;
+}
+
+export interface UserPin {
+  readonly reference: number;
+  /** False too for a PIN that is enabled, but not used in this directory. */
+  readonly enabled: boolean;
+  /** The directory is shared by applications with different PINs, so `reference` is a guess. */
+  readonly ambiguous?: boolean;
+}
+
+/** TS 102 221 table 9.1: the application's PIN (01 to 08) if it is in use, or else the universal PIN if that is. */
+export function userPinOf({ aid, pins = [] }: Fcp): UserPin | undefined {
+  const own = pins.filter(({ reference }) => reference >= 0x01 && reference <= 0x08);
+  const candidates = own.concat(pins.filter(({ reference }) => reference === KEY_REFERENCE.universalPin));
+  const pin = candidates.find(isRequired) ?? candidates.at(0);
+  return pin && { reference: pin.reference, enabled: isRequired(pin), ambiguous: !aid && own.length > 1 };
 }
 
 /** Asks for the counter, which spends nothing. Undefined when the card does not tell. */
@@ -47,8 +64,8 @@ export class PinGuard {
   }
 
   /** Call it when access was denied. It resolves false if the PIN is not what stands in the way. */
-  async unlock(send: Send, status?: PinStatus): Promise<boolean> {
-    const { reference = KEY_REFERENCE.pin, enabled = true } = status ?? {};
+  async unlock(send: Send, status?: UserPin): Promise<boolean> {
+    const { reference = KEY_REFERENCE.pin, enabled = true, ambiguous } = status ?? {};
     if (!enabled) return false;
     if (this.#failure) throw this.#failure;
     const { pin, useLastPinTry } = this.options;
@@ -60,6 +77,11 @@ export class PinGuard {
     if (pin === undefined) {
       throw new RefusedError("pin-required", `the card needs its PIN, and ${state}`, {
         hint: "Give it with --pin or SIMSTRAP_PIN.",
+      });
+    }
+    if (ambiguous) {
+      throw new RefusedError("pin-required", "this directory names several PINs, so yours was not tried", {
+        hint: "Select an application and use one of its files first, or send VERIFY with the key reference.",
       });
     }
     if ((this.#accepted ?? reference) !== reference) {

@@ -1,6 +1,7 @@
 import test from "ava";
 import { EF_IMSI } from "#dist/apdu/files.js";
 import { CardAccess } from "#dist/me/card/access.js";
+import { tlv } from "#test/support/card.js";
 import { IMSI } from "#test/support/lab.js";
 import { bytes } from "#test/support/vectors.js";
 import { presentedPins, wrappedCard } from "#test/support/wrapped-card.js";
@@ -103,4 +104,41 @@ test("the PIN goes to the key reference that the FCP names, and to no second one
   await access.selectApplication("isim");
   await t.throwsAsync(access.send(bytes("00b0000001")), { code: "pin-required", message: /of its own/ });
   t.deepEqual(presentedPins(card), ["002000110831323334ffffffff"]);
+});
+
+/** A card that denies all access, and whose every directory has this PIN status template. */
+function cardWithTemplate(template) {
+  const fcp = `${tlv("62", "82027821", template)}9000`;
+  return wrappedCard({}, (command) => {
+    if (/^(00a404|80f2)/.test(command)) return fcp;
+    if (command.startsWith("0020")) return command.length === 8 ? "63c3" : "9000";
+    return "6982";
+  });
+}
+
+for (const [situation, template, references] of [
+  ["both are enabled, and the universal PIN is not used", "c60f9001e095010083011183010183010a", ["01"]],
+  ["both are enabled, and the universal PIN may be used", "c60f9001e095010883011183010183010a", ["01"]],
+  ["the universal PIN replaces a disabled PIN", "c60f9001a095010883011183010183010a", ["11"]],
+  ["the PIN is disabled, and the universal PIN is not used", "c60f9001a095010083011183010183010a", []],
+  ["both are disabled", "c60f90012095010883011183010183010a", []],
+  ["the usage qualifier is empty", "c60b9001809500830111830101", ["11"]],
+  ["an application PIN is marked as not used", "c60c9001c0950100830101830102", ["02"]],
+]) {
+  test(`the PIN follows TS 102 221 table 9.1 when ${situation}`, async (t) => {
+    const card = cardWithTemplate(`${tlv("84", "a0000000871002")}${template}`);
+    const { access } = await usimOf(card, { pin: "1234" });
+    await access.send(bytes("00b0000001"));
+    t.deepEqual(
+      presentedPins(card).map((command) => command.slice(6, 8)),
+      references,
+    );
+  });
+}
+
+test("no try is spent in a directory that names the PINs of several applications", async (t) => {
+  const card = cardWithTemplate("c6099001c0830101830102");
+  const { access } = await usimOf(card, { pin: "1234" });
+  await t.throwsAsync(access.relay(bytes("00b0000001")), { code: "pin-required", message: /several PINs/ });
+  t.deepEqual(presentedPins(card), []);
 });
