@@ -23,6 +23,8 @@ export interface Transfer {
 export interface Channel {
   directory: Place;
   application: Application | undefined;
+  /** The terminal has said, with STATUS, that it is terminating the application on this channel. */
+  terminating: boolean;
   file: FileDeclaration | undefined;
   /** The current record, or 0. */
   record: number;
@@ -58,7 +60,7 @@ export interface Session {
 }
 
 export function newChannel(directory: Place = "mf", application?: Application): Channel {
-  return { directory, application, file: undefined, record: 0, transfer: undefined };
+  return { directory, application, terminating: false, file: undefined, record: 0, transfer: undefined };
 }
 
 const NONE: readonly never[] = [];

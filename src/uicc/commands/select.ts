@@ -117,6 +117,13 @@ function moveTo({ channel }: Step, { directory, file }: Target, application: App
   channel.transfer = undefined;
 }
 
+/** 8.5.3: an application's session lasts until it has ended on every channel. */
+function terminate({ state, session, channel }: Step, application: Application): void {
+  channel.terminating = true;
+  const inUse = session.channels.some((other) => other?.application === application && !other.terminating);
+  if (!inUse) deleteKs(state, application);
+}
+
 export function select(step: Step): Outcome {
   const { state, channel, command } = step;
   const wanted = command.p1 === SELECT_BY.aid ? command.p2 & ~(SELECT_P2.terminate | 0x03) : command.p2;
@@ -128,9 +135,12 @@ export function select(step: Step): Outcome {
   const again = fcp.length > 0 && command.data.length === 0 ? wrongLe(step, fcp.length) : undefined;
   if (again) return again;
   if (command.p2 & SELECT_P2.terminate) {
-    if (target.directory !== "mf") deleteKs(state, target.directory);
-    if (target.directory === channel.application) moveTo(step, { directory: "mf" }, undefined);
+    // 8.5.3: only the application that is active on this channel can be terminated.
+    if (target.directory !== channel.application) return SW.conditionsNotMet;
+    terminate(step, channel.application);
+    moveTo(step, { directory: "mf" }, undefined);
   } else {
+    if (command.p1 === SELECT_BY.aid) channel.terminating = false;
     moveTo(step, target, target.directory === "mf" ? channel.application : target.directory);
   }
   return fcp;
@@ -138,15 +148,14 @@ export function select(step: Step): Outcome {
 
 const STATUS_TERMINATING = 0x02;
 
-export function status({
-  state,
-  channel: { application, directory },
-  command: { p1, p2, data },
-}: Step): Outcome {
+export function status(step: Step): Outcome {
+  const { state } = step;
+  const { application, directory } = step.channel;
+  const { p1, p2, data } = step.command;
   if (p1 > STATUS_TERMINATING || !Object.values<number>(STATUS_P2).includes(p2)) return SW.wrongP1P2;
   if (data.length > 0) return SW.wrongLength;
   // A handset ends an application by saying this and then cutting the power.
-  if (p1 === STATUS_TERMINATING && application) deleteKs(state, application);
+  if (p1 === STATUS_TERMINATING && application) terminate(step, application);
   if (p2 === STATUS_P2.noData) return SW.ok;
   if (p2 === STATUS_P2.fcp) return fcpOf(state, { directory });
   const aid = application && state.profile.aids[application];
