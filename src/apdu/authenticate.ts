@@ -1,5 +1,5 @@
 // AUTHENTICATE with the even instruction, TS 31.102 7.1.2.
-import { fromUtf8, utf8 } from "../core/bytes.js";
+import { fromUtf8, kdfText } from "../core/bytes.js";
 import { type Command, INS, LE_ALL, makeCommand } from "./command.js";
 import { malformed } from "./malformed.js";
 import { decodeLvs, encodeLvs } from "./tlv.js";
@@ -56,7 +56,8 @@ export function encodeAuthenticate(request: AuthenticateRequest): Command {
       return command(CONTEXT.gba, [request.rand, request.autn], TAG.bootstrap);
     case "gba-naf": {
       const { nafId, impi } = request;
-      return command(CONTEXT.gba, impi === undefined ? [nafId] : [nafId, utf8(impi)], TAG.nafDerivation);
+      // A USIM puts these bytes of the IMPI into the KDF as they are.
+      return command(CONTEXT.gba, impi === undefined ? [nafId] : [nafId, kdfText(impi)], TAG.nafDerivation);
     }
   }
 }

@@ -63,6 +63,11 @@ export function utf8(text: string): Uint8Array {
   return decode(text, "utf8");
 }
 
+/** TS 33.220 B.2.1.2: text enters a key derivation as UTF-8 in Normalization Form KC. */
+export function kdfText(text: string): Uint8Array {
+  return utf8(text.normalize("NFKC"));
+}
+
 export function fromUtf8(bytes: Uint8Array): string {
   return encode(bytes, "utf8");
 }

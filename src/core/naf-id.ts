@@ -1,5 +1,5 @@
 // The names that GBA gives to keys and sessions: NAF_Id, B-TID and the key modes.
-import { base64, concat, copy, fromUtf8, utf8 } from "./bytes.js";
+import { base64, concat, copy, fromUtf8, kdfText } from "./bytes.js";
 import { InputError } from "./errors.js";
 import { quote } from "./text.js";
 
@@ -30,7 +30,7 @@ export function checkFqdn(name: string): string {
 
 /** TS 33.220 4.5.2: NAF_Id = FQDN || Ua security protocol identifier. */
 export function makeNafId(fqdn: string, uaProtocol: Uint8Array): Uint8Array {
-  return concat(utf8(fqdn), uaProtocol);
+  return concat(kdfText(fqdn), uaProtocol);
 }
 
 export function splitNafId(nafId: Uint8Array): { fqdn: string; uaProtocol: Uint8Array } {

@@ -1,5 +1,5 @@
 // GBA_Digest, TS 33.220 B.5 and B.6. H(A1), RESP and passwd are raw bytes, not hex text.
-import { utf8 } from "../core/bytes.js";
+import { kdfText, utf8 } from "../core/bytes.js";
 import type { Bootstrap } from "./gba.js";
 import { FC_GBA, kdf } from "./kdf.js";
 
@@ -16,5 +16,5 @@ export function gbaDigestKs(ha1: Uint8Array, tlsMkExtr: Uint8Array, resp: Uint8A
 
 /** The nonce's base64 text takes the place of RAND. */
 export function gbaDigestKsNaf({ ks, rand: nonce, impi }: Bootstrap, nafId: Uint8Array): Uint8Array {
-  return kdf(ks, FC_GBA, utf8("gba-digest"), nonce, utf8(impi), nafId);
+  return kdf(ks, FC_GBA, utf8("gba-digest"), nonce, kdfText(impi), nafId);
 }

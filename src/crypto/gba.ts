@@ -1,5 +1,5 @@
 // The keys of GBA_ME and GBA_U, TS 33.220 4.5.2, 5.3.2 and annex B.
-import { base64, copy, utf8 } from "../core/bytes.js";
+import { base64, copy, kdfText, utf8 } from "../core/bytes.js";
 import { type GbaMode, TMPI_DOMAIN } from "../core/naf-id.js";
 import type { KeySchedule, MacHash } from "../core/subscriber.js";
 import { AUTN_MAC_OFFSET } from "./aka.js";
@@ -25,7 +25,7 @@ const GBA_SPLIT = utf8("gba-split");
  * const key = ksExtNaf({ ks, rand, impi }, nafId);
  */
 export function ksExtNaf({ ks, rand, impi }: Bootstrap, nafId: Uint8Array): Uint8Array {
-  return kdf(ks, FC_GBA, GBA_ME, rand, utf8(impi), nafId);
+  return kdf(ks, FC_GBA, GBA_ME, rand, kdfText(impi), nafId);
 }
 
 /**
@@ -35,7 +35,7 @@ export function ksExtNaf({ ks, rand, impi }: Bootstrap, nafId: Uint8Array): Uint
  * const key = ksIntNaf({ ks, rand, impi }, nafId);
  */
 export function ksIntNaf({ ks, rand, impi }: Bootstrap, nafId: Uint8Array): Uint8Array {
-  return kdf(ks, FC_GBA, GBA_U, rand, utf8(impi), nafId);
+  return kdf(ks, FC_GBA, GBA_U, rand, kdfText(impi), nafId);
 }
 
 /** The NAF key that an ME may hold, whichever way Ks was agreed. */
@@ -73,7 +73,7 @@ export const KEY_SCHEDULES: Readonly<Record<KeySchedule, (bootstrap: Bootstrap) 
   published: ({ ks }) => ({ ksExt: ks, ksInt: ks, shared: false }),
   // The 2004 draft leaves its function h1 open; this one is ours.
   split: ({ ks, rand, impi }) => {
-    const both = kdf(ks, FC_GBA, GBA_SPLIT, rand, utf8(impi));
+    const both = kdf(ks, FC_GBA, GBA_SPLIT, rand, kdfText(impi));
     return { ksExt: copy(both, 0, 16), ksInt: copy(both, 16), shared: true };
   },
 };

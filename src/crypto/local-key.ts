@@ -1,5 +1,5 @@
 // Ks_local, TS 33.110 4.5.2 and annex A.
-import { concat, copy, equal, fromUint, toUint, utf8 } from "../core/bytes.js";
+import { concat, copy, equal, fromUint, kdfText, toUint, utf8 } from "../core/bytes.js";
 import { InputError } from "../core/errors.js";
 import { checkLength } from "./checks.js";
 import { hmacSha256, sha } from "./hash.js";
@@ -77,7 +77,7 @@ export function ksLocal(
 ): Uint8Array {
   checkLocalKeyFields(parameters);
   const { terminalId, iccid, terminalAppId, uiccAppId, randx, counterLimit } = parameters;
-  return kdf(ksIntNaf, FC_GBA, utf8(btid), terminalId, iccid, terminalAppId, uiccAppId, randx, counterLimit);
+  return kdf(ksIntNaf, FC_GBA, kdfText(btid), terminalId, iccid, terminalAppId, uiccAppId, randx, counterLimit);
 }
 
 /** HMAC-SHA-256 of the parts joined, cut to 16 bytes. */

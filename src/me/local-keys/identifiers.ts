@@ -1,5 +1,5 @@
 // The names of a terminal and of a pair of applications (TS 33.110 3.1), from what people type.
-import { fromHex, utf8 } from "../../core/bytes.js";
+import { fromHex, kdfText } from "../../core/bytes.js";
 import { InputError } from "../../core/errors.js";
 import { imeiBytes } from "../../core/identities.js";
 import { type LocalKeyId, PLATFORM, checkLocalKeyFields, terminalAppIdOf } from "../../crypto/local-key.js";
@@ -22,7 +22,7 @@ export type KeyUsers = Pick<LocalKeyId, "terminalId" | "terminalAppId" | "uiccAp
 function applicationId(given: Uint8Array | string, what: string): Uint8Array {
   if (typeof given !== "string") return given;
   // An AID has at least 5 bytes, so a short word such as "cafe" stays a word.
-  return /^0x|^([0-9a-f]{2}){5,}$/i.test(given) ? fromHex(given, what) : utf8(given.replace(/^text:/, ""));
+  return /^0x|^([0-9a-f]{2}){5,}$/i.test(given) ? fromHex(given, what) : kdfText(given.replace(/^text:/, ""));
 }
 
 function checked(field: keyof KeyUsers, value: Uint8Array): Uint8Array {
