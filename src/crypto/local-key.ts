@@ -77,7 +77,17 @@ export function ksLocal(
 ): Uint8Array {
   checkLocalKeyFields(parameters);
   const { terminalId, iccid, terminalAppId, uiccAppId, randx, counterLimit } = parameters;
-  return kdf(ksIntNaf, FC_GBA, kdfText(btid), terminalId, iccid, terminalAppId, uiccAppId, randx, counterLimit);
+  return kdf(
+    ksIntNaf,
+    FC_GBA,
+    kdfText(btid),
+    terminalId,
+    iccid,
+    terminalAppId,
+    uiccAppId,
+    randx,
+    counterLimit,
+  );
 }
 
 /** HMAC-SHA-256 of the parts joined, cut to 16 bytes. */

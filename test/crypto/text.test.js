@@ -6,7 +6,16 @@ import { gbaDigestKsNaf } from "#dist/crypto/gba-digest.js";
 import { KEY_SCHEDULES } from "#dist/crypto/gba.js";
 import { ksExtNaf, ksIntNaf } from "#dist/crypto/index.js";
 import { uiccAppFrom } from "#dist/me/local-keys/identifiers.js";
-import { CHAIN, ascii, bootstrappedCard, derive, kdf, localKeyWith, nafCommand, writeBtid } from "#test/support/card.js";
+import {
+  CHAIN,
+  ascii,
+  bootstrappedCard,
+  derive,
+  kdf,
+  localKeyWith,
+  nafCommand,
+  writeBtid,
+} from "#test/support/card.js";
 import { bytes, hex } from "#test/support/vectors.js";
 
 const [KS, RAND, NAF_ID] = ["11".repeat(32), "22".repeat(16), "6e61660100000002"];
