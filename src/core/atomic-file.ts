@@ -1,6 +1,6 @@
 import * as fs from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
-import { InputError, type SimstrapError, codeOf, messageOf } from "./errors.js";
+import { InputError, type SimstrapError, UnreachableError, codeOf, messageOf } from "./errors.js";
 import { quote } from "./text.js";
 
 export interface AtomicWriteOptions {
@@ -12,9 +12,21 @@ export interface AtomicWriteOptions {
   readonly recoverable?: boolean;
 }
 
+/** Windows renames nothing over a file that is open, and says so with the codes of a missing permission. */
+function isHeldOpen(error: unknown): boolean {
+  const isRename = (error as NodeJS.ErrnoException | undefined)?.syscall === "rename";
+  return process.platform === "win32" && isRename && ["EPERM", "EACCES", "EBUSY"].includes(codeOf(error) ?? "");
+}
+
 /** Why a file could not be written or locked, in the user's terms. */
 export function writeFailure(path: string, cause: unknown): SimstrapError {
   const cannot = `cannot write ${quote(path)}`;
+  if (isHeldOpen(cause)) {
+    return new UnreachableError("file-busy", `${cannot}: another program has it open, or it is marked read-only`, {
+      hint: "Nothing was changed. Close that program, or clear the mark, and try again.",
+      cause,
+    });
+  }
   switch (codeOf(cause)) {
     case "ENOSPC":
     case "EDQUOT":
@@ -58,6 +70,41 @@ export function temporaryPath(target: string, pid: number): string {
   return join(dirname(target), `.${basename(target)}.${pid}.tmp`);
 }
 
+export function isRunning(pid: number): boolean {
+  try {
+    return process.kill(pid, 0);
+  } catch (error) {
+    return codeOf(error) === "EPERM";
+  }
+}
+
+/** Removes the temporary files of `target` that killed processes left, since they may hold keys. */
+export function discardAbandoned(target: string): void {
+  try {
+    for (const name of fs.readdirSync(dirname(target))) {
+      const [, file, pid] = /^\.(.+)\.([1-9]\d*)\.tmp$/s.exec(name) ?? [];
+      if (file === basename(target) && !isRunning(Number(pid))) discard(join(dirname(target), name));
+    }
+  } catch {
+    // The folder cannot be listed, or the file is another user's. Neither undoes the write.
+  }
+}
+
+const RENAME_TRIES = 20;
+const RENAME_PAUSE_MS = 25;
+
+/** A rename that waits a moment for a virus scanner or an indexer to close the file. */
+export function replaceFile(from: string, to: string): void {
+  for (let tries = 1; ; tries++) {
+    try {
+      return fs.renameSync(from, to);
+    } catch (error) {
+      if (!isHeldOpen(error) || tries === RENAME_TRIES) throw error;
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, RENAME_PAUSE_MS);
+    }
+  }
+}
+
 /** Finishes the write that process `pid` died in, if all of it was stored and nothing has changed the file since. */
 export function settleLastWrite(
   target: string,
@@ -68,7 +115,7 @@ export function settleLastWrite(
   const [left, current] = [temporary, target].map((path) => fs.lstatSync(path, { throwIfNoEntry: false }));
   // Anyone can plant a file in a shared folder, but not under the name of this file's owner.
   const isNext = left?.isFile() && left.uid === current?.uid && left.ctimeMs >= current.ctimeMs;
-  if (isNext && isWhole?.(fs.readFileSync(temporary))) fs.renameSync(temporary, target);
+  if (isNext && isWhole?.(fs.readFileSync(temporary))) replaceFile(temporary, target);
   else discard(temporary);
 }
 
@@ -83,7 +130,8 @@ export function createExclusive(path: string, mode: number): number {
   }
 }
 
-function writeSynced(path: string, data: string | Uint8Array, mode: number, old: fs.Stats | undefined): void {
+/** Writes a new file through to the disk. `old` is the file that it is to replace. */
+export function writeSynced(path: string, data: string | Uint8Array, mode: number, old: fs.Stats | undefined): void {
   const file = createExclusive(path, mode);
   try {
     // One run under sudo must not take the file from its owner.
@@ -109,7 +157,7 @@ function publishNew(temporary: string, target: string): boolean {
 }
 
 /** Makes a rename outlast a power cut, where the platform can sync a folder. */
-function syncFolder(path: string): void {
+export function syncFolder(path: string): void {
   let folder: number | undefined;
   try {
     folder = fs.openSync(path, "r");
@@ -135,11 +183,14 @@ export function writeFileAtomic(
     if (overwrite || !stats) {
       temporary = temporaryPath(target, process.pid);
       writeSynced(temporary, data, mode, stats);
-      if (overwrite) fs.renameSync(temporary, target);
+      if (overwrite) replaceFile(temporary, target);
       // Linux's journalling file systems store a new file's name when the file is synced. If a power cut
       // undoes the rename, the lock's next holder finds the temporary file and renames it again.
       if (overwrite && recoverable && process.platform === "linux") return;
-      if (overwrite || publishNew(temporary, target)) return syncFolder(dirname(target));
+      if (overwrite || publishNew(temporary, target)) {
+        if (!recoverable) discardAbandoned(target);
+        return syncFolder(dirname(target));
+      }
     }
   } catch (error) {
     discard(temporary);

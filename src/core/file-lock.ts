@@ -4,7 +4,7 @@
 import * as fs from "node:fs";
 import { join, resolve } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { followLinks, settleLastWrite, writeFailure } from "./atomic-file.js";
+import { followLinks, isRunning, settleLastWrite, writeFailure } from "./atomic-file.js";
 import { bootId } from "./boot.js";
 import { hex } from "./bytes.js";
 import { UnreachableError, codeOf } from "./errors.js";
@@ -23,6 +23,8 @@ export interface LockOptions {
 }
 
 const RETRY_MS = 15;
+/** How long a lock with no owner may refuse to be taken, before that is more than a race. */
+const RACE_MS = 1000;
 const UNKNOWN_START = "0";
 
 /** What tells a process from a later one with the same pid: the boot and its start time. Linux only. */
@@ -39,11 +41,7 @@ function startOf(pid: number): string {
 }
 
 function isAlive(pid: number, start: string): boolean {
-  try {
-    process.kill(pid, 0);
-  } catch (error) {
-    if (codeOf(error) !== "EPERM") return false;
-  }
+  if (!isRunning(pid)) return false;
   const now = startOf(pid);
   return now === start || now === UNKNOWN_START || start === UNKNOWN_START;
 }
@@ -74,7 +72,8 @@ function livingOwner(target: string, folder: string, isWhole: LockOptions["isWho
   return undefined;
 }
 
-function claim(folder: string, name: string): boolean {
+/** False if another process may have been quicker. On the last try, that failure is thrown too. */
+function claim(folder: string, name: string, isLastTry: boolean): boolean {
   const prepared = `${folder}.${name}`;
   fs.mkdirSync(prepared);
   try {
@@ -84,8 +83,8 @@ function claim(folder: string, name: string): boolean {
   } catch (error) {
     fs.rmSync(prepared, { force: true, recursive: true });
     const code = codeOf(error);
-    if (code === "ENOTEMPTY" || code === "EEXIST" || (code === "EPERM" && process.platform === "win32"))
-      return false;
+    const mayBeRace = code === "ENOTEMPTY" || code === "EEXIST" || (code === "EPERM" && process.platform === "win32");
+    if (mayBeRace && !isLastTry) return false;
     throw error;
   }
 }
@@ -115,13 +114,14 @@ function hold(folder: string, name: string): FileLock {
 export async function lockFile(path: string, { waitMs = 0, isWhole }: LockOptions = {}): Promise<FileLock> {
   const name = `${process.pid}-${startOf(process.pid)}-${hex(systemRandom(4))}`;
   const deadline = performance.now() + waitMs;
-  for (;;) {
+  for (let lostRaces = 0; ; ) {
+    const isLastTry = lostRaces > 1 && performance.now() >= deadline + RACE_MS;
     let owner: number | undefined;
     try {
       const target = resolve(followLinks(path).target);
       const folder = `${target}.lock`;
       owner = livingOwner(target, folder, isWhole);
-      if (owner === undefined && claim(folder, name)) return hold(folder, name);
+      if (owner === undefined && claim(folder, name, isLastTry)) return hold(folder, name);
     } catch (error) {
       throw writeFailure(path, error);
     }
@@ -130,6 +130,7 @@ export async function lockFile(path: string, { waitMs = 0, isWhole }: LockOption
         hint: "Wait for that process to end, or stop it.",
       });
     }
-    await sleep(owner === undefined ? 0 : RETRY_MS);
+    lostRaces = owner === undefined ? lostRaces + 1 : 0;
+    await sleep(lostRaces === 1 ? 0 : RETRY_MS);
   }
 }

@@ -2,9 +2,11 @@
 import * as fs from "node:fs";
 import { basename, join } from "node:path";
 import { setImmediate as nextTurn } from "node:timers/promises";
-import { writeFailure, writeFileAtomic } from "../core/atomic-file.js";
-import { InputError, SimstrapError } from "../core/errors.js";
+import { replaceFile, syncFolder, writeFailure, writeSynced } from "../core/atomic-file.js";
+import { hex } from "../core/bytes.js";
+import { InputError, SimstrapError, codeOf } from "../core/errors.js";
 import { type FileLock, lockFile } from "../core/file-lock.js";
+import { systemRandom } from "../core/random.js";
 import { quote } from "../core/text.js";
 
 export interface PlannedFile {
@@ -34,22 +36,66 @@ function existingPaths(files: readonly PlannedFile[], overwrite: boolean): Set<s
   });
 }
 
-/** Moves the files into place, and on a failure puts back what was there. */
-function publish(files: readonly PlannedFile[], staging: string, existing: ReadonlySet<string>): void {
-  const moves: [from: string, to: string][] = [];
-  const move = (from: string, to: string): void => {
-    fs.renameSync(from, to);
-    moves.push([from, to]);
-  };
+/** Gives a card a second name, so that it never has to leave its own. */
+function keepCopy(path: string, copy: string): void {
   try {
-    for (const { path } of files) {
-      const staged = join(staging, basename(path));
-      if (existing.has(path)) move(path, `${staged}.old`);
-      move(staged, path);
+    fs.linkSync(path, copy);
+  } catch {
+    // FAT and some shared folders have no hard links.
+    fs.copyFileSync(path, copy);
+  }
+}
+
+/** Moves the files into place, each in one step, and on a failure puts back what was there. */
+function publish(files: readonly PlannedFile[], staging: string, existing: ReadonlySet<string>): void {
+  const staged = (path: string): string => join(staging, basename(path));
+  for (const path of existing) keepCopy(path, `${staged(path)}.replaced`);
+  for (const [index, { path }] of files.entries()) {
+    try {
+      replaceFile(staged(path), path);
+    } catch (error) {
+      for (const { path: moved } of files.slice(0, index)) {
+        if (existing.has(moved)) replaceFile(`${staged(moved)}.replaced`, moved);
+        else fs.rmSync(moved);
+      }
+      throw writeFailure(path, error);
     }
-  } catch (error) {
-    for (const [from, to] of moves.reverse()) fs.renameSync(to, from);
-    throw error;
+  }
+}
+
+const STAGING_NAME = /^(\.import-[A-Za-z0-9]{6})(?:\.lock)?$/;
+const STAGED_NAME = /^\.?\d+\.json(?:\.old|\.replaced|\.\d+\.tmp)?$/;
+
+/** Removes a staging folder, unless it proves to be a user's own folder with a name like ours. */
+function clearStaging(folder: string, staging: string): void {
+  const stats = fs.lstatSync(staging, { throwIfNoEntry: false });
+  if (!stats?.isDirectory()) return;
+  const user = process.getuid?.();
+  if (user !== undefined && (stats.uid !== user || (stats.mode & 0o077) !== 0)) return;
+  const names = fs.readdirSync(staging);
+  if (!names.every((name) => STAGED_NAME.test(name))) return;
+  // The first release moved a card aside as NAME.old, so that may be its only copy.
+  for (const name of names.filter((each) => each.endsWith(".old"))) {
+    const card = join(folder, basename(name, ".old"));
+    if (!fs.existsSync(card)) fs.renameSync(join(staging, name), card);
+  }
+  fs.rmSync(staging, { recursive: true });
+}
+
+/** Clears away the keys that killed imports left. A running import holds the lock of its staging folder. */
+async function clearKilledImports(folder: string): Promise<void> {
+  for (const name of new Set(fs.readdirSync(folder).map((each) => STAGING_NAME.exec(each)?.[1]))) {
+    if (name === undefined) continue;
+    let lock: FileLock | undefined;
+    try {
+      lock = await lockFile(join(folder, name));
+      clearStaging(folder, join(folder, name));
+    } catch (error) {
+      // Neither a running import nor another user's stands in the way of this one.
+      if (codeOf(error) !== "file-busy" && codeOf(error) !== "read-only") throw error;
+    } finally {
+      lock?.release();
+    }
   }
 }
 
@@ -62,16 +108,22 @@ export async function writeCardFolder(
   let staging: string | undefined;
   try {
     fs.mkdirSync(folder, { recursive: true, mode: 0o700 });
+    await clearKilledImports(folder);
     // A card that is in use is never replaced.
     for (const path of existingPaths(files, overwrite)) locks.push(await lockFile(path));
-    staging = fs.mkdtempSync(join(folder, ".import-"));
+    const fresh = join(folder, `.import-${hex(systemRandom(3))}`);
+    locks.push(await lockFile(fresh));
+    fs.mkdirSync(fresh, { mode: 0o700 });
+    staging = fresh;
     for (const file of files) {
-      writeFileAtomic(join(staging, basename(file.path)), file.text());
+      const old = fs.lstatSync(file.path, { throwIfNoEntry: false });
+      writeSynced(join(staging, basename(file.path)), file.text(), 0o600, old);
       await nextTurn();
       signal?.throwIfAborted();
     }
     // Another process may have made one of the files meanwhile.
     publish(files, staging, existingPaths(files, overwrite));
+    syncFolder(folder);
   } catch (error) {
     throw error instanceof SimstrapError ? error : writeFailure(folder, error);
   } finally {

@@ -23,6 +23,14 @@ test("a link planted at the temporary name does not receive the data", (t) => {
   );
 });
 
+test("a write removes what a killed writer of that file left, and nothing of a living one", (t) => {
+  const folder = scratch();
+  const kept = [`.file.${process.ppid}.tmp`, ".other.2147483646.tmp"];
+  for (const name of [...kept, ".file.2147483646.tmp"]) fs.writeFileSync(join(folder, name), "key");
+  writeFileAtomic(join(folder, "file"), "new");
+  t.deepEqual(fs.readdirSync(folder).sort(), [...kept, "file"]);
+});
+
 test("a folder, a loop of links and a missing folder are each named", (t) => {
   const folder = scratch();
   fs.symlinkSync("loop", join(folder, "loop"));
