@@ -16,6 +16,7 @@ export const LIMITS = {
   getResponseRounds: 256,
   resynchronisations: 2,
   cardFileBytes: 4 * MIB,
+  lineBytes: 1 * MIB,
   subscriberRows: 2_000_000,
   timeoutMs: 10_000,
 } as const;

@@ -1,5 +1,6 @@
 // Files as people really save them. Every reader of a user's file starts here.
 import { isUtf8 } from "node:buffer";
+import { fstatSync } from "node:fs";
 import { open } from "node:fs/promises";
 import { stripVTControlCharacters } from "node:util";
 import { toBuffer } from "./bytes.js";
@@ -27,6 +28,19 @@ function utf16Order(bytes: Uint8Array): "le" | "be" | undefined {
   return lead > 0 ? "le" : "be";
 }
 
+const PIECE_LENGTH = 64 * 1024;
+
+/** Changes a text piece by piece, and never parts a line end. V8 dies of one `replace` with 100 million matches. */
+function inPieces(text: string, change: (piece: string) => string): string {
+  const pieces: string[] = [];
+  for (let start = 0, end; start < text.length; start = end) {
+    end = start + PIECE_LENGTH;
+    end += /^\r?\n/.exec(text.slice(end, end + 2))?.[0].length ?? 0;
+    pieces.push(change(text.slice(start, end)));
+  }
+  return pieces.join("");
+}
+
 function decode(bytes: Uint8Array): string {
   const order = utf16Order(bytes);
   if (order) {
@@ -36,7 +50,9 @@ function decode(bytes: Uint8Array): string {
   const buffer = toBuffer(bytes);
   const marked = bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf;
   if (marked || isUtf8(buffer)) return buffer.toString("utf8");
-  return buffer.toString("latin1").replace(/[\x80-\x9f]/g, (byte) => WINDOWS_1252[byte.charCodeAt(0) - 0x80]);
+  return inPieces(buffer.toString("latin1"), (piece) =>
+    piece.replace(/[\x80-\x9f]/g, (byte) => WINDOWS_1252[byte.charCodeAt(0) - 0x80]),
+  );
 }
 
 /**
@@ -44,9 +60,9 @@ function decode(bytes: Uint8Array): string {
  * Files joined with `cat` have a BOM at the start of a later line too.
  */
 export function decodeUserText(bytes: Uint8Array): string {
-  return decode(bytes)
-    .replace(/\r\r\n|\r\n?/g, "\n")
-    .replace(/^\ufeff+/gm, "");
+  const saved = decode(bytes);
+  const text = saved.includes("\r") ? inPieces(saved, (piece) => piece.split(/\r\r\n|\r\n?/).join("\n")) : saved;
+  return text.replace(/^\ufeff+/gm, "");
 }
 
 function unreadable(error: unknown, file: string): InputError {
@@ -68,10 +84,27 @@ function unreadable(error: unknown, file: string): InputError {
 
 const CHUNK_BYTES = 64 * 1024;
 
+/** This path is never opened: that fails on Windows, and for the socket that child_process.spawn gives a child. */
+export const STANDARD_INPUT = "/dev/stdin";
+
+async function readStandardInput(file: string, limitBytes: number): Promise<Uint8Array> {
+  // Node would read a folder as empty.
+  if (fstatSync(0).isDirectory()) throw unreadable({ code: "EISDIR" }, file);
+  const chunks: Buffer[] = [];
+  let total = 0;
+  for await (const chunk of process.stdin as AsyncIterable<Buffer>) {
+    total += chunk.length;
+    if (total > limitBytes) throw overLimit(InputError, file, sizeText(limitBytes));
+    chunks.push(chunk);
+  }
+  return Buffer.concat(chunks);
+}
+
 /** Reads a whole file or pipe, and stops as soon as it is over the limit. */
 export async function readUserFile(path: string, { what, limitBytes }: UserFile): Promise<Uint8Array> {
-  const file = `${what} ${quote(path)}`;
+  const file = `${what} ${path === STANDARD_INPUT ? "on standard input" : quote(path)}`;
   try {
+    if (path === STANDARD_INPUT) return await readStandardInput(file, limitBytes);
     const handle = await open(path, "r");
     try {
       const stats = await handle.stat();

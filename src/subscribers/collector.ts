@@ -26,6 +26,18 @@ function difference(a: Subscriber, b: Subscriber): string | undefined {
   return same && SETTINGS.every((name) => a[name] === b[name]) ? undefined : "other settings";
 }
 
+/** `file` is the name for the message. */
+export function checkRowCount(count: number, file: string): void {
+  if (count > LIMITS.subscriberRows)
+    throw overLimit(InputError, printable(file), `${LIMITS.subscriberRows.toLocaleString("en")} rows`);
+}
+
+/** Keeps nothing, and only refuses a file with too many rows. */
+export function rowCounter(file: string): Findings {
+  let count = 0;
+  return { add: () => checkRowCount(++count, file), problem: () => undefined, warn: () => undefined };
+}
+
 export class Collector implements Findings {
   readonly subscribers: Subscriber[] = [];
   readonly codes = new Map<string, CardCodes>();
@@ -44,9 +56,7 @@ export class Collector implements Findings {
   }
 
   add(row: Row): void {
-    if (++this.#rowCount > LIMITS.subscriberRows) {
-      throw overLimit(InputError, this.#file, `${LIMITS.subscriberRows.toLocaleString("en")} rows`);
-    }
+    checkRowCount(++this.#rowCount, this.#file);
     const validator = new RowValidator(row, this.#options, this);
     const subscriber = validator.subscriber();
     const codes = this.#options.withCodes ? validator.codes() : undefined;

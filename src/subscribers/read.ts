@@ -1,9 +1,11 @@
 // Reads a subscriber file of any format that we know, which is recognised from its content.
 import { InputError } from "../core/errors.js";
+import { LIMITS } from "../core/limits.js";
+import { checkLineLength } from "../core/lines.js";
 import type { Subscriber } from "../core/subscriber.js";
 import { printable } from "../core/text.js";
 import { numberedLines, readUserText, withoutPasteMarks } from "../core/user-text.js";
-import { Collector, type ReadOptions } from "./collector.js";
+import { Collector, type ReadOptions, rowCounter } from "./collector.js";
 import { csv, csvWithCommentedHeader } from "./formats/csv.js";
 import { hostap } from "./formats/hostap.js";
 import { open5gs } from "./formats/open5gs.js";
@@ -86,6 +88,21 @@ function unknownFormat(text: string, file: string): InputError {
   );
 }
 
+/** The most rows that a text can hold. Only JSON has several on a line, so any other long line is refused here. */
+function mostRows(text: string, file: string, isJson: boolean): number {
+  let count = 0;
+  if (isJson) {
+    for (const imsi = /imsi/gi; imsi.test(text); ) count++;
+    return count;
+  }
+  for (const [number, line] of numberedLines(text)) {
+    if (line === "") continue;
+    checkLineLength(line.length, number, file);
+    count++;
+  }
+  return count;
+}
+
 /** `file` is the name for messages. */
 export async function parseSubscribers(
   saved: string,
@@ -101,6 +118,8 @@ export async function parseSubscribers(
   for (const format of FORMATS) {
     const read = format.recognise(head);
     if (!read) continue;
+    // Rows take many times their size in memory, so a file that may have too many is counted first.
+    if (mostRows(text, file, format === open5gs) > LIMITS.subscriberRows) await read(text, rowCounter(file));
     const collector = new Collector(file, options);
     await read(text, collector);
     collector.check();

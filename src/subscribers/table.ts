@@ -82,6 +82,7 @@ async function eachQuotedRecord(
       comment_no_infix: true,
       relax_column_count: true,
       relax_quotes: true,
+      skip_empty_lines: true,
       trim: true,
       on_record: (cells: string[], { lines }) => {
         lastLine = layout.headerLine + lines;
@@ -92,6 +93,11 @@ async function eachQuotedRecord(
   } catch (error) {
     // The library's own message quotes the cell.
     if (!(error instanceof CsvError)) throw error;
+    for (const [number, line] of numberedLines(text)) {
+      if (number <= lastLine) continue;
+      if (line.trim() !== "") break;
+      lastLine = number;
+    }
     findings.problem(lastLine + 1, undefined, "a double quote is out of place or is never closed");
   }
 }
@@ -156,7 +162,7 @@ export async function readTable(text: string, layout: Layout, findings: Findings
   // Without quotes a table needs no parser, and splitting is several times as fast.
   if (delimiter !== " " && text.includes('"')) return eachQuotedRecord(text, layout, findings, onRecord);
   for (const [number, line] of numberedLines(text)) {
-    if (number <= headerLine || isComment(line)) continue;
+    if (number <= headerLine || line === "" || isComment(line)) continue;
     onRecord(delimiter === " " ? roughCells(line.replace(/\s#.*/, ""), " ") : line.split(delimiter), number);
   }
 }

@@ -22,6 +22,13 @@ test("each encoding gives the same text", (t) => {
   }
 });
 
+test("a line end counts once wherever it falls in a long text", (t) => {
+  for (let length = 65532; length <= 65537; length++) {
+    const line = "x".repeat(length);
+    t.true(decodeUserText(Buffer.from(`${line}\r\r\ny\r\n`)) === `${line}\ny\n`, String(length));
+  }
+});
+
 test("a missing file, a folder and a file over the limit each get their own message", async (t) => {
   const folder = scratch();
   const path = join(folder, "f");

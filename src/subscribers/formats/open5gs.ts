@@ -1,4 +1,5 @@
 // Open5GS's subscribers, from mongoexport or pasted from a MongoDB shell.
+import { LIMITS, sizeText } from "../../core/limits.js";
 import { tryJson } from "../json.js";
 import { type Findings, type Format, SettingsRow, fieldNamed } from "../row.js";
 
@@ -69,6 +70,11 @@ function read(text: string, findings: Findings): void {
   let lastLine = 1;
   for (const { line, source } of documents(text)) {
     lastLine = line;
+    if (source.length > LIMITS.cardFileBytes) {
+      const limit = sizeText(LIMITS.cardFileBytes);
+      findings.problem(line, undefined, `the document that starts here is cut short or is over the limit of ${limit}`);
+      continue;
+    }
     const document = tryJson(source) ?? tryJson(shellToJson(source));
     if (document) {
       const row = new SettingsRow(line, findings);

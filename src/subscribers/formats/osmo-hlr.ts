@@ -1,5 +1,6 @@
 // osmo-hlr's console: the commands that provision subscribers, and what `show` prints.
 import { numberedLines } from "../../core/user-text.js";
+import { checkRowCount } from "../collector.js";
 import { type Findings, type Format, SettingsRow, fieldNamed } from "../row.js";
 
 const COMMAND = /^(?:\w[\w-]*[#>] ?)?subscriber (imsi|msisdn|id|imei) (\S+) (.*)/i;
@@ -81,6 +82,7 @@ class Session {
   #rowsOf(imsi: string, line: number): SettingsRow[] {
     const subscriber = this.#subscribers.get(imsi) ?? { line, rows: [] };
     this.#subscribers.set(imsi, subscriber);
+    checkRowCount(this.#subscribers.size, "the subscriber file");
     return subscriber.rows;
   }
 }
@@ -88,6 +90,7 @@ class Session {
 function read(text: string, findings: Findings): void {
   const session = new Session(findings);
   for (const [number, whole] of numberedLines(text)) {
+    if (whole === "") continue;
     const line = tidy(whole);
     // A question mark asks the console for help.
     if (line.endsWith("?")) continue;
