@@ -8,7 +8,7 @@ import type { OutputOptions } from "./output.js";
 
 export interface TraceFlags extends OutputOptions {
   readonly verbose?: boolean;
-  readonly trace?: string;
+  readonly trace?: string[];
   readonly showSecrets?: boolean;
   readonly timeout?: number;
 }
@@ -48,7 +48,7 @@ export function addTraceFlags(command: Command): Command {
   return command
     .option("--json", "print JSON")
     .option("-v, --verbose", "show each APDU and message, decoded")
-    .option("--trace <file>", "record them in a .pcapng, .html or .jsonl file")
+    .option("--trace <file>", "record them in a .pcapng, .html or .jsonl file; may be repeated", repeated)
     .option("--show-secrets", "do not mask PINs and keys");
 }
 

@@ -1,6 +1,8 @@
 import { createRequire } from "node:module";
 import type * as Commander from "commander";
 import { type Group, SIMSTRAP } from "./command-table.js";
+import { warnOfDroppedValues } from "./repeated-flags.js";
+import { flushOut, outputFailure, surviveFailedWrites, writeOut } from "./standard-output.js";
 
 // Required rather than imported: Node scans an imported CommonJS file for its exports, which slows start-up.
 const require = createRequire(import.meta.url);
@@ -17,18 +19,16 @@ async function addCommands(parent: Commander.Command, group: Group, words: reado
   }
 }
 
-/** Runs the command line and returns its exit status. A command reports a failed check in `process.exitCode`. */
-export async function main(args: readonly string[]): Promise<number> {
-  // A reader such as `head` may leave before the output ends.
-  process.stdout.on("error", (error: NodeJS.ErrnoException) => process.exit(error.code === "EPIPE" ? 0 : 1));
+async function run(args: readonly string[]): Promise<number> {
   const program = new Command("simstrap")
     .description(SIMSTRAP.summary)
     .version((require("../../package.json") as { version: string }).version)
     .enablePositionalOptions()
-    .configureOutput({ outputError: () => undefined })
+    .configureOutput({ writeOut, outputError: () => undefined })
     .exitOverride();
   try {
     await addCommands(program, SIMSTRAP, args);
+    warnOfDroppedValues(program);
     await program.parseAsync(args, { from: "user" });
     return Number(process.exitCode ?? 0);
   } catch (error) {
@@ -39,4 +39,15 @@ export async function main(args: readonly string[]): Promise<number> {
       args.includes("--json"),
     );
   }
+}
+
+/** Runs the command line and returns its exit status. A command reports a failed check in `process.exitCode`. */
+export async function main(args: readonly string[]): Promise<number> {
+  surviveFailedWrites();
+  const status = await run(args);
+  await flushOut();
+  const lost = outputFailure();
+  if (!lost) return status;
+  const lostStatus = (await import("./failure.js")).reportFailure(lost, false);
+  return status || lostStatus;
 }

@@ -1,6 +1,8 @@
 import { hex } from "../core/bytes.js";
 import { isoTime } from "../core/clock.js";
 import { printable, printableJson } from "../core/text.js";
+import { writeOut } from "./standard-output.js";
+import { withoutTypedKeys } from "./typed-keys.js";
 
 export interface OutputOptions {
   readonly json?: boolean;
@@ -19,11 +21,11 @@ export function toJson(value: unknown): string {
 /** Prints a result on standard output: `document` with --json, and otherwise `lines`, made safe for a terminal. */
 export function print({ json }: OutputOptions, document: unknown, lines: readonly string[]): void {
   const text = json ? [toJson(document)] : lines.map(printable);
-  if (text.length > 0) process.stdout.write(`${text.join("\n")}\n`);
+  if (text.length > 0) writeOut(`${text.join("\n")}\n`);
 }
 
 export function warn(text: string): void {
-  process.stderr.write(`warning: ${printable(text)}\n`);
+  process.stderr.write(`warning: ${printable(withoutTypedKeys(text))}\n`);
 }
 
 /** Rows as aligned columns. A row with an undefined cell is left out. */

@@ -12,13 +12,13 @@ import { warn } from "./output.js";
 
 /** `trace` is undefined unless -v or --trace asks for it. */
 export async function withTrace<Result>(
-  { verbose, trace: file, showSecrets }: TraceFlags,
+  { verbose, trace: files, showSecrets }: TraceFlags,
   title: string,
   action: (trace: Trace | undefined) => Promise<Result>,
 ): Promise<Result> {
-  if (!verbose && file === undefined) return action(undefined);
+  if (!verbose && files === undefined) return action(undefined);
   const { openTrace } = await import("../trace/open.js");
-  const opened = await openTrace({ verbose, file, showSecrets, title: `simstrap ${title}` });
+  const opened = await openTrace({ verbose, files, showSecrets, title: `simstrap ${title}` });
   try {
     return await action(opened.trace);
   } finally {

@@ -15,17 +15,23 @@ export interface AtomicWriteOptions {
 /** Windows renames nothing over a file that is open, and says so with the codes of a missing permission. */
 function isHeldOpen(error: unknown): boolean {
   const isRename = (error as NodeJS.ErrnoException | undefined)?.syscall === "rename";
-  return process.platform === "win32" && isRename && ["EPERM", "EACCES", "EBUSY"].includes(codeOf(error) ?? "");
+  return (
+    process.platform === "win32" && isRename && ["EPERM", "EACCES", "EBUSY"].includes(codeOf(error) ?? "")
+  );
 }
 
 /** Why a file could not be written or locked, in the user's terms. */
 export function writeFailure(path: string, cause: unknown): SimstrapError {
   const cannot = `cannot write ${quote(path)}`;
   if (isHeldOpen(cause)) {
-    return new UnreachableError("file-busy", `${cannot}: another program has it open, or it is marked read-only`, {
-      hint: "Nothing was changed. Close that program, or clear the mark, and try again.",
-      cause,
-    });
+    return new UnreachableError(
+      "file-busy",
+      `${cannot}: another program has it open, or it is marked read-only`,
+      {
+        hint: "Nothing was changed. Close that program, or clear the mark, and try again.",
+        cause,
+      },
+    );
   }
   switch (codeOf(cause)) {
     case "ENOSPC":
@@ -131,7 +137,12 @@ export function createExclusive(path: string, mode: number): number {
 }
 
 /** Writes a new file through to the disk. `old` is the file that it is to replace. */
-export function writeSynced(path: string, data: string | Uint8Array, mode: number, old: fs.Stats | undefined): void {
+export function writeSynced(
+  path: string,
+  data: string | Uint8Array,
+  mode: number,
+  old: fs.Stats | undefined,
+): void {
   const file = createExclusive(path, mode);
   try {
     // One run under sudo must not take the file from its owner.

@@ -83,7 +83,8 @@ function claim(folder: string, name: string, isLastTry: boolean): boolean {
   } catch (error) {
     fs.rmSync(prepared, { force: true, recursive: true });
     const code = codeOf(error);
-    const mayBeRace = code === "ENOTEMPTY" || code === "EEXIST" || (code === "EPERM" && process.platform === "win32");
+    const mayBeRace =
+      code === "ENOTEMPTY" || code === "EEXIST" || (code === "EPERM" && process.platform === "win32");
     if (mayBeRace && !isLastTry) return false;
     throw error;
   }
@@ -114,7 +115,7 @@ function hold(folder: string, name: string): FileLock {
 export async function lockFile(path: string, { waitMs = 0, isWhole }: LockOptions = {}): Promise<FileLock> {
   const name = `${process.pid}-${startOf(process.pid)}-${hex(systemRandom(4))}`;
   const deadline = performance.now() + waitMs;
-  for (let lostRaces = 0; ; ) {
+  for (let lostRaces = 0; ;) {
     const isLastTry = lostRaces > 1 && performance.now() >= deadline + RACE_MS;
     let owner: number | undefined;
     try {

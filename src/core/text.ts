@@ -22,6 +22,17 @@ export function quote(text: string): string {
   return `"${printable(text.length > 120 ? `${text.slice(0, 120)}...` : text)}"`;
 }
 
+export const HIDDEN_KEY = "[hidden: it looks like a key]";
+
+/** More digits than an ICCID has, and few enough to catch a key that lost some in pasting. */
+const HEX_KEY = /(?:0x)?[0-9a-f](?:[ :]?(?:0x)?[0-9a-f]){23,}/gi;
+const BASE64_KEY = /(?<![\w+/])[A-Za-z0-9+/]{43}=/g;
+
+/** The parts of a typed value that may be a key. Hex in a path or a URL is taken for a name. */
+export function keysIn(value: string): string[] {
+  return value.match(BASE64_KEY) ?? (/[/\\]/.test(value) ? null : value.match(HEX_KEY)) ?? [];
+}
+
 /** Text for an element or a quoted attribute of XML or HTML. What XML 1.0 cannot hold is spelled out. */
 export function escapeMarkup(text: string): string {
   if (/^[\w ./:=+@-]*$/.test(text)) return text;

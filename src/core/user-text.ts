@@ -61,7 +61,9 @@ function decode(bytes: Uint8Array): string {
  */
 export function decodeUserText(bytes: Uint8Array): string {
   const saved = decode(bytes);
-  const text = saved.includes("\r") ? inPieces(saved, (piece) => piece.split(/\r\r\n|\r\n?/).join("\n")) : saved;
+  const text = saved.includes("\r")
+    ? inPieces(saved, (piece) => piece.split(/\r\r\n|\r\n?/).join("\n"))
+    : saved;
   return text.replace(/^\ufeff+/gm, "");
 }
 

@@ -92,7 +92,7 @@ function unknownFormat(text: string, file: string): InputError {
 function mostRows(text: string, file: string, isJson: boolean): number {
   let count = 0;
   if (isJson) {
-    for (const imsi = /imsi/gi; imsi.test(text); ) count++;
+    for (const imsi = /imsi/gi; imsi.test(text);) count++;
     return count;
   }
   for (const [number, line] of numberedLines(text)) {

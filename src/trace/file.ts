@@ -1,5 +1,5 @@
 import { closeSync, fchmodSync, fstatSync, openSync, writeFileSync } from "node:fs";
-import { extname } from "node:path";
+import { extname, resolve } from "node:path";
 import { InputError, messageOf } from "../core/errors.js";
 import { printable, quote } from "../core/text.js";
 import type { Entry, Format } from "./entry.js";
@@ -21,26 +21,24 @@ function unwritable(path: string, cause: unknown): InputError {
   });
 }
 
+function formatOf(path: string): (title: string, showSecrets: boolean) => Format {
+  const format = FORMATS.get(extname(path).toLowerCase());
+  if (format) return format;
+  throw new InputError("trace-format", `the name ${quote(path)} does not say which kind of trace to write`, {
+    hint: "End it in .pcapng for Wireshark, .html for a browser or .jsonl for scripts.",
+  });
+}
+
 /** A trace file, in the format that its name asks for. Each entry is written at once, so none piles up in memory. */
-export class TraceFile {
+class TraceFile {
   readonly #path: string;
   readonly #format: Format;
   #descriptor: number | undefined;
   #failure: InputError | undefined;
 
   constructor(path: string, title: string, showSecrets: boolean) {
-    const format = FORMATS.get(extname(path).toLowerCase());
-    if (!format) {
-      throw new InputError(
-        "trace-format",
-        `the name ${quote(path)} does not say which kind of trace to write`,
-        {
-          hint: "End it in .pcapng for Wireshark, .html for a browser or .jsonl for scripts.",
-        },
-      );
-    }
     this.#path = path;
-    this.#format = format(title, showSecrets);
+    this.#format = formatOf(path)(title, showSecrets);
     try {
       this.#descriptor = openSync(path, "w", 0o600);
       // A file that was already there keeps its mode otherwise.
@@ -57,12 +55,13 @@ export class TraceFile {
     this.#write(() => this.#format.entry(entry));
   }
 
-  close(): void {
-    if (this.#descriptor === undefined) return;
+  /** Returns the failure that cut the file short, if there was one. */
+  close(): InputError | undefined {
+    if (this.#descriptor === undefined) return undefined;
     this.#write(() => this.#format.tail?.() ?? "");
     closeSync(this.#descriptor);
     this.#descriptor = undefined;
-    if (this.#failure) throw this.#failure;
+    return this.#failure;
   }
 
   #write(piece: () => string | Uint8Array): void {
@@ -72,5 +71,32 @@ export class TraceFile {
     } catch (error) {
       this.#failure = unwritable(this.#path, error);
     }
+  }
+}
+
+/** The same trace in each of several files. */
+export class TraceFiles {
+  readonly #files: TraceFile[] = [];
+
+  constructor(paths: readonly string[], title: string, showSecrets: boolean) {
+    // A wrong name must not cost the content of the files before it.
+    paths.forEach(formatOf);
+    const distinct = new Map(paths.map((path) => [resolve(path), path]));
+    try {
+      for (const path of distinct.values()) this.#files.push(new TraceFile(path, title, showSecrets));
+    } catch (error) {
+      for (const file of this.#files) file.close();
+      throw error;
+    }
+  }
+
+  add(entry: Entry): void {
+    for (const file of this.#files) file.add(entry);
+  }
+
+  /** Completes every file that it can, and then throws the first failure. */
+  close(): void {
+    const failure = this.#files.map((file) => file.close()).find(Boolean);
+    if (failure) throw failure;
   }
 }

@@ -15,7 +15,8 @@ async function linesOf(chunks) {
 /** Runs code with a heap of 48 MiB, and returns what it printed. */
 async function inSmallHeap(module, code) {
   const script = `const subject = await import(${JSON.stringify(import.meta.resolve(module))}); ${code}`;
-  return (await run(process.execPath, ["--max-old-space-size=48", "--input-type=module", "-e", script])).stdout;
+  return (await run(process.execPath, ["--max-old-space-size=48", "--input-type=module", "-e", script]))
+    .stdout;
 }
 
 test("lines keep their numbers and characters, however the stream is cut", async (t) => {

@@ -6,10 +6,13 @@ import { writeCardFolder } from "#dist/subscribers/card-folder.js";
 import { scratch } from "#test/support/process.js";
 
 const NAMES = ["1.json", "2.json", "3.json"];
-const planned = (folder, names, text) => names.map((name) => ({ path: join(folder, name), text: () => text }));
-const write = (folder, names, text) => writeCardFolder(folder, planned(folder, names, text), { overwrite: true });
+const planned = (folder, names, text) =>
+  names.map((name) => ({ path: join(folder, name), text: () => text }));
+const write = (folder, names, text) =>
+  writeCardFolder(folder, planned(folder, names, text), { overwrite: true });
 const read = (folder, name) => fs.readFileSync(join(folder, name), "utf8");
-const contents = (folder) => Object.fromEntries(fs.readdirSync(folder).map((name) => [name, read(folder, name)]));
+const contents = (folder) =>
+  Object.fromEntries(fs.readdirSync(folder).map((name) => [name, read(folder, name)]));
 
 function beforeEachRename(t, observe) {
   const { renameSync } = fs;

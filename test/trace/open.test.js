@@ -21,9 +21,9 @@ import {
 
 test("another ending, or a path that cannot be written, is refused at once", async (t) => {
   const file = join(scratch(), "trace.pcap");
-  await t.throwsAsync(openTrace({ file }), { instanceOf: InputError, code: "trace-format" });
+  await t.throwsAsync(openTrace({ files: [file] }), { instanceOf: InputError, code: "trace-format" });
   t.false(existsSync(file));
-  await t.throwsAsync(openTrace({ file: join(scratch(), "missing", "a.html") }), {
+  await t.throwsAsync(openTrace({ files: [join(scratch(), "missing", "a.html")] }), {
     code: "trace-unwritable",
     message: /a\.html": no such file or directory$/,
   });
@@ -32,7 +32,7 @@ test("another ending, or a path that cannot be written, is refused at once", asy
 test("a file is private even if it was there before, and grows as events come", async (t) => {
   const file = join(scratch(), "trace.jsonl");
   writeFileSync(file, "old", { mode: 0o644 });
-  const opened = await openTrace({ file });
+  const opened = await openTrace({ files: [file] });
   opened.trace(ATR);
   t.like(jsonLines(readFileSync(file, "utf8")), [{ atr: "3b00" }]);
   await opened.close();
@@ -64,7 +64,7 @@ test("warnings are left out of the verbose text, and kept in the file", async (t
   const file = join(scratch(), "trace.jsonl");
   const script = `
     const { openTrace } = await import(${JSON.stringify(import.meta.resolve("#dist/trace/open.js"))});
-    const { trace, close } = await openTrace({ verbose: true, file: process.argv[1] });
+    const { trace, close } = await openTrace({ verbose: true, files: [process.argv[1]] });
     for (const level of ["info", "warn"]) trace({ type: "note", party: "ME", level, text: "an " + level });
     await close();`;
   const { stdout, stderr } = await run(process.execPath, ["--input-type=module", "-e", script, file]);

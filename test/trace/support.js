@@ -47,7 +47,7 @@ export const fieldValues = ({ fields }) => Object.fromEntries(fields.map(({ name
 export async function traceFile(ending, events, options) {
   const file = join(scratch(), `trace.${ending}`);
   let now = Date.UTC(2024, 0);
-  const opened = await openTrace({ file, clock: () => now++, ...options });
+  const opened = await openTrace({ files: [file], clock: () => now++, ...options });
   events.forEach(opened.trace);
   await opened.close();
   return file;

@@ -1,4 +1,3 @@
-import { createInterface } from "node:readline";
 import type { Command } from "commander";
 import { exchange } from "../../apdu/exchange.js";
 import { type Response, decodeResponse } from "../../apdu/response.js";
@@ -6,13 +5,15 @@ import type { Application } from "../../apdu/services.js";
 import { statusMeaning, swHex } from "../../apdu/status.js";
 import { fromHex, hex } from "../../core/bytes.js";
 import type { CardLink } from "../../core/card-link.js";
-import { RefusedError } from "../../core/errors.js";
+import { InputError, RefusedError } from "../../core/errors.js";
+import { arrivingLines } from "../../core/lines.js";
 import { CardAccess } from "../../me/card/access.js";
 import { readDirectory } from "../../me/card/discovery.js";
 import { WatchedLink } from "../../me/card/watched-link.js";
 import { badUsage } from "../arguments.js";
 import { print, warn } from "../output.js";
 import { withCard, withTrace } from "../session.js";
+import { flushOut } from "../standard-output.js";
 import { type TerminalFlags, addTerminalFlags, terminalOptions } from "../terminal-flags.js";
 
 interface Flags extends TerminalFlags {
@@ -32,15 +33,16 @@ function stepFrom(text: string, what: string): Step {
 }
 
 async function* linesOfInput(): AsyncIterable<Step> {
-  let number = 0;
-  try {
-    for await (const line of createInterface({ input: process.stdin })) {
-      number++;
-      const text = line.replace(/#.*/, "").trim();
-      if (text !== "") yield stepFrom(text, `line ${number}`);
+  for await (const [number, line] of arrivingLines(process.stdin, "standard input")) {
+    const text = line.replace(/#.*/, "").trim();
+    if (text === "") continue;
+    // This input may never end, so it is not sent on once nobody can see the answers.
+    if (!(await flushOut())) {
+      throw new InputError("write-failed", `standard output takes no more, so line ${number} was not sent`, {
+        hint: "With --script, every APDU is sent whether or not its answer is read.",
+      });
     }
-  } finally {
-    process.stdin.destroy();
+    yield stepFrom(text, `line ${number}`);
   }
 }
 

@@ -1,8 +1,7 @@
 import type { Command } from "commander";
 import { EMPTY, fromBase64, fromHex, utf8 } from "../../core/bytes.js";
-import { InputError } from "../../core/errors.js";
-import { LIMITS, sizeText, overLimit } from "../../core/limits.js";
-import { decodeUserText, readUserFile } from "../../core/user-text.js";
+import { LIMITS } from "../../core/limits.js";
+import { STANDARD_INPUT, readUserFile, readUserText } from "../../core/user-text.js";
 import { explain } from "../../diagnose/explain/explain.js";
 import { type Explanation, KINDS, type Kind } from "../../diagnose/explain/explanation.js";
 import { decodeAkaNonce } from "../../wire/digest/gba.js";
@@ -25,18 +24,11 @@ interface Flags extends OfflineFlags {
   readonly password?: string;
 }
 
-async function pasted(words: readonly string[]): Promise<string> {
+async function pasted(words: readonly string[], { data }: Flags): Promise<string> {
   if (words.length > 0 && words.join() !== "-") return words.join(" ");
+  if (data === "@-") throw badUsage("-d @- takes standard input, so give the text as an argument");
   if (process.stdin.isTTY) process.stderr.write("Paste the text, and end it with Ctrl-D.\n");
-  const chunks: Buffer[] = [];
-  let length = 0;
-  for await (const chunk of process.stdin as AsyncIterable<Buffer>) {
-    length += chunk.length;
-    if (length > LIMITS.protocolBodyBytes)
-      throw overLimit(InputError, "the text", sizeText(LIMITS.protocolBodyBytes));
-    chunks.push(chunk);
-  }
-  return decodeUserText(Buffer.concat(chunks));
+  return readUserText(STANDARD_INPUT, { what: "the text", limitBytes: LIMITS.protocolBodyBytes });
 }
 
 function randOf({ rand, nonce }: Flags): Uint8Array | undefined {
@@ -54,7 +46,10 @@ function nafKeyOf({ key }: Flags): Uint8Array | undefined {
 
 async function bodyOf({ data }: Flags): Promise<Uint8Array> {
   if (!data?.startsWith("@")) return data === undefined ? EMPTY : utf8(data);
-  return readUserFile(data.slice(1), { what: "the body", limitBytes: LIMITS.authIntBodyBytes });
+  return readUserFile(data === "@-" ? STANDARD_INPUT : data.slice(1), {
+    what: "the body",
+    limitBytes: LIMITS.authIntBodyBytes,
+  });
 }
 
 function lines({ title, fields, findings }: Explanation): string[] {
@@ -64,7 +59,7 @@ function lines({ title, fields, findings }: Explanation): string[] {
 
 async function run(words: string[], flags: Flags): Promise<void> {
   const { response, method, naf, ua, ks, res, showSecrets } = flags;
-  const explanation = await explain(await pasted(words), flags.as, {
+  const explanation = await explain(await pasted(words, flags), flags.as, {
     subscriber: () => knownSubscriber(flags),
     impi: flags.impi,
     rand: randOf(flags),
@@ -99,7 +94,7 @@ export function define(command: Command): void {
       "-X, --method <name>",
       "for Authorization: the request's method (default: the usual ones are tried)",
     )
-    .option("-d, --data <text>", "its body under auth-int, or @FILE")
+    .option("-d, --data <text>", "its body under auth-int, @FILE, or @- for standard input")
     .option("--naf <host[:port]>", "the NAF's name (default: from the realm)")
     .option(
       "--ua <hex>",

@@ -6,7 +6,7 @@ import { LIMITS } from "../../core/limits.js";
 import { checkFqdn } from "../../core/naf-id.js";
 import { systemRandom } from "../../core/random.js";
 import { quote } from "../../core/text.js";
-import { readUserFile } from "../../core/user-text.js";
+import { STANDARD_INPUT, readUserFile } from "../../core/user-text.js";
 import { challengesOf, describeOffer } from "../../me/http/digest.js";
 import { httpUrl, statusText } from "../../me/http/messages.js";
 import type { Access } from "../../me/ua/access.js";
@@ -47,7 +47,7 @@ const MOST_DATA_BYTES = 1024 ** 3;
 
 function readData(data: string): Promise<Uint8Array> | Uint8Array {
   if (!data.startsWith("@")) return utf8(data);
-  return readUserFile(data === "@-" ? "/dev/stdin" : data.slice(1), {
+  return readUserFile(data === "@-" ? STANDARD_INPUT : data.slice(1), {
     what: "the data",
     limitBytes: MOST_DATA_BYTES,
   });

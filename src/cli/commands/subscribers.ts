@@ -5,10 +5,12 @@ import { checkImsi, guessMncLength } from "../../core/identities.js";
 import { LIMITS } from "../../core/limits.js";
 import { systemRandom } from "../../core/random.js";
 import type { Subscriber } from "../../core/subscriber.js";
+import { printableJson } from "../../core/text.js";
 import { type Fleet, fleetCsv, imsiAt, seededRandom } from "../../subscribers/generate.js";
 import { type ReadOptions, readSubscribers } from "../../subscribers/read.js";
 import { badUsage, choiceValue, integerValue } from "../arguments.js";
 import { type OutputOptions, print, table, toJson, warn } from "../output.js";
+import { flushOut, writeOut } from "../standard-output.js";
 import { addSubscriberFileOptions } from "../subscriber-options.js";
 
 interface ListOptions extends OutputOptions, ReadOptions {
@@ -49,21 +51,20 @@ async function list(path: string, options: ListOptions): Promise<void> {
   const { json, showSecrets = false } = options;
   const titles = ["IMSI", "ICCID", "Algorithm", "AMF", "SQN", "GBA", ...(showSecrets ? ["K", "OPc"] : [])];
   if (subscribers.some(({ impi }) => impi !== undefined)) titles.push("IMPI");
-  const write = (text: string): Promise<unknown> => new Promise((done) => process.stdout.write(text, done));
 
-  if (json) await write(`{"format":${toJson(format)},"warnings":${toJson(warnings)},"subscribers":[`);
+  if (json) writeOut(`{"format":${toJson(format)},"warnings":${toJson(warnings)},"subscribers":[`);
   for (let at = 0; at < subscribers.length; at += ROWS_AT_ONCE) {
     const rows = subscribers
       .slice(at, at + ROWS_AT_ONCE)
       .map((subscriber) => describe(subscriber, showSecrets));
-    if (json) await write((at > 0 ? "," : "") + JSON.stringify(rows).slice(1, -1));
+    if (json) writeOut((at > 0 ? "," : "") + printableJson(JSON.stringify(rows)).slice(1, -1));
     else {
       const cells = rows.map((row) => titles.map((title) => String(row[title.toLowerCase()] ?? "-")));
       print({}, undefined, table([titles, ...cells]).slice(at > 0 ? 1 : 0));
-      await write("");
     }
+    if (!(await flushOut())) return;
   }
-  await write(json ? "]}\n" : `\n${counted(subscribers.length)}, format ${format}\n`);
+  writeOut(json ? "]}\n" : `\n${counted(subscribers.length)}, format ${format}\n`);
 }
 
 function counted(count: number): string {

@@ -15,6 +15,7 @@ import { badUsage, repeated } from "../arguments.js";
 import type { TraceFlags } from "../flags.js";
 import { print, table } from "../output.js";
 import { withTrace } from "../session.js";
+import { writeOut } from "../standard-output.js";
 
 interface ConformFlags extends TraceFlags {
   readonly list?: boolean;
@@ -39,7 +40,9 @@ function checkReportPaths(flags: ConformFlags): void {
     const path = flags[format];
     if (path === undefined) continue;
     const clashes = ([name, value]: [string, unknown]): boolean =>
-      name !== format && FILE_FLAGS.includes(name) && place(String(value)) === place(path);
+      name !== format &&
+      FILE_FLAGS.includes(name) &&
+      [value].flat().some((file) => place(String(file)) === place(path));
     if (Object.entries(flags).some(clashes)) {
       throw badUsage(`--${format} would overwrite a file that another flag names`, "Give it another name.");
     }
@@ -96,7 +99,7 @@ export function defineSuite<Flags extends TraceFlags, Target, Context>(
       const idWidth = Math.max(...selectCases(suite, only).map(({ id }) => id.length));
       checkReportPaths(flags);
       const onResult = (result: Result): void => {
-        if (!json) process.stdout.write(resultText(result, idWidth, wantsColour(process.stdout)));
+        if (!json) writeOut(resultText(result, idWidth, wantsColour(process.stdout)));
       };
       const report = await withTrace(flags, `conform ${suite.name}`, (trace) =>
         withTarget(flags, (target) =>

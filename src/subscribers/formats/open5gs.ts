@@ -72,7 +72,11 @@ function read(text: string, findings: Findings): void {
     lastLine = line;
     if (source.length > LIMITS.cardFileBytes) {
       const limit = sizeText(LIMITS.cardFileBytes);
-      findings.problem(line, undefined, `the document that starts here is cut short or is over the limit of ${limit}`);
+      findings.problem(
+        line,
+        undefined,
+        `the document that starts here is cut short or is over the limit of ${limit}`,
+      );
       continue;
     }
     const document = tryJson(source) ?? tryJson(shellToJson(source));
