@@ -11,7 +11,7 @@ const LAYERS = [
   ["readers", "subscribers"],
   ["lab", "diagnose", "trace"],
   ["conformance", "load"],
-  ["cli"],
+  ["cli", "api"],
 ];
 
 /** The card, the handset and the network know one another only as bytes. */

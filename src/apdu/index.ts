@@ -1,20 +1,9 @@
 // The public `simstrap/apdu`.
-export {
-  type AuthenticateRequest,
-  type AuthenticateResult,
-  decodeAuthenticateResult,
-  encodeAuthenticate,
-} from "./authenticate.js";
-export { exchangeChained } from "./chaining.js";
-export { type Command, decodeCommand, encodeCommand } from "./command.js";
-export { exchange } from "./exchange.js";
-export { type Fcp, decodeFcp } from "./fcp.js";
-export {
-  type LocalKeyDialect,
-  type LocalKeyRequest,
-  decodeLocalKeyResult,
-  encodeLocalKeyRequest,
-} from "./local-key.js";
-export { type Response, decodeResponse, encodeResponse } from "./response.js";
-export { SW, statusMeaning } from "./status.js";
-export { type Tlv, decodeTlvs, encodeTlv } from "./tlv.js";
+export * from "./public.js";
+export type { AuthenticateRequest, AuthenticateResult } from "./authenticate.js";
+export type { Command } from "./command.js";
+export type { Fcp } from "./fcp.js";
+export type { LocalKeyDialect, LocalKeyRequest } from "./local-key.js";
+export type { Response } from "./response.js";
+export { SW } from "./status.js";
+export type { Tlv } from "./tlv.js";

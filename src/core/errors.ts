@@ -4,6 +4,14 @@ export interface ErrorDetails {
   readonly cause?: unknown;
 }
 
+/** The error classes are public, so a JavaScript program may pass them anything. */
+function flawIn(code: unknown, message: unknown, details: ErrorDetails): string | undefined {
+  if (typeof code !== "string") return "code must be a string";
+  if (typeof message !== "string") return "message must be a string";
+  if (typeof details !== "object" || details === null) return "details must be an object";
+  return typeof (details.hint ?? "") === "string" ? undefined : "details.hint must be a string";
+}
+
 /**
  * Every failure that simstrap reports. `code` is stable, `message` names the cause and `hint` the next step.
  * None of them ever holds a secret.
@@ -15,7 +23,10 @@ export class SimstrapError extends Error {
   readonly code: string;
   hint: string | undefined;
 
-  constructor(code: string, message: string, { hint, cause }: ErrorDetails = {}) {
+  constructor(code: string, message: string, details: ErrorDetails = {}) {
+    const flaw = flawIn(code, message, details);
+    if (flaw) throw new InputError("bad-usage", `new ${new.target.name}: ${flaw}`);
+    const { hint, cause } = details;
     super(message, cause === undefined ? undefined : { cause });
     this.name = new.target.name;
     this.code = code;

@@ -5,15 +5,7 @@ import { MobileEquipment as PlainEquipment } from "../me/mobile-equipment.js";
 import type { SipDigestCredentials } from "../me/ub/digest-subscription.js";
 import { diagnoseRejection } from "./rejection.js";
 
-/**
- * A handset around a card. It reads the card when first needed, and bootstraps only when it has no valid key.
- * When a software card rejects a challenge, the error's `hint` names the cause.
- *
- * @example
- * await using card = await openCard("card.json");
- * const me = new MobileEquipment(card, { bsf: "http://bsf.lab.localhost:8750/" });
- * const response = await me.fetch("http://naf.lab.localhost:8751/whoami");
- */
+/** A handset whose error has a `hint` that names the cause, when a software card rejects a challenge. */
 export class MobileEquipment extends PlainEquipment {
   /** In place of a card, an IMPI and its SIP Digest password give GBA_Digest. */
   constructor(card: CardLink | SipDigestCredentials, options: MeOptions = {}) {

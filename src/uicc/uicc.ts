@@ -9,13 +9,7 @@ import type { CardOptions, CardSubscriber } from "./options.js";
 import { newSession } from "./session.js";
 import type { CardState } from "./state.js";
 
-/**
- * A software card with a USIM and an ISIM. It does no I/O: it takes a command, and returns a response.
- *
- * @example
- * const card = new Uicc({ imsi: "001010000000001", credentials: { algorithm: "milenage", k, opc } });
- * const response = card.process(Buffer.from("00a4000c023f00", "hex")); // 90 00
- */
+/** A software card with a USIM and an ISIM. The public class, which checks its arguments, is in api/card.ts. */
 export class Uicc {
   readonly #state: CardState;
   readonly #random: Random;

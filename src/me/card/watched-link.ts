@@ -1,4 +1,5 @@
 import type { CardLink } from "../../core/card-link.js";
+import { bytes } from "../../core/checks.js";
 import { codeOf } from "../../core/errors.js";
 import type { Trace } from "../../core/trace.js";
 
@@ -24,7 +25,7 @@ export class WatchedLink implements RemovableLink {
 
   async transmit(command: Uint8Array): Promise<Uint8Array> {
     try {
-      const response = await this.link.transmit(command);
+      const response = bytes(await this.link.transmit(command), "the result of the card's transmit");
       this.trace?.({ type: "apdu", command, response });
       return response;
     } catch (error) {

@@ -1,0 +1,135 @@
+// The software card and the ways to reach a card, behind checks of their arguments.
+import type { CardLink } from "../core/card-link.js";
+import {
+  type Check,
+  allOptional,
+  boolean,
+  bytes,
+  callback,
+  fileText,
+  listOf,
+  number,
+  optional,
+  options,
+  recordOf,
+  satisfying,
+  shape,
+  text,
+  withMethods,
+} from "../core/checks.js";
+import type { Credentials } from "../core/subscriber.js";
+import type { OpenCardOptions } from "../readers/link-options.js";
+import * as opener from "../readers/open-card.js";
+import * as pcsclite from "../readers/pcsc/pcsclite.js";
+import * as software from "../readers/software-card.js";
+import type { CardOptions, CardSubscriber, ExtraFile, LocalKeyPolicy } from "../uicc/options.js";
+import { Uicc as UncheckedUicc } from "../uicc/uicc.js";
+import { argumentsOf, checked, checkedAsync, unchecked } from "../core/checked.js";
+import { TUAK_PARAMETERS } from "../crypto/public.js";
+
+// The card checks the values of these fields. Only their types are checked here.
+const subscriber = shape<CardSubscriber>({
+  imsi: text,
+  credentials: shape<Credentials>({
+    algorithm: text,
+    k: bytes,
+    ...allOptional({ opc: bytes, op: bytes, ...TUAK_PARAMETERS }),
+  }),
+  ...allOptional({
+    mncLength: number,
+    iccid: text,
+    impi: text,
+    amf: bytes,
+    sqn: number,
+    gba: text,
+    macHash: text,
+    keySchedule: text,
+  }),
+});
+
+const content: Check = (value, name) => (Array.isArray(value) ? listOf(bytes) : bytes)(value, name);
+
+const cardOptions = options<CardOptions>({
+  isim: boolean,
+  protocol: text,
+  pin: text,
+  pinEnabled: boolean,
+  puk: text,
+  adm: text,
+  nafSlots: number,
+  localKeySlots: number,
+  keyCenter: text,
+  gsmContext: boolean,
+  habits: listOf(text),
+  localKeyPolicy: options<LocalKeyPolicy>({
+    terminalIds: listOf(bytes),
+    applications: listOf(shape({ terminalAppId: bytes, uiccAppId: bytes })),
+  }),
+  files: recordOf(content),
+  extraFiles: listOf(
+    shape<ExtraFile>({
+      place: text,
+      id: number,
+      sfi: optional(number),
+      access: optional(shape({ read: text, update: text })),
+      content,
+    }),
+  ),
+  random: callback,
+});
+
+const constructorArguments = argumentsOf("new Uicc", { subscriber, options: cardOptions });
+const parseArguments = argumentsOf("Uicc.parse", { text: fileText, name: optional(text) });
+
+/**
+ * A software card with a USIM and an ISIM. It does no I/O: it takes a command, and returns a response.
+ *
+ * @example
+ * const card = new Uicc({ imsi: "001010000000001", credentials: { algorithm: "milenage", k, opc } });
+ * const response = card.process(Buffer.from("00a4000c023f00", "hex")); // 90 00
+ */
+export class Uicc extends UncheckedUicc {
+  constructor(subscriber: CardSubscriber, options?: CardOptions) {
+    super(...constructorArguments(subscriber, options));
+  }
+
+  static override parse(text: string, name?: string): Uicc {
+    // This class adds no state, so a parsed card needs only its methods.
+    return Object.setPrototypeOf(super.parse(...parseArguments(text, name)), Uicc.prototype) as Uicc;
+  }
+
+  override process(command: Uint8Array): Uint8Array {
+    return super.process(bytes(command, "Uicc.process: command"));
+  }
+}
+
+/** The link itself is changed, because the ME tells the kinds of link apart by their classes. */
+function withCheckedTransmit<Link extends CardLink>(link: Link): Link {
+  return Object.assign(link, {
+    transmit: checkedAsync(link.transmit.bind(link), { command: bytes }, "transmit"),
+  });
+}
+
+export const linkTo: typeof software.linkTo = checked(
+  (uicc) => withCheckedTransmit(software.linkTo(uicc)),
+  { uicc: satisfying("a Uicc", (value) => value instanceof UncheckedUicc) },
+  "linkTo",
+);
+
+export const openCard: typeof opener.openCard = checkedAsync(
+  async (...given) => withCheckedTransmit(await opener.openCard(...given)),
+  { card: text, options: options<OpenCardOptions>({ timeoutMs: number, onWarning: callback }) },
+  "openCard",
+);
+
+const readerMethods = withMethods("connect", "transmit", "disconnect", "on", "removeListener");
+
+export const linkToPcsclite: typeof pcsclite.linkToPcsclite = checkedAsync(
+  async (...given) => withCheckedTransmit(await pcsclite.linkToPcsclite(...given)),
+  {
+    reader: (value, name) => shape({ name: text })(readerMethods(value, name), name),
+    atr: unchecked,
+    options: options({ timeoutMs: number }),
+  },
+  "linkToPcsclite",
+);

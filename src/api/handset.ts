@@ -1,0 +1,155 @@
+// The handset, behind checks of its arguments.
+import type { CardLink } from "../core/card-link.js";
+import {
+  type Check,
+  boolean,
+  bytes,
+  callback,
+  listOf,
+  number,
+  object,
+  oneOf,
+  optional,
+  options,
+  satisfying,
+  shape,
+  text,
+  withMethods,
+  wrongType,
+} from "../core/checks.js";
+import { MobileEquipment as UncheckedEquipment } from "../diagnose/mobile-equipment.js";
+import type { MeOptions } from "../me/handset.js";
+import type { LocalKey, LocalKeyOptions } from "../me/local-keys/terminal.js";
+import type { FetchOptions, NafKey } from "../me/mobile-equipment.js";
+import type { SipDigestCredentials } from "../me/ub/digest-subscription.js";
+import { argumentsOf, pem, unchecked } from "../core/checked.js";
+
+const address = satisfying("a string or a URL", (value) => typeof value === "string" || value instanceof URL);
+const textOrBytes: Check = (value, name) => (typeof value === "string" ? value : bytes(value, name));
+
+const sipDigestCredentials = shape<SipDigestCredentials>({ impi: text, password: text });
+
+const cardOrCredentials: Check = (value, name) => {
+  const given = object(value, name);
+  if ("transmit" in given) {
+    optional(bytes)(given.atr, `${name}.atr`);
+    return withMethods("transmit")(given, name);
+  }
+  if ("impi" in given || "password" in given) return sipDigestCredentials(given, name);
+  throw wrongType(name, "a CardLink or { impi, password }", value, "For a Uicc, pass linkTo(uicc).");
+};
+
+const headerLine: Check = (value, name) => {
+  if (Array.isArray(value) && value.length === 2) return listOf(text)(value, name);
+  throw wrongType(name, "a pair of a name and a value", value);
+};
+
+const constructorArguments = argumentsOf("new MobileEquipment", {
+  card: cardOrCredentials,
+  options: options<MeOptions>({
+    bsf: address,
+    realm: text,
+    userAgent: text,
+    ubHeaders: listOf(headerLine),
+    tmpi: boolean,
+    timeoutMs: number,
+    ca: pem,
+    resolve: listOf(text),
+    pin: text,
+    useLastPinTry: boolean,
+    app: oneOf("usim", "isim"),
+    mode: oneOf("auto", "u", "me", "2g"),
+    home: text,
+    onWarning: callback,
+    keyLog: unchecked,
+    trace: unchecked,
+    clock: unchecked,
+    random: unchecked,
+    onRejection: unchecked,
+    http: unchecked,
+  }),
+});
+
+const headers: Check = (value, name) => {
+  try {
+    return new Headers(value as FetchOptions["headers"]);
+  } catch {
+    // The TypeError is not kept as the cause, because it quotes the header, which may be a secret.
+    throw wrongType(name, "valid names and values of headers", value);
+  }
+};
+
+const BODY_CLASSES = /^\[object (ArrayBuffer|Blob|File|FormData|URLSearchParams)\]$/;
+
+/** The global `fetch` would send anything else as its string, such as "[object Object]". */
+const body = satisfying(
+  "a string, bytes, a Blob, a form or a stream",
+  (value) =>
+    typeof value === "string" ||
+    ArrayBuffer.isView(value) ||
+    BODY_CLASSES.test(Object.prototype.toString.call(value)) ||
+    Symbol.asyncIterator in Object(value),
+);
+
+const fetchArguments = argumentsOf("fetch", {
+  url: address,
+  options: options<FetchOptions>({
+    method: text,
+    headers,
+    body,
+    redirect: text,
+    naf: text,
+    uaProtocol: bytes,
+    qop: oneOf("auth", "auth-int"),
+    maxAuthIntBytes: number,
+    psk: boolean,
+    cert: pem,
+    key: pem,
+    tlsVersion: text,
+  }),
+});
+
+const nafKeyArguments = argumentsOf("nafKey", { fqdn: text, uaProtocol: optional(bytes) });
+
+const localKeyArguments = argumentsOf("localKey", {
+  options: options<LocalKeyOptions>({
+    terminalId: textOrBytes,
+    terminalApp: textOrBytes,
+    uiccApp: textOrBytes,
+    keyCenter: address,
+    naf: text,
+    uaProtocol: bytes,
+    certificate: shape({ cert: pem, key: pem }),
+    psk: shape({ identity: text, key: bytes }),
+    dialect: oneOf("standard", "vendor"),
+    renew: boolean,
+  }),
+});
+
+/**
+ * A handset around a card. It reads the card when first needed, and bootstraps only when it has no valid key.
+ * When a software card rejects a challenge, the error's `hint` names the cause.
+ *
+ * @example
+ * await using card = await openCard("card.json");
+ * const me = new MobileEquipment(card, { bsf: "http://bsf.lab.localhost:8750/" });
+ * const response = await me.fetch("http://naf.lab.localhost:8751/whoami");
+ */
+export class MobileEquipment extends UncheckedEquipment {
+  /** In place of a card, an IMPI and its SIP Digest password give GBA_Digest. */
+  constructor(card: CardLink | SipDigestCredentials, options?: MeOptions) {
+    super(...constructorArguments(card, options));
+  }
+
+  override async nafKey(fqdn: string, uaProtocol?: Uint8Array): Promise<NafKey> {
+    return super.nafKey(...nafKeyArguments(fqdn, uaProtocol));
+  }
+
+  override async fetch(target: string | URL, options?: FetchOptions): Promise<Response> {
+    return super.fetch(...fetchArguments(target, options));
+  }
+
+  override async localKey(options?: LocalKeyOptions): Promise<LocalKey> {
+    return super.localKey(...localKeyArguments(options));
+  }
+}

@@ -1,0 +1,97 @@
+// The functions of `simstrap/crypto`, behind checks of their arguments.
+import {
+  bytes,
+  bytesOfLength,
+  byte,
+  callback,
+  number,
+  optional,
+  options,
+  shape,
+  text,
+  wholeUpTo,
+} from "../core/checks.js";
+import * as aka from "./aka.js";
+import type { AkaAlgorithm } from "./algorithm.js";
+import * as gba from "./gba.js";
+import * as derivation from "./kdf.js";
+import * as milenageSet from "./milenage.js";
+import * as tuakSet from "./tuak.js";
+import * as xorSet from "./xor.js";
+import { argumentsOf, checked } from "../core/checked.js";
+
+// The lengths are those of TS 33.102 6.3.7.
+const MAC_INPUTS = { sqn: bytesOfLength(6), amf: bytesOfLength(2) };
+const macAArguments = argumentsOf("macA", MAC_INPUTS);
+const macSArguments = argumentsOf("macS", MAC_INPUTS);
+
+/** The functions that an algorithm set returns are public too. */
+function withCheckedResult<Make extends (...given: never[]) => AkaAlgorithm>(make: Make): Make {
+  return ((...given: never[]): AkaAlgorithm => {
+    const algorithm = make(...given);
+    return (rand) => {
+      const outputs = algorithm(bytes(rand, "RAND"));
+      const { res, ck, ik, ak } = outputs;
+      return {
+        res,
+        ck,
+        ik,
+        ak,
+        macA: (sqn, amf) => outputs.macA(...macAArguments(sqn, amf)),
+        macS: (sqn, amf) => outputs.macS(...macSArguments(sqn, amf)),
+        akStar: () => outputs.akStar(),
+      };
+    };
+  }) as Make;
+}
+
+export const milenage = checked(
+  withCheckedResult(milenageSet.milenage),
+  { k: bytes, opc: bytes, resLength: optional(number) },
+  "milenage",
+);
+
+export const milenageOpc = checked(milenageSet.milenageOpc, { k: bytes, op: bytes });
+
+export const TUAK_PARAMETERS = {
+  resLength: number,
+  macLength: number,
+  ckLength: number,
+  ikLength: number,
+  keccakIterations: number,
+};
+
+export const tuak = checked(
+  withCheckedResult(tuakSet.tuak),
+  { k: bytes, topc: bytes, parameters: options<tuakSet.TuakParameters>(TUAK_PARAMETERS) },
+  "tuak",
+);
+
+export const tuakTopc = checked(tuakSet.tuakTopc, {
+  k: bytes,
+  top: bytes,
+  keccakIterations: optional(number),
+});
+
+export const xorAlgorithm = checked(
+  withCheckedResult(xorSet.xorAlgorithm),
+  { k: bytes, resLength: optional(number) },
+  "xorAlgorithm",
+);
+
+export const makeVector = checked(aka.makeVector, {
+  algorithm: callback,
+  rand: bytes,
+  sqn: wholeUpTo(2 ** 48 - 1),
+  amf: MAC_INPUTS.amf,
+});
+
+export const kdf = checked(derivation.kdf, { key: bytes, fc: byte, "...parameters": bytes });
+
+const NAF_KEY_INPUTS = {
+  bootstrap: shape<gba.Bootstrap>({ ks: bytes, rand: bytes, impi: text }),
+  nafId: bytes,
+};
+
+export const ksExtNaf = checked(gba.ksExtNaf, NAF_KEY_INPUTS);
+export const ksIntNaf = checked(gba.ksIntNaf, NAF_KEY_INPUTS);
