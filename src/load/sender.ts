@@ -7,16 +7,19 @@ import { RefusedError, codeOf } from "../core/errors.js";
 import { LIMITS, overLimit, sizeText } from "../core/limits.js";
 import type { HeaderLines } from "../core/trace.js";
 import type { Dial } from "../me/http/dial.js";
-import { isClosedConnection, networkFailure, timedOut } from "../me/http/failures.js";
+import { isClosedConnection, networkFailure, notHttp, timedOut } from "../me/http/failures.js";
 import {
   type HttpRequest,
   type HttpResponse,
   type HttpSender,
   type ResponseHead,
   requestTarget,
+  statusFlaw,
   wholeResponse,
+  withTrailer,
 } from "../me/http/messages.js";
 import { isTls } from "../wire/tls/session.js";
+import { HeaderUnfolder } from "./unfold.js";
 
 /** Of the answers to all the lanes of this process. */
 const answers = new Convoy();
@@ -29,6 +32,12 @@ function asNodeError(error: Error): Error {
   if (code === "UND_ERR_HEADERS_OVERFLOW") return Object.assign(error, { code: "HPE_HEADER_OVERFLOW" });
   if (error.name === "HTTPParserError") return Object.assign(error, { code: "HPE_INVALID" });
   return code?.startsWith("UND_ERR") ? closed() : error;
+}
+
+function fieldLines(raw: readonly (Buffer | string)[]): HeaderLines {
+  const lines: [string, string][] = [];
+  for (let i = 0; i < raw.length; i += 2) lines.push([raw[i].toString("latin1"), raw[i + 1].toString("latin1")]);
+  return lines;
 }
 
 /** The request under way on a wire, and what has come of its answer. */
@@ -45,6 +54,7 @@ interface Exchange {
 class Wire {
   used = false;
   readonly #client: Client;
+  readonly #unfolder: HeaderUnfolder;
   /** Started again by each request. */
   readonly #timer: NodeJS.Timeout;
   #exchange: Exchange | undefined;
@@ -54,6 +64,7 @@ class Wire {
     { origin }: URL,
     timeoutMs: number,
   ) {
+    this.#unfolder = new HeaderUnfolder(socket);
     this.#client = new Client(origin, {
       connect: (_, done) => queueMicrotask(() => (this.open ? done(null, socket) : done(closed(), null))),
       maxHeaderSize: LIMITS.httpHeaderBytes,
@@ -79,6 +90,7 @@ class Wire {
     for (const [name, value] of lines) headers.push(name, value);
     this.used = true;
     this.#timer.refresh();
+    this.#unfolder.expectHead();
     return new Promise((resolve, reject) => {
       this.#exchange = { request, resolve, reject, chunks: [], length: 0, head: undefined };
       this.#client.dispatch({ method, path: requestTarget(url), headers, body, blocking: false }, this);
@@ -88,10 +100,7 @@ class Wire {
   onConnect(): void {}
 
   onHeaders(status: number, raw: Buffer[], _resume: unknown, reason: string): boolean {
-    const headers: [string, string][] = [];
-    for (let i = 0; i < raw.length; i += 2)
-      headers.push([raw[i].toString("latin1"), raw[i + 1].toString("latin1")]);
-    if (this.#exchange) this.#exchange.head = { status, reason, headers };
+    if (this.#exchange) this.#exchange.head = { status, reason, headers: fieldLines(raw) };
     return true;
   }
 
@@ -104,9 +113,13 @@ class Wire {
     return true;
   }
 
-  onComplete(): void {
+  onComplete(trailers: (Buffer | string)[] | null): void {
     if (!this.#exchange?.head) return;
-    const { resolve, head, chunks } = this.#exchange;
+    const { request, resolve, chunks } = this.#exchange;
+    let { head } = this.#exchange;
+    const flaw = statusFlaw(head.status);
+    if (flaw) return this.#fail(notHttp(request, flaw));
+    if (trailers?.length) head = { ...head, headers: withTrailer(head.headers, fieldLines(trailers)) };
     this.#exchange = undefined;
     resolve(wholeResponse(head, chunks.length > 1 ? Buffer.concat(chunks) : (chunks[0] ?? EMPTY)));
   }

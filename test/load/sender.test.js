@@ -2,6 +2,7 @@ import { once } from "node:events";
 import { createServer } from "node:net";
 import test from "ava";
 import { LoadSender } from "#dist/load/sender.js";
+import { HeaderUnfolder } from "#dist/load/unfold.js";
 import { HttpClient } from "#dist/me/http/client.js";
 import { standardDial } from "#dist/me/http/dial.js";
 import { testLab } from "#test/support/lab.js";
@@ -55,6 +56,9 @@ for (const [what, answer, expected, options] of [
     (socket) => socket.write(`HTTP/1.1 200 OK\r\n\r\n${"a".repeat(70_000)}`),
     "over-limit",
   ],
+  ["puts a space before a colon", (socket) => socket.write(OK.replace(":", " :")), "bad-http"],
+  ["has a status above 599", (socket) => socket.write(OK.replace("200", "999")), "bad-http"],
+  ["folds a header", (socket) => socket.write(OK.replace("\r\n", "\r\nA: b,\r\n c\r\n")), "hi", { times: 3 }],
   ["ends its body by closing", (socket) => socket.end("HTTP/1.0 200 OK\r\n\r\nhi"), "hi", { times: 3 }],
   [
     "drops a kept connection",
@@ -67,6 +71,27 @@ for (const [what, answer, expected, options] of [
     t.deepEqual(await outcomes(await rawServer(t, answer), options), [expected, expected]);
   });
 }
+
+test("an Authentication-Info that comes as a trailer joins the headers", async (t) => {
+  const answer = 'HTTP/1.1 200 OK\r\nTransfer-Encoding: chunked\r\n\r\n0\r\nAuthentication-Info: rspauth="a"\r\n\r\n';
+  const url = new URL(await rawServer(t, (socket) => socket.write(answer)));
+  const sender = new LoadSender(standardDial({}), 60_000);
+  const { headers } = await sender.send({ method: "GET", url, headers: () => [], peer: "BSF", step: "" });
+  sender.end();
+  t.deepEqual(headers.at(-1), ["Authentication-Info", 'rspauth="a"']);
+});
+
+test("heads are unfolded and the body is not, wherever the bytes are cut", (t) => {
+  const answer = (fold) => `HTTP/1.1 103 Early\r\nA: b${fold} c\r\n\r\nHTTP/1.1 200 OK\r\nD: e,${fold}\tf\r\n\r\n x\r\n y\r\n`;
+  const sent = Buffer.from(answer("\r\n"));
+  for (let size = 1; size <= sent.length; size++) {
+    const received = [];
+    const socket = { push: (chunk) => received.push(chunk) };
+    new HeaderUnfolder(socket).expectHead();
+    for (let at = 0; at < sent.length; at += size) socket.push(sent.subarray(at, at + size));
+    t.is(received.join(""), answer(""));
+  }
+});
 
 test("dialling fails as the ME's own does, and honours --resolve", async (t) => {
   const { nafTls } = await testLab(t);

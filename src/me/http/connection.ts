@@ -1,17 +1,19 @@
 import { Agent, type IncomingMessage, request as httpRequest } from "node:http";
 import type { Socket } from "node:net";
 import { LIMITS } from "../../core/limits.js";
+import { quote } from "../../core/text.js";
 import type { HeaderLines } from "../../core/trace.js";
 import { notHttp, timedOut } from "./failures.js";
-import { type HttpRequest, isFieldText, requestTarget } from "./messages.js";
+import { type HttpRequest, isFieldName, isFieldText, requestTarget, statusFlaw } from "./messages.js";
 
 /** What Node's lenient parser lets through, and nothing after it could safely pass on. */
 function flawIn({ statusCode = 0, headers, rawHeaders }: IncomingMessage): string | undefined {
-  if (statusCode < 200 || statusCode > 599) return `there is no final status ${statusCode}`;
+  const badName = rawHeaders.find((text, i) => i % 2 === 0 && !isFieldName(text));
+  if (badName !== undefined) return `the header name ${quote(badName)} is not valid`;
   if (!rawHeaders.every(isFieldText)) return "a header holds a control character";
   if (headers["transfer-encoding"] !== undefined && headers["content-length"] !== undefined)
     return "it has both Transfer-Encoding and Content-Length";
-  return undefined;
+  return statusFlaw(statusCode);
 }
 
 /** One HTTP/1.1 connection. Node's own pool would not tell which connection a request is going to use. */

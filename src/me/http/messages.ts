@@ -2,6 +2,7 @@ import type { TLSSocket } from "node:tls";
 import { InputError } from "../../core/errors.js";
 import { quote } from "../../core/text.js";
 import type { HeaderLines, Party } from "../../core/trace.js";
+import { headerValue } from "../../wire/http.js";
 
 export interface HttpRequest {
   readonly method: string;
@@ -18,7 +19,7 @@ export interface HttpRequest {
 export interface HttpResponse {
   readonly status: number;
   readonly reason: string;
-  /** After `read`, with an Authentication-Info that came as a trailer. */
+  /** Once the body has been taken, with an Authentication-Info that came as a trailer. */
   readonly headers: HeaderLines;
   read(limitBytes: number): Promise<Uint8Array>;
   stream(): AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
@@ -68,11 +69,26 @@ export function isFieldText(text: string): boolean {
   return !/[^\t\x20-\x7e\x80-\xff]/.test(text);
 }
 
+/** RFC 9110 5.1 */
+export function isFieldName(text: string): boolean {
+  return /^[\w!#$%&'*+.^`|~-]+$/.test(text);
+}
+
+export function statusFlaw(status: number): string | undefined {
+  return status < 200 || status > 599 ? `there is no final status ${status}` : undefined;
+}
+
+/** RFC 7616 3.5: rspauth covers the body, so a server may send it afterwards. No other trailer counts as a header. */
+export function withTrailer(headers: HeaderLines, trailers: HeaderLines): HeaderLines {
+  const info = headerValue(trailers, "authentication-info");
+  return info !== undefined && isFieldText(info) ? [...headers, ["Authentication-Info", info]] : headers;
+}
+
 export function checkHeaders(headers: HeaderLines): HeaderLines {
   for (const [name, value] of headers) {
     const hint = "A header is `Name: value`, on one line.";
     // A malformed line may be all value, and values can be secrets, so neither is quoted.
-    if (!/^[\w!#$%&'*+.^`|~-]+$/.test(name))
+    if (!isFieldName(name))
       throw new InputError("bad-header", "a header's name is not valid", { hint });
     if (!isFieldText(value)) {
       throw new InputError("bad-header", `the header ${name} holds a character that HTTP does not allow`, {

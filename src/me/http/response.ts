@@ -4,7 +4,7 @@ import { LIMITS } from "../../core/limits.js";
 import type { HeaderLines, Trace } from "../../core/trace.js";
 import { headerLines, readBody } from "../../wire/http.js";
 import { networkFailure, timedOut } from "./failures.js";
-import { type HttpRequest, type HttpResponse, isFieldText } from "./messages.js";
+import { type HttpRequest, type HttpResponse, withTrailer } from "./messages.js";
 
 /** A response whose body is still on the connection. It is traced when the body has been taken. */
 export class LiveResponse implements HttpResponse {
@@ -54,6 +54,7 @@ export class LiveResponse implements HttpResponse {
         yield chunk;
         timer = this.#deadline();
       }
+      this.#takeTrailer();
     } catch (error) {
       throw networkFailure(this.request, error);
     } finally {
@@ -67,11 +68,8 @@ export class LiveResponse implements HttpResponse {
     await this.read(LIMITS.protocolBodyBytes).catch(() => undefined);
   }
 
-  /** RFC 9110 11.6.3: rspauth covers the body, so a server may send it afterwards. */
   #takeTrailer(): void {
-    const info = this.message.trailers["authentication-info"];
-    if (info !== undefined && isFieldText(info))
-      this.headers = [...this.headers, ["Authentication-Info", info]];
+    this.headers = withTrailer(this.headers, headerLines(this.message.rawTrailers));
   }
 
   #deadline(): NodeJS.Timeout {
