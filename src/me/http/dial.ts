@@ -4,6 +4,7 @@ import { once } from "node:events";
 import { type Socket, connect, isIP } from "node:net";
 import type { ConnectionOptions, SecureContext, TLSSocket } from "node:tls";
 import { BoundedMap } from "../../core/bounded-map.js";
+import { type Clock, systemClock } from "../../core/clock.js";
 import type { Field, Party, Trace } from "../../core/trace.js";
 import { hostOf, tcpTarget } from "../../wire/resolve.js";
 import { cipherSuiteOf, isTls } from "../../wire/tls/session.js";
@@ -131,19 +132,21 @@ export const SESSION_LIFETIME_MS = 24 * 3600 * 1000;
 export const REMEMBERED_ORIGINS = 64;
 
 /** `standardDial`, offering each origin its last TLS session. A resumed connection shows no certificate. */
-export function resumingDial(options: NetworkOptions & { trace?: Trace }, tls: ConnectionOptions = {}): Dial {
+export function resumingDial(options: NetworkOptions & { trace?: Trace; clock?: Clock }, tls: ConnectionOptions = {}): Dial {
+  const { clock = systemClock } = options;
   const sessions = new BoundedMap<string, { session?: Buffer; until: number }>(REMEMBERED_ORIGINS);
   return async (url, peer, signal) => {
     const last = sessions.get(url.origin);
-    sessions.delete(url.origin);
-    const session = last && last.until > Date.now() ? last.session : undefined;
-    const socket = await standardDial(options, { ...tls, session })(url, peer, signal);
+    const session = last && last.until > clock() ? last.session : undefined;
+    const socket = await standardDial(options, { ...tls, session })(url, peer, signal).catch((error: unknown) => {
+      sessions.delete(url.origin);
+      throw error;
+    });
     if (!isTls(socket)) return socket;
-    const until = last && socket.isSessionReused() ? last.until : Date.now() + SESSION_LIFETIME_MS;
+    const until = last && socket.isSessionReused() ? last.until : clock() + SESSION_LIFETIME_MS;
     const keep = (next?: Buffer): void => void sessions.set(url.origin, { session: next, until });
-    // In TLS 1.3 a session can be resumed only with a ticket, which comes after the handshake.
-    if (socket.isSessionReused()) keep(session);
-    else if (socket.getProtocol() === "TLSv1.2") keep(socket.getSession());
+    // TLS 1.2 has its session ID or ticket by now. In TLS 1.3 the ticket comes after the handshake.
+    if (socket.getProtocol() === "TLSv1.2") keep(socket.getSession());
     return socket.on("session", keep);
   };
 }

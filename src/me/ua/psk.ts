@@ -14,7 +14,7 @@ import {
   type NetworkOptions,
   REMEMBERED_ORIGINS,
   SESSION_LIFETIME_MS,
-  standardDial,
+  resumingDial,
 } from "../http/dial.js";
 import { isClosedConnection, networkFailure } from "../http/failures.js";
 import { type PskSource, pskDial, usedPsk } from "../http/psk-dial.js";
@@ -102,8 +102,9 @@ export function gbaPskDial(
     }
   }
 
+  const certificateDial = resumingDial(options, tls);
   const withoutPsk = (url: URL, peer: Party): ReturnType<Dial> =>
-    standardDial(options, tls)(url, peer, AbortSignal.timeout(timeoutMs));
+    certificateDial(url, peer, AbortSignal.timeout(timeoutMs));
 
   /** NOTE 2 of 5.4.0 */
   async function fallBack(url: URL, peer: Party, { reason, offered }: Failure): ReturnType<Dial> {
