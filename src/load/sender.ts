@@ -36,7 +36,8 @@ function asNodeError(error: Error): Error {
 
 function fieldLines(raw: readonly (Buffer | string)[]): HeaderLines {
   const lines: [string, string][] = [];
-  for (let i = 0; i < raw.length; i += 2) lines.push([raw[i].toString("latin1"), raw[i + 1].toString("latin1")]);
+  for (let i = 0; i < raw.length; i += 2)
+    lines.push([raw[i].toString("latin1"), raw[i + 1].toString("latin1")]);
   return lines;
 }
 

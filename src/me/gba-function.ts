@@ -44,8 +44,8 @@ export class GbaFunction {
   async bootstrap(): Promise<{ stored: StoredBootstrap; result: UbResult }> {
     const { subscription, keys, options, context } = this;
     const { impi, card } = subscription;
-    const usesTmpi = options.tmpi !== false;
     const procedure = new UbProcedure(subscription, this.http, options, context);
+    const { usesTmpi } = procedure;
     const bsf = procedure.url.host;
     const known = (await keys.read()).tmpis.find((entry) => entry.impi === impi && entry.bsf === bsf);
     const result = await procedure.run(usesTmpi ? known?.tmpi : undefined, () => keys.dropTmpi(impi));

@@ -22,7 +22,7 @@ export interface BootstrapResult {
   /** The card offers GBA_U, but took the challenge only as GBA_ME. */
   readonly fellBack: boolean;
   readonly resynchronised: boolean;
-  /** False when the BSF sent no rspauth. */
+  /** An rspauth with `auth-int` covered the B-TID and the lifetime. */
   readonly verified: boolean;
 }
 

@@ -73,7 +73,8 @@ for (const [what, answer, expected, options] of [
 }
 
 test("an Authentication-Info that comes as a trailer joins the headers", async (t) => {
-  const answer = 'HTTP/1.1 200 OK\r\nTransfer-Encoding: chunked\r\n\r\n0\r\nAuthentication-Info: rspauth="a"\r\n\r\n';
+  const answer =
+    'HTTP/1.1 200 OK\r\nTransfer-Encoding: chunked\r\n\r\n0\r\nAuthentication-Info: rspauth="a"\r\n\r\n';
   const url = new URL(await rawServer(t, (socket) => socket.write(answer)));
   const sender = new LoadSender(standardDial({}), 60_000);
   const { headers } = await sender.send({ method: "GET", url, headers: () => [], peer: "BSF", step: "" });
@@ -82,7 +83,8 @@ test("an Authentication-Info that comes as a trailer joins the headers", async (
 });
 
 test("heads are unfolded and the body is not, wherever the bytes are cut", (t) => {
-  const answer = (fold) => `HTTP/1.1 103 Early\r\nA: b${fold} c\r\n\r\nHTTP/1.1 200 OK\r\nD: e,${fold}\tf\r\n\r\n x\r\n y\r\n`;
+  const answer = (fold) =>
+    `HTTP/1.1 103 Early\r\nA: b${fold} c\r\n\r\nHTTP/1.1 200 OK\r\nD: e,${fold}\tf\r\n\r\n x\r\n y\r\n`;
   const sent = Buffer.from(answer("\r\n"));
   for (let size = 1; size <= sent.length; size++) {
     const received = [];

@@ -24,7 +24,7 @@ function oddServer(t, { challenge, password, body, rspauth, hostname }) {
     socket.end(
       "HTTP/1.1 200 OK\r\nTransfer-Encoding: chunked\r\nTrailer: Authentication-Info\r\n\r\n" +
         `${body.length.toString(16)}\r\n${body}\r\n0\r\n` +
-        `Authentication-Info: qop=auth-int, rspauth="${rspauth ?? digest(auth, password, "", body)}"\r\n\r\n`,
+        `Authentication-Info: qop=${auth.qop}, rspauth="${rspauth ?? digest(auth, password, "", body)}"\r\n\r\n`,
     );
   };
   return scriptedServer(t, answer, { hostname });
@@ -50,21 +50,29 @@ test("a BSF may fold its challenge and send rspauth as a trailer, which is check
   await t.throwsAsync(bootstrap(FORGED), { code: "bad-rspauth" });
 });
 
-test("a NAF may fold its challenge and send rspauth as a trailer, which is checked", async (t) => {
-  const fetch = async (rspauth) => {
-    const challenge = ['realm="3GPP-bootstrapping@naf.example"', 'nonce="n"', 'qop="auth-int"'];
-    const password = Buffer.from(chain.ksExtNaf, "hex").toString("base64");
-    const naf = await oddServer(t, { challenge, password, body: "hello", rspauth, hostname: "naf.example" });
-    const options = {
-      bsf: (await scriptedBsf(t)).url,
-      resolve: [`*:${naf.port}:127.0.0.1`],
-      onWarning: t.fail,
+for (const qop of ["auth-int", "auth"]) {
+  test(`a NAF may fold its challenge and send the rspauth of ${qop} as a trailer, which is checked`, async (t) => {
+    const fetch = async (rspauth) => {
+      const challenge = ['realm="3GPP-bootstrapping@naf.example"', 'nonce="n"', `qop="${qop}"`];
+      const password = Buffer.from(chain.ksExtNaf, "hex").toString("base64");
+      const naf = await oddServer(t, {
+        challenge,
+        password,
+        body: "hello",
+        rspauth,
+        hostname: "naf.example",
+      });
+      const options = {
+        bsf: (await scriptedBsf(t)).url,
+        resolve: [`*:${naf.port}:127.0.0.1`],
+        onWarning: t.fail,
+      };
+      return (await handset(t, options).fetch(naf.url)).text();
     };
-    return handset(t, options).fetch(naf.url);
-  };
-  t.is(await (await fetch()).text(), "hello");
-  await t.throwsAsync(fetch(FORGED), { code: "bad-rspauth" });
-});
+    t.is(await fetch(), "hello");
+    await t.throwsAsync(fetch(FORGED), { code: "bad-rspauth" });
+  });
+}
 
 async function answerTo(t, head) {
   const server = await scriptedServer(t, ({ socket }) => socket.end(`HTTP/1.1 ${head}\r\n\r\n0\r\n\r\n`));
@@ -73,6 +81,9 @@ async function answerTo(t, head) {
 
 for (const [flaw, head] of Object.entries({
   "a control character in a header": "200 OK\r\nX-Note: a\x1bb",
+  "a space before the colon of Content-Length": "200 OK\r\nContent-Length : 5",
+  "a space before the colon of Connection": "200 OK\r\nConnection : close",
+  "a space in a header's name": "200 OK\r\nX Note: a",
   "two framings": "200 OK\r\nTransfer-Encoding: chunked\r\nContent-Length: 5",
   "a status above 599": "999 Denied",
   "a status below 100": "099 Early",

@@ -24,7 +24,8 @@ async function resumes(t, meOptions = {}, tls = {}) {
   await once(server.listen(0, "127.0.0.1"), "listening");
   const me = new MobileEquipment(cardFor(), { ca: authority.pem, ...meOptions });
   t.teardown(() => (me.close(), server.close()));
-  return async (options) => (await me.fetch(`https://scripted.localhost:${server.address().port}/`, options)).json();
+  return async (options) =>
+    (await me.fetch(`https://scripted.localhost:${server.address().port}/`, options)).json();
 }
 
 test("later connections resume by session ID, also several at once", async (t) => {
@@ -43,7 +44,11 @@ test("a session ID is offered for 24 hours from its full handshake", async (t) =
 
 test("connections that fall back from a refused PSK resume too", async (t) => {
   const refusing = { ciphers: "PSK-AES128-GCM-SHA256:ECDHE+AESGCM", pskCallback: () => null };
-  const connect = await resumes(t, { bsf: (await scriptedBsf(t)).url }, { ...refusing, pskIdentityHint: "other" });
+  const connect = await resumes(
+    t,
+    { bsf: (await scriptedBsf(t)).url },
+    { ...refusing, pskIdentityHint: "other" },
+  );
   const options = { psk: true, tlsVersion: "1.2" };
   t.deepEqual([await connect(options), await connect(options)], [false, true]);
 });

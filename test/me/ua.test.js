@@ -1,3 +1,4 @@
+import { createHash } from "node:crypto";
 import test from "ava";
 import { UA, makeNafId } from "#dist/core/naf-id.js";
 import { MobileEquipment } from "#dist/index.js";
@@ -56,6 +57,15 @@ async function nafAndMe(t, habits = {}) {
 const HABITS = {
   "MD5 by default": [offer(), { qop: "auth" }],
   "SHA-256": [offer('qop="auth", algorithm=SHA-256'), { algorithm: "SHA-256" }],
+  "SHA-256 as the examples of TS 24.109 spell it": [
+    offer('qop="auth", algorithm=SHA2-256'),
+    { algorithm: "SHA2-256" },
+  ],
+  "a tab in its opaque": [offer('qop="auth", opaque="a\tb"'), { opaque: "a\tb" }],
+  "an unknown qop first": [
+    [offer('qop="auth-conf", algorithm=SHA-256'), offer('qop="auth"', REALM, "n2")],
+    { nonce: "n2" },
+  ],
   "MD5-sess": [offer('qop="auth", algorithm=MD5-sess'), { algorithm: "MD5-sess" }],
   "a domain, an opaque and a quoted Algorithm": [
     offer('domain="/", opaque="o", qop="auth", Algorithm="MD5"'),
@@ -89,6 +99,43 @@ test("a NAF with no qop gets the old form, with a warning", async (t) => {
   const { text, warnings } = await nafAndMe(t, { challenge: offer("algorithm=MD5") });
   t.is(await text(), "hello");
   t.regex(warnings[0], /no qop/);
+});
+
+test("a missing rspauth is a warning over plain HTTP, whatever the qop", async (t) => {
+  for (const rest of ['qop="auth"', 'qop="auth-int"', "algorithm=MD5"]) {
+    const { text, warnings } = await nafAndMe(t, { challenge: offer(rest), info: () => undefined });
+    t.is(await text(), "hello");
+    t.regex(warnings.at(-1) ?? "", /no rspauth/);
+  }
+});
+
+test("a body too long for auth-int goes with auth and a warning, unless auth was asked for", async (t) => {
+  const { naf, text, warnings } = await nafAndMe(t, { challenge: offer('qop="auth,auth-int"') });
+  const put = { method: "PUT", body: "x".repeat(1025), maxAuthIntBytes: 1024 };
+  await text({ ...put, qop: "auth" });
+  await text({ ...put, body: "x".repeat(1024) });
+  t.deepEqual(warnings, []);
+  await text(put);
+  t.is(naf.requests.at(-1).auth.qop, "auth");
+  t.regex(warnings.join(), /^the body is over 1 KiB, so it goes with qop=auth/);
+});
+
+test("a -sess algorithm keeps the H(A1) of its first answer, also after nextnonce (RFC 7616 3.4.2)", async (t) => {
+  const md5 = (text) => createHash("md5").update(text).digest("hex");
+  const password = Buffer.from(CHAINS[0].ksExtNaf, "hex").toString("base64");
+  let ha1;
+  const before = ({ auth: { username, nonce, nc, cnonce, response: given } }, response) => {
+    if (!given) return false;
+    ha1 ??= md5(`${md5(`${username}:${REALM}:${password}`)}:${nonce}:${cnonce}`);
+    const right = given === md5(`${ha1}:${nonce}:${nc}:${cnonce}:auth:${md5("GET:/")}`);
+    const headers = nc === "00000002" ? { "Authentication-Info": 'nextnonce="n2"' } : {};
+    return response.writeHead(200, headers).end(`${nonce} ${nc} ${right}`);
+  };
+  const { text } = await nafAndMe(t, { challenge: offer('qop="auth", algorithm=MD5-sess'), before });
+  t.deepEqual(
+    [await text(), await text(), await text()],
+    ["n1 00000001 true", "n1 00000002 true", "n2 00000001 true"],
+  );
 });
 
 test("HEAD under auth-int is checked against an empty body", async (t) => {

@@ -150,6 +150,17 @@ test("opaque and server data in the nonce are returned as they came", async (t) 
   t.like(bsf.requests[1].auth, { nonce, opaque: "o p" });
 });
 
+test("without auth-int an rspauth does not cover the B-TID, so the bootstrap is not verified", async (t) => {
+  for (const rest of ['algorithm=AKAv1-MD5, qop="auth"', "algorithm=AKAv1-MD5"]) {
+    const me = handset(
+      t,
+      await scriptedBsf(t, { challenge: offer(rest), info: (rspauth) => `rspauth="${rspauth}"` }),
+    );
+    t.like(await me.bootstrap(), { btid: chain.btid, verified: false });
+    t.regex(me.warnings.at(-1), /does not protect the B-TID and the lifetime/);
+  }
+});
+
 test("a BSF with no qop gets the old form, and one with no rspauth is accepted, each with a warning", async (t) => {
   const bsf = await scriptedBsf(t, { challenge: offer("algorithm=AKAv1-MD5"), info: () => undefined });
   const me = handset(t, bsf);

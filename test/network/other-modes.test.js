@@ -2,9 +2,11 @@
 import { createHash, createHmac } from "node:crypto";
 import { once } from "node:events";
 import https from "node:https";
+import { readFileSync } from "node:fs";
 import test from "ava";
 import { IMPI, IMSI, cardFor, testLab } from "#test/support/lab.js";
 import { digest, parameters, scriptedBsf, scriptedServer } from "#test/support/scripted.js";
+import { tlsGet } from "#test/support/tls.js";
 import { bytes, hex, vectors } from "#test/support/vectors.js";
 import { Authority } from "#dist/network/pki/authority.js";
 import { MobileEquipment } from "#dist/index.js";
@@ -46,6 +48,62 @@ test("the ME's 2G GBA follows TS 33.220 I.5.2 on a triplet of TS 55.205", async 
   t.is(hex((await nafKey()).key), hex(kdf(ks, "gba-me", bytes(rand), IMPI, nafIdOf("naf.example"))));
   await t.throwsAsync(nafKey({ info: () => undefined }), { code: "no-rspauth" });
   await t.throwsAsync(nafKey({ challenge: offer("bsf.example") }), { code: "realm-mismatch" });
+});
+
+test("2G GBA always names the IMPI (TS 24.109 H.2)", async (t) => {
+  const lab = await testLab(t, { config: open });
+  const requests = [];
+  const trace = (event) => event.type === "http-request" && requests.push(Object.fromEntries(event.headers));
+  const me = lab.handset(cardFor(), { bsf: lab.bsfTls, mode: "2g", trace });
+  await me.bootstrap();
+  await me.bootstrap();
+  t.deepEqual(
+    requests.map((headers) => parameters(headers.Authorization).username),
+    Array(4).fill(IMPI),
+  );
+  t.notRegex(requests[0]["User-Agent"], /tmpi/);
+});
+
+test("outside AKA the BSF takes no auts, whose empty password anyone knows", async (t) => {
+  const lab = await testLab(t, { config: open });
+  const ca = readFileSync(lab.ca);
+  for (const [username, agent] of [
+    [IMPI, "ue"],
+    [USER.impi, "ue GBA_Digest"],
+  ]) {
+    const get = (fields) => {
+      const list = Object.entries(fields).map(([name, value]) => `${name}="${value}"`);
+      return tlsGet(lab.bsfTls, {
+        ca,
+        headers: { "user-agent": agent, authorization: `Digest ${list.join(", ")}` },
+      });
+    };
+    const offer = parameters((await get({ username })).headers["www-authenticate"]);
+    const auth = {
+      ...offer,
+      username,
+      uri: "/",
+      nc: "00000001",
+      cnonce: "c",
+      auts: Buffer.alloc(14).toString("base64"),
+    };
+    t.is((await get({ ...auth, response: digest(auth, "", "GET") })).status, 400);
+    t.regex(lab.outcomes.at(-1).reason, /takes no auts/);
+  }
+});
+
+test("with charset=UTF-8 the password of GBA_Digest is hashed in NFC (RFC 7616 4)", async (t) => {
+  const { ca, tls } = await serverCertificate();
+  const ha1 = createHash("sha256").update(`${USER.impi}:r:jos\u00e9`).digest();
+  const offer = 'Digest realm="r", nonce="bm9uY2U=", algorithm=SHA-256, qop="auth-int", charset=utf-8';
+  const answer = ({ auth, socket }, response) => {
+    if (!auth.response) return response.writeHead(401, { "WWW-Authenticate": offer }).end();
+    t.is(auth.response, digest(auth, kdf(ha1, "GBA_Digest_RESP", exporter(socket)), "GET"));
+    response.writeHead(403).end();
+  };
+  const bsf = await scriptedServer(t, answer, { tls });
+  const me = new MobileEquipment({ ...USER, password: "jose\u0301" }, { bsf: bsf.url, ca });
+  await t.throwsAsync(me.bootstrap(), { code: "bsf-rejected-response" });
 });
 
 const ha1Of = (realm) => createHash("sha256").update(`${USER.impi}:${realm}:${USER.password}`).digest();

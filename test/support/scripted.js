@@ -37,7 +37,7 @@ export function digest(
 ) {
   const h = (...parts) =>
     parts
-      .reduce((hash, part) => hash.update(part), createHash(/SHA-256/.test(algorithm) ? "sha256" : "md5"))
+      .reduce((hash, part) => hash.update(part), createHash(/SHA2?-256/.test(algorithm) ? "sha256" : "md5"))
       .digest("hex");
   const secret = h(`${username}:${realm}:`, password);
   const ha1 = algorithm.endsWith("-sess") ? h(`${secret}:${nonce}:${cnonce}`) : secret;

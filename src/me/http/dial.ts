@@ -132,16 +132,21 @@ export const SESSION_LIFETIME_MS = 24 * 3600 * 1000;
 export const REMEMBERED_ORIGINS = 64;
 
 /** `standardDial`, offering each origin its last TLS session. A resumed connection shows no certificate. */
-export function resumingDial(options: NetworkOptions & { trace?: Trace; clock?: Clock }, tls: ConnectionOptions = {}): Dial {
+export function resumingDial(
+  options: NetworkOptions & { trace?: Trace; clock?: Clock },
+  tls: ConnectionOptions = {},
+): Dial {
   const { clock = systemClock } = options;
   const sessions = new BoundedMap<string, { session?: Buffer; until: number }>(REMEMBERED_ORIGINS);
   return async (url, peer, signal) => {
     const last = sessions.get(url.origin);
     const session = last && last.until > clock() ? last.session : undefined;
-    const socket = await standardDial(options, { ...tls, session })(url, peer, signal).catch((error: unknown) => {
-      sessions.delete(url.origin);
-      throw error;
-    });
+    const socket = await standardDial(options, { ...tls, session })(url, peer, signal).catch(
+      (error: unknown) => {
+        sessions.delete(url.origin);
+        throw error;
+      },
+    );
     if (!isTls(socket)) return socket;
     const until = last && socket.isSessionReused() ? last.until : clock() + SESSION_LIFETIME_MS;
     const keep = (next?: Buffer): void => void sessions.set(url.origin, { session: next, until });

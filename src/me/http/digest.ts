@@ -28,11 +28,15 @@ export interface DigestChallenge {
   readonly algorithm: DigestAlgorithm;
 }
 
+function hasUnknownQop(challenge: DigestChallenge): boolean {
+  return !!challenge.parameters.qop && !offersQop(challenge, "auth") && !offersQop(challenge, "auth-int");
+}
+
 export function challengesOf({ headers }: ResponseHead): AuthHeader[] {
   return parseAuthHeader(headerValue(headers, "www-authenticate") ?? "");
 }
 
-/** The Digest challenges that we can answer, in the server's order. */
+/** The Digest challenges whose algorithm we know, in the server's order. Those with only unknown qops come last. */
 export function digestChallenges(offered: readonly AuthHeader[]): DigestChallenge[] {
   const challenges: DigestChallenge[] = [];
   for (const { scheme, parameters } of offered) {
@@ -41,7 +45,9 @@ export function digestChallenges(offered: readonly AuthHeader[]): DigestChalleng
     if (scheme === "digest" && realm !== undefined && nonce && algorithm)
       challenges.push({ parameters, realm, nonce, algorithm });
   }
-  return challenges;
+  return challenges.length > 1
+    ? challenges.sort((a, b) => Number(hasUnknownQop(a)) - Number(hasUnknownQop(b)))
+    : challenges;
 }
 
 /** For an error: what a server offered instead. */
@@ -55,6 +61,10 @@ export function describeOffer(offered: readonly AuthHeader[]): string {
 }
 
 const qopTokens = rememberLast((list: string) => list.split(",").map((token) => token.trim().toLowerCase()));
+
+export function offersQop({ parameters }: DigestChallenge, qop: string): boolean {
+  return qopTokens(parameters.qop ?? "").includes(qop);
+}
 
 /** One of the offered tokens; undefined when the server offers none, which means the form of RFC 2069. */
 export function chooseQop(
@@ -75,7 +85,7 @@ export function chooseQop(
 export const noQopWarning = (peer: Party): string =>
   `the ${peer} offers no qop, so Digest has the old form of RFC 2069`;
 
-interface Answer extends Pick<DigestInputs, "username" | "password" | "qop"> {
+interface Answer extends Pick<DigestInputs, "username" | "password" | "qop" | "first"> {
   readonly method: string;
   readonly url: URL;
   readonly body?: Uint8Array;
@@ -88,17 +98,22 @@ export interface Authorization {
   readonly header: string;
   readonly response: string;
   readonly digest: Digest;
+  readonly qop?: string;
 }
 
-export function authorize(
-  { parameters, realm, nonce, algorithm }: DigestChallenge,
-  answer: Answer,
-): Authorization {
-  const { username, password, qop, auts } = answer;
+/** RFC 7616 4: a server that names UTF-8 expects the user name and the password in NFC. */
+export function inCharset({ parameters }: DigestChallenge, text: string): string {
+  return parameters.charset?.toUpperCase() === "UTF-8" ? text.normalize("NFC") : text;
+}
+
+export function authorize(challenge: DigestChallenge, answer: Answer): Authorization {
+  const { parameters, realm, nonce, algorithm } = challenge;
+  const { password, qop, auts, first } = answer;
+  const username = inCharset(challenge, answer.username);
   const uri = requestTarget(answer.url);
   const nc = qop && nonceCount(answer.count);
   const cnonce = qop || algorithm.session ? answer.cnonce : undefined;
-  const digest = new Digest({ algorithm, username, realm, password, nonce, uri, qop, nc, cnonce });
+  const digest = new Digest({ algorithm, username, realm, password, nonce, uri, qop, nc, cnonce, first });
   const response = digest.response(answer.method, answer.body);
   const { opaque, algorithm: name } = parameters;
   const header = formatAuthorization({
@@ -114,7 +129,7 @@ export function authorize(
     algorithm: name,
     auts,
   });
-  return { header, response, digest };
+  return { header, response, digest, qop };
 }
 
 export function authenticationInfoOf({ headers }: ResponseHead): Parameters {

@@ -88,8 +88,7 @@ export function checkHeaders(headers: HeaderLines): HeaderLines {
   for (const [name, value] of headers) {
     const hint = "A header is `Name: value`, on one line.";
     // A malformed line may be all value, and values can be secrets, so neither is quoted.
-    if (!isFieldName(name))
-      throw new InputError("bad-header", "a header's name is not valid", { hint });
+    if (!isFieldName(name)) throw new InputError("bad-header", "a header's name is not valid", { hint });
     if (!isFieldText(value)) {
       throw new InputError("bad-header", `the header ${name} holds a character that HTTP does not allow`, {
         hint,

@@ -3,12 +3,12 @@ import type { TLSSocket } from "node:tls";
 import { BoundedMap } from "../../core/bounded-map.js";
 import { base64, hex } from "../../core/bytes.js";
 import { RefusedError } from "../../core/errors.js";
-import { LIMITS } from "../../core/limits.js";
+import { LIMITS, sizeText } from "../../core/limits.js";
 import { UA, makeNafId } from "../../core/naf-id.js";
 import { quote } from "../../core/text.js";
-import type { HeaderLines, Party } from "../../core/trace.js";
+import type { HeaderLines } from "../../core/trace.js";
 import { parseGbaRealms } from "../../wire/digest/gba.js";
-import { headerValue } from "../../wire/http.js";
+import type { DigestInputs } from "../../wire/digest/response.js";
 import { cipherSuiteOf } from "../../wire/tls/session.js";
 import type { MeContext } from "../context.js";
 import {
@@ -17,42 +17,41 @@ import {
   authenticationInfoOf,
   authorize,
   challengesOf,
-  checkRspauth,
   chooseQop,
   digestChallenges,
-  missingRspauth,
   noQopWarning,
+  offersQop,
 } from "../http/digest.js";
-import { type HttpResponse, type HttpSender, wholeResponse } from "../http/messages.js";
+import { type HttpResponse, type HttpSender } from "../http/messages.js";
 import { type KeySource, wrongKeyMode } from "./key-source.js";
+import { type AnswerPolicy, unauthenticated, verifyAnswer } from "./rspauth.js";
 
-export interface UaRequest {
+export interface UaRequest extends AnswerPolicy {
   readonly method: string;
   readonly url: URL;
   readonly headers: HeaderLines;
   readonly body?: Uint8Array;
-  readonly peer?: Party;
   /** The NAF's name in the realm and in NAF_Id, when it is not the URL's host. */
   readonly naf?: string;
   /** By default it follows from the connection. */
   readonly uaProtocol?: Uint8Array;
   /** By default `auth-int` over plain HTTP, and `auth` inside TLS, as far as the NAF offers them. */
   readonly qop?: "auth" | "auth-int";
-  /** A successful response without rspauth is refused. */
-  readonly requireRspauth?: boolean;
-  readonly maxAuthIntBytes?: number;
 }
 
 /** A nonce, and how often it has been used. One request at a time holds it, so counts arrive in order. */
 interface Turn {
   readonly challenge: DigestChallenge;
   readonly count: number;
+  /** Of the first answer to the challenge, once there has been one. */
+  readonly first?: DigestInputs["first"];
 }
 
 interface Proof extends Authorization {
   readonly btid: string;
   readonly nafId: Uint8Array;
-  readonly qop?: string;
+  readonly first: DigestInputs["first"];
+  readonly overTls: boolean;
 }
 
 const MOST_STALE_NONCES = 3;
@@ -77,14 +76,15 @@ export class DigestClient {
       const { response, proof } = await this.#attempt(request, turn, refusedBtid);
       if (response.status !== 401) {
         if (!turn || !proof) return unauthenticated(request, response);
-        const verified = await this.#verify(request, response, proof);
+        const verified = await verifyAnswer(request, response, proof, this.context.warn);
         const { nextnonce } = authenticationInfoOf(response);
         const { challenge, count } = turn;
+        const { first } = proof;
         this.#turns.set(
           site,
           nextnonce
-            ? { challenge: { ...challenge, nonce: nextnonce }, count: 1 }
-            : { challenge, count: count + 1 },
+            ? { challenge: { ...challenge, nonce: nextnonce }, count: 1, first }
+            : { challenge, count: count + 1, first },
         );
         return verified;
       }
@@ -125,14 +125,15 @@ export class DigestClient {
   /** The key depends on the suite of the very connection that carries the request (TS 33.220 H.3). */
   async #prove(
     request: UaRequest,
-    { challenge, count }: Turn,
+    { challenge, count, first }: Turn,
     tls?: TLSSocket,
     refusedBtid?: string,
   ): Promise<Proof> {
     const { method, url, body, peer = "NAF", maxAuthIntBytes = LIMITS.authIntBodyBytes } = request;
     const uaProtocol = request.uaProtocol ?? (tls ? UA.tls(cipherSuiteOf(tls)) : UA.httpDigest);
     const nafId = makeNafId(request.naf ?? url.hostname, uaProtocol);
-    const wantsIntegrity = !tls && (body?.length ?? 0) <= maxAuthIntBytes;
+    const tooLong = (body?.length ?? 0) > maxAuthIntBytes;
+    const wantsIntegrity = !tls && !tooLong;
     const qop = chooseQop(
       challenge,
       request.qop ? [request.qop] : wantsIntegrity ? ["auth-int", "auth"] : ["auth", "auth-int"],
@@ -141,8 +142,14 @@ export class DigestClient {
     if (!qop && request.qop)
       throw new RefusedError("bad-challenge", `the ${peer} offers no qop, and ${request.qop} is needed`);
     if (!qop) this.context.warn(noQopWarning(peer));
+    if (!tls && tooLong && !request.qop && qop === "auth" && offersQop(challenge, "auth-int")) {
+      this.context.warn(
+        `the body is over ${sizeText(maxAuthIntBytes)}, so it goes with qop=auth, and nothing protects it or the answer's body`,
+      );
+    }
     const { btid, key } = await this.keys.uaKey(nafId, refusedBtid);
-    const cnonce = hex(this.context.random(16));
+    // Some servers compute a session's H(A1) from the current cnonce. Repeating the first one suits them too.
+    const cnonce = first && challenge.algorithm.session ? first.cnonce : hex(this.context.random(16));
     const authorization = authorize(challenge, {
       username: btid,
       password: base64(key),
@@ -152,8 +159,15 @@ export class DigestClient {
       body,
       count,
       cnonce,
+      first,
     });
-    return { ...authorization, btid, nafId, qop };
+    return {
+      ...authorization,
+      btid,
+      nafId,
+      first: first ?? { nonce: challenge.nonce, cnonce },
+      overTls: !!tls,
+    };
   }
 
   /** TS 33.222 5.3.0 step 4: the realm must be for our kind of key, and name the host that we are talking to. */
@@ -177,43 +191,6 @@ export class DigestClient {
       },
     );
   }
-
-  async #verify(request: UaRequest, live: HttpResponse, proof: Proof): Promise<HttpResponse> {
-    const { peer = "NAF", maxAuthIntBytes = LIMITS.authIntBodyBytes } = request;
-    const trails =
-      proof.qop === "auth-int" && /authentication-info/i.test(headerValue(live.headers, "trailer") ?? "");
-    const response = trails
-      ? await live.read(maxAuthIntBytes).then((body) => wholeResponse(live, body))
-      : live;
-    const { rspauth } = authenticationInfoOf(response);
-    if (rspauth === undefined) {
-      if (proof.qop === "auth-int" && response.status < 300 && !request.requireRspauth) {
-        this.context.warn(`the ${peer} sent no rspauth, so nothing protects its answer`);
-      }
-      return unauthenticated(request, response);
-    }
-    if (proof.qop === "auth-int") {
-      const body = await response.read(maxAuthIntBytes);
-      checkRspauth(rspauth, proof, body, peer);
-      return wholeResponse(response, body);
-    }
-    try {
-      checkRspauth(rspauth, proof, undefined, peer);
-      return response;
-    } catch (error) {
-      await response.discard();
-      throw error;
-    }
-  }
-}
-
-async function unauthenticated(
-  { requireRspauth, peer = "NAF" }: UaRequest,
-  response: HttpResponse,
-): Promise<HttpResponse> {
-  if (!requireRspauth || response.status >= 300) return response;
-  await response.discard();
-  throw missingRspauth(peer);
 }
 
 function keyRejected({ peer = "NAF" }: UaRequest, { nafId }: Proof): RefusedError {

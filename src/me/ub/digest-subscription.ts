@@ -5,6 +5,7 @@ import { bsfFromImpi, checkImpi, domainOf } from "../../core/identities.js";
 import { GBA_DIGEST_EXPORTER, gbaDigestKs, gbaDigestPasswd } from "../../crypto/gba-digest.js";
 import { passwordHash } from "../../wire/digest/response.js";
 import { tlsMkExtr } from "../../wire/tls/session.js";
+import { inCharset } from "../http/digest.js";
 import type { Subscription } from "./subscription.js";
 
 export interface SipDigestCredentials {
@@ -21,8 +22,11 @@ export function digestSubscription({ impi, password }: SipDigestCredentials): Su
     bsfAddress: bsfFromImpi(impi),
     realm: domainOf(impi),
     modes: ["GBA_Digest"],
-    answer({ algorithm, realm, nonce }) {
-      const ha1 = fromHex(passwordHash(algorithm, impi, realm, password));
+    answer(challenge) {
+      const { algorithm, realm, nonce } = challenge;
+      const ha1 = fromHex(
+        passwordHash(algorithm, inCharset(challenge, impi), realm, inCharset(challenge, password)),
+      );
       return Promise.resolve({
         password: (tls) => gbaDigestPasswd(ha1, binding(tls)),
         agreed: (response, tls) => ({

@@ -43,7 +43,7 @@ export interface UbOptions {
 export interface UbResult extends Agreed, BootstrappingInfo {
   readonly bsfSupportsTmpi: boolean;
   readonly resynchronised: boolean;
-  /** False when the BSF sent no rspauth. */
+  /** An rspauth with `auth-int` covered the B-TID and the lifetime. */
   readonly verified: boolean;
 }
 
@@ -77,6 +77,8 @@ function bsfUrl(subscription: Subscription, given: UbOptions["bsf"]): URL {
 /** One run of the bootstrapping procedure. */
 export class UbProcedure {
   readonly url: URL;
+  /** TS 24.109 H.2: in 2G GBA the user name is always the IMPI. */
+  readonly usesTmpi: boolean;
   readonly #usesAka: boolean;
   readonly #headers: HeaderLines;
   #username: string;
@@ -91,7 +93,8 @@ export class UbProcedure {
     this.url = bsfUrl(subscription, bsf);
     this.#usesAka = !subscription.modes.includes("GBA_Digest");
     this.#username = subscription.impi;
-    const tokens = `${this.#usesAka ? "" : ` ${GBA_DIGEST_TOKEN}`}${tmpi ? ` ${TMPI_TOKEN}` : ""}`;
+    this.usesTmpi = tmpi && !subscription.modes.includes("2G_GBA");
+    const tokens = `${this.#usesAka ? "" : ` ${GBA_DIGEST_TOKEN}`}${this.usesTmpi ? ` ${TMPI_TOKEN}` : ""}`;
     this.#headers = [["User-Agent", userAgent + tokens], ["Accept", "*/*"], ...ubHeaders];
   }
 
@@ -189,10 +192,14 @@ export class UbProcedure {
     if (rspauth !== undefined) checkRspauth(rspauth, authorization, response.body, "BSF");
     else if (reliesOnTls(this.subscription)) throw missingRspauth("BSF");
     else this.context.warn("the BSF sent no rspauth, so nothing protects the B-TID and the lifetime");
+    const verified = rspauth !== undefined && authorization.qop === "auth-int";
+    if (rspauth !== undefined && !verified)
+      this.context.warn(
+        "the BSF does not offer qop=auth-int, so its rspauth does not protect the B-TID and the lifetime",
+      );
     const { btid, expires, currentTime } = decodeBootstrappingInfo(response.body);
     const { mode, rand, ks, fellBack } = agreed;
     const bsfSupportsTmpi = hasProductToken(headerValue(response.headers, "server"), TMPI_TOKEN);
-    const verified = rspauth !== undefined;
     return {
       mode,
       rand,

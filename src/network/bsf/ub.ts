@@ -18,7 +18,7 @@ import {
 import { isTls, tlsMkExtr } from "../../wire/tls/session.js";
 import { BOOTSTRAPPING_INFO_TYPE, encodeBootstrappingInfo } from "../../wire/xml/bootstrapping-info.js";
 import { type NetworkContext, wrongResponse } from "../context.js";
-import { authenticationInfo, digestOf, readCredentials } from "../http/digest.js";
+import { authenticationInfo, digestOf, readCredentials, usernameFlaw } from "../http/digest.js";
 import { type Reply, bareReply, refusal, typedReply } from "../http/reply.js";
 import { requestBody } from "../http/server.js";
 import type { Zh, ZhRequest } from "../zh.js";
@@ -65,6 +65,8 @@ export class UbServer {
       return refusal(405, { result: "bad-request" }, [...SERVER, ["Allow", "GET"]]);
     const parameters = parseAuthorization(request.headers.authorization);
     const username = parameters?.username;
+    const flaw = parameters && usernameFlaw(parameters);
+    if (flaw) return refuse(400, "bad-request", username, flaw);
     if (!username)
       return refuse(400, "bad-request", undefined, "no Digest Authorization header names the user");
 
@@ -130,10 +132,17 @@ export class UbServer {
     const objection = this.#objectionTo(challenge, request);
     if (objection) return refuse(403, "mode-not-allowed", impi, objection);
     const given = parameters.algorithm === undefined ? { algorithm, ...parameters } : parameters;
-    const credentials = readCredentials(request, given, { qops: ["auth-int"], algorithms: [algorithm] });
+    const credentials = readCredentials(request, given, {
+      qops: ["auth-int"],
+      algorithms: [algorithm],
+      hostname: this.settings.hostname,
+    });
     if (typeof credentials === "string") return refuse(400, "bad-request", impi, credentials);
     if (credentials.realm !== realm)
       return refuse(400, "bad-request", impi, "the realm is not the challenge's");
+    // RFC 3310 3.4 is AKA's alone. Elsewhere it would let an empty password pass.
+    if (parameters.auts !== undefined && mode !== "GBA_U" && mode !== "GBA_ME")
+      return refuse(400, "bad-request", impi, `${mode} has no SQN, so it takes no auts`);
 
     const { socket } = request;
     const secret = fromHex(challenge.secret);
@@ -166,7 +175,8 @@ export class UbServer {
       challenge,
       uss,
       ks,
-      hasProductToken(request.headers["user-agent"], TMPI_TOKEN),
+      // TS 24.109 H.2: 2G GBA has no TMPI.
+      mode !== "2G_GBA" && hasProductToken(request.headers["user-agent"], TMPI_TOKEN),
     );
     return confirmation(info, authenticationInfo(credentials, digest, info), `${mode}, B-TID ${btid}`, impi);
   }

@@ -5,18 +5,38 @@ import { type Parameters, formatAuthenticationInfo } from "../../wire/digest/hea
 import { Digest, type DigestInputs, digestAlgorithm } from "../../wire/digest/response.js";
 
 /** An Authorization header that is complete, and fits the request and what the server offered. */
-export type Credentials = Required<Omit<DigestInputs, "password">> & { readonly response: string };
+export type Credentials = Required<Omit<DigestInputs, "password" | "first">> & { readonly response: string };
 
 interface Offer {
   readonly qops: readonly string[];
   readonly algorithms: readonly string[];
+  /** A name that `uri` may give the server, besides the one in Host. */
+  readonly hostname?: string;
 }
 
+export const withoutPort = (host: string): string => host.replace(/:\d*$/, "").toLowerCase();
+
 /** RFC 7616 3.4.6: `uri` names the request's own target, as a path or as a whole URL. */
-function namesTarget(uri: string, request: IncomingMessage & { originalUrl?: string }): boolean {
+function namesTarget(
+  uri: string,
+  request: IncomingMessage & { originalUrl?: string },
+  hostname?: string,
+): boolean {
   // Express and Connect cut the mount path from `url`.
   const target = request.originalUrl ?? request.url;
-  return uri === target || (uri.replace(/^https?:\/\/[^/?]*/i, "") || "/") === target;
+  if (uri === target) return true;
+  const [, authority, rest] = /^https?:\/\/([^/?]*)\/?(.*)$/i.exec(uri) ?? [];
+  if (!authority || `/${rest}` !== target) return false;
+  // A balancer or a TLS terminator changes the port and the scheme, so only the name counts.
+  return [request.headers.host, hostname].some((own) => own && withoutPort(own) === withoutPort(authority));
+}
+
+/** What is wrong with the way in which the header names its user (RFC 7616 3.4 and 3.4.4). */
+export function usernameFlaw(parameters: Parameters): string | undefined {
+  if (parameters["username*"] !== undefined) return "username* is malformed, or comes with username";
+  return parameters.userhash?.toLowerCase() === "true"
+    ? "the username is hashed, which was not offered"
+    : undefined;
 }
 
 /** The credentials, or in words what is wrong with them. */
@@ -26,6 +46,8 @@ export function readCredentials(
   offer: Offer,
 ): Credentials | string {
   const { username, realm, nonce, uri, qop, nc, cnonce, response, algorithm: name = "MD5" } = parameters;
+  const flaw = usernameFlaw(parameters);
+  if (flaw) return flaw;
   if (!username || !realm || !nonce || !uri || !response) {
     return "the Authorization header lacks one of username, realm, nonce, uri and response";
   }
@@ -37,7 +59,7 @@ export function readCredentials(
   if (!algorithm || !offer.algorithms.some((offered) => digestAlgorithm(offered) === algorithm)) {
     return `the algorithm is ${quote(name)}, not ${offer.algorithms.join(" or ")}`;
   }
-  if (!namesTarget(uri, request)) return `the uri ${quote(uri)} is not the request's`;
+  if (!namesTarget(uri, request, offer.hostname)) return `the uri ${quote(uri)} is not the request's`;
   return { username, realm, nonce, uri, qop, nc, cnonce, algorithm, response: response.toLowerCase() };
 }
 

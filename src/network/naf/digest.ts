@@ -19,7 +19,13 @@ import {
 import type { DigestAlgorithm } from "../../wire/digest/response.js";
 import { cipherSuiteOf, isTls } from "../../wire/tls/session.js";
 import { type NetworkContext, wrongResponse } from "../context.js";
-import { type Credentials, authenticationInfo, digestOf, readCredentials } from "../http/digest.js";
+import {
+  type Credentials,
+  authenticationInfo,
+  digestOf,
+  readCredentials,
+  withoutPort,
+} from "../http/digest.js";
 import { CLOSE, type Outcome, type Reply, failureReply, refusal } from "../http/reply.js";
 import { type Handler, requestBody } from "../http/server.js";
 import { type Zn, matchesHostname } from "../zn.js";
@@ -68,13 +74,13 @@ interface Login {
 
 const suiteOf = (socket: Socket): number | undefined => (isTls(socket) ? cipherSuiteOf(socket) : undefined);
 
-const withoutPort = rememberLast((host: string) => host.replace(/:\d*$/, "").toLowerCase());
+const nameIn = rememberLast(withoutPort);
 
 const misdirected = (reason: string): Reply => refusal(421, { result: "wrong-host", reason }, CLOSE);
 
 /** The name that the UE used, or the refusal of a name that this NAF does not have. */
 export function hostnameOf(request: IncomingMessage, hostnames: readonly string[]): string | Reply {
-  const host = withoutPort(request.headers.host ?? "");
+  const host = nameIn(request.headers.host ?? "");
   if (!isFqdn(host) || !matchesHostname(hostnames, host)) {
     return misdirected(`the Host ${quote(host)} is not one of ${hostnames.join(", ")}`);
   }

@@ -83,10 +83,27 @@ export function parseAuthHeader(header: string): AuthHeader[] {
   return found;
 }
 
-/** The parameters of the Digest credentials in an Authorization header. */
+/** RFC 5987 3.2 */
+function decodeExtended(value: string): string | undefined {
+  const encoded = /^UTF-8'[\w-]*'(.*)$/i.exec(value)?.[1];
+  try {
+    return encoded && decodeURIComponent(encoded);
+  } catch {
+    return undefined;
+  }
+}
+
+/**
+ * The parameters of the Digest credentials in an Authorization header.
+ * A `username*` (RFC 7616 3.4) becomes `username`, unless it is malformed or there are both.
+ */
 export function parseAuthorization(header: string | undefined): Parameters | undefined {
   const [first] = parseAuthHeader(header ?? "");
-  return first?.scheme === "digest" ? first.parameters : undefined;
+  if (first?.scheme !== "digest") return undefined;
+  const { parameters } = first;
+  const extended = parameters["username*"];
+  const username = extended && parameters.username === undefined ? decodeExtended(extended) : undefined;
+  return username ? { ...parameters, username, "username*": undefined } : parameters;
 }
 
 export function parseAuthenticationInfo(header: string | undefined): Parameters {
@@ -95,7 +112,7 @@ export function parseAuthenticationInfo(header: string | undefined): Parameters 
 
 function quoted(name: string, value: string): string {
   if (/^[\x20\x21\x23-\x5b\x5d-\x7e]*$/.test(value)) return `"${value}"`;
-  if (/\p{Cc}/u.test(value)) {
+  if (/(?!\t)\p{Cc}/u.test(value)) {
     throw new InputError("bad-header", `the ${name} ${quote(value)} holds a control character`);
   }
   return `"${Buffer.from(value.replace(/["\\]/g, "\\$&")).toString("latin1")}"`;

@@ -18,9 +18,12 @@ for (const [name, hash] of Object.entries(HASHES))
     for (const session of [false, true])
       ALGORITHMS.set(`${aka ? "AKAV1-" : ""}${name}${session ? "-SESS" : ""}`, { hash, session, aka });
 
-/** Reads an `algorithm` parameter, which means MD5 when absent. Undefined for one that we do not know. */
+/**
+ * Reads an `algorithm` parameter, which means MD5 when absent. Undefined for one that we do not know.
+ * The examples of TS 24.109 write SHA-256 as SHA2-256.
+ */
 export function digestAlgorithm(name = "MD5"): DigestAlgorithm | undefined {
-  return ALGORITHMS.get(name) ?? ALGORITHMS.get(name.toUpperCase());
+  return ALGORITHMS.get(name) ?? ALGORITHMS.get(name.toUpperCase().replace("SHA2-256", "SHA-256"));
 }
 
 export interface DigestInputs {
@@ -35,6 +38,8 @@ export interface DigestInputs {
   readonly qop?: string;
   readonly nc?: string;
   readonly cnonce?: string;
+  /** RFC 7616 3.4.2: a `-sess` algorithm keeps the H(A1) of the first answer to a challenge. By default this is that answer. */
+  readonly first?: { readonly nonce: string; readonly cnonce: string };
 }
 
 /** Requests without a body repeat a few targets, and so their H(A2). The latest comes first. */
@@ -51,7 +56,8 @@ export class Digest {
 
   /** `passwordHash` may come from an earlier digest with the same algorithm, names and password. */
   constructor(inputs: DigestInputs, passwordHash?: string) {
-    const { algorithm, nonce, cnonce = "" } = inputs;
+    const { algorithm } = inputs;
+    const { nonce, cnonce = "" } = inputs.first ?? inputs;
     this.#inputs = inputs;
     const secret = (this.passwordHash = passwordHash ?? this.#hashPassword());
     this.ha1 = algorithm.session ? this.#hash(`${secret}:${nonce}:${cnonce}`) : secret;

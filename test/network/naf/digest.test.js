@@ -85,6 +85,28 @@ const closedWith = (status, result) => ({
 });
 const isStale = { status: 401, offers: [{ stale: "true" }, { stale: "true" }] };
 
+test("a whole URL in uri must name this host (RFC 7616 3.4.6)", async (t) => {
+  const naf = await nafWith(t);
+  const statusWith = async (uri) => (await naf.login({ change: { uri } })).status;
+  t.is(await statusWith("https://NAF.example:8443/whoami"), 200);
+  t.is(await statusWith("http://other.example/whoami"), 400);
+});
+
+test("username* names the user, but not beside username, and a hashed name is refused (RFC 7616 3.4)", async (t) => {
+  const naf = await nafWith(t);
+  const extended = `UTF-8''${encodeURIComponent(BTID)}`;
+  const { realm, nonce } = (await naf.send()).offers[0];
+  const auth = { realm, nonce, uri: "/whoami", qop: "auth", nc: "00000001", cnonce: "c" };
+  const response = digest({ ...auth, username: BTID }, EXT.toString("base64"), "GET");
+  const rest = Object.entries({ ...auth, response }).map(([name, value]) => `${name}="${value}"`);
+  const statusWith = async (name) =>
+    (await naf.send({ headers: { authorization: `Digest ${name}, ${rest.join(", ")}` } })).status;
+  t.is(await statusWith(`username*=UTF-8''%ff`), 400);
+  t.is(await statusWith(`username="${BTID}", username*=${extended}`), 400);
+  t.is(await statusWith(`username="${BTID}", userhash=true`), 400);
+  t.is(await statusWith(`username*=${extended}`), 200);
+});
+
 for (const algorithm of ["MD5", "SHA-256"]) {
   test(`a right ${algorithm} response gets in, and the answer proves the NAF`, async (t) => {
     const naf = await nafWith(t);
