@@ -1,11 +1,12 @@
 // Subscriber and equipment identities, by TS 23.003.
 import { fromHex, hex } from "./bytes.js";
 import { InputError } from "./errors.js";
-import { quote } from "./text.js";
+import { HIDDEN_KEY, keysIn, quote } from "./text.js";
 
 function checked(name: string, value: string, form: RegExp, rule: string): string {
   if (form.test(value)) return value;
-  throw new InputError("bad-identity", `${quote(value)} is not an ${name}`, { hint: `An ${name} ${rule}.` });
+  const shown = keysIn(value).length > 0 ? HIDDEN_KEY : value;
+  throw new InputError("bad-identity", `${quote(shown)} is not an ${name}`, { hint: `An ${name} ${rule}.` });
 }
 
 export function checkImsi(imsi: string): string {

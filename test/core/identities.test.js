@@ -41,3 +41,9 @@ test("a peer's text cannot steer a terminal or open an element", (t) => {
   t.is(printable("a\u001b[2J\n\u202e"), "a\\x1b[2J\\x0a\\u202e");
   t.is(escapeMarkup('<a b="\u0000">&'), "&#60;a b=&#34;\\x00&#34;&#62;&#38;");
 });
+
+test("a key that is given as an identity is not quoted", (t) => {
+  t.throws(() => identities.checkImsi("465b5ce8b199b49faa5f0a2ee238a6bc"), {
+    message: '"[hidden: it looks like a key]" is not an IMSI',
+  });
+});
