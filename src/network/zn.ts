@@ -5,6 +5,8 @@ export interface ZnRequest {
   readonly nafId: Uint8Array;
   /** Only a NAF that says so is given Ks_int_NAF. */
   readonly gbaUAware: boolean;
+  /** TS 33.220 M.6.4. Only a NAF in the BSF's process can say so; for any other, the policy does. */
+  readonly acceptsDigest?: boolean;
   /** The services whose USS the NAF asks for. */
   readonly serviceIds?: readonly number[];
 }
@@ -33,7 +35,13 @@ export interface Zn {
 export interface NafPolicy {
   /** The FQDNs that it may use. `*.example.com` stands for every name under example.com, and `*` for any. */
   readonly hostnames: readonly string[];
+  /** Further names, from its certificate. There a wildcard stands for one label only. */
+  readonly certifiedNames?: readonly string[];
   readonly sendImpi: boolean;
+  /** Whether it gets keys of 2G GBA. When absent it does, and is told their type. */
+  readonly allow2g?: boolean;
+  /** Whether it gets keys of GBA_Digest. When absent it does only if its request accepts them. */
+  readonly allowDigest?: boolean;
   readonly nafGroup?: string;
   /** The services whose USS it may see; all of them when absent. */
   readonly services?: readonly number[];
@@ -52,4 +60,28 @@ export function matchesHostname(patterns: readonly string[], fqdn: string): bool
     const wanted = pattern.toLowerCase();
     return wanted === "*" || (wanted.startsWith("*.") ? name.endsWith(wanted.slice(1)) : name === wanted);
   });
+}
+
+/** RFC 6125 6.4.3: in a certificate, `*.example.com` holds bank.example.com, but not pay.bank.example.com. */
+export function certificateHolds(names: readonly string[], fqdn: string): boolean {
+  const name = fqdn.toLowerCase();
+  const wildcard = name.replace(/^[^.]+(?=\.)/, "*");
+  return names.some((held) => [name, wildcard].includes(held.toLowerCase()));
+}
+
+export function mayUseName({ hostnames, certifiedNames = [] }: NafPolicy, fqdn: string): boolean {
+  return matchesHostname(hostnames, fqdn) || certificateHolds(certifiedNames, fqdn);
+}
+
+/** Why the NAF may not have a key of this type (TS 33.220 I.2.1 and M.6.4), or undefined if it may. */
+export function typeRefusal(
+  policy: NafPolicy,
+  request: ZnRequest,
+  gbaType: ZnAnswer["gbaType"],
+): string | undefined {
+  if (gbaType === "2g" && policy.allow2g === false)
+    return "this NAF does not accept 2G GBA: its allow2g is false";
+  if (gbaType === "digest" && !(policy.allowDigest ?? request.acceptsDigest))
+    return "this NAF has not accepted GBA_Digest: it needs digest in its modes, and as a peer, allowDigest: true";
+  return undefined;
 }

@@ -2,6 +2,7 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import test from "ava";
 import { readConfig } from "#dist/lab/config/read.js";
+import { openStore } from "#dist/network/store/open.js";
 import { scratch } from "#test/support/process.js";
 
 function read(content) {
@@ -44,4 +45,43 @@ test("a pasted configuration may keep its fence, and is told of a no-break space
     "port:\u00a01\ndir: a\n",
     /line 1: not valid YAML \(a no-break space in place of a space\)$/,
   );
+});
+
+test("one anchor serves any number of profiles, also through a merge", async (t) => {
+  const uses = Array.from(
+    { length: 500 },
+    (_, i) => `    "${i}": ${i % 2 ? "*gold" : "{ <<: *gold, sim: true }"}\n`,
+  );
+  const { hss } = await read(`hss:\n  profiles:\n    first: &gold { uss: [{ id: 7 }] }\n${uses.join("")}`);
+  t.like(hss.profiles, { 498: { uss: [{ id: 7 }], sim: true }, 499: { uss: [{ id: 7 }], sim: false } });
+});
+
+test("an alias means the latest anchor of its name", async (t) => {
+  const config = await read("bsf: &a { port: &p 1 }\nzh: { port: &p 2 }\nzn: *a\nnbsp: { port: *p }\n");
+  t.like(config, { zn: { port: 1 }, nbsp: { port: 2 } });
+});
+
+test("a repeated key, and an alias that is unknown, circular or vast, are refused by their line", async (t) => {
+  await refused(t, 'port: 1\nbsf:\n  port: 2\n  "port": 3\n', /line 4: not valid YAML \(duplicate key\)$/);
+  await refused(t, "port: 1\nbsf: *none\n", /line 2: this alias has no anchor/);
+  await refused(t, "bsf: &a\n  port: *a\n", /line 2: this alias is inside its own anchor/);
+  const levels = Array.from({ length: 9 }, (_, i) => `a${i + 1}: &a${i + 1} [${Array(10).fill(`*a${i}`)}]\n`);
+  await refused(t, `a0: &a0 x\n${levels.join("")}`, /line 8: aliases expand to more than/);
+});
+
+test("of many mistakes, the first hundred are listed and the rest counted", async (t) => {
+  await refused(
+    t,
+    Array.from({ length: 150 }, (_, i) => `x${i}: 1\n`).join(""),
+    /x99: no such setting\nand 50 more$/,
+  );
+});
+
+test("a store that is nearly memory or Redis is not taken for a folder", async (t) => {
+  for (const store of ["Memory", "MEMORY", ":memory:", "redis", "LMDB", "localhost:6379", "redis:/host"]) {
+    await refused(t, `store: "${store}"\n`, /line 1: store: .*memory in lower case/);
+    await t.throwsAsync(openStore(store), { code: "bad-store" });
+  }
+  for (const store of ["memory", "./Memory", "memory-1", "C:\\keys", "redis://127.0.0.1:6379"])
+    t.like(await readConfig({ store }), { store });
 });

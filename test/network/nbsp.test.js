@@ -1,13 +1,25 @@
 import assert from "node:assert/strict";
 import { once } from "node:events";
 import http2 from "node:http2";
+import net from "node:net";
 import { text } from "node:stream/consumers";
 import test from "ava";
 import { RefusedError, UnreachableError } from "#dist/core/errors.js";
 import { decodeRequest, decodeResponse, encodeRequest } from "#dist/network/nbsp/messages.js";
 import { serveNbsp } from "#dist/network/nbsp/server.js";
 import { connectZn } from "#dist/network/peers/connect.js";
-import { BTID, IMPI, KEYS, LOCAL, ask, closing, eventually, fakeBsf, nafIdOf } from "#test/support/peers.js";
+import {
+  BTID,
+  IMPI,
+  KEYS,
+  LOCAL,
+  USS,
+  ask,
+  closing,
+  eventually,
+  fakeBsf,
+  nafIdOf,
+} from "#test/support/peers.js";
 import { fc, holds } from "#test/support/property.js";
 
 const PATH = "/nbsp-gba/v1/bootstrapping-info-retrieval";
@@ -146,6 +158,58 @@ test("a BSF that is silent, or answers without end, is an error", async (t) => {
   await t.throwsAsync((await otherBsf(t, () => {}, { timeoutMs: 50 })).fetchKeys(ask()), { code: "timeout" });
   const endless = await otherBsf(t, (_, response) => response.write(" ".repeat(100_000)));
   await t.throwsAsync(endless.fetchKeys(ask()), { code: "over-limit" });
+});
+
+test("a USS with no identity carries the B-TID, since ueIds may not be empty, and the client reads it back", async (t) => {
+  const keys = { ...KEYS, ussList: [{ ...USS, uids: [] }] };
+  const { json } = await post(
+    t,
+    REQUEST,
+    {},
+    fakeBsf(() => keys),
+  );
+  t.deepEqual(json.ussList[0].uss.ueIds, [{ ueId: BTID }]);
+  t.deepEqual(decodeResponse(Buffer.from(JSON.stringify(json)), {}, BTID), keys);
+});
+
+/** An HTTP/2 frame on stream 0, RFC 9113 4.1. */
+const frame = (type, flags, payload = []) =>
+  Buffer.of(0, 0, payload.length, type, flags, 0, 0, 0, 0, ...payload);
+
+for (const code of [0, 11]) {
+  test(`a request that a GOAWAY with code ${code} refuses is sent again, but not for ever`, async (t) => {
+    const { port } = closing(t, await serveNbsp(fakeBsf(), LOCAL));
+    let refusals = 1;
+    const front = net.createServer((socket) => {
+      socket.on("error", () => {});
+      if (refusals-- <= 0)
+        return socket
+          .pipe(net.connect(port, "127.0.0.1"))
+          .on("error", () => {})
+          .pipe(socket);
+      socket.once("data", () =>
+        socket.end(Buffer.concat([frame(4, 0), frame(7, 0, [0, 0, 0, 0, 0, 0, 0, code])])),
+      );
+    });
+    await once(closing(t, front.listen(0, "127.0.0.1")), "listening");
+    const fetchKeys = () =>
+      closing(t, connectZn(`http://127.0.0.1:${front.address().port}`)).fetchKeys(ask());
+    t.deepEqual(await fetchKeys(), KEYS);
+    refusals = Infinity;
+    await t.throwsAsync(fetchKeys(), { code: "unreachable" });
+  });
+}
+
+test("an idle connection gets a GOAWAY and is closed, though its client pings and never closes", async (t) => {
+  const { port } = closing(t, await serveNbsp(fakeBsf(), { ...LOCAL, timeoutMs: 50 }));
+  const socket = net.connect({ port, host: "127.0.0.1", allowHalfOpen: true });
+  socket.write(Buffer.concat([Buffer.from("PRI * HTTP/2.0\r\n\r\nSM\r\n\r\n"), frame(4, 0), frame(4, 1)]));
+  const pings = setInterval(() => socket.write(frame(6, 0, Array(8).fill(0))), 10);
+  t.teardown(() => (clearInterval(pings), socket.destroy()));
+  const received = [];
+  socket.on("data", (chunk) => received.push(chunk)).on("error", () => {});
+  await new Promise((resolve) => socket.on("close", resolve));
+  t.true(Buffer.concat(received).includes(frame(7, 0, Array(8).fill(0))));
 });
 
 test("property: a request survives its JSON", async (t) => {

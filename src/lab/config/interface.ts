@@ -30,6 +30,8 @@ const visitedNafFields = {
   hostnames: z.array(hostPattern).optional(),
   proxyFor: z.array(hostPattern).optional(),
   sendImpi: flag.optional(),
+  allow2g: flag.optional(),
+  allowDigest: flag.optional(),
   services: z.array(integer(0)).optional(),
 };
 
@@ -90,6 +92,44 @@ async function tlsOf(
     );
   }
   return { ...(await lab.certificateFor([settings.hostname], certificate)), clientCa };
+}
+
+type Protection = Partial<Omit<Settings, "port" | "realm">>;
+
+/**
+ * Two interfaces that hand out the same keys are only as safe as the weaker. So `own` takes from the other each
+ * protection that it does not set itself, and goes without the other's TLS only for peers that it lists itself.
+ */
+export function protectedLike<Own extends Protection>(
+  lab: LabContext,
+  [name, own]: readonly [string, Own],
+  [otherName, other]: readonly [string, Protection],
+): Own {
+  // An address is taken over to narrow who can connect, never to open one more port to the network.
+  const widens = other.bind !== undefined && !isLocalHost(other.bind) && isLocalHost(lab.config.bind);
+  const guarded = {
+    ...own,
+    bind: own.bind ?? (widens ? undefined : other.bind),
+    peers: own.peers ?? other.peers,
+  };
+  if (!other.tls && !other.certificate && !other.clientCa) return guarded;
+  if (own.tls === false) {
+    if (own.peers) return guarded;
+    throw badSettings(
+      `${name}.tls is false, but ${otherName} hands out the same keys only in TLS`,
+      `Remove ${name}.tls, or list in ${name}.peers who may have keys without TLS.`,
+    );
+  }
+  const secured = { ...guarded, tls: true, clientCa: own.clientCa ?? other.clientCa };
+  if (own.certificate || own.hostname || !other.certificate) return secured;
+  return { ...secured, certificate: other.certificate, hostname: other.hostname };
+}
+
+/** Zn and Nbsp are two ways to the keys of one BSF. */
+export function bsfInterface(lab: LabContext, name: "zn" | "nbsp"): Settings {
+  const other = name === "zn" ? "nbsp" : "zn";
+  const settings = protectedLike(lab, [name, lab.config[name]], [other, lab.config[other]]);
+  return { ...settings, hostname: settings.hostname ?? bsfName(lab) };
 }
 
 function badSettings(message: string, hint: string): InputError {

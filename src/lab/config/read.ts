@@ -6,6 +6,7 @@ import { LIMITS } from "../../core/limits.js";
 import { printable } from "../../core/text.js";
 import { decodeUserText, readUserFile, withoutPasteMarks } from "../../core/user-text.js";
 import { type LabConfig, labSchema } from "./schema.js";
+import { expandAliases, repeatedKeys } from "./yaml.js";
 
 type Path = readonly PropertyKey[];
 
@@ -14,8 +15,14 @@ const pathText = (path: Path): string =>
     .map((key, i) => (typeof key === "number" ? `[${key}]` : `${i > 0 ? "." : ""}${printable(String(key))}`))
     .join("");
 
-function mistakes(lines: readonly string[]): InputError {
-  return new InputError("bad-config", lines.join("\n"), { hint: "docs/lab.md describes each setting." });
+const MOST_MISTAKES = 100;
+
+/** `lines` may be only the first of `count` mistakes. */
+function mistakes(lines: readonly string[], count = lines.length): InputError {
+  const rest = count > MOST_MISTAKES ? [`and ${count - MOST_MISTAKES} more`] : [];
+  return new InputError("bad-config", [...lines.slice(0, MOST_MISTAKES), ...rest].join("\n"), {
+    hint: "docs/lab.md describes each setting.",
+  });
 }
 
 /** Each mistake with the path of the setting. Values are left out, since some are keys. */
@@ -31,10 +38,12 @@ function findings(issue: z.core.$ZodIssue): { path: Path; text: string }[] {
 function check(value: unknown, place: (path: Path) => string): LabConfig {
   const result = labSchema.safeParse(value ?? {});
   if (result.success) return result.data;
+  const found = result.error.issues.flatMap(findings);
   throw mistakes(
-    result.error.issues
-      .flatMap(findings)
+    found
+      .slice(0, MOST_MISTAKES)
       .map(({ path, text }) => `${place(path)}: ${pathText(path) || "the top level"}: ${text}`),
+    found.length,
   );
 }
 
@@ -46,7 +55,7 @@ function syntaxFaults(text: string, { errors }: Document): [number, string][] {
   return errors.slice(0, 10).map(({ pos, code }) => [pos[0], code.toLowerCase().replaceAll("_", " ")]);
 }
 
-/** Reads a YAML file, or checks an object of the same shape. Every mistake is reported at once. */
+/** Reads a YAML file, or checks an object of the same shape. Its mistakes are reported together. */
 export async function readConfig(source: string | object = {}): Promise<LabConfig> {
   if (typeof source !== "string") return check(source, () => "the configuration");
   const bytes = await readUserFile(source, {
@@ -55,11 +64,18 @@ export async function readConfig(source: string | object = {}): Promise<LabConfi
   });
   const text = withoutPasteMarks(decodeUserText(bytes));
   const lineCounter = new LineCounter();
-  const document = parseDocument(text, { schema: "failsafe", merge: true, lineCounter, prettyErrors: false });
+  const document = parseDocument(text, {
+    schema: "failsafe",
+    merge: true,
+    uniqueKeys: false,
+    lineCounter,
+    prettyErrors: false,
+  });
   const at = (offset: number): string => `${source}, line ${lineCounter.linePos(offset).line}`;
   const broken = syntaxFaults(text, document).map(
     ([offset, fault]) => `${at(offset)}: not valid YAML (${fault})`,
   );
+  for (const [offset, fault] of repeatedKeys(document)) broken.push(`${at(offset)}: ${fault}`);
 
   // UTF-16 has zero bytes. A code page can only be guessed: harmless in a comment, but not in a password or a path.
   const guessed = !isUtf8(bytes) && !bytes.includes(0);
@@ -75,6 +91,8 @@ export async function readConfig(source: string | object = {}): Promise<LabConfi
     },
   });
   if (broken.length > 0) throw mistakes(broken);
+  const badAlias = expandAliases(document);
+  if (badAlias) throw mistakes([`${at(badAlias[0])}: ${badAlias[1]}`]);
 
   const offsetOf = (path: Path): number => {
     if (path.length === 0) return 0;
@@ -88,7 +106,7 @@ export async function readConfig(source: string | object = {}): Promise<LabConfi
   try {
     value = document.toJS();
   } catch {
-    throw mistakes([`${source}: an alias is unknown, or aliases expand too far`]);
+    throw mistakes([`${source}: what follows << must be a map, or a list of maps`]);
   }
   return check(value || {}, (path) => at(offsetOf(path)));
 }

@@ -1,7 +1,8 @@
 import { z } from "zod";
+import { checkStoreLocation } from "../../network/store/open.js";
 import { peerSettings } from "../peers.js";
 import { ROLES } from "../roles/index.js";
-import { filled, hostname, integer } from "./fields.js";
+import { checked, filled, hostname, integer } from "./fields.js";
 import { hssSettings } from "./hss.js";
 
 type RoleSections = { [Name in keyof typeof ROLES]: (typeof ROLES)[Name]["settings"] };
@@ -16,7 +17,7 @@ export const labSchema = z.strictObject({
   bind: filled.default("127.0.0.1"),
   port: integer(0, 65500).optional(),
   dir: filled.optional(),
-  store: filled.optional(),
+  store: filled.pipe(checked(checkStoreLocation)).optional(),
   subscribers: filled.optional(),
   maxConnections: integer(1).optional(),
   hss: hssSettings,

@@ -2,7 +2,13 @@
 import { InputError } from "../../core/errors.js";
 import { serveDProxy } from "../../network/diameter/d-proxy.js";
 import { section } from "../config/fields.js";
-import { diameterFields, startInterface, visitedNafPeers } from "../config/interface.js";
+import {
+  bsfInterface,
+  diameterFields,
+  protectedLike,
+  startInterface,
+  visitedNafPeers,
+} from "../config/interface.js";
 import type { Endpoints, LabContext } from "../context.js";
 import { bsfRoutes, bsfTargets } from "../peers.js";
 
@@ -11,7 +17,7 @@ export const settings = section({ ...diameterFields, peers: visitedNafPeers, rou
 /** Under the wait of a NAF, which then hears that the home BSF is the one that is down. */
 const TIMEOUT_MS = 4000;
 
-/** With no routes, the home BSF is this lab's own. */
+/** With no routes, the home BSF is this lab's own, and the D-Proxy is a third way to its keys. */
 export async function start(lab: LabContext, { zn }: Partial<Endpoints>): Promise<Endpoints> {
   const { hostname = lab.nameOf("d-proxy"), routes: own, ...given } = lab.config.dProxy;
   const configured = own ?? (zn === undefined ? undefined : { "*": { address: zn } });
@@ -21,7 +27,12 @@ export async function start(lab: LabContext, { zn }: Partial<Endpoints>): Promis
     });
   }
   const routes = await bsfTargets(lab, configured);
-  return startInterface(lab, "dProxy", { ...given, hostname }, (options) =>
+  const named = { ...given, hostname };
+  // Zn's list and client CA already judge the D-Proxy, which is one of its peers.
+  const { bind, tls, certificate } = bsfInterface(lab, "zn");
+  const home = { bind, tls: tls ?? certificate !== undefined };
+  const guarded = own ? named : protectedLike(lab, ["dProxy", named], ["zn", home]);
+  return startInterface(lab, "dProxy", guarded, (options) =>
     serveDProxy({ ...options, routes, timeoutMs: TIMEOUT_MS }),
   );
 }

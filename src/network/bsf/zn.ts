@@ -11,7 +11,8 @@ import {
   type ZnAnswer,
   type ZnProvider,
   type ZnRequest,
-  matchesHostname,
+  mayUseName,
+  typeRefusal,
 } from "../zn.js";
 import type { BsfRecords } from "./records.js";
 
@@ -36,17 +37,21 @@ export class ZnServer implements ZnProvider {
     return { fetchKeys: (request) => this.#fetchKeys(policy, request) };
   }
 
-  async #fetchKeys(
-    policy: NafPolicy,
-    { btid, nafId, gbaUAware, serviceIds = [] }: ZnRequest,
-  ): Promise<ZnAnswer> {
+  async #fetchKeys(policy: NafPolicy, request: ZnRequest): Promise<ZnAnswer> {
+    const { btid, nafId, gbaUAware, serviceIds = [] } = request;
     const { fqdn } = splitNafId(nafId);
-    if (!isFqdn(fqdn) || !matchesHostname(policy.hostnames, fqdn)) {
-      throw new RefusedError("naf-not-authorised", `this NAF may not use the name ${quote(fqdn)}`);
+    if (!isFqdn(fqdn) || !mayUseName(policy, fqdn)) {
+      throw new RefusedError(
+        "naf-not-authorised",
+        `this NAF may not use the name ${quote(fqdn)}, which is not among its hostnames`,
+      );
     }
     const session = await this.records.session(btid);
     if (!session)
       throw new RefusedError("unknown-btid", `the B-TID ${quote(btid)} is unknown or has expired`);
+    const gbaType = GBA_TYPES[session.mode];
+    const refusal = typeRefusal(policy, request, gbaType);
+    if (refusal) throw new RefusedError("naf-not-authorised", refusal);
 
     const settings = forGroup(session.ussList, policy.nafGroup);
     const missing = policy.requiredServices?.find((id) => !settings.some((uss) => uss.id === id));
@@ -65,7 +70,7 @@ export class ZnServer implements ZnProvider {
       ussList: settings.filter(
         ({ id }) => serviceIds.includes(id) && (policy.services?.includes(id) ?? true),
       ),
-      gbaType: GBA_TYPES[mode],
+      gbaType,
     };
   }
 }

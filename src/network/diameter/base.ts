@@ -109,10 +109,10 @@ export function answerTo(
 }
 
 /** The AVPs that tell a peer what was wrong with its request. */
-export function faultAvps({ fault, failedAvp }: DiameterFault): Avp[] {
+export function faultAvps({ fault, failedAvps }: DiameterFault): Avp[] {
   return [
     avp("Error-Message", `the request ${fault}`),
-    ...optionalAvp("Failed-AVP", failedAvp && [failedAvp]),
+    ...optionalAvp("Failed-AVP", failedAvps.length > 0 ? failedAvps : undefined),
   ];
 }
 

@@ -18,6 +18,7 @@ import {
 import { SUCCESS, resultText } from "../../wire/diameter/result.js";
 import { type Tracing, messageTrace, socketFailure } from "../peers/dial.js";
 import { type Identity, type Request, answerTo, baseRequest, faultAvps } from "./base.js";
+import { checkHeaderBits, checkOrigin } from "./checks.js";
 
 /** Tw, RFC 3539 3.4.1. */
 const WATCHDOG_MS = 30_000;
@@ -206,7 +207,12 @@ export class Connection {
       this.#regulate();
     } else if (fatal) {
       this.#report("bad-diameter", fault?.message);
+      // 2.1 asks for a reset, which Node can send only without TLS.
+      if (!("encrypted" in this.socket)) this.socket.resetAndDestroy();
       this.drop(`does not speak Diameter here: its message ${fault?.fault}`);
+    } else if (this.state === "new" && message.command !== COMMAND["Capabilities-Exchange"]) {
+      // 5.6
+      this.drop("sent another answer before capabilities were exchanged");
     } else {
       const settle = this.#pending.get(message.hopByHop);
       // A peer's first request may share a segment with its CEA, and so come before the CEA is judged.
@@ -226,12 +232,12 @@ export class Connection {
     }
     try {
       if (fault) throw fault;
-      if (request.flags & FLAG.error)
-        throw new DiameterFault(RESULT.INVALID_HDR_BITS, "has both the R and the E bit");
+      checkHeaderBits(request);
       const disconnect = request.command === COMMAND["Disconnect-Peer"];
       if (!base || !(disconnect || request.command === COMMAND["Device-Watchdog"]))
         return await serve(request);
       checkUnderstood(request.avps);
+      checkOrigin(request.avps);
       if (disconnect) this.#peerLeaves(need(request.avps, "Disconnect-Cause"));
       return answerTo(request, identity, SUCCESS);
     } catch (error) {

@@ -3,24 +3,22 @@ import net, { type Socket } from "node:net";
 import tls from "node:tls";
 import { codeOf } from "../../core/errors.js";
 import { LIMITS } from "../../core/limits.js";
-import { quote } from "../../core/text.js";
 import type { Party } from "../../core/trace.js";
-import {
-  type Avp,
-  DiameterFault,
-  avp,
-  checkUnderstood,
-  invalidValue,
-  need,
-  readAll,
-} from "../../wire/diameter/avp.js";
+import { DiameterFault, checkUnderstood, need } from "../../wire/diameter/avp.js";
 import { APPLICATION, COMMAND, RESULT } from "../../wire/diameter/dictionary.js";
 import type { Message } from "../../wire/diameter/message.js";
 import { type Result, SUCCESS } from "../../wire/diameter/result.js";
 import type { Listening } from "../http/listen.js";
 import { Access, type Peer, type ServerOptions } from "../peers/access.js";
 import { listenForPeers, reportFailure } from "../peers/serving.js";
-import { type Identity, answerTo, applicationsOf, capabilities, faultAvps, identityOf } from "./base.js";
+import { type Identity, answerTo, capabilities, faultAvps, identityOf } from "./base.js";
+import {
+  checkApplication,
+  checkCapabilities,
+  checkDestination,
+  checkOrigin,
+  originHostOf,
+} from "./checks.js";
 import { Connection, DISCONNECT_CAUSE, unsupported } from "./connection.js";
 
 export interface DiameterServerOptions extends ServerOptions {
@@ -58,38 +56,16 @@ export interface Service {
   serve(call: Call): Promise<Served>;
 }
 
-const NO_INBAND_SECURITY = 0;
-
-function checkCapabilities(avps: readonly Avp[], application: number): void {
-  checkUnderstood(avps);
-  need(avps, "Origin-Realm");
-  if (!applicationsOf(avps).some((offered) => offered === application || offered === APPLICATION.relay)) {
-    throw new DiameterFault(RESULT.NO_COMMON_APPLICATION, `does not offer application ${application}`);
-  }
-  const security = readAll(avps, "Inband-Security-Id");
-  if (security.length > 0 && !security.includes(NO_INBAND_SECURITY)) {
-    throw new DiameterFault(
-      RESULT.NO_COMMON_SECURITY,
-      "asks for TLS after the CER, and here TLS comes first",
-    );
-  }
-}
-
-/** A name that goes into logs and Route-Records, and is matched against patterns. */
-function originHostOf(avps: readonly Avp[]): string {
-  const host = need(avps, "Origin-Host");
-  if (/^[\w.:-]{1,255}$/.test(host)) return host;
-  throw invalidValue(avp("Origin-Host", host.slice(0, 255)), `is not a host name: ${quote(host)}`);
-}
-
 async function serveCall(service: Service, call: Call, { trace }: ServerOptions): Promise<Message> {
   const { request, identity } = call;
   const { avps, application, command } = request;
   if (application !== service.application || command !== service.command)
     throw unsupported(request, service.application);
   if (!service.isAgent) checkUnderstood(avps);
-  originHostOf(avps);
-  for (const name of ["Session-Id", "Origin-Realm", "Destination-Realm"] as const) need(avps, name);
+  checkOrigin(avps);
+  checkApplication(request);
+  for (const name of ["Session-Id", "Destination-Realm"] as const) need(avps, name);
+  if (!service.isAgent) checkDestination(avps, identity);
   const about = {
     party: service.party,
     operation: service.name.toLowerCase(),

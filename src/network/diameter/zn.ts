@@ -84,9 +84,13 @@ function encodeAnswer({
   ];
 }
 
-function decodeAnswer(avps: readonly Avp[], options: PeerOptions): ZnAnswer {
+export function gbaTypeOf(avps: readonly Avp[]): ZnAnswer["gbaType"] {
   const type = read(avps, "GBA-Type") ?? 0;
   if (type >= GBA_TYPES.length) throw invalidValue(avp("GBA-Type", type), `is unknown: ${type}`);
+  return GBA_TYPES[type];
+}
+
+function decodeAnswer(avps: readonly Avp[], options: PeerOptions): ZnAnswer {
   const settings = read(avps, "GBA-UserSecSettings");
   return {
     ksExtNaf: needBytes(avps, "ME-Key-Material", KEY_BYTES),
@@ -94,7 +98,7 @@ function decodeAnswer(avps: readonly Avp[], options: PeerOptions): ZnAnswer {
     ...keyTimes(read(avps, "Key-ExpiryTime"), read(avps, "BootstrapInfoCreationTime"), options),
     impi: read(avps, "User-Name"),
     ussList: settings ? decodeUssList(settings) : [],
-    gbaType: GBA_TYPES[type],
+    gbaType: gbaTypeOf(avps),
   };
 }
 

@@ -47,7 +47,13 @@ export class NafKeys {
     this.#cache.delete(name);
     const { modes, serviceId } = this.policy;
     const serviceIds = serviceId === undefined ? [] : [serviceId];
-    const answer = await this.zn.fetchKeys({ btid, nafId, gbaUAware: modes.includes("uicc"), serviceIds });
+    const answer = await this.zn.fetchKeys({
+      btid,
+      nafId,
+      gbaUAware: modes.includes("uicc"),
+      acceptsDigest: modes.includes("digest"),
+      serviceIds,
+    });
     if (answer.expires <= this.clock()) throw new RefusedError("unknown-btid", "the key has expired");
     this.#cache.set(name, answer);
     return answer;

@@ -17,6 +17,7 @@ import type { Zn, ZnAnswer, ZnRequest } from "../zn.js";
 import { JSON_TYPE, NO_SUCH_PATH, PROBLEM_TYPE, RETRIEVAL_PATH, messageEvent, readStream } from "./api.js";
 
 const MOST_REDIRECTS = 3;
+const MOST_REPEATS = 2;
 
 /** Loaded at the first request, because its schema library is slow to load. */
 let messages: Promise<typeof import("./messages.js")> | undefined;
@@ -32,6 +33,8 @@ class Origin {
   readonly name: string;
   readonly #dial: () => Socket;
   #session: ClientHttp2Session | undefined;
+  /** For each connection that got a GOAWAY, the last stream that the BSF took up. */
+  readonly #lastStreams = new WeakMap<ClientHttp2Session, number>();
 
   constructor(
     private readonly endpoint: Endpoint,
@@ -43,17 +46,19 @@ class Origin {
 
   #connected(): ClientHttp2Session {
     if (!this.#session || this.#session.closed || this.#session.destroyed) {
-      this.#session = http2.connect(this.endpoint.url.origin, {
+      const session = http2.connect(this.endpoint.url.origin, {
         createConnection: this.#dial,
         settings: { enablePush: false },
       });
       // Each of its streams fails with the same error, and is reported.
-      this.#session.on("error", () => undefined).unref();
+      session.on("error", () => undefined).unref();
+      session.on("goaway", (_code, lastStream) => this.#lastStreams.set(session, lastStream));
+      this.#session = session;
     }
     return this.#session;
   }
 
-  async post(path: string, json: object): Promise<Response> {
+  async post(path: string, json: object, repeats = MOST_REPEATS): Promise<Response> {
     const { timeoutMs = LIMITS.timeoutMs } = this.options;
     const session = this.#connected();
     const stream = session.request({
@@ -79,8 +84,13 @@ class Origin {
       if (!headers) throw new Error("it closed the connection");
       return { status: Number(headers[":status"]), headers, body };
     } catch (error) {
+      // RFC 9113 8.7: the BSF has not begun such a request, so it is safe to send again.
+      const refused =
+        stream.rstCode === http2.constants.NGHTTP2_REFUSED_STREAM ||
+        (stream.id ?? Infinity) > (this.#lastStreams.get(session) ?? Infinity);
       stream.destroy();
       if (error instanceof SimstrapError) throw error;
+      if (refused && repeats > 0) return this.post(path, json, repeats - 1);
       const cause = socketFailure(((error as Error).cause ?? error) as Error);
       throw new UnreachableError("unreachable", `${this.name} cannot be reached: ${cause}`, {
         hint: "Check the address, and that the BSF speaks HTTP/2 there.",
@@ -115,8 +125,8 @@ export class NbspClient implements Zn {
     trace?.(messageEvent(party, "BSF", "BootstrappingInfoRequest", json));
     const { status, body } = await this.#post(json);
     if (status === 200) {
-      const answer = decodeResponse(body, this.options);
-      trace?.(messageEvent("BSF", party, "BootstrappingInfoResponse", encodeResponse(answer)));
+      const answer = decodeResponse(body, this.options, request.btid);
+      trace?.(messageEvent("BSF", party, "BootstrappingInfoResponse", encodeResponse(answer, request.btid)));
       return answer;
     }
     const problem = decodeProblem(body);

@@ -109,48 +109,55 @@ export function decodeRequest(body: Uint8Array): ZnRequest {
   return { btid: btId, nafId: makeNafId(nafId.nafFqdn, nafId.uaSecProtId), gbaUAware, serviceIds: gsIds };
 }
 
-function encodeUss({ id, type, uids, nafGroup, flags, keyChoice }: Uss): object {
+/**
+ * 6.1.6.2.8 demands an identity. A USS that has none carries the B-TID, which tells the NAF nothing new:
+ * leaving the USS out would lose its flags and its choice of key.
+ */
+function encodeUss({ id, type, uids, nafGroup, flags, keyChoice }: Uss, btid: string): object {
   return {
     gsId: id,
     gsType: type,
-    ueIds: uids.map((ueId) => ({ ueId })),
+    ueIds: (unlessEmpty(uids) ?? [btid]).map((ueId) => ({ ueId })),
     nafGroup,
     flags: unlessEmpty(flags.map((flag) => ({ flag }))),
     keyChoice: keyChoice && KEY_CHOICES[keyChoice],
   };
 }
 
-function decodeUss({ gsId, gsType, ueIds = [], nafGroup, flags = [], keyChoice }: z.infer<typeof USS>): Uss {
+function decodeUss(
+  { gsId, gsType, ueIds = [], nafGroup, flags = [], keyChoice }: z.infer<typeof USS>,
+  btid?: string,
+): Uss {
   return {
     id: gsId,
     type: gsType,
     nafGroup,
-    uids: ueIds.map(({ ueId }) => ueId),
+    uids: ueIds.map(({ ueId }) => ueId).filter((ueId) => ueId !== btid),
     flags: flags.map(({ flag }) => flag),
     keyChoice: nameIn(KEY_CHOICES, keyChoice),
   };
 }
 
-export function encodeResponse(answer: ZnAnswer): object {
+export function encodeResponse(answer: ZnAnswer, btid: string): object {
   return {
     meKeyMaterial: hex(answer.ksExtNaf),
     uiccKeyMaterial: answer.ksIntNaf && hex(answer.ksIntNaf),
     keyExpiryTime: isoTime(answer.expires),
     bootstrappingInfoCreationTime: isoTime(answer.bootstrappedAt),
-    ussList: unlessEmpty(answer.ussList.map((uss) => ({ uss: encodeUss(uss) }))),
+    ussList: unlessEmpty(answer.ussList.map((uss) => ({ uss: encodeUss(uss, btid) }))),
     gbaType: GBA_TYPES[answer.gbaType],
     impi: answer.impi,
   };
 }
 
-export function decodeResponse(body: Uint8Array, options: PeerOptions): ZnAnswer {
+export function decodeResponse(body: Uint8Array, options: PeerOptions, btid?: string): ZnAnswer {
   const response = parse(RESPONSE, body);
   return {
     ksExtNaf: response.meKeyMaterial,
     ksIntNaf: response.uiccKeyMaterial,
     ...keyTimes(response.keyExpiryTime, response.bootstrappingInfoCreationTime, options),
     impi: response.impi,
-    ussList: response.ussList?.map(({ uss }) => decodeUss(uss)) ?? [],
+    ussList: response.ussList?.map(({ uss }) => decodeUss(uss, btid)) ?? [],
     gbaType: nameIn(GBA_TYPES, response.gbaType) ?? "3g",
   };
 }

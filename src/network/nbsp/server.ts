@@ -1,6 +1,7 @@
 // The BSF's end of Nbsp, TS 29.309 5.2.2.2, with the errors of TS 29.500 5.2.7.
 import { STATUS_CODES } from "node:http";
 import http2, { type IncomingHttpHeaders, type ServerHttp2Session, type ServerHttp2Stream } from "node:http2";
+import type { Socket } from "node:net";
 import { RefusedError, UnreachableError, codeOf, messageOf } from "../../core/errors.js";
 import { LIMITS } from "../../core/limits.js";
 import type { Listening } from "../http/listen.js";
@@ -90,6 +91,8 @@ async function serveStream(
   const show = messageTrace(options);
   const deadline = setTimeout(() => stream.close(http2.constants.NGHTTP2_CANCEL), 2 * timeoutMs);
   stream.on("close", () => clearTimeout(deadline));
+  // A client may reset a stream whose body is never read.
+  stream.on("error", () => undefined);
   let subject: string | undefined;
   try {
     // A stranger's body is never held.
@@ -99,7 +102,7 @@ async function serveStream(
     const request = decodeRequest(body);
     subject = request.btid;
     show?.(messageEvent("NAF", "BSF", "BootstrappingInfoRequest", encodeRequest(request)));
-    const response = encodeResponse(await zn.fetchKeys(request));
+    const response = encodeResponse(await zn.fetchKeys(request), request.btid);
     show?.(messageEvent("BSF", "NAF", "BootstrappingInfoResponse", response));
     respond(stream, 200, response);
     trace?.({ type: "outcome", ...ABOUT, subject, result: "ok" });
@@ -111,7 +114,19 @@ async function serveStream(
   }
 }
 
+/** Sends a GOAWAY once no request has been open for `idleMs`. A PING is no request. */
+function closeWhenIdle(session: ServerHttp2Session, idleMs: number): void {
+  let open = 0;
+  const idle = setTimeout(() => open === 0 && session.close(), idleMs).unref();
+  session.on("close", () => clearTimeout(idle));
+  session.on("stream", (stream) => {
+    open++;
+    stream.on("close", () => --open === 0 && idle.refresh());
+  });
+}
+
 export async function serveNbsp(bsf: ZnProvider, options: ServerOptions): Promise<Listening> {
+  const { timeoutMs = LIMITS.timeoutMs } = options;
   const access = new Access("Nbsp", options);
   const server = access.tls
     ? http2.createSecureServer({ ...access.tls, settings: SETTINGS })
@@ -121,14 +136,19 @@ export async function serveNbsp(bsf: ZnProvider, options: ServerOptions): Promis
     let zn: Zn | undefined;
     const admit = (): Zn => (zn ??= bsf.znFor(access.policyFor(access.admit(session.socket))));
     sessions.add(session);
+    closeWhenIdle(session, 3 * timeoutMs);
     // RFC 9113 6.5.3: a client that does not acknowledge our SETTINGS is not waited for.
-    const greeting = setTimeout(() => session.destroy(), options.timeoutMs ?? LIMITS.timeoutMs);
+    const greeting = setTimeout(() => session.destroy(), timeoutMs);
     session.once("localSettings", () => clearTimeout(greeting));
     session.on("close", () => {
       clearTimeout(greeting);
       sessions.delete(session);
     });
     session.on("stream", (stream, headers) => void serveStream(stream, headers, admit, options));
+  });
+  // After a GOAWAY, Node closes only its own half, and would wait for the client's for ever.
+  server.on(access.tls ? "secureConnection" : "connection", (socket: Socket) => {
+    socket.once("finish", () => setTimeout(() => socket.destroy(), timeoutMs).unref());
   });
   server.on("sessionError", (error: Error) => {
     if (codeOf(error) !== "ERR_HTTP2_ERROR") return;

@@ -3,15 +3,16 @@ import type { X509Certificate } from "node:crypto";
 import { BlockList, type Socket, isIP, isIPv6 } from "node:net";
 import type { TLSSocket, TlsOptions } from "node:tls";
 import { InputError, RefusedError } from "../../core/errors.js";
+import { LIMITS } from "../../core/limits.js";
 import { quote } from "../../core/text.js";
 import { isLocalhostName } from "../../wire/resolve.js";
 import { TLS_PROFILE } from "../http/server.js";
-import { type NafPolicy, matchesHostname } from "../zn.js";
+import { type NafPolicy, certificateHolds, matchesHostname } from "../zn.js";
 import { type Tracing, secureContext } from "./dial.js";
 
 /** One entry of a list of peers. The NafPolicy fields matter on Zn and Nbsp only. */
-export interface PeerRule extends Partial<NafPolicy> {
-  /** Its Origin-Host, or a name in its certificate. Its `hostnames` default to this one. */
+export interface PeerRule extends Partial<Omit<NafPolicy, "certifiedNames">> {
+  /** Its Origin-Host, or a name in its certificate. A pattern admits many peers, each under its own name. */
   readonly host?: string;
   /** The IP addresses or CIDR ranges that it connects from. Without them it needs a certificate, or loopback. */
   readonly addresses?: readonly string[];
@@ -34,6 +35,8 @@ export interface Peer {
   /** Its Origin-Host; on Nbsp, its certificate's name or its address. */
   readonly name: string;
   readonly rule: PeerRule;
+  /** The names that it has shown to be its own. They are its `hostnames` unless its entry has some. */
+  readonly ownNames: readonly string[];
 }
 
 export function addressList(ranges: readonly string[]): (address: string) => boolean {
@@ -66,17 +69,25 @@ export function isLocalHost(host: string): boolean {
 function namesIn({ subjectAltName = "", subject = "" }: X509Certificate): string[] {
   const names = (text: string, form: RegExp): string[] => [...text.matchAll(form)].map(([, name]) => name);
   const dns = names(subjectAltName, /(?:^|, )DNS:((?:\*\.)?[\w.-]+)(?=, |$)/g);
-  return dns.length > 0 ? dns : names(subject, /^CN=([\w.-]+)$/gm);
+  return /(^|, )DNS:/.test(subjectAltName) ? dns : names(subject, /^CN=([\w.-]+)$/gm);
 }
 
-function policyOf(rule: PeerRule): NafPolicy {
-  const hostnames = rule.hostnames ?? rule.proxyFor ?? (rule.host === undefined ? [] : [rule.host]);
-  return { ...rule, hostnames, sendImpi: rule.sendImpi ?? false };
+/** The names that an entry's `host` gives a peer. A pattern gives only those that the peer has shown. */
+function namesUnder({ host }: PeerRule, shown: readonly string[]): readonly string[] {
+  if (host === undefined) return [];
+  return host.startsWith("*") ? shown.filter((name) => matchesHostname([host], name)) : [host];
+}
+
+function policyOf(rule: PeerRule, ownNames: readonly string[]): NafPolicy {
+  const { hostnames, sendImpi = false } = rule;
+  if (hostnames) return { ...rule, hostnames, sendImpi };
+  const exact = ownNames.filter((name) => !name.startsWith("*"));
+  return { ...rule, hostnames: exact, certifiedNames: ownNames, sendImpi };
 }
 
 export function notAuthorised(cause: string): RefusedError {
   return new RefusedError("naf-not-authorised", cause, {
-    hint: "List this NAF, with the host names that it serves, among the peers of the BSF or D-Proxy.",
+    hint: "List this NAF, with the hostnames that it serves, among the peers of the BSF or D-Proxy. For GBA_Digest its entry needs allowDigest: true.",
   });
 }
 
@@ -86,7 +97,7 @@ export class Access {
   readonly #rules: readonly { rule: PeerRule; from?: (address: string) => boolean }[] | undefined;
 
   /** `name` is the interface's, for errors. */
-  constructor(name: string, { host, tls, peers }: ServerOptions) {
+  constructor(name: string, { host, tls, peers, timeoutMs = LIMITS.timeoutMs }: ServerOptions) {
     if (!isLocalHost(host) && !tls?.clientCa && !peers?.length) {
       throw new InputError(
         "unprotected-interface",
@@ -108,6 +119,7 @@ export class Access {
       key: tls.key,
       ca: tls.clientCa,
       requestCert: Boolean(tls.clientCa),
+      handshakeTimeout: timeoutMs,
     };
     if (this.tls) secureContext(this.tls);
   }
@@ -117,7 +129,7 @@ export class Access {
     const address = socket.remoteAddress ?? "";
     const certificate = this.tls?.requestCert ? (socket as TLSSocket).getPeerX509Certificate() : undefined;
     const certified = certificate && namesIn(certificate);
-    if (certified && declared !== undefined && !matchesHostname(certified, declared)) {
+    if (certified && declared !== undefined && !certificateHolds(certified, declared)) {
       throw notAuthorised(
         `the certificate of the peer at ${address} does not hold its Origin-Host, ${quote(declared)}`,
       );
@@ -127,7 +139,11 @@ export class Access {
       ? this.#listed(address, declared === undefined ? certified : [declared], certified)
       : defaultRule(address, certified);
     if (!rule) throw notAuthorised(`${quote(name)} at ${address} is not in the list of peers`);
-    return { name, rule };
+    const shown = certified ?? [];
+    const ownNames = this.#rules
+      ? namesUnder(rule, declared === undefined ? shown : [declared, ...shown])
+      : shown;
+    return { name, rule, ownNames };
   }
 
   /** Cleartext Nbsp carries no name, so there only an entry's addresses can identify a peer. */
@@ -142,18 +158,18 @@ export class Access {
    * The policy for a request that came through `peer`. Only a proxy's word is taken for `originHost`:
    * anyone else is served as itself, whatever it claims.
    */
-  policyFor({ name, rule }: Peer, originHost = name): NafPolicy {
-    if (!rule.proxyFor || originHost.toLowerCase() === name.toLowerCase()) return policyOf(rule);
+  policyFor({ name, rule, ownNames }: Peer, originHost = name): NafPolicy {
+    if (!rule.proxyFor || originHost.toLowerCase() === name.toLowerCase()) return policyOf(rule, ownNames);
     if (!matchesHostname(rule.proxyFor, originHost)) {
       throw notAuthorised(`the proxy ${quote(name)} may not speak for ${quote(originHost)}`);
     }
     const own = this.#rules?.find(({ rule: { host } }) => host?.toLowerCase() === originHost.toLowerCase());
-    return policyOf(own?.rule ?? rule);
+    return policyOf(own?.rule ?? rule, [originHost]);
   }
 }
 
-/** With no list, a certificate earns the names in it, and loopback the names under .localhost. */
+/** With no list, a certificate earns the names in it. Where none is asked for, loopback earns those under .localhost. */
 function defaultRule(address: string, certified: readonly string[] | undefined): PeerRule | undefined {
-  if (isLoopback(address)) return { hostnames: ["*.localhost", ...(certified ?? [])], sendImpi: true };
-  return certified && { hostnames: certified };
+  if (certified) return { sendImpi: isLoopback(address) };
+  return isLoopback(address) ? { hostnames: ["*.localhost"], sendImpi: true } : undefined;
 }

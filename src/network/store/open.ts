@@ -3,11 +3,25 @@ import { InputError } from "../../core/errors.js";
 import { MemoryStore } from "./memory.js";
 import type { Store } from "./store.js";
 
+/** Text that is almost surely meant as a kind of store or a server. Taken as a folder, it would get keys written into it. */
+const NO_FOLDER =
+  /^\s*(:?(in-?)?mem(ory)?:?|lmdb|rediss?|none|[\w.-]{2,}:\d+(\/\d+)?|rediss?:(?!\/\/).*)\s*$/i;
+
+export function checkStoreLocation(location: string): string {
+  if (location === "memory" || !NO_FOLDER.test(location)) return location;
+  throw new InputError(
+    "bad-store",
+    "the store is unclear: write memory in lower case, redis://HOST:PORT, or a folder with ./ before its name",
+    { hint: "For example: --store memory" },
+  );
+}
+
 /** `location` is "memory", a redis:// or rediss:// URL, or the folder of an LMDB database. */
 export async function openStore(
   location: string,
   { clock = systemClock }: { clock?: Clock } = {},
 ): Promise<Store> {
+  checkStoreLocation(location);
   if (location === "memory") return new MemoryStore(clock);
   if (/^rediss?:/i.test(location)) return (await import("./redis.js")).openRedisStore(location);
   if (location === "" || location.includes("://")) {

@@ -15,12 +15,15 @@ export interface Avp {
 
 /** A message that breaks the protocol, with the Result-Code and Failed-AVP of its answer. */
 export class DiameterFault extends RefusedError {
+  readonly failedAvps: readonly Avp[];
+
   constructor(
     readonly resultCode: number,
     readonly fault: string,
-    readonly failedAvp?: Avp,
+    ...failedAvps: Avp[]
   ) {
     super("bad-diameter", `a Diameter message ${fault}`, { hint: "Run with -v to see the message." });
+    this.failedAvps = failedAvps;
   }
 }
 
@@ -36,6 +39,8 @@ interface Values {
 type ValueOf<N extends AvpName> = Values[(typeof AVPS)[N]["type"]];
 
 const SECONDS_FROM_1900_TO_1970 = 2208988800;
+/** A family, and an IPv4 address. */
+const SHORTEST_ADDRESS = 6;
 const ERA = 2 ** 32;
 
 const CODECS: { [T in AvpType]: { encode(value: Values[T]): Uint8Array; decode(avp: Avp): Values[T] } } = {
@@ -109,9 +114,12 @@ export function read<N extends AvpName>(avps: readonly Avp[], name: N): ValueOf<
 /** The value of an AVP that must occur once. */
 export function need<N extends AvpName>(avps: readonly Avp[], name: N): ValueOf<N> {
   const value = read(avps, name);
-  if (value === undefined)
-    throw new DiameterFault(RESULT.MISSING_AVP, `has no ${name}`, exampleOf(AVPS[name]));
+  if (value === undefined) throw missing(name);
   return value;
+}
+
+export function missing(name: AvpName): DiameterFault {
+  return new DiameterFault(RESULT.MISSING_AVP, `has no ${name}`, exampleOf(AVPS[name]));
 }
 
 type OctetsName = { [N in AvpName]: ValueOf<N> extends Uint8Array ? N : never }[AvpName];
@@ -131,11 +139,12 @@ export function needBytes(avps: readonly Avp[], name: OctetsName, least: number,
 function exampleOf(header: Omit<Avp, "data">): Avp {
   const name = avpNameOf(header);
   const fixed = name && ["uint32", "time"].includes(AVPS[name].type);
+  const length = name === "Host-IP-Address" ? SHORTEST_ADDRESS : fixed ? 4 : 0;
   return {
     code: header.code,
     vendor: header.vendor,
     flags: header.flags,
-    data: fixed ? new Uint8Array(4) : EMPTY,
+    data: new Uint8Array(length),
   };
 }
 

@@ -109,6 +109,7 @@ export const AVPS = {
   "Destination-Realm": base(283, "text"),
   "Proxy-Info": base(284, "grouped"),
   "Destination-Host": base(293, "text"),
+  "Error-Reporting-Host": base(294, "text", OPTIONAL),
   "Origin-Realm": base(296, "text"),
   "Experimental-Result": base(297, "grouped"),
   "Experimental-Result-Code": base(298, "uint32"),

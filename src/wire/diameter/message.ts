@@ -3,7 +3,7 @@ import { LIMITS, sizeText } from "../../core/limits.js";
 import { type Avp, DiameterFault, decodeAvps, encodeAvps } from "./avp.js";
 import { RESULT } from "./dictionary.js";
 
-export const FLAG = { request: 0x80, proxiable: 0x40, error: 0x20 } as const;
+export const FLAG = { request: 0x80, proxiable: 0x40, error: 0x20, reserved: 0x0f } as const;
 
 const VERSION = 1;
 const HEADER_BYTES = 20;
