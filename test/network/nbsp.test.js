@@ -201,7 +201,7 @@ for (const code of [0, 11]) {
 }
 
 test("an idle connection gets a GOAWAY and is closed, though its client pings and never closes", async (t) => {
-  const { port } = closing(t, await serveNbsp(fakeBsf(), { ...LOCAL, timeoutMs: 50 }));
+  const { port } = closing(t, await serveNbsp(fakeBsf(), { ...LOCAL, idleMs: 20 }));
   const socket = net.connect({ port, host: "127.0.0.1", allowHalfOpen: true });
   socket.write(Buffer.concat([Buffer.from("PRI * HTTP/2.0\r\n\r\nSM\r\n\r\n"), frame(4, 0), frame(4, 1)]));
   const pings = setInterval(() => socket.write(frame(6, 0, Array(8).fill(0))), 10);

@@ -125,8 +125,11 @@ function closeWhenIdle(session: ServerHttp2Session, idleMs: number): void {
   });
 }
 
-export async function serveNbsp(bsf: ZnProvider, options: ServerOptions): Promise<Listening> {
-  const { timeoutMs = LIMITS.timeoutMs } = options;
+export async function serveNbsp(
+  bsf: ZnProvider,
+  options: ServerOptions & { readonly idleMs?: number },
+): Promise<Listening> {
+  const { timeoutMs = LIMITS.timeoutMs, idleMs = 3 * timeoutMs } = options;
   const access = new Access("Nbsp", options);
   const server = access.tls
     ? http2.createSecureServer({ ...access.tls, settings: SETTINGS })
@@ -136,7 +139,7 @@ export async function serveNbsp(bsf: ZnProvider, options: ServerOptions): Promis
     let zn: Zn | undefined;
     const admit = (): Zn => (zn ??= bsf.znFor(access.policyFor(access.admit(session.socket))));
     sessions.add(session);
-    closeWhenIdle(session, 3 * timeoutMs);
+    closeWhenIdle(session, idleMs);
     // RFC 9113 6.5.3: a client that does not acknowledge our SETTINGS is not waited for.
     const greeting = setTimeout(() => session.destroy(), timeoutMs);
     session.once("localSettings", () => clearTimeout(greeting));
@@ -148,7 +151,7 @@ export async function serveNbsp(bsf: ZnProvider, options: ServerOptions): Promis
   });
   // After a GOAWAY, Node closes only its own half, and would wait for the client's for ever.
   server.on(access.tls ? "secureConnection" : "connection", (socket: Socket) => {
-    socket.once("finish", () => setTimeout(() => socket.destroy(), timeoutMs).unref());
+    socket.once("finish", () => setTimeout(() => socket.destroy(), idleMs).unref());
   });
   server.on("sessionError", (error: Error) => {
     if (codeOf(error) !== "ERR_HTTP2_ERROR") return;
