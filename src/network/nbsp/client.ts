@@ -52,7 +52,7 @@ class Origin {
       });
       // Each of its streams fails with the same error, and is reported.
       session.on("error", () => undefined).unref();
-      session.on("goaway", (_code, lastStream) => this.#lastStreams.set(session, lastStream));
+      session.on("goaway", (_code, lastStream: number) => this.#lastStreams.set(session, lastStream));
       this.#session = session;
     }
     return this.#session;
