@@ -78,7 +78,17 @@ test("of many mistakes, the first hundred are listed and the rest counted", asyn
 });
 
 test("a store that is nearly memory or Redis is not taken for a folder", async (t) => {
-  for (const store of ["Memory", "MEMORY", ":memory:", "redis", "LMDB", "localhost:6379", "redis:/host"]) {
+  for (const store of [
+    "Memory",
+    "MEMORY",
+    "memory.",
+    "ｍｅｍｏｒｙ",
+    ":memory:",
+    "redis",
+    "LMDB",
+    "localhost:6379",
+    "redis:/host",
+  ]) {
     await refused(t, `store: "${store}"\n`, /line 1: store: .*memory in lower case/);
     await t.throwsAsync(openStore(store), { code: "bad-store" });
   }

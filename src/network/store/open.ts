@@ -8,7 +8,8 @@ const NO_FOLDER =
   /^\s*(:?(in-?)?mem(ory)?:?|lmdb|rediss?|none|[\w.-]{2,}:\d+(\/\d+)?|rediss?:(?!\/\/).*)\s*$/i;
 
 export function checkStoreLocation(location: string): string {
-  if (location === "memory" || !NO_FOLDER.test(location)) return location;
+  if (location === "memory" || !NO_FOLDER.test(location.normalize("NFKC").replace(/[.,;]$/, "")))
+    return location;
   throw new InputError(
     "bad-store",
     "the store is unclear: write memory in lower case, redis://HOST:PORT, or a folder with ./ before its name",
