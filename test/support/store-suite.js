@@ -25,6 +25,15 @@ export function storeSuite(test, name, open) {
     t.deepEqual(taken.filter(Boolean), ["once"]);
   });
 
+  test(`${name}: of many callers that expect one value, one replaces it`, async (t) => {
+    const { store } = await open(t);
+    for (const [expected, value] of [[undefined, ""], ["", "\ufeff\u20ac"], ["\ufeff\u20ac", "last"]]) {
+      t.false(await store.compareAndSet("a", expected === undefined ? "" : undefined, "wrong"));
+      const won = await Promise.all(Array.from({ length: 1500 }, () => store.compareAndSet("a", expected, value)));
+      t.deepEqual([won.filter(Boolean).length, await store.get("a")], [1, value]);
+    }
+  });
+
   test(`${name}: a counter respects its floor, is exact at 48 bits and never repeats`, async (t) => {
     const { store } = await open(t);
     t.is(await store.advance("sqn", { step: 32 }), 32);

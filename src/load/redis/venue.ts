@@ -2,7 +2,7 @@
 import { Redis, type RedisOptions } from "ioredis";
 import { InputError, UnreachableError } from "../../core/errors.js";
 import { quote } from "../../core/text.js";
-import { REDIS_URL_FORM, REDIS_URL_HINT, redisErrorText, redisUrl } from "../../wire/redis.js";
+import { REDIS_URL_FORM, REDIS_URL_HINT, redisErrorText, redisTlsOptions, redisUrl, withRedisPassword } from "../../wire/redis.js";
 
 export const PREFIX = "simstrap-load";
 /** How often each side looks for news. Workers start within this time of one another. */
@@ -25,7 +25,7 @@ export class Venue {
   readonly timeoutMs: number;
   readonly #url: URL;
 
-  constructor(private readonly options: VenueOptions) {
+  constructor(options: VenueOptions) {
     const url = redisUrl(options.redis);
     if (!url) throw new InputError("bad-usage", `--redis takes ${REDIS_URL_FORM}`, { hint: REDIS_URL_HINT });
     this.queue = options.queue;
@@ -34,7 +34,7 @@ export class Venue {
         "bad-usage",
         `--queue takes up to 64 letters, digits and . _ -, not ${quote(this.queue)}`,
       );
-    this.#url = url;
+    this.#url = withRedisPassword(url, options.password);
     this.timeoutMs = options.timeoutMs;
     this.name = `${url.protocol}//${url.host}`;
     this.keys = [`${PREFIX}-lease:${this.queue}`, `${PREFIX}-messages:${this.queue}`];
@@ -76,10 +76,9 @@ export class Venue {
   }
 
   #client(more: RedisOptions): Redis {
-    const { password, timeoutMs: connectTimeout } = this.options;
     return new Redis(this.#url.href, {
-      password,
-      connectTimeout,
+      ...redisTlsOptions(this.#url),
+      connectTimeout: this.timeoutMs,
       disconnectTimeout: 0,
       ...more,
       protocol: 2,

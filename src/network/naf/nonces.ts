@@ -12,6 +12,8 @@ interface Secret {
 interface Issued {
   readonly expires: number;
   readonly unique: string;
+  /** Where the store holds the key that sealed it. */
+  readonly keyName: string;
   /** Each used lane's key in the store. */
   readonly lanes: string[];
 }
@@ -21,12 +23,14 @@ const REMEMBERED = 10_000;
 /** Requests on parallel connections overtake one another, so counts need only rise among those this far apart. */
 const LANES = 64;
 
+const keyNameOf = (id: string): string => `naf:nonce-key:${id}`;
+
 const seal = (key: Uint8Array, text: string): string => hex(copy(hmacSha256(key, utf8(text)), 0, 16));
 
 /**
  * A NAF's Digest nonces. Each carries its own expiry under a MAC, so a challenge costs no memory, and only an
- * authenticated request leaves a count in the store. The MAC keys are in the store too, for other replicas. A restart
- * of the machine may drop the counts, but then the keys too, which makes every nonce stale.
+ * authenticated request leaves a count in the store. The MAC keys are in the store too, for other replicas. A store
+ * that drops the counts drops the keys too. So a key is good only while the store holds it, and is never written twice.
  */
 export class Nonces {
   #secret: Secret | undefined;
@@ -41,9 +45,9 @@ export class Nonces {
     const { clock, random, store } = this.context;
     const now = clock();
     let secret = this.#secret;
-    if (!secret || now >= secret.renewAt) {
+    if (!secret || now >= secret.renewAt || (await store.transient.get(keyNameOf(secret.id))) === undefined) {
       secret = { id: hex(random(8)), key: random(32), renewAt: now + this.lifetimeMs };
-      await store.transient.set(`naf:nonce-key:${secret.id}`, hex(secret.key), 2 * this.lifetimeMs);
+      await store.transient.set(keyNameOf(secret.id), hex(secret.key), 2 * this.lifetimeMs);
       this.#secret = secret;
     }
     const text = `${secret.id}.${Math.floor(now + this.lifetimeMs).toString(36)}.${hex(random(12))}`;
@@ -59,7 +63,12 @@ export class Nonces {
     // The count outlives the nonce, in case the clocks of replicas differ.
     const lifetimeMs = left + this.lifetimeMs;
     const lane = (issued.lanes[count % LANES] ??= `naf:nonce:${issued.unique}:${count % LANES}`);
-    const reached = await store.transient.advance(lane, { floor: count - 1, step: 1, lifetimeMs });
+    // In this order, a store that was emptied before the count is seen to have lost the key.
+    const [reached, key] = await Promise.all([
+      store.transient.advance(lane, { floor: count - 1, step: 1, lifetimeMs }),
+      store.transient.get(issued.keyName),
+    ]);
+    if (key === undefined) return "stale";
     return reached === count ? "ok" : "replayed";
   }
 
@@ -68,12 +77,13 @@ export class Nonces {
     const match = FORM.exec(nonce);
     if (!match) return undefined;
     const [, text, id, expiry, unique, mac] = match;
+    const keyName = keyNameOf(id);
     const key =
       id === this.#secret?.id
         ? hex(this.#secret.key)
-        : await this.context.store.transient.get(`naf:nonce-key:${id}`);
+        : await this.context.store.transient.get(keyName);
     if (key === undefined || !equalText(seal(fromHex(key), text), mac)) return undefined;
-    const issued = { expires: parseInt(expiry, 36), unique, lanes: [] };
+    const issued = { expires: parseInt(expiry, 36), unique, keyName, lanes: [] };
     this.#verified.set(nonce, issued);
     return issued;
   }

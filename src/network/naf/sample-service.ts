@@ -7,6 +7,7 @@ import { isoTime } from "../../core/clock.js";
 import { codeOf, messageOf } from "../../core/errors.js";
 import { sha } from "../../crypto/hash.js";
 import { XML_DECLARATION, parseXml } from "../../wire/xml/document.js";
+import { failedPrecondition } from "../http/preconditions.js";
 import { type Reply, bareReply, jsonReply, refusal, typedReply } from "../http/reply.js";
 import { requestBody } from "../http/server.js";
 import type { Store } from "../store/store.js";
@@ -61,8 +62,8 @@ function conflict(element: string, reason: string): Reply {
   };
 }
 
-async function putDocument(request: IncomingMessage, store: Store, key: string): Promise<Reply> {
-  const body = await requestBody(request);
+/** The refusal of a body that is no simservs document. */
+function documentFault(body: Uint8Array): Reply | undefined {
   try {
     const { name } = parseXml(body, "the document");
     if (name !== "simservs")
@@ -71,24 +72,34 @@ async function putDocument(request: IncomingMessage, store: Store, key: string):
     if (codeOf(error) === "bad-xml") return conflict("not-well-formed", messageOf(error));
     throw error;
   }
+  return isUtf8(body) ? undefined : conflict("not-utf-8", "the document is not in UTF-8");
+}
+
+async function putDocument(request: IncomingMessage, store: Store, key: string): Promise<Reply> {
+  const body = await requestBody(request);
+  const fault = documentFault(body);
   const document = fromUtf8(body);
-  if (!isUtf8(body)) return conflict("not-utf-8", "the document is not in UTF-8");
-  await store.set(key, document);
-  return bareReply(200, [["ETag", etagOf(document)]]);
+  // When another request writes first, the conditions are checked again, against what it wrote.
+  for (;;) {
+    const stored = await store.get(key);
+    const refused = failedPrecondition(request, etagOf(stored ?? FIRST_DOCUMENT)) ?? fault;
+    if (refused) return refused;
+    if (await store.compareAndSet(key, stored, document)) return bareReply(200, [["ETag", etagOf(document)]]);
+  }
 }
 
 async function simservs(request: IncomingMessage, caller: Caller, store: Store): Promise<Reply> {
   const key = `naf:simservs:${ownerOf(caller)}`;
-  const document = (await store.get(key)) ?? FIRST_DOCUMENT;
-  const etag = etagOf(document);
-  const wanted = request.headers["if-match"];
-  if (wanted !== undefined && wanted !== "*" && !wanted.includes(etag))
-    return refusal(412, { result: "changed" });
   if (request.method === "PUT") return putDocument(request, store, key);
   if (request.method !== "GET" && request.method !== "HEAD") {
     return refusal(405, { result: "bad-request" }, [["Allow", "GET, HEAD, PUT"]]);
   }
-  return typedReply(200, "application/vnd.etsi.simservs+xml", document, [["ETag", etag]]);
+  const document = (await store.get(key)) ?? FIRST_DOCUMENT;
+  const etag = etagOf(document);
+  return (
+    failedPrecondition(request, etag) ??
+    typedReply(200, "application/vnd.etsi.simservs+xml", document, [["ETag", etag]])
+  );
 }
 
 export function sampleService(

@@ -1,6 +1,6 @@
 import { Redis } from "ioredis";
-import { InputError, UnreachableError } from "../../core/errors.js";
-import { REDIS_URL_FORM, REDIS_URL_HINT, redisErrorText, redisUrl } from "../../wire/redis.js";
+import { InputError, UnreachableError, messageOf } from "../../core/errors.js";
+import { REDIS_URL_FORM, REDIS_URL_HINT, redisErrorText, redisTlsOptions, redisUrl } from "../../wire/redis.js";
 import { Batcher } from "./batch.js";
 import { FORMAT_VERSION, checkFormat } from "./format.js";
 import type { Store } from "./store.js";
@@ -11,7 +11,7 @@ const FORMAT_KEY = "simstrap-format";
 /** A server that is silent for this long counts as down. It is well under a handset's own wait. */
 const SILENCE_MS = 3000;
 
-/** Runs a batch. Each key has three arguments: the operation, its value and its lifetime. */
+/** Runs a batch. Each key has three arguments: the operation, its value, and its lifetime or what it expects. */
 const SCRIPT = `
 local results = {}
 for i, key in ipairs(KEYS) do
@@ -19,6 +19,8 @@ for i, key in ipairs(KEYS) do
   local result = kind ~= "set" and redis.call("GET", key)
   if kind == "take" then
     if result then redis.call("DEL", key) end
+  elseif kind == "compare-and-set" then
+    if (result and "=" .. result or "") == ARGV[3 * i] then redis.call("SET", key, value) end
   elseif kind ~= "get" then
     if kind == "advance" then
       local step, floor = string.match(value, "(%S+) (%S*)")
@@ -39,24 +41,49 @@ interface Client extends Redis {
 }
 
 function argumentsOf(operation: Operation): string[] {
+  if (operation.kind === "compare-and-set") {
+    const { kind, value, expected } = operation;
+    return [kind, value, expected === undefined ? "" : `=${expected}`];
+  }
   if (operation.kind !== "set" && operation.kind !== "advance") return [operation.kind, "", ""];
   const { kind, lifetimeMs = Infinity } = operation;
   const value = kind === "set" ? operation.value : `${operation.step} ${operation.floor ?? ""}`;
   return [kind, value, lifetimeMs === Infinity ? "" : String(Math.ceil(lifetimeMs))];
 }
 
+/** The transient part of a RedisStore, which owns the connection. */
+class TransientStore extends OperationStore {
+  constructor(private readonly batcher: Batcher) {
+    super();
+  }
+
+  protected run(operation: Operation): Promise<string | undefined> {
+    return this.batcher.add(operation);
+  }
+
+  close(): Promise<void> {
+    return this.batcher.drained();
+  }
+}
+
 /** State shared by replicas on many machines. Lifetimes run on the Redis server's clock. */
 class RedisStore extends OperationStore {
-  readonly #batcher = new Batcher((operations) => this.#commit(operations));
+  readonly #batcher = new Batcher((operations) => this.#commit(PREFIX, operations));
+  readonly #transient = new TransientStore(
+    new Batcher(async (operations) => this.#commit(await this.#transientPrefix(), operations)),
+  );
   readonly #client: Client;
   /** The URL without its user and password. */
   readonly #name: string;
   #connectionError: unknown;
+  /** Of the server at the other end of this connection. */
+  #runId: string | undefined;
 
   constructor(url: URL) {
     super();
     this.#name = `the store at ${url.protocol}//${url.host}`;
     this.#client = new Redis(url.href, {
+      ...redisTlsOptions(url),
       lazyConnect: true,
       protocol: 2,
       // Nothing waits for a connection, and nothing is sent twice: a take or an advance must not repeat.
@@ -73,6 +100,26 @@ class RedisStore extends OperationStore {
     }) as Client;
     this.#client.on("error", (error) => (this.#connectionError = error));
     this.#client.on("connect", () => (this.#connectionError = undefined));
+    this.#client.on("close", () => (this.#runId = undefined));
+  }
+
+  override get transient(): Store {
+    return this.#transient;
+  }
+
+  /**
+   * A Redis that starts from a snapshot, or a replica that takes over, lacks the latest writes: a used challenge or
+   * nonce count would be good again. So each run of a server has transient keys of its own.
+   */
+  async #transientPrefix(): Promise<string> {
+    this.#runId ??= await this.#reach(async () => {
+      const info = await this.#client.info("server").catch((error: unknown) => {
+        if (/^(NOPERM|ERR unknown command)/.test(messageOf(error))) return "";
+        throw error;
+      });
+      return /^run_id:(\w{1,16})/m.exec(info)?.[1] ?? "";
+    });
+    return `${PREFIX}run-${this.#runId}:`;
   }
 
   async open(): Promise<void> {
@@ -90,8 +137,8 @@ class RedisStore extends OperationStore {
     return this.#batcher.add(operation);
   }
 
-  async #commit(operations: readonly Operation[]): Promise<(string | undefined)[]> {
-    const words = operations.map(({ key }) => PREFIX + key);
+  async #commit(prefix: string, operations: readonly Operation[]): Promise<(string | undefined)[]> {
+    const words = operations.map(({ key }) => prefix + key);
     for (const operation of operations) words.push(...argumentsOf(operation));
     const results = await this.#reach(() => this.#client.runBatch(operations.length, words));
     return results.map((result) => result ?? undefined);
@@ -115,7 +162,7 @@ class RedisStore extends OperationStore {
   }
 
   async close(): Promise<void> {
-    await this.#batcher.drained();
+    await Promise.all([this.#batcher.drained(), this.#transient.close()]);
     this.#client.disconnect();
   }
 }

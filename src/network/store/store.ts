@@ -9,11 +9,13 @@ export interface CounterChange {
  * write is lasting once its promise resolves. A store that is down rejects with the code `store-unavailable`.
  */
 export interface Store {
-  /** For what must be shared but need not last, such as challenges. A restart of the machine may drop all of it, never a part. */
+  /** For what must be shared but need not last, such as challenges. A restart of the machine or of Redis may drop all of it, never a part. */
   readonly transient: Store;
   get(key: string): Promise<string | undefined>;
   /** Without a lifetime, the value stays. */
   set(key: string, value: string, lifetimeMs?: number): Promise<unknown>;
+  /** Writes a value that stays, if the key still holds `expected` (undefined for nothing). Resolves to whether it did. */
+  compareAndSet(key: string, expected: string | undefined, value: string): Promise<boolean>;
   /** Reads and deletes. Of several callers, one gets the value. */
   take(key: string): Promise<string | undefined>;
   /** Sets a counter, 0 when absent, to `max(counter, floor) + step`, and returns that. A lifetime starts anew. */

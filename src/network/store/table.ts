@@ -4,9 +4,10 @@ import type { CounterChange, Store } from "./store.js";
 export type Operation =
   | { readonly kind: "get" | "take"; readonly key: string }
   | { readonly kind: "set"; readonly key: string; readonly value: string; readonly lifetimeMs?: number }
+  | { readonly kind: "compare-and-set"; readonly key: string; readonly expected?: string; readonly value: string }
   | ({ readonly kind: "advance"; readonly key: string } & CounterChange);
 
-/** A store that has one way to run all four operations. A counter is kept as its decimal text. */
+/** A store that has one way to run every operation. A counter is kept as its decimal text. */
 export abstract class OperationStore implements Store {
   protected abstract run(operation: Operation): Promise<string | undefined>;
   abstract close(): Promise<void>;
@@ -21,6 +22,10 @@ export abstract class OperationStore implements Store {
 
   set(key: string, value: string, lifetimeMs?: number): Promise<unknown> {
     return this.run({ kind: "set", key, value, lifetimeMs });
+  }
+
+  async compareAndSet(key: string, expected: string | undefined, value: string): Promise<boolean> {
+    return (await this.run({ kind: "compare-and-set", key, expected, value })) === expected;
   }
 
   take(key: string): Promise<string | undefined> {
@@ -66,6 +71,8 @@ export function apply(table: Table, operation: Operation, now: number): string |
     table.set(key, counter);
     return counter.value;
   }
+  if (operation.kind === "compare-and-set" && current === operation.expected)
+    table.set(key, { value: operation.value, expires: Infinity });
   if (entry && operation.kind === "take") table.delete(key);
   return current;
 }

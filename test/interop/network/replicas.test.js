@@ -1,3 +1,4 @@
+import assert from "node:assert/strict";
 import { once } from "node:events";
 import { writeFileSync } from "node:fs";
 import http from "node:http";
@@ -9,13 +10,13 @@ import { MobileEquipment } from "#dist/index.js";
 import { connectZn } from "#dist/network/peers/connect.js";
 import { K, OPC, cardFor, labProcess, subscriber } from "#test/support/lab.js";
 import { ask, closing, eventually } from "#test/support/peers.js";
-import { scratch } from "#test/support/process.js";
+import { run, scratch } from "#test/support/process.js";
 import { startRedis } from "#test/support/redis.js";
 
 const IMSIS = Array.from({ length: 16 }, (_, i) => `0010100000001${String(i).padStart(2, "0")}`);
 
-async function replicas(t) {
-  const redis = await startRedis(t);
+async function replicas(t, redisArguments) {
+  const redis = await startRedis(t, redisArguments);
   const file = join(scratch(), "subscribers.csv");
   writeFileSync(file, ["imsi,k,opc", ...IMSIS.map((imsi) => `${imsi},${K},${OPC}`)].join("\n"));
   const labs = await Promise.all(
@@ -150,3 +151,38 @@ test.serial(
     t.like(await me.bootstrap(), { resynchronised: false });
   },
 );
+
+for (const [loss, before, after] of [
+  ["is emptied", "ping", (redis) => run("redis-cli", ["-p", redis.port, "flushall"])],
+  ["restarts empty", "ping", (redis) => redis.stop().then(redis.start)],
+  ["restarts from a snapshot", "save", (redis) => redis.stop().then(redis.start)],
+]) {
+  test.serial(`after Redis ${loss}, a Ua request does not pass again, and replicas share new nonces`, async (t) => {
+    const { redis, labs } = await replicas(t, ["--appendonly", "no"]);
+    let captured;
+    const naf = await balancer(t, "naf", async (request) => {
+      if (!isAnswer(request)) return send(labs[0].naf, request);
+      if (!captured) await run("redis-cli", ["-p", redis.port, before]);
+      captured ??= request;
+      return send(labs[1].naf, request);
+    });
+    t.is((await handset(t, labs[0].bsf).fetch(naf)).status, 200);
+    await after(redis);
+    for (const lab of labs) {
+      await eventually(async () => assert.equal((await send(lab.admin, { url: "/health" })).status, 200));
+      t.is((await send(lab.naf, captured)).status, 401);
+    }
+    t.is((await handset(t, labs[0].bsf, IMSIS[1]).fetch(naf)).status, 200);
+  });
+}
+
+test.serial("of PUTs under one ETag at two replicas, one succeeds", async (t) => {
+  const { labs } = await replicas(t);
+  const handsets = [0, 1, 2, 3].map(() => handset(t, labs[0].bsf));
+  const urlFor = (i) => `${labs[i % 2].naf}simservs.xml`;
+  let etag;
+  for (const [i, me] of handsets.entries()) etag = (await me.fetch(urlFor(i))).headers.get("etag");
+  const put = (me, i) =>
+    me.fetch(urlFor(i), { method: "PUT", headers: { "If-Match": etag }, body: `<simservs n="${i}"/>` });
+  t.deepEqual((await Promise.all(handsets.map(put))).map(({ status }) => status).sort(), [200, 412, 412, 412]);
+});

@@ -1,6 +1,7 @@
 import { join } from "node:path";
 import { inspect } from "node:util";
 import test from "ava";
+import { Venue } from "#dist/load/redis/venue.js";
 import { openStore } from "#dist/network/store/open.js";
 import { setTimeout as sleep } from "node:timers/promises";
 import { closing, eventually, freePort } from "#test/support/peers.js";
@@ -45,7 +46,7 @@ test("a password opens Redis, and is in no error", async (t) => {
   }
 });
 
-test("rediss:// checks the server's certificate, against NODE_EXTRA_CA_CERTS too", async (t) => {
+test("rediss:// checks the server's certificate, against NODE_EXTRA_CA_CERTS or SSL_CERT_FILE too", async (t) => {
   const [key, cert] = ["key", "cert"].map((name) => join(scratch(), name));
   const request =
     "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=redis -addext subjectAltName=IP:127.0.0.1";
@@ -65,6 +66,7 @@ test("rediss:// checks the server's certificate, against NODE_EXTRA_CA_CERTS too
   await t.throwsAsync(openStore(url), { code: "store-unavailable", message: /self-signed/ });
   const args = storeProgram(url, `console.log(await store.advance("n", { step: 5 })); await store.close();`);
   t.is((await run(process.execPath, args, { env: { NODE_EXTRA_CA_CERTS: cert } })).stdout, "5\n");
+  t.is((await run(process.execPath, args, { env: { SSL_CERT_FILE: cert } })).stdout, "10\n");
 });
 
 test("a Redis that holds a newer format is refused", async (t) => {
@@ -112,4 +114,36 @@ test("a write that the system refuses gives store-unavailable, and the process l
     ...storeProgram(scratch(), code),
   ]);
   t.deepEqual([stdout, status], ["store-unavailable\n3000\n", 0], stderr);
+});
+
+test("a Redis user who may not ask for INFO still has transient values", async (t) => {
+  const { port } = await startRedis(t, ["--user", "lab", "on", ">secret", "~*", "+@all", "-info"]);
+  const { transient } = closing(t, await openStore(`redis://lab:secret@127.0.0.1:${port}`));
+  await transient.set("key", "value");
+  t.is(await transient.get("key"), "value");
+});
+
+test("the password for a load run's Redis goes with the URL's user, unless the URL has its own", async (t) => {
+  const { port } = await startRedis(t, ["--user", "load", "on", ">a/%41@b", "~*", "+@all"]);
+  for (const [user, password] of [["load", "a/%41@b"], ["load:a%2F%2541%40b", "wrong"]]) {
+    const options = { redis: `redis://${user}@127.0.0.1:${port}`, password, queue: "q", timeoutMs: 5000 };
+    const client = await new Venue(options).connect();
+    t.teardown(() => client.disconnect());
+    t.is(await client.acl("WHOAMI"), "load");
+  }
+});
+
+test("/health gives 503 while LMDB's disk is full, and 200 when there is room again", async (t) => {
+  const code = `await store.close();
+    const { startLab } = await import(${JSON.stringify(import.meta.resolve("#dist/index.js"))});
+    const { writeFileSync, rmSync } = await import("node:fs");
+    const lab = await startLab({ store: ".", only: [] });
+    const health = async () => (await fetch("http://127.0.0.1:" + new URL(lab.endpoints.admin).port + "/health")).status;
+    const before = await health();
+    writeFileSync("ballast", Buffer.alloc(1200000));
+    const full = await health();
+    rmSync("ballast");
+    console.log(before, full, await health()); await lab.close();`;
+  const { stdout, stderr } = await onSmallDisk("true", code);
+  t.is(stdout, "200 503 200\n", stderr);
 });

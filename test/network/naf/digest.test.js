@@ -168,6 +168,18 @@ test("a nonce count passes once, on whichever replica, and the key is fetched on
   t.is(naf.asked.length, 1);
 });
 
+test("once the store is emptied, no request passes again, and replicas take each other's new nonces", async (t) => {
+  const naf = await nafWith(t);
+  const replica = await nafWith(t, {}, {}, naf.clock, naf.store);
+  const { auth: offer } = await naf.login();
+  t.like(await replica.login({ offer, change: { nc: "00000002" } }), { status: 200 });
+  await replica.send();
+  await naf.store.close();
+  for (const [from, to] of [[naf, replica], [replica, naf]])
+    t.like(await to.login({ offer: (await from.send()).offers[0] }), { status: 200 });
+  for (const each of [naf, replica]) t.like(await each.login({ offer }), { ...isStale, result: "stale-nonce" });
+});
+
 test("counts may arrive out of order, and a replay does not spoil the counts after it", async (t) => {
   const naf = await nafWith(t);
   const [offer] = (await naf.send()).offers;
@@ -234,6 +246,43 @@ test("credentials for another URI, or outside what was offered, get 400", async 
 const DOCUMENT = '<simservs xmlns="http://uri.etsi.org/ngn/params/xml/simservs/xcap"/>';
 const put = (body, more) => ({ method: "PUT", path: "/simservs.xml", body, ...more });
 const INTEGRITY = { change: { qop: "auth-int" } };
+
+test("of PUTs under one ETag whose bodies are under way together, one succeeds", async (t) => {
+  const naf = await nafWith(t);
+  const { etag } = (await naf.login({ path: "/simservs.xml" })).headers;
+  // Each request reads the document before any of them writes.
+  const get = naf.store.get.bind(naf.store);
+  const waiting = [];
+  naf.store.get = async (key) => {
+    const value = await get(key);
+    if (key.startsWith("naf:simservs:") && waiting.length < 4)
+      await new Promise((go) => waiting.push(go) === 4 && waiting.forEach((each) => each()));
+    return value;
+  };
+  const bodies = [1, 2, 3, 4].map((n) => `${DOCUMENT}<!--${n}-->`);
+  const answers = await Promise.all(bodies.map((body) => naf.login(put(body, { headers: { "if-match": etag } }))));
+  const statuses = answers.map(({ status }) => status);
+  t.deepEqual(statuses.toSorted(), [200, 412, 412, 412]);
+  t.is((await naf.login({ path: "/simservs.xml" })).text, bodies[statuses.indexOf(200)]);
+});
+
+test("If-Match compares strongly and If-None-Match weakly, as in RFC 9110 13.1", async (t) => {
+  const naf = await nafWith(t);
+  const path = "/simservs.xml";
+  const { text, headers: { etag } } = await naf.login({ path });
+  for (const [name, value, ofGet, ofPut] of [
+    ["if-none-match", "*", 304, 412],
+    ["if-none-match", `"a,b", W/${etag}`, 304, 412],
+    ["if-none-match", '"other"', 200, 200],
+    ["if-match", `W/${etag}`, 412, 412],
+    ["if-match", `"other", ${etag}`, 200, 200],
+    ["if-match", "*", 200, 200],
+  ]) {
+    const headers = { [name]: value };
+    const answers = [await naf.login({ path, headers }), await naf.login(put(text, { headers }))];
+    t.deepEqual(answers.map(({ status }) => status), [ofGet, ofPut], `${name}: ${value}`);
+  }
+});
 
 test("auth-int covers the body of the request and of the answer", async (t) => {
   const naf = await nafWith(t, { maxAuthIntBytes: 100 });

@@ -1,0 +1,18 @@
+import { createServer } from "node:tls";
+import test from "ava";
+import { Venue } from "#dist/load/redis/venue.js";
+import { openStore } from "#dist/network/store/open.js";
+import { listening } from "#test/support/proxy.js";
+
+for (const [client, connect] of [
+  ["the store", openStore],
+  ["a load run", (redis) => new Venue({ redis, queue: "q", timeoutMs: 5000 }).connect()],
+]) {
+  test(`with rediss://, ${client} sends a host's name as SNI, and never an address`, async (t) => {
+    const names = new Set();
+    const SNICallback = (name, done) => (names.add(name), done(new Error("no certificate")));
+    const port = await listening(t, createServer({ SNICallback }));
+    for (const host of ["127.0.0.1", "localhost"]) await t.throwsAsync(connect(`rediss://${host}:${port}`));
+    t.deepEqual([...names], ["localhost"]);
+  });
+}
