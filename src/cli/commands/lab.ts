@@ -2,7 +2,7 @@ import { join } from "node:path";
 import type { Command } from "commander";
 import type { Endpoints } from "../../lab/context.js";
 import { FAULTS } from "../../lab/faults/catalogue.js";
-import { type LogLevel, jsonLog } from "../../lab/log.js";
+import { type LogLevel, jsonLog, lossyWriter } from "../../lab/log.js";
 import { startLab } from "../../lab/start.js";
 import type { ReadOptions } from "../../subscribers/read.js";
 import { choiceValue, integerValue, repeated } from "../arguments.js";
@@ -86,7 +86,7 @@ export function define(command: Command): void {
   addTraceFlags(addSubscriberFileOptions(command)).action((flags: Flags) =>
     withTrace(flags, "lab", async (trace) => {
       const { subscribers, dir, port, config, store, only } = flags;
-      const log = jsonLog(flags.log, (line) => process.stderr.write(line));
+      const log = jsonLog(flags.log, lossyWriter(process.stderr));
       const defaults = { dir: join(homeFolder(), "lab"), port: DEFAULT_PORT };
       const lab = await startLab({
         subscribers,

@@ -6,11 +6,14 @@ import type { Endpoints, LabContext } from "../context.js";
 
 export const settings = section(listenerFields);
 
+const HEALTH_ENTRY_MS = 1000;
+
 export async function start(lab: LabContext): Promise<Endpoints> {
   const answer = async (path: string | undefined): Promise<Reply> => {
     if (path === "/metrics") return typedReply(200, "text/plain; version=0.0.4", lab.metrics.text());
     if (path !== "/health") return refusal(404, { result: "not-found" });
-    return lab.network.store.get("health").then(() => jsonReply({ status: "ok" }), failureReply);
+    // A full disk, and a Redis that is full or read-only, still answer a read.
+    return lab.network.store.set("health", "", HEALTH_ENTRY_MS).then(() => jsonReply({ status: "ok" }), failureReply);
   };
   const listener = serve(({ url }) => answer(url), { party: "Server", operation: "admin" });
   const address = { ...lab.config.admin, hostname: lab.nameOf("admin") };
