@@ -25,7 +25,8 @@ const MAX_BACKLOG = 4 * 1024 * 1024;
 /** Writes a log's lines. Service matters more than its log, so what cannot be written is dropped, and counted. */
 export function lossyWriter(stream: Writable): (line: string) => void {
   let lost = 0;
-  const write = (text: string, lines: number): void => void stream.write(text, (error) => error && (lost += lines));
+  const write = (text: string, lines: number): void =>
+    void stream.write(text, (error) => error && (lost += lines));
   const reportLoss = jsonLog("all", (line) => {
     const lines = lost;
     lost = 0;
@@ -35,7 +36,8 @@ export function lossyWriter(stream: Writable): (line: string) => void {
   stream.on("error", () => undefined);
   return (line) => {
     if (stream.writableLength > MAX_BACKLOG) return void lost++;
-    if (lost > 0) reportLoss({ type: "note", party: "Server", level: "warn", text: `lines lost from this log: ${lost}` });
+    if (lost > 0)
+      reportLoss({ type: "note", party: "Server", level: "warn", text: `lines lost from this log: ${lost}` });
     write(line, 1);
   };
 }

@@ -30,14 +30,32 @@ test("a log that nobody reads takes bounded memory, and later says how many line
 
 for (const sink of ["a closed pipe", "a full disk"]) {
   const full = sink === "a full disk";
-  (full && !existsSync("/dev/full") ? test.skip : test)(`the lab serves on when its log goes to ${sink}`, async (t) => {
-    const log = full ? openSync("/dev/full", "w") : "pipe";
-    const args = ["lab", "--json", "--port", "0", "--dir", scratch(), "--only", "nafs", "--log", "all", "-v"];
-    const child = spawn(process.execPath, [BIN, ...args], { env: cleanEnv(), stdio: ["ignore", "pipe", log] });
-    t.teardown(() => child.kill("SIGKILL"));
-    if (full) closeSync(log);
-    else child.stderr.destroy();
-    const [ready] = await once(createInterface({ input: child.stdout }), "line");
-    for (let i = 0; i < 3; i++) t.is((await send(JSON.parse(ready).naf)).status, 401);
-  });
+  (full && !existsSync("/dev/full") ? test.skip : test)(
+    `the lab serves on when its log goes to ${sink}`,
+    async (t) => {
+      const log = full ? openSync("/dev/full", "w") : "pipe";
+      const args = [
+        "lab",
+        "--json",
+        "--port",
+        "0",
+        "--dir",
+        scratch(),
+        "--only",
+        "nafs",
+        "--log",
+        "all",
+        "-v",
+      ];
+      const child = spawn(process.execPath, [BIN, ...args], {
+        env: cleanEnv(),
+        stdio: ["ignore", "pipe", log],
+      });
+      t.teardown(() => child.kill("SIGKILL"));
+      if (full) closeSync(log);
+      else child.stderr.destroy();
+      const [ready] = await once(createInterface({ input: child.stdout }), "line");
+      for (let i = 0; i < 3; i++) t.is((await send(JSON.parse(ready).naf)).status, 401);
+    },
+  );
 }

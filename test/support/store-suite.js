@@ -27,9 +27,15 @@ export function storeSuite(test, name, open) {
 
   test(`${name}: of many callers that expect one value, one replaces it`, async (t) => {
     const { store } = await open(t);
-    for (const [expected, value] of [[undefined, ""], ["", "\ufeff\u20ac"], ["\ufeff\u20ac", "last"]]) {
+    for (const [expected, value] of [
+      [undefined, ""],
+      ["", "\ufeff\u20ac"],
+      ["\ufeff\u20ac", "last"],
+    ]) {
       t.false(await store.compareAndSet("a", expected === undefined ? "" : undefined, "wrong"));
-      const won = await Promise.all(Array.from({ length: 1500 }, () => store.compareAndSet("a", expected, value)));
+      const won = await Promise.all(
+        Array.from({ length: 1500 }, () => store.compareAndSet("a", expected, value)),
+      );
       t.deepEqual([won.filter(Boolean).length, await store.get("a")], [1, value]);
     }
   });

@@ -4,7 +4,8 @@ import { codeOf } from "../../core/errors.js";
 import { httpUrl } from "../../me/http/messages.js";
 import type { Gateway } from "../../me/web/gateway.js";
 import { type Listening, listen } from "../../network/http/listen.js";
-import { createServer } from "../../network/http/server.js";
+import { sendReply } from "../../network/http/reply.js";
+import { badHostReply, createServer } from "../../network/http/server.js";
 import { hostOf } from "../../wire/resolve.js";
 import { badUsage, integerValue } from "../arguments.js";
 import { type MeFlags, addMeFlags } from "../flags.js";
@@ -26,11 +27,12 @@ function siteFrom(target: string): URL {
 }
 
 /** A browser tries a .localhost name on ::1 too, so that port must not be left for another program to take. */
-async function listenOnLoopback(
-  { listener }: Gateway,
-  port: number,
-  listeners: Listening[],
-): Promise<number> {
+async function listenOnLoopback(gateway: Gateway, port: number, listeners: Listening[]): Promise<number> {
+  const listener: Gateway["listener"] = (request, response) => {
+    const refused = badHostReply(request);
+    if (refused) sendReply(response, refused);
+    else gateway.listener(request, response);
+  };
   const first = await listen(createServer(listener), { host: "127.0.0.1", port });
   listeners.push(first);
   try {

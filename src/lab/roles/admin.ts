@@ -13,7 +13,9 @@ export async function start(lab: LabContext): Promise<Endpoints> {
     if (path === "/metrics") return typedReply(200, "text/plain; version=0.0.4", lab.metrics.text());
     if (path !== "/health") return refusal(404, { result: "not-found" });
     // A full disk, and a Redis that is full or read-only, still answer a read.
-    return lab.network.store.set("health", "", HEALTH_ENTRY_MS).then(() => jsonReply({ status: "ok" }), failureReply);
+    return lab.network.store
+      .set("health", "", HEALTH_ENTRY_MS)
+      .then(() => jsonReply({ status: "ok" }), failureReply);
   };
   const listener = serve(({ url }) => answer(url), { party: "Server", operation: "admin" });
   const address = { ...lab.config.admin, hostname: lab.nameOf("admin") };

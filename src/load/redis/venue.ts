@@ -2,7 +2,14 @@
 import { Redis, type RedisOptions } from "ioredis";
 import { InputError, UnreachableError } from "../../core/errors.js";
 import { quote } from "../../core/text.js";
-import { REDIS_URL_FORM, REDIS_URL_HINT, redisErrorText, redisTlsOptions, redisUrl, withRedisPassword } from "../../wire/redis.js";
+import {
+  REDIS_URL_FORM,
+  REDIS_URL_HINT,
+  redisErrorText,
+  redisTlsOptions,
+  redisUrl,
+  withRedisPassword,
+} from "../../wire/redis.js";
 
 export const PREFIX = "simstrap-load";
 /** How often each side looks for news. Workers start within this time of one another. */

@@ -9,7 +9,8 @@ export function failedPrecondition({ method, headers }: IncomingMessage, etag: s
   const { "if-match": wanted = "*", "if-none-match": unwanted = "" } = headers;
   if (wanted !== "*" && !tagsIn(wanted).includes(etag))
     return refusal(412, { result: "changed", reason: `If-Match does not name the current ETag, ${etag}` });
-  if (unwanted !== "*" && !tagsIn(unwanted).some((tag) => tag === etag || tag === `W/${etag}`)) return undefined;
+  if (unwanted !== "*" && !tagsIn(unwanted).some((tag) => tag === etag || tag === `W/${etag}`))
+    return undefined;
   if (method === "GET" || method === "HEAD") return bareReply(304, [["ETag", etag]]);
   return refusal(412, { result: "exists", reason: "If-None-Match matches the document, which exists" });
 }

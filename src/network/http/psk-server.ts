@@ -11,7 +11,7 @@ import { HandshakeGate, type HandshakeWatcher } from "../../wire/tls/gate.js";
 import { ALERT, type HandshakeMessage } from "../../wire/tls/handshake.js";
 import { PSK_CIPHERS, isPskSuite } from "../../wire/tls/psk.js";
 import type { Outcome } from "./reply.js";
-import { createServer } from "./server.js";
+import { MAX_TLS_SESSIONS, createTlsServer } from "./server.js";
 
 export interface PskOffer {
   readonly identity: string;
@@ -49,7 +49,6 @@ export interface PskServer<Holder> {
 
 /** TS 33.222 5.4.1.4 */
 const SESSION_SECONDS = 24 * 3600;
-const MOST_SESSIONS = 10_000;
 /** Each may cost a request to the BSF. A UE has one for each GBA mode, and one more to go with each. */
 const MOST_IDENTITIES = 6;
 
@@ -146,7 +145,7 @@ export function createPskServer<Holder>(
   const { clock } = settings;
   const handshakes = new WeakMap<object, Handshake<Holder>>();
   const holders = new WeakMap<object, Holder | undefined>();
-  const sessions = new BoundedMap<string, Session<Holder>>(MOST_SESSIONS);
+  const sessions = new BoundedMap<string, Session<Holder>>(MAX_TLS_SESSIONS);
   const unclaimed = new BoundedMap<string, Buffer>(64);
   const handshakeOf = (socket: TLSSocket): Handshake<Holder> | undefined => {
     const handshake = handshakes.get(socket) ?? handshakes.get(HandshakeGate.under(socket));
@@ -154,7 +153,7 @@ export function createPskServer<Holder>(
     return handshake;
   };
 
-  const server = createServer(listener, {
+  const server = createTlsServer(listener, {
     ciphers: `${PSK_CIPHERS}:TLS_AES_256_GCM_SHA384`,
     ...settings.tls,
     dhparam: dhParameters(),
@@ -168,6 +167,8 @@ export function createPskServer<Holder>(
 
   const [startTls] = server.listeners("connection");
   server.removeAllListeners("connection").on("connection", (socket: Socket) => {
+    // The gate decides when the socket ends.
+    socket.allowHalfOpen = true;
     const handshake = new Handshake(socket, settings);
     handshakes.set(handshake.gate, handshake);
     startTls.call(server, handshake.gate);
@@ -185,7 +186,8 @@ export function createPskServer<Holder>(
   });
 
   server.prependListener("secureConnection", (socket: TLSSocket) => {
-    const { hello, grant, taken } = handshakeOf(socket) ?? {};
+    const { gate, hello, grant, taken } = handshakeOf(socket) ?? {};
+    if (gate) gate.allowHalfOpen = true;
     if (!hello) return;
     const offered = taken ? grant : undefined;
     // Under a suite whose hash does not fit, TLS 1.3 takes the key and then goes on without it.

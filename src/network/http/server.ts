@@ -6,14 +6,16 @@ import http, {
 } from "node:http";
 import https from "node:https";
 import { setImmediate as nextTurn } from "node:timers/promises";
-import type { TlsOptions } from "node:tls";
-import { EMPTY } from "../../core/bytes.js";
+import type { TLSSocket, TlsOptions } from "node:tls";
+import { BoundedMap } from "../../core/bounded-map.js";
+import { EMPTY, hex } from "../../core/bytes.js";
 import { Convoy } from "../../core/convoy.js";
 import { LIMITS } from "../../core/limits.js";
+import { quote } from "../../core/text.js";
 import type { Party, Trace } from "../../core/trace.js";
 import { headerLines, readBody } from "../../wire/http.js";
 import { isTls } from "../../wire/tls/session.js";
-import { type Outcome, type Reply, failureReply, sendReply } from "./reply.js";
+import { CLOSE, type Outcome, type Reply, failureReply, refusal, sendReply } from "./reply.js";
 
 export type Handler = (request: IncomingMessage) => Promise<Reply>;
 
@@ -34,10 +36,49 @@ export const TLS_PROFILE: TlsOptions = {
   handshakeTimeout: LIMITS.timeoutMs,
 };
 
+/** TS 33.222 5.3.1.5 allows up to 24 hours. */
+const SESSION_SECONDS = 2 * 3600;
+export const MAX_TLS_SESSIONS = 10_000;
+
+/** RFC 9112 9.6: a client that has closed its sending side may still wait for the answer. Node would hang up. */
+function answerHalfClosed<Server extends http.Server>(server: Server): Server {
+  return Object.assign(server, { httpAllowHalfOpen: true });
+}
+
+/** An HTTPS server that keeps no TLS sessions. */
+export function createTlsServer(listener: RequestListener, tls: TlsOptions): https.Server {
+  const server = https.createServer({ ...HTTP_LIMITS, ...TLS_PROFILE, ...tls }, listener);
+  // Not sooner, because a client that closes during the handshake has left.
+  server.prependListener("secureConnection", (socket: TLSSocket) => (socket.allowHalfOpen = true));
+  return answerHalfClosed(server);
+}
+
+/** TS 33.222 5.3.1.5. By itself Node resumes only by ticket. OpenSSL refuses a session that is past its lifetime. */
+function resumeBySessionId(server: https.Server): https.Server {
+  const sessions = new BoundedMap<string, Buffer>(MAX_TLS_SESSIONS);
+  server.on("newSession", (id: Buffer, data: Buffer, done: () => void) => {
+    sessions.set(hex(id), data);
+    done();
+  });
+  server.on("resumeSession", (id: Buffer, resume: (error: null, data?: Buffer) => void) => {
+    resume(null, sessions.get(hex(id)));
+  });
+  return server;
+}
+
 export function createServer(listener: RequestListener, tls?: TlsOptions): http.Server {
   return tls
-    ? https.createServer({ ...HTTP_LIMITS, ...TLS_PROFILE, ...tls }, listener)
-    : http.createServer(HTTP_LIMITS, listener);
+    ? resumeBySessionId(createTlsServer(listener, { sessionTimeout: SESSION_SECONDS, ...tls }))
+    : answerHalfClosed(http.createServer(HTTP_LIMITS, listener));
+}
+
+/** RFC 9112 3.2: the refusal of more than one Host, in several lines or joined in one. Node would take the first line. */
+export function badHostReply({ rawHeaders, headers: { host = "" } }: IncomingMessage): Reply | undefined {
+  const refuse = (reason: string): Reply => refusal(400, { result: "bad-request", reason }, CLOSE);
+  let lines = 0;
+  for (let i = 0; i < rawHeaders.length; i += 2) if (/^host$/i.test(rawHeaders[i])) lines++;
+  if (lines > 1) return refuse(`the request has ${lines} Host lines`);
+  return /[\s,]/.test(host) ? refuse(`the Host ${quote(host)} is more than one name`) : undefined;
 }
 
 const bodies = new WeakMap<IncomingMessage, Uint8Array>();
@@ -121,7 +162,7 @@ export function serve(handler: Handler, reporting: Reporting): RequestListener {
     await convoy.join();
     let reply: Reply;
     try {
-      reply = await handler(request);
+      reply = badHostReply(request) ?? (await handler(request));
     } catch (error) {
       reply = failureReply(error);
     }

@@ -18,14 +18,19 @@ export interface CertificateIdentity {
 
 const identities = new WeakMap<object, CertificateIdentity | undefined>();
 
+/** Node writes a name that holds a comma, a quote, an apostrophe or the like as a JSON string, with commas escaped. */
+function altNamesIn(list: string | undefined): string[] {
+  const names = list?.split(", ") ?? [];
+  return names.map((name) => name.replace(/(?<=^[^:]+:)".*"$/, (quoted) => JSON.parse(quoted) as string));
+}
+
 function identityOf(socket: object): CertificateIdentity | undefined {
   if (identities.has(socket)) return identities.get(socket);
   const certificate = verifiedCertificateOf(socket);
   const identity = certificate && {
     subject: nameText(certificate.subject),
     issuer: nameText(certificate.issuer),
-    // Node escapes a comma inside a name.
-    altNames: certificate.subjectAltName?.split(", ") ?? [],
+    altNames: altNamesIn(certificate.subjectAltName),
     serialNumber: certificate.serialNumber.toLowerCase(),
     expires: Date.parse(certificate.validTo),
   };

@@ -4,6 +4,7 @@ import { InputError } from "../../core/errors.js";
 import { KEY_MODES, checkFqdn } from "../../core/naf-id.js";
 import { systemRandom } from "../../core/random.js";
 import { failureReply, sendReply } from "../http/reply.js";
+import { badHostReply } from "../http/server.js";
 import { connectZn } from "../peers/connect.js";
 import { MemoryStore } from "../store/memory.js";
 import { DigestNaf, NAF_DEFAULTS, type NafSettings } from "./digest.js";
@@ -48,7 +49,7 @@ export function createMiddleware(options: NafMiddlewareOptions): NafMiddleware {
     next: () => void,
   ): Promise<void> {
     // A failure never goes to `next`: without Express, that would let the request in.
-    const grant = await naf.authenticate(request).catch(failureReply);
+    const grant = badHostReply(request) ?? (await naf.authenticate(request).catch(failureReply));
     if ("status" in grant) {
       if (!response.headersSent) sendReply(response, grant);
       const { result: code = "", reason: message } = grant.outcome ?? {};

@@ -79,9 +79,7 @@ export class Nonces {
     const [, text, id, expiry, unique, mac] = match;
     const keyName = keyNameOf(id);
     const key =
-      id === this.#secret?.id
-        ? hex(this.#secret.key)
-        : await this.context.store.transient.get(keyName);
+      id === this.#secret?.id ? hex(this.#secret.key) : await this.context.store.transient.get(keyName);
     if (key === undefined || !equalText(seal(fromHex(key), text), mac)) return undefined;
     const issued = { expires: parseInt(expiry, 36), unique, keyName, lanes: [] };
     this.#verified.set(nonce, issued);

@@ -1,5 +1,7 @@
 // The headers that cross the proxy, in each direction.
 import type { IncomingMessage } from "node:http";
+import { RefusedError } from "../../core/errors.js";
+import { quote } from "../../core/text.js";
 import type { HeaderLines } from "../../core/trace.js";
 import { endToEnd, foldedName, moveOrigin } from "../../wire/forwarding.js";
 import { headerLines } from "../../wire/http.js";
@@ -26,14 +28,25 @@ export interface HeaderPolicy {
 
 const schemeOf = ({ socket }: IncomingMessage): string => (isTls(socket) ? "https" : "http");
 
+/** RFC 9110 7.6.2: Max-Forwards counts for OPTIONS, and for TRACE, which is never passed on. At 0 the proxy answers. */
+export function forwardsLeft({ method, headers }: IncomingMessage): number | undefined {
+  const given = headers["max-forwards"]?.toString();
+  if (method !== "OPTIONS" || given === undefined) return undefined;
+  if (/^\d+$/.test(given)) return Math.min(Number(given), 2 ** 31);
+  throw new RefusedError("bad-request", `Max-Forwards is ${quote(given)}, not a number`);
+}
+
 export function headersForServer(request: IncomingMessage, policy: HeaderPolicy): HeaderLines {
   const { host = "" } = request.headers;
   const removed = policy.removeHeaders.map(foldedName);
+  const left = forwardsLeft(request);
+  if (left) removed.push("max-forwards");
   const passes = (name: string): boolean =>
     !removed.includes(name) && !NOT_FROM_THE_UE.some((pattern) => pattern.test(name));
   return [
     ["Host", policy.preserveHost ? host : policy.url.host],
     ...endToEnd(headerLines(request.rawHeaders)).filter(([name]) => passes(foldedName(name))),
+    ...(left ? [["Max-Forwards", String(left - 1)] as const] : []),
     ["Via", `${request.httpVersion} simstrap`],
     ["X-Forwarded-Host", host],
     ["X-Forwarded-Proto", schemeOf(request)],

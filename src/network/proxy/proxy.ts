@@ -8,12 +8,12 @@ import type { HeaderLines } from "../../core/trace.js";
 import { isBodiless } from "../../wire/forwarding.js";
 import { headerLines, headerValue, readBody } from "../../wire/http.js";
 import { INTENDED_IDENTITY } from "../../wire/identity-headers.js";
-import { CLOSE, type Reply, failureReply, refusal, sendReply, typedReply } from "../http/reply.js";
-import { type Reporting, report, requestBody } from "../http/server.js";
+import { CLOSE, type Reply, bareReply, failureReply, refusal, sendReply, typedReply } from "../http/reply.js";
+import { type Reporting, badHostReply, report, requestBody } from "../http/server.js";
 import { type DigestNaf, type Grant, hostnameOf, served } from "../naf/digest.js";
 import { socketFailure } from "../peers/dial.js";
 import { type AccessPolicy, assertionFor, revealsSubscriber } from "./assertion.js";
-import { type HeaderPolicy, headersForServer, headersForUe } from "./headers.js";
+import { type HeaderPolicy, forwardsLeft, headersForServer, headersForUe } from "./headers.js";
 import { type Route, chooseRoute } from "./routes.js";
 import type { Forwarded, Upstream } from "./upstream.js";
 
@@ -36,6 +36,8 @@ interface Admitted extends Exchange {
   readonly target: string;
   readonly grant: Grant;
 }
+
+const CLOSED_UE_IDLE_MS = 1000;
 
 /** RFC 9112 3.2.2: a target may be a whole URL. It must then agree with Host, by which the server was chosen. */
 function originForm({ url = "", headers: { host = "" } }: IncomingMessage): string {
@@ -108,7 +110,7 @@ class AuthenticationProxy {
 
   async #admit(exchange: Exchange): Promise<Admitted | Reply> {
     const { request } = exchange;
-    const host = hostnameOf(request, this.#hostnames);
+    const host = badHostReply(request) ?? hostnameOf(request, this.#hostnames);
     if (typeof host !== "string") return host;
     // TRACE would show the UE what the server is told.
     if (request.method === "TRACE" || foreignCoding(request) !== undefined) {
@@ -141,6 +143,7 @@ class AuthenticationProxy {
     const { method = "GET", socket } = request;
     const intended = headerValue(headerLines(request.rawHeaders), INTENDED_IDENTITY.toLowerCase());
     const assertion = assertionFor(server, grant.identity, intended);
+    if (forwardsLeft(request) === 0) return bareReply(200);
     const address: HeaderLines = revealsSubscriber(server)
       ? [["X-Forwarded-For", socket.remoteAddress ?? "unknown"]]
       : [];
@@ -201,6 +204,16 @@ async function relay(
   return { status, headers, body, outcome };
 }
 
+/**
+ * A UE that has left looks like one that has only closed its sending side, until something is written to it.
+ * One that closes in the middle of an answer has most likely left, so it is kept only while the answer moves.
+ */
+function dropIfClosedMidAnswer({ socket }: IncomingMessage, response: ServerResponse): void {
+  const onEnd = (): void => void (response.headersSent && socket.setTimeout(CLOSED_UE_IDLE_MS));
+  socket.once("end", onEnd);
+  response.on("close", () => socket.off("end", onEnd));
+}
+
 export function authenticationProxy(
   servers: readonly ApplicationServer[],
   reporting: Reporting,
@@ -209,6 +222,7 @@ export function authenticationProxy(
   return (request, response) => {
     const over = new AbortController();
     response.on("close", () => over.abort());
+    if (response.socket) dropIfClosedMidAnswer(request, response);
     proxy.handle({ request, response, signal: over.signal }).catch(() => response.destroy());
   };
 }

@@ -1,6 +1,12 @@
 import { Redis } from "ioredis";
 import { InputError, UnreachableError, messageOf } from "../../core/errors.js";
-import { REDIS_URL_FORM, REDIS_URL_HINT, redisErrorText, redisTlsOptions, redisUrl } from "../../wire/redis.js";
+import {
+  REDIS_URL_FORM,
+  REDIS_URL_HINT,
+  redisErrorText,
+  redisTlsOptions,
+  redisUrl,
+} from "../../wire/redis.js";
 import { Batcher } from "./batch.js";
 import { FORMAT_VERSION, checkFormat } from "./format.js";
 import type { Store } from "./store.js";

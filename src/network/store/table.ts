@@ -4,7 +4,12 @@ import type { CounterChange, Store } from "./store.js";
 export type Operation =
   | { readonly kind: "get" | "take"; readonly key: string }
   | { readonly kind: "set"; readonly key: string; readonly value: string; readonly lifetimeMs?: number }
-  | { readonly kind: "compare-and-set"; readonly key: string; readonly expected?: string; readonly value: string }
+  | {
+      readonly kind: "compare-and-set";
+      readonly key: string;
+      readonly expected?: string;
+      readonly value: string;
+    }
   | ({ readonly kind: "advance"; readonly key: string } & CounterChange);
 
 /** A store that has one way to run every operation. A counter is kept as its decimal text. */

@@ -157,23 +157,26 @@ for (const [loss, before, after] of [
   ["restarts empty", "ping", (redis) => redis.stop().then(redis.start)],
   ["restarts from a snapshot", "save", (redis) => redis.stop().then(redis.start)],
 ]) {
-  test.serial(`after Redis ${loss}, a Ua request does not pass again, and replicas share new nonces`, async (t) => {
-    const { redis, labs } = await replicas(t, ["--appendonly", "no"]);
-    let captured;
-    const naf = await balancer(t, "naf", async (request) => {
-      if (!isAnswer(request)) return send(labs[0].naf, request);
-      if (!captured) await run("redis-cli", ["-p", redis.port, before]);
-      captured ??= request;
-      return send(labs[1].naf, request);
-    });
-    t.is((await handset(t, labs[0].bsf).fetch(naf)).status, 200);
-    await after(redis);
-    for (const lab of labs) {
-      await eventually(async () => assert.equal((await send(lab.admin, { url: "/health" })).status, 200));
-      t.is((await send(lab.naf, captured)).status, 401);
-    }
-    t.is((await handset(t, labs[0].bsf, IMSIS[1]).fetch(naf)).status, 200);
-  });
+  test.serial(
+    `after Redis ${loss}, a Ua request does not pass again, and replicas share new nonces`,
+    async (t) => {
+      const { redis, labs } = await replicas(t, ["--appendonly", "no"]);
+      let captured;
+      const naf = await balancer(t, "naf", async (request) => {
+        if (!isAnswer(request)) return send(labs[0].naf, request);
+        if (!captured) await run("redis-cli", ["-p", redis.port, before]);
+        captured ??= request;
+        return send(labs[1].naf, request);
+      });
+      t.is((await handset(t, labs[0].bsf).fetch(naf)).status, 200);
+      await after(redis);
+      for (const lab of labs) {
+        await eventually(async () => assert.equal((await send(lab.admin, { url: "/health" })).status, 200));
+        t.is((await send(lab.naf, captured)).status, 401);
+      }
+      t.is((await handset(t, labs[0].bsf, IMSIS[1]).fetch(naf)).status, 200);
+    },
+  );
 }
 
 test.serial("of PUTs under one ETag at two replicas, one succeeds", async (t) => {
@@ -184,5 +187,8 @@ test.serial("of PUTs under one ETag at two replicas, one succeeds", async (t) =>
   for (const [i, me] of handsets.entries()) etag = (await me.fetch(urlFor(i))).headers.get("etag");
   const put = (me, i) =>
     me.fetch(urlFor(i), { method: "PUT", headers: { "If-Match": etag }, body: `<simservs n="${i}"/>` });
-  t.deepEqual((await Promise.all(handsets.map(put))).map(({ status }) => status).sort(), [200, 412, 412, 412]);
+  t.deepEqual(
+    (await Promise.all(handsets.map(put))).map(({ status }) => status).sort(),
+    [200, 412, 412, 412],
+  );
 });

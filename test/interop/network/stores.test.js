@@ -125,7 +125,10 @@ test("a Redis user who may not ask for INFO still has transient values", async (
 
 test("the password for a load run's Redis goes with the URL's user, unless the URL has its own", async (t) => {
   const { port } = await startRedis(t, ["--user", "load", "on", ">a/%41@b", "~*", "+@all"]);
-  for (const [user, password] of [["load", "a/%41@b"], ["load:a%2F%2541%40b", "wrong"]]) {
+  for (const [user, password] of [
+    ["load", "a/%41@b"],
+    ["load:a%2F%2541%40b", "wrong"],
+  ]) {
     const options = { redis: `redis://${user}@127.0.0.1:${port}`, password, queue: "q", timeoutMs: 5000 };
     const client = await new Venue(options).connect();
     t.teardown(() => client.disconnect());

@@ -175,9 +175,13 @@ test("once the store is emptied, no request passes again, and replicas take each
   t.like(await replica.login({ offer, change: { nc: "00000002" } }), { status: 200 });
   await replica.send();
   await naf.store.close();
-  for (const [from, to] of [[naf, replica], [replica, naf]])
+  for (const [from, to] of [
+    [naf, replica],
+    [replica, naf],
+  ])
     t.like(await to.login({ offer: (await from.send()).offers[0] }), { status: 200 });
-  for (const each of [naf, replica]) t.like(await each.login({ offer }), { ...isStale, result: "stale-nonce" });
+  for (const each of [naf, replica])
+    t.like(await each.login({ offer }), { ...isStale, result: "stale-nonce" });
 });
 
 test("counts may arrive out of order, and a replay does not spoil the counts after it", async (t) => {
@@ -260,7 +264,9 @@ test("of PUTs under one ETag whose bodies are under way together, one succeeds",
     return value;
   };
   const bodies = [1, 2, 3, 4].map((n) => `${DOCUMENT}<!--${n}-->`);
-  const answers = await Promise.all(bodies.map((body) => naf.login(put(body, { headers: { "if-match": etag } }))));
+  const answers = await Promise.all(
+    bodies.map((body) => naf.login(put(body, { headers: { "if-match": etag } }))),
+  );
   const statuses = answers.map(({ status }) => status);
   t.deepEqual(statuses.toSorted(), [200, 412, 412, 412]);
   t.is((await naf.login({ path: "/simservs.xml" })).text, bodies[statuses.indexOf(200)]);
@@ -269,7 +275,10 @@ test("of PUTs under one ETag whose bodies are under way together, one succeeds",
 test("If-Match compares strongly and If-None-Match weakly, as in RFC 9110 13.1", async (t) => {
   const naf = await nafWith(t);
   const path = "/simservs.xml";
-  const { text, headers: { etag } } = await naf.login({ path });
+  const {
+    text,
+    headers: { etag },
+  } = await naf.login({ path });
   for (const [name, value, ofGet, ofPut] of [
     ["if-none-match", "*", 304, 412],
     ["if-none-match", `"a,b", W/${etag}`, 304, 412],
@@ -280,7 +289,11 @@ test("If-Match compares strongly and If-None-Match weakly, as in RFC 9110 13.1",
   ]) {
     const headers = { [name]: value };
     const answers = [await naf.login({ path, headers }), await naf.login(put(text, { headers }))];
-    t.deepEqual(answers.map(({ status }) => status), [ofGet, ofPut], `${name}: ${value}`);
+    t.deepEqual(
+      answers.map(({ status }) => status),
+      [ofGet, ofPut],
+      `${name}: ${value}`,
+    );
   }
 });
 

@@ -1,6 +1,6 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { createServer } from "node:http";
+import { createServer, get } from "node:http";
 import { createInterface } from "node:readline";
 import { fileURLToPath } from "node:url";
 import test from "ava";
@@ -93,4 +93,11 @@ test("the example greets a subscriber", async (t) => {
     once(child, "close"),
   ]);
   t.is(await (await lab.handset().fetch(url)).text(), `Hello, ${IMPI}\n`);
+});
+
+test("a request with two Host lines gets 400", async (t) => {
+  const { port, refusals } = await shop(t, { zn: (await labWith(t)).zn });
+  const headers = ["Host", HOST, "Host", "other.localhost"];
+  const [response] = await once(get({ host: "127.0.0.1", port, headers, agent: false }), "response");
+  t.deepEqual([response.resume().statusCode, refusals], [400, ["bad-request"]]);
 });

@@ -229,6 +229,23 @@ test.serial("when the UE leaves, the request to the server ends too", async (t) 
   t.deepEqual(await cutsLogged(lab, 1), ["ue-left"]);
 });
 
+test.serial("the proxy counts Max-Forwards down for OPTIONS, and at 0 answers itself", async (t) => {
+  const lab = await behindProxy(t, ({ headers }, response) => response.end(headers["max-forwards"]));
+  const ask = (method, value) => lab.ask("/", { method, headers: ["Max-Forwards", value] });
+  t.like(await ask("OPTIONS", "0"), { status: 200, text: "" });
+  t.like(await ask("OPTIONS", "-1"), { status: 400 });
+  t.is(lab.seen.length, 0);
+  t.like(await ask("OPTIONS", "1"), { status: 200, text: "0" });
+  t.like(await ask("GET", "0"), { status: 200, text: "0" });
+});
+
+test.serial("a UE that has closed its sending side gets the server's answer", async (t) => {
+  const lab = await behindProxy(t, echo);
+  const request = await lab.open("/", { method: "PUT", headers: CHUNKED });
+  request.end("whole", () => request.socket.end());
+  t.like(await answerTo(request), { status: 200, text: "whole" });
+});
+
 test.serial("a server can refuse an upload before its end", async (t) => {
   const lab = await behindProxy(t, (_, response) => response.writeHead(412).end("changed"));
   const request = await lab.open("/", { method: "PUT", headers: CHUNKED });
