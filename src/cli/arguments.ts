@@ -45,3 +45,8 @@ export function choiceValue<Choice extends string>(
 export function repeated(value: string, earlier: readonly string[] = []): string[] {
   return [...earlier, value];
 }
+
+/** For a flag that may be given several times, each with values separated by commas. */
+export function repeatedList(values: string, earlier: readonly string[] = []): string[] {
+  return [...earlier, ...values.split(",").map((value) => value.trim())];
+}

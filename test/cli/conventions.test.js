@@ -68,6 +68,11 @@ test("each --trace gets its file, and any other repeat that drops a value gets a
   t.true(existsSync(join(cwd, "b.html")));
 });
 
+test("lab reads every --only, and not just the last", async (t) => {
+  const args = ["lab", "--port", "0", "--only", "first", "--only", "last", "--json"];
+  t.regex((await simstrap(args)).json.error.message, /"first"/);
+});
+
 test("a key in the wrong place is not quoted", async (t) => {
   const cases = [
     [["card", "new", "c.json", "--imsi", K, "--k", K, "--opc", K]],

@@ -5,7 +5,7 @@ import { FAULTS } from "../../lab/faults/catalogue.js";
 import { type LogLevel, jsonLog, lossyWriter } from "../../lab/log.js";
 import { startLab } from "../../lab/start.js";
 import type { ReadOptions } from "../../subscribers/read.js";
-import { choiceValue, integerValue, repeated } from "../arguments.js";
+import { choiceValue, integerValue, repeated, repeatedList } from "../arguments.js";
 import { type TraceFlags, addTraceFlags } from "../flags.js";
 import { homeFolder } from "../home.js";
 import { stopSignal } from "../interrupt.js";
@@ -74,7 +74,7 @@ export function define(command: Command): void {
     )
     .option("--config <file>", "the lab's configuration, in YAML")
     .option("--store <url>", "redis://..., memory, or an LMDB folder (default: LMDB, in the lab's folder)")
-    .option("--only <roles>", "run only these roles, separated by commas", (text) => text.split(","))
+    .option("--only <roles>", "run only these roles, separated by commas", repeatedList)
     .option("--fault <name>", "misbehave in this way, to test a client; may be repeated", repeated)
     .addHelpText("after", faultsHelp)
     .option(

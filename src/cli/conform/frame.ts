@@ -11,7 +11,7 @@ import { type Report, type Result, runSuite, selectCases, tally } from "../../co
 import { followLinks, writeFailure, writeFileAtomic } from "../../core/atomic-file.js";
 import { terminalIdFrom } from "../../me/local-keys/identifiers.js";
 import { wantsColour } from "../../trace/formats/text.js";
-import { badUsage, repeated } from "../arguments.js";
+import { badUsage, repeatedList } from "../arguments.js";
 import type { TraceFlags } from "../flags.js";
 import { print, table } from "../output.js";
 import { withTrace } from "../session.js";
@@ -83,12 +83,7 @@ export function defineSuite<Flags extends TraceFlags, Target, Context>(
 ): void {
   command
     .option("--list", "list the cases, and run none")
-    .option(
-      "--only <ids>",
-      "run these cases or groups, separated by commas",
-      (ids: string, earlier?: string[]) =>
-        ids.split(",").reduce<string[]>((all, id) => repeated(id.trim(), all), earlier ?? []),
-    )
+    .option("--only <ids>", "run these cases or groups, separated by commas", repeatedList)
     .option("--destructive", "also run the cases that could lock a real card or move its SQN far")
     .option("--junit <file>", "write a JUnit XML report")
     .option("--html <file>", "write a report as one HTML page")
