@@ -1,4 +1,3 @@
-import assert from "node:assert/strict";
 import { once } from "node:events";
 import { writeFileSync } from "node:fs";
 import http from "node:http";
@@ -171,7 +170,7 @@ for (const [loss, before, after] of [
       t.is((await handset(t, labs[0].bsf).fetch(naf)).status, 200);
       await after(redis);
       for (const lab of labs) {
-        await eventually(async () => assert.equal((await send(lab.admin, { url: "/health" })).status, 200));
+        await eventually(async () => (await send(lab.admin, { url: "/health" })).status === 200);
         t.is((await send(lab.naf, captured)).status, 401);
       }
       t.is((await handset(t, labs[0].bsf, IMSIS[1]).fetch(naf)).status, 200);
