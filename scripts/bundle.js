@@ -6,7 +6,7 @@ import { fileURLToPath } from "node:url";
 import { setFlagsFromString } from "node:v8";
 import { build } from "esbuild";
 import bundles from "#dist/cli/bundles.cjs";
-import { writeFileAtomic } from "#dist/core/atomic-file.js";
+import { writeFileAtomic } from "#dist/io/atomic-file.js";
 
 const ROOT = fileURLToPath(new URL("..", import.meta.url));
 const CLI = join(ROOT, "dist", "cli");
@@ -25,7 +25,8 @@ const onlyCommands = (names) => ({
   name: "only-commands",
   setup({ onResolve, onLoad }) {
     onResolve({ filter: /^\.\/commands\// }, ({ path, importer }) => {
-      const leftOut = basename(importer) === "command-table.js" && !names.includes(basename(path, ".js"));
+      const command = basename(path.split("/")[2], ".js");
+      const leftOut = basename(importer) === "command-table.js" && !names.includes(command);
       return leftOut ? { external: true } : undefined;
     });
     onResolve({ filter: /^[\w@]/ }, ({ path }) =>

@@ -1,7 +1,7 @@
 // Block chaining, which carries one BER-TLV object each way in odd AUTHENTICATE and MANAGE SECURE CHANNEL
 // (TS 102 221 11.1.16 and 11.1.20). This is the terminal's side.
 import { EMPTY, concat, copy } from "../core/bytes.js";
-import type { CardLink } from "../core/card-link.js";
+import type { CardLink } from "./card-link.js";
 import { RefusedError } from "../core/errors.js";
 import { LIMITS, overLimit, sizeText } from "../core/limits.js";
 import { type Command, INS, LE_ALL } from "./command.js";

@@ -1,6 +1,6 @@
 // The terminal's side of T=0, TS 102 221 7.3.1.
 import { EMPTY, concat } from "../core/bytes.js";
-import type { CardLink } from "../core/card-link.js";
+import type { CardLink } from "./card-link.js";
 import { RefusedError } from "../core/errors.js";
 import { LIMITS, overLimit } from "../core/limits.js";
 import { atrProtocols } from "./atr.js";

@@ -1,6 +1,6 @@
 // How the content of each kind of file is written and read.
 import { EMPTY, concat, copy, fromUtf8, utf8 } from "../core/bytes.js";
-import { fromSwappedBcd, iccidBytes, toSwappedBcd } from "../core/identities.js";
+import { fromSwappedBcd, iccidBytes, toSwappedBcd } from "../gba/identities.js";
 import { malformed } from "./malformed.js";
 import { KEY_REFERENCE } from "./pin.js";
 import { decodeTlvs, encodeLvs, encodeTlv, findTlv, needTlv } from "./tlv.js";

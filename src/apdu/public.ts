@@ -8,7 +8,7 @@ import * as localKey from "./local-key.js";
 import * as responses from "./response.js";
 import * as status from "./status.js";
 import * as tlv from "./tlv.js";
-import type { CardLink } from "../core/card-link.js";
+import type { CardLink } from "./card-link.js";
 import {
   type Check,
   byte,

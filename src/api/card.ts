@@ -1,5 +1,5 @@
 // The software card and the ways to reach a card, behind checks of their arguments.
-import type { CardLink } from "../core/card-link.js";
+import type { CardLink } from "../apdu/card-link.js";
 import {
   type Check,
   allOptional,
@@ -17,7 +17,7 @@ import {
   text,
   withMethods,
 } from "../core/checks.js";
-import type { Credentials } from "../core/subscriber.js";
+import type { Credentials } from "../gba/subscriber.js";
 import type { OpenCardOptions } from "../readers/link-options.js";
 import * as opener from "../readers/open-card.js";
 import * as pcsclite from "../readers/pcsc/pcsclite.js";

@@ -1,5 +1,5 @@
 // The handset, behind checks of its arguments.
-import type { CardLink } from "../core/card-link.js";
+import type { CardLink } from "../apdu/card-link.js";
 import {
   type Check,
   boolean,

@@ -19,19 +19,19 @@ const entry = (summary: string, load: Entry["load"]): Entry => ({ summary, load 
 export const SIMSTRAP: Group = {
   summary: "A software UICC, a handset and a lab network for 3GPP GBA",
   commands: {
-    demo: entry("run GBA from end to end, and tell the story", () => import("./commands/demo.js")),
+    demo: entry("run GBA from end to end, and tell the story", () => import("./commands/demo/index.js")),
     card: {
       summary: "make, inspect, import or serve a card",
       commands: {
-        new: entry("make a software card", () => import("./commands/card-new.js")),
-        info: entry("show what a card holds and can do", () => import("./commands/card-info.js")),
+        new: entry("make a software card", () => import("./commands/card/new.js")),
+        info: entry("show what a card holds and can do", () => import("./commands/card/info.js")),
         import: entry(
           "make cards from a subscriber file or a dump",
-          () => import("./commands/card-import.js"),
+          () => import("./commands/card/import.js"),
         ),
         serve: entry(
           "offer a card in a virtual reader or as a modem",
-          () => import("./commands/card-serve.js"),
+          () => import("./commands/card/serve.js"),
         ),
       },
     },
@@ -39,18 +39,18 @@ export const SIMSTRAP: Group = {
     apdu: entry("send APDUs to a card", () => import("./commands/apdu.js")),
     bootstrap: entry("agree on a new Ks with a BSF", () => import("./commands/bootstrap.js")),
     key: entry("print the key for a NAF", () => import("./commands/key.js")),
-    fetch: entry("make an HTTP request with GBA authentication", () => import("./commands/fetch.js")),
+    fetch: entry("make an HTTP request with GBA authentication", () => import("./commands/fetch/index.js")),
     browse: entry("open a page that uses web GBA", () => import("./commands/browse.js")),
     "local-key": entry("establish, check or list Ks_local keys", () => import("./commands/local-key.js")),
-    cert: entry("enrol a subscriber certificate, or get the CA's", () => import("./commands/cert.js")),
+    cert: entry("enrol a subscriber certificate, or get the CA's", () => import("./commands/cert/index.js")),
     forget: entry("wipe the handset's keys", () => import("./commands/forget.js")),
     subscribers: entry("list or generate subscribers", () => import("./commands/subscribers.js")),
     lab: entry("run an HSS, a BSF, NAFs and the rest of the network", () => import("./commands/lab.js")),
     conform: entry(
       "test a card, a server or a client, clause by clause",
-      () => import("./commands/conform.js"),
+      () => import("./commands/conform/index.js"),
     ),
-    load: entry("run many handsets against a BSF", () => import("./commands/load.js")),
+    load: entry("run many handsets against a BSF", () => import("./commands/load/index.js")),
     trace: entry("decode a capture of APDUs", () => import("./commands/trace.js")),
     explain: entry("decode a nonce, header, APDU or status word", () => import("./commands/explain.js")),
     derive: entry("print each step from K and RAND to Ks_local", () => import("./commands/derive.js")),

@@ -1,8 +1,8 @@
 import { createRequire } from "node:module";
 import type * as Commander from "commander";
 import { type Group, SIMSTRAP } from "./command-table.js";
-import { warnOfDroppedValues } from "./repeated-flags.js";
-import { flushOut, outputFailure, surviveFailedWrites, writeOut } from "./standard-output.js";
+import { warnOfDroppedValues } from "./flags/repeated.js";
+import { flushOut, outputFailure, surviveFailedWrites, writeOut } from "./runtime/standard-output.js";
 
 // Required rather than imported: Node scans an imported CommonJS file for its exports, which slows start-up.
 const require = createRequire(import.meta.url);
@@ -33,7 +33,7 @@ async function run(args: readonly string[]): Promise<number> {
     return Number(process.exitCode ?? 0);
   } catch (error) {
     if (error instanceof CommanderError && error.exitCode === 0) return 0;
-    const { reportFailure, usageError } = await import("./failure.js");
+    const { reportFailure, usageError } = await import("./runtime/failure.js");
     return reportFailure(
       error instanceof CommanderError ? usageError(error) : error,
       args.includes("--json"),
@@ -48,6 +48,6 @@ export async function main(args: readonly string[]): Promise<number> {
   await flushOut();
   const lost = outputFailure();
   if (!lost) return status;
-  const lostStatus = (await import("./failure.js")).reportFailure(lost, false);
+  const lostStatus = (await import("./runtime/failure.js")).reportFailure(lost, false);
   return status || lostStatus;
 }

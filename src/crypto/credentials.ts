@@ -1,6 +1,6 @@
 import { equal } from "../core/bytes.js";
 import { InputError } from "../core/errors.js";
-import type { Credentials } from "../core/subscriber.js";
+import type { Credentials } from "../gba/subscriber.js";
 import type { AkaAlgorithm } from "./algorithm.js";
 import { milenage, milenageOpc } from "./milenage.js";
 import { tuak, tuakTopc } from "./tuak.js";

@@ -1,7 +1,7 @@
 // The keys of GBA_ME and GBA_U, TS 33.220 4.5.2, 5.3.2 and annex B.
 import { base64, copy, kdfText, utf8 } from "../core/bytes.js";
-import { type GbaMode, TMPI_DOMAIN } from "../core/naf-id.js";
-import type { KeySchedule, MacHash } from "../core/subscriber.js";
+import { type GbaMode, TMPI_DOMAIN } from "../gba/naf-id.js";
+import type { KeySchedule, MacHash } from "../gba/subscriber.js";
 import { AUTN_MAC_OFFSET } from "./aka.js";
 import { gbaDigestKsNaf } from "./gba-digest.js";
 import { sha } from "./hash.js";

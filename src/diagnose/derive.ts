@@ -1,7 +1,7 @@
 // Each value on the way from K and RAND to Ks_local, with its formula.
 import { base64, copy, hex } from "../core/bytes.js";
-import { iccidBytes } from "../core/identities.js";
-import { UA, makeBtid, makeNafId } from "../core/naf-id.js";
+import { iccidBytes } from "../gba/identities.js";
+import { UA, makeBtid, makeNafId } from "../gba/naf-id.js";
 import { AUTN_MAC_OFFSET, makeVector } from "../crypto/aka.js";
 import { algorithmFor, withOpc } from "../crypto/credentials.js";
 import { KEY_SCHEDULES, flipRes, ksExtNaf, ksIntNaf, maskAutn, tmpiFromKey } from "../crypto/gba.js";

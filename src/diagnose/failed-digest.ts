@@ -1,6 +1,6 @@
 // Why a Digest response did not verify, for the log of a BSF or a NAF.
 import { equal, fromHex } from "../core/bytes.js";
-import { splitNafId } from "../core/naf-id.js";
+import { splitNafId } from "../gba/naf-id.js";
 import { ksIntNaf, meKey } from "../crypto/gba.js";
 import { BsfRecords, type Session } from "../network/bsf/records.js";
 import type { FailedDigest, NetworkContext } from "../network/context.js";

@@ -1,5 +1,5 @@
 import { concat } from "../core/bytes.js";
-import type { Subscriber } from "../core/subscriber.js";
+import type { Subscriber } from "../gba/subscriber.js";
 import type { AkaOutputs } from "../crypto/algorithm.js";
 
 /** What a user has told us of a subscriber. */

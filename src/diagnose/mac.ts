@@ -1,6 +1,6 @@
 // Finds the reading of a subscriber's keys under which a MAC verifies.
 import { concat, copy, fromUint, hex } from "../core/bytes.js";
-import type { AlgorithmName, Credentials, MacHash } from "../core/subscriber.js";
+import type { AlgorithmName, Credentials, MacHash } from "../gba/subscriber.js";
 import { AUTN_MAC_OFFSET, openAutn, openAuts } from "../crypto/aka.js";
 import type { AkaOutputs } from "../crypto/algorithm.js";
 import { algorithmFor, withOpc } from "../crypto/credentials.js";

@@ -1,5 +1,5 @@
 // The ME knows a card only as bytes. What can look inside a software card is added here, above it.
-import type { CardLink } from "../core/card-link.js";
+import type { CardLink } from "../apdu/card-link.js";
 import type { MeOptions } from "../me/handset.js";
 import { MobileEquipment as PlainEquipment } from "../me/mobile-equipment.js";
 import type { SipDigestCredentials } from "../me/ub/digest-subscription.js";

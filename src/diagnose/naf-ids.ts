@@ -1,6 +1,6 @@
 // The NAF_Ids that clients use by mistake. The right one is FQDN || five bytes (TS 33.220 4.5.2, annex H).
 import { EMPTY, concat, copy, equal, hex, toUint } from "../core/bytes.js";
-import { UA, makeNafId, splitNafId } from "../core/naf-id.js";
+import { UA, makeNafId, splitNafId } from "../gba/naf-id.js";
 
 export interface NafIdGuess {
   readonly nafId: Uint8Array;

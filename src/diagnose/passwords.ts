@@ -1,6 +1,6 @@
 // The passwords that clients use by mistake, on Ub and on Ua.
 import { base64, copy, hex } from "../core/bytes.js";
-import type { KeyMode } from "../core/naf-id.js";
+import type { KeyMode } from "../gba/naf-id.js";
 import { flipRes } from "../crypto/gba.js";
 import type { Guess } from "./digest.js";
 

@@ -1,6 +1,6 @@
 // Why a software card did not take a challenge. Its keys are at hand, so each likely cause can be tried.
-import type { CardLink } from "../core/card-link.js";
-import type { Subscriber } from "../core/subscriber.js";
+import type { CardLink } from "../apdu/card-link.js";
+import type { Subscriber } from "../gba/subscriber.js";
 import type { ChallengeRejected, Evidence } from "../me/ub/rejection.js";
 import { insideOf } from "../readers/software-card.js";
 import {

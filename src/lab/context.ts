@@ -13,7 +13,7 @@ import { type Handler, type Reporting, createServer, serve } from "../network/ht
 import type { Authority, KeyAndCertificate } from "../network/pki/authority.js";
 import type { Zh } from "../network/zh.js";
 import type { NafPolicy, Zn, ZnProvider } from "../network/zn.js";
-import { readKeyPair } from "../wire/pem.js";
+import { readKeyPair } from "../io/pem.js";
 import type { LabConfig } from "./config/schema.js";
 import { type Surroundings, type Wrapper, wrap } from "./faults/wrapper.js";
 import type { LabFolder } from "./folder.js";

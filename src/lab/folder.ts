@@ -1,10 +1,10 @@
 // What the lab keeps in its folder, beside the store.
 import { existsSync, mkdirSync } from "node:fs";
 import { join } from "node:path";
-import { writeFailure, writeFileAtomic } from "../core/atomic-file.js";
-import { lockFile } from "../core/file-lock.js";
+import { writeFailure, writeFileAtomic } from "../io/atomic-file.js";
+import { lockFile } from "../io/file-lock.js";
 import { LIMITS } from "../core/limits.js";
-import { readKeyPair } from "../wire/pem.js";
+import { readKeyPair } from "../io/pem.js";
 
 export class LabFolder {
   constructor(readonly path: string) {

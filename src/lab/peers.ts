@@ -6,7 +6,7 @@ import { type Closable, type PeerOptions, parseEndpoint } from "../network/peers
 import type { BsfTargets, Target } from "../network/peers/routes.js";
 import type { Zh } from "../network/zh.js";
 import type { Zn } from "../network/zn.js";
-import { readCertificates } from "../wire/pem.js";
+import { readCertificates } from "../io/pem.js";
 import { systemCas } from "../wire/tls/trust.js";
 import { certificateFiles, checked, filled, hostname, seconds, section } from "./config/fields.js";
 import { bsfName, hostPattern, reportingOf } from "./config/interface.js";

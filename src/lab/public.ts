@@ -1,6 +1,6 @@
 // The lab as a library. Its servers are slow to load, so a program that starts no lab never loads them.
 import type { Clock } from "../core/clock.js";
-import type { Subscriber } from "../core/subscriber.js";
+import type { Subscriber } from "../gba/subscriber.js";
 import type { Trace } from "../core/trace.js";
 import type { ReadOptions } from "../subscribers/read.js";
 import type { Wrapper } from "./faults/wrapper.js";

@@ -4,7 +4,7 @@ import { dirname, join, resolve } from "node:path";
 import { systemClock } from "../core/clock.js";
 import { InputError } from "../core/errors.js";
 import { systemRandom } from "../core/random.js";
-import type { Subscriber } from "../core/subscriber.js";
+import type { Subscriber } from "../gba/subscriber.js";
 import { quote } from "../core/text.js";
 import type { Trace } from "../core/trace.js";
 import { explainFailedDigest } from "../diagnose/failed-digest.js";

@@ -1,4 +1,4 @@
-import { writeFileAtomic } from "../core/atomic-file.js";
+import { writeFileAtomic } from "../io/atomic-file.js";
 import { systemRandom } from "../core/random.js";
 import { createCardFile } from "../readers/card-file.js";
 import { fleetCsv } from "../subscribers/generate.js";

@@ -1,5 +1,5 @@
 // A line chart in SVG. Its lines stretch with the page, and its labels keep their size.
-import { htmlText } from "../trace/page.js";
+import { htmlText } from "../html/page.js";
 import { figure } from "./tables.js";
 
 export interface Series {

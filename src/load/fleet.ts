@@ -1,7 +1,7 @@
 // The phones of a run. Between visits a phone is little more than its card, so that 100,000 of them fit.
 import { systemClock } from "../core/clock.js";
 import { systemRandom } from "../core/random.js";
-import type { Subscriber } from "../core/subscriber.js";
+import type { Subscriber } from "../gba/subscriber.js";
 import { CardAccess } from "../me/card/access.js";
 import { readIccid } from "../me/card/discovery.js";
 import type { MeContext } from "../me/context.js";
@@ -12,7 +12,7 @@ import { KeyRing } from "../me/keys/key-ring.js";
 import { MemoryStateStore, type StoredTmpi } from "../me/keys/state.js";
 import { type CardSubscription, selectSubscription } from "../me/ub/card-subscription.js";
 import { linkTo } from "../readers/software-card.js";
-import { buildCard } from "../subscribers/import.js";
+import { buildCard } from "../profiles/import.js";
 
 /** Every visit makes a new Ks, so of the ME's stored state only the TMPI is of use to the next one. */
 interface Phone {

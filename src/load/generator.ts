@@ -3,7 +3,7 @@ import { setMaxListeners } from "node:events";
 import { setImmediate as nextTurn, setTimeout as sleep } from "node:timers/promises";
 import { createSecureContext } from "node:tls";
 import { setFlagsFromString } from "node:v8";
-import type { Subscriber } from "../core/subscriber.js";
+import type { Subscriber } from "../gba/subscriber.js";
 import { standardDial } from "../me/http/dial.js";
 import { systemCas } from "../wire/tls/trust.js";
 import { Fleet } from "./fleet.js";

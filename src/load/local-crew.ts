@@ -1,6 +1,6 @@
 // Workers on this machine.
 import { type ChildProcess, fork } from "node:child_process";
-import type { Subscriber } from "../core/subscriber.js";
+import type { Subscriber } from "../gba/subscriber.js";
 import type { Crew, Message, Order } from "./crew.js";
 import { type Plan, dealt } from "./plan.js";
 

@@ -1,6 +1,6 @@
 // A result as one HTML page, with no script.
 import { isoTime } from "../core/clock.js";
-import { PAGE_TAIL, htmlText, pageHead } from "../trace/page.js";
+import { PAGE_TAIL, htmlText, pageHead } from "../html/page.js";
 import { CHART_STYLE, type Series, chart } from "./chart.js";
 import type { Result } from "./result.js";
 import { type Table, figure, settingsText, tablesOf, titleText, verdictText } from "./tables.js";

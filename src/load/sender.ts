@@ -2,7 +2,7 @@
 import type { Socket } from "node:net";
 import { Client } from "undici";
 import { EMPTY } from "../core/bytes.js";
-import { Convoy } from "../core/convoy.js";
+import { Batcher } from "../scheduling/batcher.js";
 import { RefusedError, codeOf } from "../core/errors.js";
 import { LIMITS, overLimit, sizeText } from "../core/limits.js";
 import type { HeaderLines } from "../core/trace.js";
@@ -22,7 +22,7 @@ import { isTls } from "../wire/tls/session.js";
 import { HeaderUnfolder } from "./unfold.js";
 
 /** Of the answers to all the lanes of this process. */
-const answers = new Convoy();
+const answers = new Batcher();
 
 const closed = (): Error => Object.assign(new Error("the connection closed"), { code: "ECONNRESET" });
 

@@ -2,8 +2,8 @@
 import { fromHex, hex } from "../core/bytes.js";
 import { isoTime } from "../core/clock.js";
 import { RefusedError } from "../core/errors.js";
-import { domainOf } from "../core/identities.js";
-import { UA, makeNafId } from "../core/naf-id.js";
+import { domainOf } from "../gba/identities.js";
+import { UA, makeNafId } from "../gba/naf-id.js";
 import { meKey, tmpiFromKey } from "../crypto/gba.js";
 import type { MeContext } from "./context.js";
 import { type HttpSender, httpUrl } from "./http/messages.js";

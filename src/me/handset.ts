@@ -1,12 +1,12 @@
 // The parts of an ME, put together around one card. MobileEquipment is the public face of this.
 import type { Application } from "../apdu/services.js";
 import { fromHex } from "../core/bytes.js";
-import type { CardLink } from "../core/card-link.js";
+import type { CardLink } from "../apdu/card-link.js";
 import { type Clock, systemClock } from "../core/clock.js";
-import type { KeyMode } from "../core/naf-id.js";
+import type { KeyMode } from "../gba/naf-id.js";
 import { type Random, systemRandom } from "../core/random.js";
 import type { Trace } from "../core/trace.js";
-import { Turns } from "../core/turns.js";
+import { Mutex } from "../scheduling/mutex.js";
 import { parseResolve } from "../wire/resolve.js";
 import { CardAccess } from "./card/access.js";
 import { readIccid } from "./card/discovery.js";
@@ -57,7 +57,7 @@ export class Handset implements KeySource {
   readonly #link: WatchedLink | undefined;
   #ownHttp: HttpClient | undefined;
   #gba: GbaFunction | undefined;
-  readonly #turns = new Turns();
+  readonly #mutex = new Mutex();
 
   constructor(holder: CardLink | SipDigestCredentials, options: MeOptions = {}) {
     const { bsf, home, trace, clock = systemClock, random = systemRandom, onWarning } = options;
@@ -85,7 +85,7 @@ export class Handset implements KeySource {
 
   /** Runs `action` with the card's application selected, and nothing else using the card or the keys. */
   withGba<Result>(action: (gba: GbaFunction) => Promise<Result>): Promise<Result> {
-    return this.#turns.run(async () => {
+    return this.#mutex.run(async () => {
       const result = await action((this.#gba ??= await this.#start())).catch((error: unknown) => {
         if (error instanceof ChallengeRejected) this.options.onRejection?.(error);
         throw error;
@@ -102,7 +102,7 @@ export class Handset implements KeySource {
   }
 
   forget(): Promise<void> {
-    return this.#turns.run(() => this.#store.wipe());
+    return this.#mutex.run(() => this.#store.wipe());
   }
 
   /** Closes its connections. The card stays open, for whoever opened it. */

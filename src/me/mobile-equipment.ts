@@ -1,8 +1,8 @@
 import { Readable } from "node:stream";
 import { fromHex } from "../core/bytes.js";
-import type { CardLink } from "../core/card-link.js";
+import type { CardLink } from "../apdu/card-link.js";
 import { InputError } from "../core/errors.js";
-import { type GbaMode, UA, checkFqdn, makeNafId } from "../core/naf-id.js";
+import { type GbaMode, UA, checkFqdn, makeNafId } from "../gba/naf-id.js";
 import { printable } from "../core/text.js";
 import { Handset, type MeOptions } from "./handset.js";
 import { httpUrl } from "./http/messages.js";

@@ -6,11 +6,11 @@ import type { Response } from "../apdu/response.js";
 import * as wire from "../apdu/secure-channel.js";
 import { SW, describeStatus, isOk } from "../apdu/status.js";
 import { concat, equal } from "../core/bytes.js";
-import type { CardLink } from "../core/card-link.js";
+import type { CardLink } from "../apdu/card-link.js";
 import { InputError, RefusedError, codeOf } from "../core/errors.js";
 import { LIMITS, overLimit, sizeText } from "../core/limits.js";
 import { type Random, systemRandom } from "../core/random.js";
-import { Turns } from "../core/turns.js";
+import { Mutex } from "../scheduling/mutex.js";
 import type { LocalKeyId } from "../crypto/local-key.js";
 import {
   type ConnectionKeys,
@@ -81,7 +81,7 @@ class SecureChannel implements CardLink {
   #master: Master | undefined;
   #connection: Connection | undefined;
   /** The blocks of two messages must not mix. */
-  readonly #turns = new Turns();
+  readonly #mutex = new Mutex();
 
   constructor(
     private readonly link: CardLink,
@@ -90,7 +90,7 @@ class SecureChannel implements CardLink {
   ) {}
 
   transmit(command: Uint8Array): Promise<Uint8Array> {
-    return this.#turns.run(() =>
+    return this.#mutex.run(() =>
       renewing(
         () => this.#transact(command),
         () => this.#endConnection(),
@@ -99,14 +99,14 @@ class SecureChannel implements CardLink {
   }
 
   reset(): Promise<void> {
-    return this.#turns.run(() => {
+    return this.#mutex.run(() => {
       this.#master = this.#connection = undefined;
       return this.link.reset();
     });
   }
 
   close(): Promise<void> {
-    return this.#turns.run(() => this.#endMaster());
+    return this.#mutex.run(() => this.#endMaster());
   }
 
   async connect(): Promise<Connection> {

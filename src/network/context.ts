@@ -1,5 +1,5 @@
 import type { Clock } from "../core/clock.js";
-import type { GbaMode } from "../core/naf-id.js";
+import type { GbaMode } from "../gba/naf-id.js";
 import type { Random } from "../core/random.js";
 import type { Trace } from "../core/trace.js";
 import type { Parameters } from "../wire/digest/header.js";

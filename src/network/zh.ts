@@ -1,5 +1,5 @@
-import type { Guss } from "../core/guss.js";
-import type { MacHash } from "../core/subscriber.js";
+import type { Guss } from "../gba/guss.js";
+import type { MacHash } from "../gba/subscriber.js";
 import type { AuthenticationVector } from "../crypto/aka.js";
 
 export interface ZhRequest {

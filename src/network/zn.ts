@@ -1,4 +1,4 @@
-import type { Uss } from "../core/guss.js";
+import type { Uss } from "../gba/guss.js";
 
 export interface ZnRequest {
   readonly btid: string;

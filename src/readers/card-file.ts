@@ -1,14 +1,14 @@
 // A software card that lives in a file.
 import { statSync } from "node:fs";
 import { resolve } from "node:path";
-import { followLinks, writeFileAtomic } from "../core/atomic-file.js";
+import { followLinks, writeFileAtomic } from "../io/atomic-file.js";
 import { fromUtf8 } from "../core/bytes.js";
-import type { CardLink } from "../core/card-link.js";
+import type { CardLink } from "../apdu/card-link.js";
 import { InputError } from "../core/errors.js";
-import { type FileLock, lockFile } from "../core/file-lock.js";
+import { type FileLock, lockFile } from "../io/file-lock.js";
 import { LIMITS } from "../core/limits.js";
 import { quote } from "../core/text.js";
-import { readUserText } from "../core/user-text.js";
+import { readUserText } from "../io/user-text.js";
 import { impiOf } from "../uicc/default-files.js";
 import type { CardOptions, CardSubscriber } from "../uicc/options.js";
 import { Uicc } from "../uicc/uicc.js";

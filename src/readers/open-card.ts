@@ -1,4 +1,4 @@
-import type { CardLink } from "../core/card-link.js";
+import type { CardLink } from "../apdu/card-link.js";
 import { openCardFile } from "./card-file.js";
 import type { OpenCardOptions } from "./link-options.js";
 

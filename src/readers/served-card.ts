@@ -1,6 +1,6 @@
 import { encodeResponse } from "../apdu/response.js";
 import { EMPTY } from "../core/bytes.js";
-import type { CardLink } from "../core/card-link.js";
+import type { CardLink } from "../apdu/card-link.js";
 import { messageOf } from "../core/errors.js";
 
 const MEMORY_PROBLEM = 0x6581;

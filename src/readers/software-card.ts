@@ -1,8 +1,8 @@
 // A CardLink to a card in this process, and the view inside it that no APDU gives.
 import type { Application } from "../apdu/services.js";
 import { fromHex } from "../core/bytes.js";
-import type { CardLink } from "../core/card-link.js";
-import { SUBSCRIBER_DEFAULTS, type Subscriber } from "../core/subscriber.js";
+import type { CardLink } from "../apdu/card-link.js";
+import { SUBSCRIBER_DEFAULTS, type Subscriber } from "../gba/subscriber.js";
 import { impiOf } from "../uicc/default-files.js";
 import { findNafKey } from "../uicc/gba.js";
 import type { Uicc } from "../uicc/uicc.js";

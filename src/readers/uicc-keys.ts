@@ -1,6 +1,6 @@
 // The keys of an HTTPS client inside the UICC (TS 33.222 5.3.0). The ME bootstraps and has the card derive, as
 // usual. Ks_int_NAF is then read inside the software card, so it crosses no APDU and enters no store of the ME.
-import type { CardLink } from "../core/card-link.js";
+import type { CardLink } from "../apdu/card-link.js";
 import { InputError, RefusedError } from "../core/errors.js";
 import type { Handset } from "../me/handset.js";
 import type { KeySource } from "../me/ua/key-source.js";

@@ -3,7 +3,7 @@ import { once } from "node:events";
 import { type Socket, connect } from "node:net";
 import { setTimeout as sleep } from "node:timers/promises";
 import { EMPTY, concat, copy, fromUint } from "../core/bytes.js";
-import type { CardLink } from "../core/card-link.js";
+import type { CardLink } from "../apdu/card-link.js";
 import { UnreachableError, codeOf, messageOf } from "../core/errors.js";
 import { tcpTarget } from "../wire/resolve.js";
 import type { Address } from "./address.js";

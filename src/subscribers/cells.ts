@@ -1,7 +1,7 @@
 // Readers of single cells. Each returns a value, or throws a BadCell with the cause.
 import { fromHex, fromUtf8, utf8 } from "../core/bytes.js";
 import { messageOf } from "../core/errors.js";
-import { checkIccid, checkImpi, checkImsi, fromSwappedBcd, withCheckDigit } from "../core/identities.js";
+import { checkIccid, checkImpi, checkImsi, fromSwappedBcd, withCheckDigit } from "../gba/identities.js";
 import { quote } from "../core/text.js";
 
 export class BadCell extends Error {}

@@ -2,10 +2,10 @@
 import { EMPTY, equal } from "../core/bytes.js";
 import { InputError } from "../core/errors.js";
 import { LIMITS, overLimit } from "../core/limits.js";
-import type { Credentials, Subscriber } from "../core/subscriber.js";
+import type { Credentials, Subscriber } from "../gba/subscriber.js";
 import { printable } from "../core/text.js";
 import { shown } from "./cells.js";
-import { ProblemList } from "./problems.js";
+import { ProblemList } from "../io/problems.js";
 import type { Findings, Row } from "./row.js";
 import { type CardCodes, type RowOptions, RowValidator } from "./validate.js";
 

@@ -3,7 +3,7 @@ import { createCipheriv, createHash } from "node:crypto";
 import { hex } from "../core/bytes.js";
 import { InputError } from "../core/errors.js";
 import type { Random } from "../core/random.js";
-import type { AlgorithmName, Subscriber } from "../core/subscriber.js";
+import type { AlgorithmName, Subscriber } from "../gba/subscriber.js";
 import { iccidFromImsi } from "../uicc/new-state.js";
 
 export interface Fleet {

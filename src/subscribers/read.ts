@@ -1,10 +1,10 @@
 // Reads a subscriber file of any format that we know, which is recognised from its content.
 import { InputError } from "../core/errors.js";
 import { LIMITS } from "../core/limits.js";
-import { checkLineLength } from "../core/lines.js";
-import type { Subscriber } from "../core/subscriber.js";
+import { checkLineLength } from "../io/lines.js";
+import type { Subscriber } from "../gba/subscriber.js";
 import { printable } from "../core/text.js";
-import { numberedLines, readUserText, withoutPasteMarks } from "../core/user-text.js";
+import { numberedLines, readUserText, withoutPasteMarks } from "../io/user-text.js";
 import { Collector, type ReadOptions, rowCounter } from "./collector.js";
 import { csv, csvWithCommentedHeader } from "./formats/csv.js";
 import { hostap } from "./formats/hostap.js";

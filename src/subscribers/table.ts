@@ -1,5 +1,5 @@
 // Rows and columns, for every format that is a table.
-import { numberedLines } from "../core/user-text.js";
+import { numberedLines } from "../io/user-text.js";
 import { type ByField, type Field, type Findings, cleanCell, fieldNamed } from "./row.js";
 
 /** A space stands for any run of white space. */

@@ -5,7 +5,7 @@ import {
   type Credentials,
   SUBSCRIBER_DEFAULTS,
   type Subscriber,
-} from "../core/subscriber.js";
+} from "../gba/subscriber.js";
 import { algorithmFor, withOpc } from "../crypto/credentials.js";
 import {
   BadCell,

@@ -2,7 +2,7 @@
 import { type AuthenticateResult } from "../apdu/authenticate.js";
 import { type Application, SERVICES } from "../apdu/services.js";
 import { SW } from "../apdu/status.js";
-import type { Credentials } from "../core/subscriber.js";
+import type { Credentials } from "../gba/subscriber.js";
 import { AUTN_MAC_OFFSET, gsmKc, gsmSres, makeAuts, openAutn } from "../crypto/aka.js";
 import type { AkaAlgorithm, AkaOutputs } from "../crypto/algorithm.js";
 import { algorithmFor } from "../crypto/credentials.js";

@@ -3,7 +3,7 @@ import type { Access } from "../apdu/file-codecs.js";
 import * as ef from "../apdu/files.js";
 import { APPLICATIONS, SERVICES } from "../apdu/services.js";
 import { EMPTY } from "../core/bytes.js";
-import { domainOf, impiFromImsi } from "../core/identities.js";
+import { domainOf, impiFromImsi } from "../gba/identities.js";
 import { rememberLast } from "../core/remember.js";
 import type { Content, Profile } from "./state.js";
 

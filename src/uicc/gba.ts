@@ -4,7 +4,7 @@ import type { Application } from "../apdu/services.js";
 import { SW } from "../apdu/status.js";
 import { encodeLvs } from "../apdu/tlv.js";
 import { concat, fromHex, hex } from "../core/bytes.js";
-import { impiFromImsi } from "../core/identities.js";
+import { impiFromImsi } from "../gba/identities.js";
 import { KEY_SCHEDULES, type MasterKeys, flipRes, ksExtNaf, ksIntNaf, maskAutn } from "../crypto/gba.js";
 import { type Answer, refuseChallenge, runAlgorithm } from "./aka.js";
 import { impiOf } from "./default-files.js";

@@ -10,8 +10,8 @@ import {
   guessMncLength,
   impiFromImsi,
   withCheckDigit,
-} from "../core/identities.js";
-import { SUBSCRIBER_DEFAULTS } from "../core/subscriber.js";
+} from "../gba/identities.js";
+import { SUBSCRIBER_DEFAULTS } from "../gba/subscriber.js";
 import { quote } from "../core/text.js";
 import { algorithmFor, withOpc } from "../crypto/credentials.js";
 import { newCodes } from "./codes.js";

@@ -1,7 +1,7 @@
 import type { Access } from "../apdu/file-codecs.js";
 import type { Place } from "../apdu/files.js";
 import type { Random } from "../core/random.js";
-import type { Subscriber } from "../core/subscriber.js";
+import type { Subscriber } from "../gba/subscriber.js";
 
 /** What real cards do that a handset must cope with. docs/card.md describes each. */
 export const HABIT_NAMES = [

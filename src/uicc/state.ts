@@ -1,7 +1,7 @@
 // All that a card remembers across a reset.
 import type { FileDeclaration } from "../apdu/files.js";
 import type { Application } from "../apdu/services.js";
-import type { Credentials, KeySchedule, MacHash } from "../core/subscriber.js";
+import type { Credentials, KeySchedule, MacHash } from "../gba/subscriber.js";
 import type { LocalKeyId } from "../crypto/local-key.js";
 import type { Habit, LocalKeyPolicy } from "./options.js";
 import type { SqnState } from "./sqn.js";

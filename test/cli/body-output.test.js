@@ -4,8 +4,8 @@ import { stat } from "node:fs/promises";
 import { join } from "node:path";
 import { promisify } from "node:util";
 import test from "ava";
-import { saveBody } from "#dist/cli/body-output.js";
-import { temporaryPath } from "#dist/core/atomic-file.js";
+import { saveBody } from "#dist/cli/commands/fetch/body-output.js";
+import { temporaryPath } from "#dist/io/atomic-file.js";
 import { UnreachableError } from "#dist/core/errors.js";
 import { scratch } from "#test/support/process.js";
 

@@ -5,7 +5,7 @@ import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { createServer } from "node:http";
 import { join } from "node:path";
 import test from "ava";
-import { toJson } from "#dist/cli/output.js";
+import { toJson } from "#dist/cli/runtime/output.js";
 import { keysIn } from "#dist/core/text.js";
 import { createCardFile } from "#dist/readers/card-file.js";
 import { IMSI, K, subscriber } from "#test/support/lab.js";

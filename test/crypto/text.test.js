@@ -1,7 +1,7 @@
 // TS 33.220 B.2.1.2: text enters the KDF as UTF-8 in NFKC.
 import test from "ava";
 import { encodeAuthenticate } from "#dist/apdu/index.js";
-import { makeNafId } from "#dist/core/naf-id.js";
+import { makeNafId } from "#dist/gba/naf-id.js";
 import { gbaDigestKsNaf } from "#dist/crypto/gba-digest.js";
 import { KEY_SCHEDULES } from "#dist/crypto/gba.js";
 import { ksExtNaf, ksIntNaf } from "#dist/crypto/index.js";

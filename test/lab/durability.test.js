@@ -4,7 +4,7 @@ import { cpSync, readFileSync, watch, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import test from "ava";
-import { UA, makeNafId } from "#dist/core/naf-id.js";
+import { UA, makeNafId } from "#dist/gba/naf-id.js";
 import { MobileEquipment, UnreachableError, openCard } from "#dist/index.js";
 import { connectZn } from "#dist/network/peers/connect.js";
 import { IMPI, K, OPC, cardFor, labProcess, subscriber, testLab } from "#test/support/lab.js";

@@ -1,6 +1,6 @@
 import { createHash } from "node:crypto";
 import test from "ava";
-import { UA, makeNafId } from "#dist/core/naf-id.js";
+import { UA, makeNafId } from "#dist/gba/naf-id.js";
 import { MobileEquipment } from "#dist/index.js";
 import { Authority } from "#dist/network/pki/authority.js";
 import { cardFor, testLab } from "#test/support/lab.js";

@@ -1,5 +1,5 @@
 import test from "ava";
-import { UA, makeNafId } from "#dist/core/naf-id.js";
+import { UA, makeNafId } from "#dist/gba/naf-id.js";
 import { BsfRecords } from "#dist/network/bsf/records.js";
 import { ZnServer } from "#dist/network/bsf/zn.js";
 import { MemoryStore } from "#dist/network/store/memory.js";

@@ -1,5 +1,5 @@
 import test from "ava";
-import { decodeUserText } from "#dist/core/user-text.js";
+import { decodeUserText } from "#dist/io/user-text.js";
 import { withColumnKey } from "#dist/subscribers/column-keys.js";
 import { parseSubscribers } from "#dist/subscribers/read.js";
 import { A, B, FILES, ICCID, expected, keysOf } from "#test/support/subscriber-files.js";

@@ -1,6 +1,6 @@
 import test from "ava";
 import { InputError } from "#dist/core/errors.js";
-import { decodeUserText } from "#dist/core/user-text.js";
+import { decodeUserText } from "#dist/io/user-text.js";
 import { Collector } from "#dist/subscribers/collector.js";
 import { parseSubscribers } from "#dist/subscribers/read.js";
 import { fc, holds } from "#test/support/property.js";

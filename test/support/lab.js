@@ -2,7 +2,7 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { readFileSync } from "node:fs";
 import { createInterface } from "node:readline";
-import { SUBSCRIBER_DEFAULTS } from "#dist/core/subscriber.js";
+import { SUBSCRIBER_DEFAULTS } from "#dist/gba/subscriber.js";
 import { MobileEquipment, Uicc, linkTo, startLab } from "#dist/index.js";
 import { BIN, cleanEnv, scratch } from "./process.js";
 import { bytes } from "./vectors.js";

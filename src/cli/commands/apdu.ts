@@ -4,17 +4,17 @@ import { type Response, decodeResponse } from "../../apdu/response.js";
 import type { Application } from "../../apdu/services.js";
 import { statusMeaning, swHex } from "../../apdu/status.js";
 import { fromHex, hex } from "../../core/bytes.js";
-import type { CardLink } from "../../core/card-link.js";
+import type { CardLink } from "../../apdu/card-link.js";
 import { InputError, RefusedError } from "../../core/errors.js";
-import { arrivingLines } from "../../core/lines.js";
+import { arrivingLines } from "../../io/lines.js";
 import { CardAccess } from "../../me/card/access.js";
 import { readDirectory } from "../../me/card/discovery.js";
 import { WatchedLink } from "../../me/card/watched-link.js";
-import { badUsage } from "../arguments.js";
-import { print, warn } from "../output.js";
-import { withCard, withTrace } from "../session.js";
-import { flushOut } from "../standard-output.js";
-import { type TerminalFlags, addTerminalFlags, terminalOptions } from "../terminal-flags.js";
+import { badUsage } from "../flags/values.js";
+import { print, warn } from "../runtime/output.js";
+import { withCard, withTrace } from "../runtime/session.js";
+import { flushOut } from "../runtime/standard-output.js";
+import { type TerminalFlags, addTerminalFlags, terminalOptions } from "../flags/terminal.js";
 
 interface Flags extends TerminalFlags {
   readonly secure?: boolean;
@@ -54,7 +54,7 @@ async function stepsFrom(
   if (script === undefined)
     return words.length > 0 ? words.map((word, i) => stepFrom(word, `APDU ${i + 1}`)) : undefined;
   if (words.length > 0) throw badUsage("give either --script or APDUs, not both");
-  const { steps, warnings } = await (await import("../../subscribers/apdu-script.js")).readApduScript(script);
+  const { steps, warnings } = await (await import("../../apdu/script.js")).readApduScript(script);
   warnings.forEach(warn);
   return steps.map((step) => (step.type === "reset" ? "reset" : step.command));
 }
@@ -90,7 +90,7 @@ async function run(steps: Steps, link: CardLink, flags: Flags): Promise<void> {
 
 async function runSecured(steps: Steps, flags: Flags): Promise<void> {
   const [{ withMe }, { Terminal }, { secureChannel }] = await Promise.all([
-    import("../with-me.js"),
+    import("../runtime/with-me.js"),
     import("../../me/local-keys/terminal.js"),
     import("../../me/local-keys/channel.js"),
   ]);

@@ -1,8 +1,8 @@
 import type { Command } from "commander";
 import { isoTime } from "../../core/clock.js";
-import { type MeFlags, addMeFlags } from "../flags.js";
-import { print, table } from "../output.js";
-import { withMe } from "../with-me.js";
+import { type MeFlags, addMeFlags } from "../flags/shared.js";
+import { print, table } from "../runtime/output.js";
+import { withMe } from "../runtime/with-me.js";
 
 export function define(command: Command): void {
   addMeFlags(command).action(async (flags: MeFlags) => {

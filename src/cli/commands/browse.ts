@@ -7,11 +7,11 @@ import { type Listening, listen } from "../../network/http/listen.js";
 import { sendReply } from "../../network/http/reply.js";
 import { badHostReply, createServer } from "../../network/http/server.js";
 import { hostOf } from "../../wire/resolve.js";
-import { badUsage, integerValue } from "../arguments.js";
-import { type MeFlags, addMeFlags } from "../flags.js";
-import { Interrupted, stopSignal } from "../interrupt.js";
-import { print } from "../output.js";
-import { withMe } from "../with-me.js";
+import { badUsage, integerValue } from "../flags/values.js";
+import { type MeFlags, addMeFlags } from "../flags/shared.js";
+import { Interrupted, stopSignal } from "../runtime/interrupt.js";
+import { print } from "../runtime/output.js";
+import { withMe } from "../runtime/with-me.js";
 
 interface Flags extends MeFlags {
   readonly port?: number;

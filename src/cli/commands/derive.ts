@@ -1,13 +1,13 @@
 import type { Command } from "commander";
-import { checkFqdn } from "../../core/naf-id.js";
-import { SUBSCRIBER_DEFAULTS } from "../../core/subscriber.js";
+import { checkFqdn } from "../../gba/naf-id.js";
+import { SUBSCRIBER_DEFAULTS } from "../../gba/subscriber.js";
 import { COUNTER_LIMIT_BYTES } from "../../crypto/local-key.js";
 import { type DeriveInputs, derive } from "../../diagnose/derive.js";
 import { type LocalKeyChoice, keyUsersOf } from "../../me/local-keys/identifiers.js";
-import { badUsage, hexValue } from "../arguments.js";
-import { sqnValue } from "../key-flags.js";
-import { type OfflineFlags, addOfflineFlags, knownSubscriber } from "../offline-keys.js";
-import { print, table } from "../output.js";
+import { badUsage, hexValue } from "../flags/values.js";
+import { sqnValue } from "../flags/keys.js";
+import { type OfflineFlags, addOfflineFlags, knownSubscriber } from "../flags/offline-keys.js";
+import { print, table } from "../runtime/output.js";
 
 interface Flags extends OfflineFlags, LocalKeyChoice, Omit<DeriveInputs, "users" | "amf" | "showsOpc"> {
   readonly amf?: Uint8Array;

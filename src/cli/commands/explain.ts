@@ -1,13 +1,13 @@
 import type { Command } from "commander";
 import { EMPTY, fromBase64, fromHex, utf8 } from "../../core/bytes.js";
 import { LIMITS } from "../../core/limits.js";
-import { STANDARD_INPUT, readUserFile, readUserText } from "../../core/user-text.js";
+import { STANDARD_INPUT, readUserFile, readUserText } from "../../io/user-text.js";
 import { explain } from "../../diagnose/explain/explain.js";
 import { type Explanation, KINDS, type Kind } from "../../diagnose/explain/explanation.js";
 import { decodeAkaNonce } from "../../wire/digest/gba.js";
-import { badUsage, choiceValue, hexValue } from "../arguments.js";
-import { type OfflineFlags, addOfflineFlags, knownSubscriber } from "../offline-keys.js";
-import { print, table } from "../output.js";
+import { badUsage, choiceValue, hexValue } from "../flags/values.js";
+import { type OfflineFlags, addOfflineFlags, knownSubscriber } from "../flags/offline-keys.js";
+import { print, table } from "../runtime/output.js";
 
 interface Flags extends OfflineFlags {
   readonly as?: Kind;

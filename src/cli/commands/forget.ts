@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { StateFile } from "../../me/keys/state-file.js";
-import { homeFolder } from "../home.js";
-import { type OutputOptions, print } from "../output.js";
+import { homeFolder } from "../runtime/home.js";
+import { type OutputOptions, print } from "../runtime/output.js";
 
 export function define(command: Command): void {
   command.option("--json", "print JSON").action(async (flags: OutputOptions) => {

@@ -1,10 +1,10 @@
 import type { Command } from "commander";
 import { base64, hex } from "../../core/bytes.js";
 import { isoTime } from "../../core/clock.js";
-import { hexValue } from "../arguments.js";
-import { type MeFlags, addMeFlags } from "../flags.js";
-import { print, table } from "../output.js";
-import { withMe } from "../with-me.js";
+import { hexValue } from "../flags/values.js";
+import { type MeFlags, addMeFlags } from "../flags/shared.js";
+import { print, table } from "../runtime/output.js";
+import { withMe } from "../runtime/with-me.js";
 
 interface Flags extends MeFlags {
   readonly naf: string;

@@ -5,13 +5,13 @@ import { FAULTS } from "../../lab/faults/catalogue.js";
 import { type LogLevel, jsonLog, lossyWriter } from "../../lab/log.js";
 import { startLab } from "../../lab/start.js";
 import type { ReadOptions } from "../../subscribers/read.js";
-import { choiceValue, integerValue, repeated, repeatedList } from "../arguments.js";
-import { type TraceFlags, addTraceFlags } from "../flags.js";
-import { homeFolder } from "../home.js";
-import { stopSignal } from "../interrupt.js";
-import { print, table } from "../output.js";
-import { withTrace } from "../session.js";
-import { addSubscriberFileOptions } from "../subscriber-options.js";
+import { choiceValue, integerValue, repeated, repeatedList } from "../flags/values.js";
+import { type TraceFlags, addTraceFlags } from "../flags/shared.js";
+import { homeFolder } from "../runtime/home.js";
+import { stopSignal } from "../runtime/interrupt.js";
+import { print, table } from "../runtime/output.js";
+import { withTrace } from "../runtime/session.js";
+import { addSubscriberFileOptions } from "../flags/subscriber-file.js";
 
 interface Flags extends TraceFlags, ReadOptions {
   readonly subscribers?: string;

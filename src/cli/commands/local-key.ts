@@ -1,16 +1,16 @@
 import type { Command } from "commander";
 import { fromUtf8, hex } from "../../core/bytes.js";
 import { isoTime, systemClock } from "../../core/clock.js";
-import { splitNafId } from "../../core/naf-id.js";
+import { splitNafId } from "../../gba/naf-id.js";
 import { decodeCounterLimit } from "../../crypto/local-key.js";
 import { KeyRing } from "../../me/keys/key-ring.js";
 import { StateFile } from "../../me/keys/state-file.js";
 import { type HeldLocalKey, fromRecord } from "../../me/local-keys/records.js";
 import { Terminal } from "../../me/local-keys/terminal.js";
-import { homeFolder } from "../home.js";
-import { print, table } from "../output.js";
-import { type TerminalFlags, addTerminalFlags, terminalOptions } from "../terminal-flags.js";
-import { withMe } from "../with-me.js";
+import { homeFolder } from "../runtime/home.js";
+import { print, table } from "../runtime/output.js";
+import { type TerminalFlags, addTerminalFlags, terminalOptions } from "../flags/terminal.js";
+import { withMe } from "../runtime/with-me.js";
 
 interface Flags extends TerminalFlags {
   readonly renew?: boolean;

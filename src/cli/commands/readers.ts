@@ -2,9 +2,9 @@ import type { Command } from "commander";
 import { hex } from "../../core/bytes.js";
 import { noReader } from "../../readers/pcsc/failures.js";
 import { type ReaderReport, listReaders } from "../../readers/pcsc/readers.js";
-import { secondsValue } from "../arguments.js";
-import { type TraceFlags, timeoutMsOf } from "../flags.js";
-import { print, table } from "../output.js";
+import { secondsValue } from "../flags/values.js";
+import { type TraceFlags, timeoutMsOf } from "../flags/shared.js";
+import { print, table } from "../runtime/output.js";
 
 const STATES: Record<ReaderReport["card"], string> = {
   none: "no card",

@@ -1,17 +1,17 @@
 import type { Command } from "commander";
-import { writeFileAtomic } from "../../core/atomic-file.js";
+import { writeFileAtomic } from "../../io/atomic-file.js";
 import { fromUint, hex } from "../../core/bytes.js";
-import { checkImsi, guessMncLength } from "../../core/identities.js";
+import { checkImsi, guessMncLength } from "../../gba/identities.js";
 import { LIMITS } from "../../core/limits.js";
 import { systemRandom } from "../../core/random.js";
-import type { Subscriber } from "../../core/subscriber.js";
+import type { Subscriber } from "../../gba/subscriber.js";
 import { printableJson } from "../../core/text.js";
 import { type Fleet, fleetCsv, imsiAt, seededRandom } from "../../subscribers/generate.js";
 import { type ReadOptions, readSubscribers } from "../../subscribers/read.js";
-import { badUsage, choiceValue, integerValue } from "../arguments.js";
-import { type OutputOptions, print, table, toJson, warn } from "../output.js";
-import { flushOut, writeOut } from "../standard-output.js";
-import { addSubscriberFileOptions } from "../subscriber-options.js";
+import { badUsage, choiceValue, integerValue } from "../flags/values.js";
+import { type OutputOptions, print, table, toJson, warn } from "../runtime/output.js";
+import { flushOut, writeOut } from "../runtime/standard-output.js";
+import { addSubscriberFileOptions } from "../flags/subscriber-file.js";
 
 interface ListOptions extends OutputOptions, ReadOptions {
   readonly showSecrets?: boolean;

@@ -7,9 +7,9 @@ import { attempt, counted } from "../../trace/entry.js";
 import { TraceFiles } from "../../trace/file.js";
 import { entryJson } from "../../trace/formats/jsonl.js";
 import { entryText, wantsColour } from "../../trace/formats/text.js";
-import { badUsage, repeated } from "../arguments.js";
-import { type OutputOptions, print } from "../output.js";
-import { flushOut, writeOut } from "../standard-output.js";
+import { badUsage, repeated } from "../flags/values.js";
+import { type OutputOptions, print } from "../runtime/output.js";
+import { flushOut, writeOut } from "../runtime/standard-output.js";
 
 interface Options extends OutputOptions {
   readonly trace?: string[];

@@ -1,7 +1,7 @@
 // The BSF's 401, and a run of Ub that goes well.
 import { isIP } from "node:net";
 import { hex } from "../../core/bytes.js";
-import { isFqdn } from "../../core/naf-id.js";
+import { isFqdn } from "../../gba/naf-id.js";
 import { quote } from "../../core/text.js";
 import { diagnoseRejection } from "../../diagnose/rejection.js";
 import { authenticationInfoOf } from "../../me/http/digest.js";

@@ -1,8 +1,8 @@
 // The body of the BSF's 200 OK.
 import { base64 } from "../../core/bytes.js";
 import { isoTime, parseTime } from "../../core/clock.js";
-import { domainOf } from "../../core/identities.js";
-import { isFqdn } from "../../core/naf-id.js";
+import { domainOf } from "../../gba/identities.js";
+import { isFqdn } from "../../gba/naf-id.js";
 import { quote } from "../../core/text.js";
 import { headerValue } from "../../wire/http.js";
 import {

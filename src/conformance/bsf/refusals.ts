@@ -1,7 +1,7 @@
 // What a BSF must turn down. No clause fixes a status for any of it, so anything but success will do.
 import { hex } from "../../core/bytes.js";
 import { RefusedError } from "../../core/errors.js";
-import { domainOf } from "../../core/identities.js";
+import { domainOf } from "../../gba/identities.js";
 import { type Case, broken, check } from "../case.js";
 import { type Received, describeAnswer, orClosed } from "../probing.js";
 import { BOOTSTRAPS } from "./challenge.js";

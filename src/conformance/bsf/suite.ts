@@ -1,7 +1,7 @@
-import type { CardLink } from "../../core/card-link.js";
+import type { CardLink } from "../../apdu/card-link.js";
 import { RefusedError } from "../../core/errors.js";
-import { UA, makeBtid, makeNafId } from "../../core/naf-id.js";
-import type { Subscriber } from "../../core/subscriber.js";
+import { UA, makeBtid, makeNafId } from "../../gba/naf-id.js";
+import type { Subscriber } from "../../gba/subscriber.js";
 import { Handset, type MeOptions } from "../../me/handset.js";
 import { UbProcedure } from "../../me/ub/procedure.js";
 import { Directory } from "../../network/hss/directory.js";

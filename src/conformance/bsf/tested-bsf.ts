@@ -1,9 +1,9 @@
 // Ub one message at a time, so that a case can send what no sound UE would.
 import { base64, hex } from "../../core/bytes.js";
-import type { CardLink } from "../../core/card-link.js";
+import type { CardLink } from "../../apdu/card-link.js";
 import { LIMITS } from "../../core/limits.js";
-import { TMPI_TOKEN } from "../../core/naf-id.js";
-import type { Subscriber } from "../../core/subscriber.js";
+import { TMPI_TOKEN } from "../../gba/naf-id.js";
+import type { Subscriber } from "../../gba/subscriber.js";
 import { quote } from "../../core/text.js";
 import { openAutn } from "../../crypto/aka.js";
 import type { AkaOutputs } from "../../crypto/algorithm.js";

@@ -1,6 +1,6 @@
 // The temporary identity. A BSF of an earlier release has none, which TS 33.220 4.4.4 allows for.
 import { tmpiFromKey } from "../../crypto/gba.js";
-import { TMPI_TOKEN } from "../../core/naf-id.js";
+import { TMPI_TOKEN } from "../../gba/naf-id.js";
 import { hasProductToken } from "../../wire/digest/header.js";
 import { headerValue } from "../../wire/http.js";
 import { type Case, check, skip } from "../case.js";

@@ -2,8 +2,8 @@
 import { concat, fromHex } from "../../core/bytes.js";
 import { isoTime } from "../../core/clock.js";
 import { RefusedError, codeOf } from "../../core/errors.js";
-import { domainOf } from "../../core/identities.js";
-import { UA, makeBtid, makeNafId } from "../../core/naf-id.js";
+import { domainOf } from "../../gba/identities.js";
+import { UA, makeBtid, makeNafId } from "../../gba/naf-id.js";
 import { KEY_SCHEDULES, ksIntNaf } from "../../crypto/gba.js";
 import { FOREIGN_NAF } from "../../lab/faults/catalogue.js";
 import type { ZnAnswer, ZnRequest } from "../../network/zn.js";

@@ -8,7 +8,7 @@ import { AID_PREFIX, applicationOf } from "../../apdu/services.js";
 import { SW, describeStatus, isOk } from "../../apdu/status.js";
 import { tlvHeader } from "../../apdu/tlv.js";
 import { EMPTY, copy, hex } from "../../core/bytes.js";
-import { isFqdn } from "../../core/naf-id.js";
+import { isFqdn } from "../../gba/naf-id.js";
 import { quote } from "../../core/text.js";
 import { check, checkEqual, skip } from "../case.js";
 import { GBA, LOCAL_KEYS, USIM } from "./needs.js";

@@ -5,7 +5,7 @@ import { EF_GBABP, EF_GBANL } from "../../apdu/files.js";
 import { SW, describeStatus, isOk } from "../../apdu/status.js";
 import { encodeLvs } from "../../apdu/tlv.js";
 import { copy, equal, hex } from "../../core/bytes.js";
-import { splitNafId } from "../../core/naf-id.js";
+import { splitNafId } from "../../gba/naf-id.js";
 import { flipRes } from "../../crypto/gba.js";
 import { check, checkEqual, checkSameKey, skip } from "../case.js";
 import { checkSqnMs, forged } from "./aka.js";

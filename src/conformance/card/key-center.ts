@@ -8,7 +8,7 @@ import {
 } from "../../apdu/local-key.js";
 import type { Response } from "../../apdu/response.js";
 import { SW, isOk } from "../../apdu/status.js";
-import { iccidBytes } from "../../core/identities.js";
+import { iccidBytes } from "../../gba/identities.js";
 import {
   LOCAL_KEY_FIELD_BYTES,
   type LocalKeyId,

@@ -9,10 +9,10 @@ import type { LocalKeyDialect } from "../../apdu/local-key.js";
 import type { Response } from "../../apdu/response.js";
 import { APPLICATIONS, type Application } from "../../apdu/services.js";
 import { SW, describeStatus, isOk } from "../../apdu/status.js";
-import type { CardLink } from "../../core/card-link.js";
+import type { CardLink } from "../../apdu/card-link.js";
 import { InputError, RefusedError } from "../../core/errors.js";
 import { type Random, systemRandom } from "../../core/random.js";
-import type { MacHash, Subscriber } from "../../core/subscriber.js";
+import type { MacHash, Subscriber } from "../../gba/subscriber.js";
 import type { Trace } from "../../core/trace.js";
 import { CardAccess } from "../../me/card/access.js";
 import {

@@ -1,8 +1,8 @@
 // The NAF Key Center under test, and the terminal with its card that talks to it.
 import type { Socket } from "node:net";
-import type { CardLink } from "../../core/card-link.js";
+import type { CardLink } from "../../apdu/card-link.js";
 import { RefusedError, UnreachableError, codeOf, messageOf } from "../../core/errors.js";
-import { iccidBytes } from "../../core/identities.js";
+import { iccidBytes } from "../../gba/identities.js";
 import { LIMITS } from "../../core/limits.js";
 import type { HeaderLines, Trace } from "../../core/trace.js";
 import { LOCAL_KEY_FIELD_BYTES, type LocalKeyId } from "../../crypto/local-key.js";

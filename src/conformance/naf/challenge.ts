@@ -1,5 +1,5 @@
 // The NAF's 401: its realms, and how they follow from the UE's tokens.
-import { KEY_MODES, type KeyMode } from "../../core/naf-id.js";
+import { KEY_MODES, type KeyMode } from "../../gba/naf-id.js";
 import { quote } from "../../core/text.js";
 import { type Case, type Need, broken, check, checkEqual, skip } from "../case.js";
 import { describeAnswer, orClosed, foundation } from "../probing.js";

@@ -1,6 +1,6 @@
 // HTTP Digest with a GBA key: what gets in, and what must not.
 import { utf8 } from "../../core/bytes.js";
-import { KEY_MODES } from "../../core/naf-id.js";
+import { KEY_MODES } from "../../gba/naf-id.js";
 import { FOREIGN_NAF } from "../../lab/faults/catalogue.js";
 import { authenticationInfoOf } from "../../me/http/digest.js";
 import type { UaKey } from "../../me/ua/key-source.js";

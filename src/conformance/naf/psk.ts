@@ -1,5 +1,5 @@
 // TLS with the GBA key as its pre-shared key, which is optional.
-import { KEY_MODES } from "../../core/naf-id.js";
+import { KEY_MODES } from "../../gba/naf-id.js";
 import { quote } from "../../core/text.js";
 import { usedPsk } from "../../me/http/psk-dial.js";
 import type { UaKey } from "../../me/ua/key-source.js";

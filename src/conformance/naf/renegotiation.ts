@@ -1,7 +1,7 @@
 // How a NAF asks for a new bootstrap, TS 24.109 5.2.5.
 import { setTimeout as sleep } from "node:timers/promises";
-import { domainOf } from "../../core/identities.js";
-import { makeBtid } from "../../core/naf-id.js";
+import { domainOf } from "../../gba/identities.js";
+import { makeBtid } from "../../gba/naf-id.js";
 import type { Random } from "../../core/random.js";
 import type { UaKey } from "../../me/ua/key-source.js";
 import { type Case, check, skip } from "../case.js";

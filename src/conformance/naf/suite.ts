@@ -1,4 +1,4 @@
-import type { CardLink } from "../../core/card-link.js";
+import type { CardLink } from "../../apdu/card-link.js";
 import { codeOf } from "../../core/errors.js";
 import { Handset, type MeOptions } from "../../me/handset.js";
 import { checkHeaders } from "../../me/http/messages.js";

@@ -1,7 +1,7 @@
 // Ua one message at a time, so that a case can send what no sound UE would.
 import type { ConnectionOptions, TLSSocket } from "node:tls";
 import { base64, hex } from "../../core/bytes.js";
-import { KEY_MODES, type KeyMode, UA, makeNafId } from "../../core/naf-id.js";
+import { KEY_MODES, type KeyMode, UA, makeNafId } from "../../gba/naf-id.js";
 import type { HeaderLines } from "../../core/trace.js";
 import type { Handset } from "../../me/handset.js";
 import { HttpClient } from "../../me/http/client.js";

@@ -3,7 +3,7 @@ import { isoTime } from "../../core/clock.js";
 import { type Entry, counted } from "../../trace/entry.js";
 import { DIAGRAM_STYLE } from "../../trace/formats/html-style.js";
 import { diagram } from "../../trace/formats/html.js";
-import { PAGE_TAIL, htmlText, pageHead } from "../../trace/page.js";
+import { PAGE_TAIL, htmlText, pageHead } from "../../html/page.js";
 import { type Report, type Result, VERDICTS, type Verdict, tally } from "../run.js";
 
 const STYLE = `

@@ -1,6 +1,6 @@
 // JUnit XML has no warning, so a `warn` is a test that passed and printed what it found.
 import { escapeMarkup } from "../../core/text.js";
-import { htmlText } from "../../trace/page.js";
+import { htmlText } from "../../html/page.js";
 import { type Report, type Result, tally } from "../run.js";
 import { exchangeLines } from "./text.js";
 

@@ -1,6 +1,6 @@
 // The client's end of Ua, and what a NAF makes it do on Ub.
-import { domainOf } from "../../core/identities.js";
-import { KEY_MODES, TMPI_DOMAIN, TMPI_TOKEN } from "../../core/naf-id.js";
+import { domainOf } from "../../gba/identities.js";
+import { KEY_MODES, TMPI_DOMAIN, TMPI_TOKEN } from "../../gba/naf-id.js";
 import { quote } from "../../core/text.js";
 import type { FaultName } from "../../lab/faults/catalogue.js";
 import { hasProductToken } from "../../wire/digest/header.js";

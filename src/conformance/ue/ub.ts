@@ -1,6 +1,6 @@
 // The client's end of Ub.
-import { bsfFromImpi, bsfFromImsi, domainOf, guessMncLength, impiFromImsi } from "../../core/identities.js";
-import { TMPI_DOMAIN } from "../../core/naf-id.js";
+import { bsfFromImpi, bsfFromImsi, domainOf, guessMncLength, impiFromImsi } from "../../gba/identities.js";
+import { TMPI_DOMAIN } from "../../gba/naf-id.js";
 import { quote } from "../../core/text.js";
 import type { FaultName } from "../../lab/faults/catalogue.js";
 import { editChallenge } from "../../lab/faults/wrapper.js";

@@ -2,8 +2,8 @@
 import { readFileSync } from "node:fs";
 import { keccakP } from "@noble/hashes/sha3.js";
 import { concat, copy, fromHex, fromUint, toUint, utf8 } from "../../core/bytes.js";
-import { domainOf } from "../../core/identities.js";
-import { UA, makeBtid, makeNafId } from "../../core/naf-id.js";
+import { domainOf } from "../../gba/identities.js";
+import { UA, makeBtid, makeNafId } from "../../gba/naf-id.js";
 import { AUTN_MAC_OFFSET, gsmKc, gsmSres, makeAuts, makeVector, openAuts } from "../../crypto/aka.js";
 import type { AkaAlgorithm } from "../../crypto/algorithm.js";
 import { type Bootstrap, flipRes, ksExtNaf, ksIntNaf, maskAutn, tmpiFromKey } from "../../crypto/gba.js";

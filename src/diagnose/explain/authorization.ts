@@ -1,6 +1,6 @@
 // Which password, qop or NAF_Id reproduces the response of an Authorization header.
 import { fromBase64, hex } from "../../core/bytes.js";
-import { UA, makeNafId, splitNafId } from "../../core/naf-id.js";
+import { UA, makeNafId, splitNafId } from "../../gba/naf-id.js";
 import { algorithmFor } from "../../crypto/credentials.js";
 import { KEY_SCHEDULES, flipRes, ksExtNaf, ksIntNaf } from "../../crypto/gba.js";
 import { type GbaRealm, decodeAkaNonce, parseGbaRealms } from "../../wire/digest/gba.js";

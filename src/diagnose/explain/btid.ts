@@ -1,6 +1,6 @@
 import { fromBase64 } from "../../core/bytes.js";
-import { domainOf } from "../../core/identities.js";
-import { TMPI_DOMAIN } from "../../core/naf-id.js";
+import { domainOf } from "../../gba/identities.js";
+import { TMPI_DOMAIN } from "../../gba/naf-id.js";
 import { parsePskIdentity } from "../../wire/tls/psk.js";
 import { type Explanation, rows } from "./explanation.js";
 

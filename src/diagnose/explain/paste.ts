@@ -1,6 +1,6 @@
 // Finds the headers and values in text that was copied from a log, a capture or a terminal.
 import { fromHex } from "../../core/bytes.js";
-import { withoutPasteMarks } from "../../core/user-text.js";
+import { withoutPasteMarks } from "../../io/user-text.js";
 import { attempt } from "../../trace/entry.js";
 import { type Parameters, parseAuthHeader } from "../../wire/digest/header.js";
 

@@ -1,7 +1,7 @@
 import { z } from "zod";
-import { checkImpi, domainOf } from "../../core/identities.js";
+import { checkImpi, domainOf } from "../../gba/identities.js";
 import { InputError } from "../../core/errors.js";
-import type { Subscriber } from "../../core/subscriber.js";
+import type { Subscriber } from "../../gba/subscriber.js";
 import { quote } from "../../core/text.js";
 import { Directory } from "../../network/hss/directory.js";
 import type { HssOptions, Profile } from "../../network/hss/hss.js";

@@ -6,7 +6,7 @@ import type { DiameterServerOptions } from "../../network/diameter/server.js";
 import type { Listening } from "../../network/http/listen.js";
 import { addressList, isLocalHost } from "../../network/peers/access.js";
 import type { Tracing } from "../../network/peers/dial.js";
-import { readCertificates } from "../../wire/pem.js";
+import { readCertificates } from "../../io/pem.js";
 import type { Endpoints, LabContext } from "../context.js";
 import { certificateFiles, checked, filled, flag, hostname, integer, listenerFields } from "./fields.js";
 

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { SERVICE } from "../../core/guss.js";
+import { SERVICE } from "../../gba/guss.js";
 import { LIMITS } from "../../core/limits.js";
 import { IDENTITY_SOURCES, LEVELS } from "../../network/proxy/assertion.js";
 import { parseResolve } from "../../wire/resolve.js";

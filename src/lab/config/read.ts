@@ -4,7 +4,7 @@ import type { z } from "zod";
 import { InputError } from "../../core/errors.js";
 import { LIMITS } from "../../core/limits.js";
 import { printable } from "../../core/text.js";
-import { decodeUserText, readUserFile, withoutPasteMarks } from "../../core/user-text.js";
+import { decodeUserText, readUserFile, withoutPasteMarks } from "../../io/user-text.js";
 import { type LabConfig, labSchema } from "./schema.js";
 import { expandAliases, repeatedKeys } from "./yaml.js";
 

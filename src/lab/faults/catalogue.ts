@@ -2,8 +2,8 @@
 import { BoundedMap } from "../../core/bounded-map.js";
 import { fromUtf8, utf8 } from "../../core/bytes.js";
 import { InputError } from "../../core/errors.js";
-import { domainOf } from "../../core/identities.js";
-import { TMPI_DOMAIN } from "../../core/naf-id.js";
+import { domainOf } from "../../gba/identities.js";
+import { TMPI_DOMAIN } from "../../gba/naf-id.js";
 import { quote } from "../../core/text.js";
 import { AUTN_MAC_OFFSET } from "../../crypto/aka.js";
 import { refusal } from "../../network/http/reply.js";

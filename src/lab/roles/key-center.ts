@@ -1,18 +1,18 @@
 import { X509Certificate } from "node:crypto";
 import { rmSync } from "node:fs";
 import { z } from "zod";
-import { writeFileAtomic } from "../../core/atomic-file.js";
-import { SERVICE } from "../../core/guss.js";
-import { checkIccid, iccidBytes } from "../../core/identities.js";
-import { UA, makeNafId } from "../../core/naf-id.js";
+import { writeFileAtomic } from "../../io/atomic-file.js";
+import { SERVICE } from "../../gba/guss.js";
+import { checkIccid, iccidBytes } from "../../gba/identities.js";
+import { UA, makeNafId } from "../../gba/naf-id.js";
 import { encodeCounterLimit } from "../../crypto/local-key.js";
 import { terminalAppFrom, terminalIdFrom, uiccAppFrom } from "../../me/local-keys/identifiers.js";
 import { KeyCenter } from "../../network/key-center/key-center.js";
 import { createKeyCenterServer } from "../../network/key-center/service.js";
 import { Terminals } from "../../network/key-center/terminals.js";
 import { Authority, type KeyAndCertificate } from "../../network/pki/authority.js";
-import { readCertificates } from "../../wire/pem.js";
-import { encodePskFile, readPskFile } from "../../wire/psk-file.js";
+import { readCertificates } from "../../io/pem.js";
+import { encodePskFile, readPskFile } from "../../io/psk-file.js";
 import {
   certificateFiles,
   checked,

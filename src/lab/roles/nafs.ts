@@ -9,7 +9,7 @@ import { DigestNaf } from "../../network/naf/digest.js";
 import type { Identity } from "../../network/naf/keys.js";
 import { behindPsk, gbaPskSettings } from "../../network/naf/psk.js";
 import { sampleService } from "../../network/naf/sample-service.js";
-import { readCertificates } from "../../wire/pem.js";
+import { readCertificates } from "../../io/pem.js";
 import { TLS_VERSIONS, onlyVersion } from "../../wire/tls/session.js";
 import { certificateFiles, filled, flag, hostname, listenerFields } from "../config/fields.js";
 import { digestFields, keyFields } from "../config/naf.js";

@@ -1,13 +1,13 @@
 import type { X509Certificate } from "node:crypto";
 import { InputError } from "../../core/errors.js";
-import { SERVICE } from "../../core/guss.js";
+import { SERVICE } from "../../gba/guss.js";
 import { LIMITS } from "../../core/limits.js";
-import { UA } from "../../core/naf-id.js";
+import { UA } from "../../gba/naf-id.js";
 import { DigestNaf } from "../../network/naf/digest.js";
 import { Authority } from "../../network/pki/authority.js";
 import { Issuer, type IssuerSettings, lapseOf } from "../../network/pki/issuer.js";
 import { pkiPortal } from "../../network/pki/portal.js";
-import { readCertificates, readKeyPair } from "../../wire/pem.js";
+import { readCertificates, readKeyPair } from "../../io/pem.js";
 import { certificatesAmong, isChain } from "../../wire/pki/certificate.js";
 import { certificateFiles, integer, listenerFields, seconds, section } from "../config/fields.js";
 import { digestFields, keyFields } from "../config/naf.js";

@@ -1,15 +1,15 @@
-import { writeFileAtomic } from "../../core/atomic-file.js";
+import { writeFileAtomic } from "../../io/atomic-file.js";
 import { fromHex, hex } from "../../core/bytes.js";
 import { InputError } from "../../core/errors.js";
 import { LIMITS } from "../../core/limits.js";
 import { quote } from "../../core/text.js";
-import { readUserText } from "../../core/user-text.js";
+import { readUserText } from "../../io/user-text.js";
 import { jsonReply, sendReply } from "../../network/http/reply.js";
 import { createServer } from "../../network/http/server.js";
 import { DigestNaf } from "../../network/naf/digest.js";
 import { type ApplicationServer, authenticationProxy } from "../../network/proxy/proxy.js";
 import { Upstream } from "../../network/proxy/upstream.js";
-import { readCertificates } from "../../wire/pem.js";
+import { readCertificates } from "../../io/pem.js";
 import { proxySettings } from "../config/proxy.js";
 import type { Endpoints, LabContext } from "../context.js";
 

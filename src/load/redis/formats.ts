@@ -1,7 +1,7 @@
 // What crosses Redis. No subscriber does: each worker reads its own copy of the file.
 import { createHash } from "node:crypto";
 import { z } from "zod";
-import type { Subscriber } from "../../core/subscriber.js";
+import type { Subscriber } from "../../gba/subscriber.js";
 import type { Message } from "../crew.js";
 import type { Plan, Share } from "../plan.js";
 import { COUNTERS } from "../tally.js";

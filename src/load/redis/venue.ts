@@ -9,7 +9,7 @@ import {
   redisTlsOptions,
   redisUrl,
   withRedisPassword,
-} from "../../wire/redis.js";
+} from "../../network/store/redis-url.js";
 
 export const PREFIX = "simstrap-load";
 /** How often each side looks for news. Workers start within this time of one another. */

@@ -2,8 +2,8 @@
 import { hostname } from "node:os";
 import { setTimeout as sleep } from "node:timers/promises";
 import { Worker } from "bullmq";
-import type { Subscriber } from "../../core/subscriber.js";
-import { redisErrorText } from "../../wire/redis.js";
+import type { Subscriber } from "../../gba/subscriber.js";
+import { redisErrorText } from "../../network/store/redis-url.js";
 import type { Message, Order } from "../crew.js";
 import { dealt } from "../plan.js";
 import { work } from "../worker.js";

@@ -11,7 +11,7 @@ import {
 import { APPLICATIONS, type Application, SERVICES, applicationOf } from "../../apdu/services.js";
 import { fromHex, hex } from "../../core/bytes.js";
 import { RefusedError, codeOf, messageOf } from "../../core/errors.js";
-import { bsfFromImpi, bsfFromImsi, guessMncLength, impiFromImsi } from "../../core/identities.js";
+import { bsfFromImpi, bsfFromImsi, guessMncLength, impiFromImsi } from "../../gba/identities.js";
 import { rememberLast } from "../../core/remember.js";
 import type { CardAccess } from "./access.js";
 

@@ -3,10 +3,10 @@ import { atrProtocols } from "../../apdu/atr.js";
 import { exchange } from "../../apdu/exchange.js";
 import { EF_DOMAIN, EF_GBABP, EF_GBANL, EF_IMPU, EF_NAFKCA, SERVICE_TABLE } from "../../apdu/files.js";
 import { type Application, SERVICES } from "../../apdu/services.js";
-import type { CardLink } from "../../core/card-link.js";
+import type { CardLink } from "../../apdu/card-link.js";
 import { isoTime, parseTime } from "../../core/clock.js";
 import { RefusedError } from "../../core/errors.js";
-import { makeBtid, splitNafId } from "../../core/naf-id.js";
+import { makeBtid, splitNafId } from "../../gba/naf-id.js";
 import { CardAccess } from "./access.js";
 import {
   type ApplicationProfile,

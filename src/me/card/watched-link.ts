@@ -1,4 +1,4 @@
-import type { CardLink } from "../../core/card-link.js";
+import type { CardLink } from "../../apdu/card-link.js";
 import { bytes } from "../../core/checks.js";
 import { codeOf } from "../../core/errors.js";
 import type { Trace } from "../../core/trace.js";

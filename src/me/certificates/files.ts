@@ -2,11 +2,11 @@
 import type { X509Certificate } from "node:crypto";
 import { accessSync, constants, existsSync, statSync } from "node:fs";
 import { dirname } from "node:path";
-import { writeFailure, writeFileAtomic } from "../../core/atomic-file.js";
+import { writeFailure, writeFileAtomic } from "../../io/atomic-file.js";
 import { InputError } from "../../core/errors.js";
 import { LIMITS } from "../../core/limits.js";
 import { quote } from "../../core/text.js";
-import { readUserFile } from "../../core/user-text.js";
+import { readUserFile } from "../../io/user-text.js";
 import { certificatePem, decodeCertificates } from "../../wire/pki/certificate.js";
 
 export function checkWritable(path: string): void {

@@ -2,7 +2,7 @@
 import { fromUtf8 } from "../../core/bytes.js";
 import { RefusedError, type SimstrapError, UnreachableError } from "../../core/errors.js";
 import { LIMITS } from "../../core/limits.js";
-import { UA } from "../../core/naf-id.js";
+import { UA } from "../../gba/naf-id.js";
 import { printable } from "../../core/text.js";
 import { headerValue } from "../../wire/http.js";
 import { type HttpResponse, statusText } from "../http/messages.js";

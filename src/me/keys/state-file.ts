@@ -1,10 +1,10 @@
 import { existsSync, mkdirSync, rmSync } from "node:fs";
 import { join } from "node:path";
-import { followLinks, writeFailure, writeFileAtomic } from "../../core/atomic-file.js";
+import { followLinks, writeFailure, writeFileAtomic } from "../../io/atomic-file.js";
 import { InputError } from "../../core/errors.js";
-import { lockFile } from "../../core/file-lock.js";
+import { lockFile } from "../../io/file-lock.js";
 import { LIMITS } from "../../core/limits.js";
-import { readUserText } from "../../core/user-text.js";
+import { readUserText } from "../../io/user-text.js";
 import { EMPTY_STATE, type MeState, type StateStore } from "./state.js";
 
 const FORMAT = "simstrap-me";

@@ -1,5 +1,5 @@
 // What the ME remembers. Bytes are in hex and times in milliseconds, so it is JSON as it stands.
-import type { GbaMode } from "../../core/naf-id.js";
+import type { GbaMode } from "../../gba/naf-id.js";
 
 /** What all that comes of one bootstrap shares. */
 export interface Origin {

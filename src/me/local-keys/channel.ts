@@ -1,9 +1,9 @@
 // A secure channel under the terminal's Ks_local.
 import { MF_ID, selectFile } from "../../apdu/file-commands.js";
 import { encodeResponse } from "../../apdu/response.js";
-import type { CardLink } from "../../core/card-link.js";
+import type { CardLink } from "../../apdu/card-link.js";
 import { codeOf } from "../../core/errors.js";
-import { iccidBytes } from "../../core/identities.js";
+import { iccidBytes } from "../../gba/identities.js";
 import type { CardApplication } from "../card/application.js";
 import type { CardAccess } from "../card/access.js";
 import { openSecureChannel } from "../secure-channel.js";

@@ -1,6 +1,6 @@
 // The terminal's part in establishing a new Ks_local, TS 33.110 4.5.2.
 import { RefusedError, UnreachableError, codeOf } from "../../core/errors.js";
-import { iccidBytes } from "../../core/identities.js";
+import { iccidBytes } from "../../gba/identities.js";
 import { LOCAL_KEY_FIELD_BYTES } from "../../crypto/local-key.js";
 import type { MeContext } from "../context.js";
 import type { GbaFunction } from "../gba-function.js";

@@ -1,7 +1,7 @@
 // The names of a terminal and of a pair of applications (TS 33.110 3.1), from what people type.
 import { fromHex, kdfText } from "../../core/bytes.js";
 import { InputError } from "../../core/errors.js";
-import { imeiBytes } from "../../core/identities.js";
+import { imeiBytes } from "../../gba/identities.js";
 import { type LocalKeyId, PLATFORM, checkLocalKeyFields, terminalAppIdOf } from "../../crypto/local-key.js";
 
 /** The usual example of an IMEI. */

@@ -1,7 +1,7 @@
 // Where the NAF Key Center is, and its NAF_ID (TS 33.110 4.5.2 step 2).
 import { isIP } from "node:net";
 import { InputError } from "../../core/errors.js";
-import { UA, checkFqdn, isFqdn, makeNafId } from "../../core/naf-id.js";
+import { UA, checkFqdn, isFqdn, makeNafId } from "../../gba/naf-id.js";
 import { quote } from "../../core/text.js";
 import { checkLength } from "../../crypto/checks.js";
 import { hostOf } from "../../wire/resolve.js";

@@ -1,4 +1,4 @@
-import { KEY_MODES } from "../../core/naf-id.js";
+import { KEY_MODES } from "../../gba/naf-id.js";
 import { hasProductToken } from "../../wire/digest/header.js";
 import { headerValue } from "../../wire/http.js";
 import type { MeContext } from "../context.js";

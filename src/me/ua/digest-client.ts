@@ -4,7 +4,7 @@ import { BoundedMap } from "../../core/bounded-map.js";
 import { base64, hex } from "../../core/bytes.js";
 import { RefusedError } from "../../core/errors.js";
 import { LIMITS, sizeText } from "../../core/limits.js";
-import { UA, makeNafId } from "../../core/naf-id.js";
+import { UA, makeNafId } from "../../gba/naf-id.js";
 import { quote } from "../../core/text.js";
 import type { HeaderLines } from "../../core/trace.js";
 import { parseGbaRealms } from "../../wire/digest/gba.js";

@@ -1,5 +1,5 @@
 import { RefusedError } from "../../core/errors.js";
-import { KEY_MODES, type KeyMode } from "../../core/naf-id.js";
+import { KEY_MODES, type KeyMode } from "../../gba/naf-id.js";
 import { quote } from "../../core/text.js";
 import type { Party } from "../../core/trace.js";
 

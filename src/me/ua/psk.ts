@@ -4,7 +4,7 @@ import { BoundedMap } from "../../core/bounded-map.js";
 import { hex } from "../../core/bytes.js";
 import { RefusedError, codeOf } from "../../core/errors.js";
 import { LIMITS } from "../../core/limits.js";
-import { KEY_MODES, makeNafId } from "../../core/naf-id.js";
+import { KEY_MODES, makeNafId } from "../../gba/naf-id.js";
 import { printable, quote } from "../../core/text.js";
 import type { Party } from "../../core/trace.js";
 import { formatPskIdentity, parsePskHint, pskUaProtocol } from "../../wire/tls/psk.js";

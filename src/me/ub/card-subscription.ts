@@ -3,7 +3,7 @@ import type { Application } from "../../apdu/services.js";
 import { SW, describeStatus } from "../../apdu/status.js";
 import { concat } from "../../core/bytes.js";
 import { RefusedError } from "../../core/errors.js";
-import type { GbaMode } from "../../core/naf-id.js";
+import type { GbaMode } from "../../gba/naf-id.js";
 import { quote } from "../../core/text.js";
 import { gba2gKeys } from "../../crypto/gba-2g.js";
 import { type AkaChallenge, decodeAkaNonce, isGsmChallenge } from "../../wire/digest/gba.js";

@@ -1,7 +1,7 @@
 // GBA_Digest: a SIP Digest password in place of a card (TS 33.220 M.6.3).
 import type { TLSSocket } from "node:tls";
 import { fromHex, utf8 } from "../../core/bytes.js";
-import { bsfFromImpi, checkImpi, domainOf } from "../../core/identities.js";
+import { bsfFromImpi, checkImpi, domainOf } from "../../gba/identities.js";
 import { GBA_DIGEST_EXPORTER, gbaDigestKs, gbaDigestPasswd } from "../../crypto/gba-digest.js";
 import { passwordHash } from "../../wire/digest/response.js";
 import { tlsMkExtr } from "../../wire/tls/session.js";

@@ -3,7 +3,7 @@ import type { TLSSocket } from "node:tls";
 import { base64, hex } from "../../core/bytes.js";
 import { InputError, RefusedError } from "../../core/errors.js";
 import { LIMITS } from "../../core/limits.js";
-import { GBA_DIGEST_TOKEN, TMPI_TOKEN, isFqdn } from "../../core/naf-id.js";
+import { GBA_DIGEST_TOKEN, TMPI_TOKEN, isFqdn } from "../../gba/naf-id.js";
 import { quote } from "../../core/text.js";
 import type { HeaderLines } from "../../core/trace.js";
 import { formatAuthorization, hasProductToken } from "../../wire/digest/header.js";

@@ -2,7 +2,7 @@
 import { hex } from "../../core/bytes.js";
 import { type ErrorDetails, RefusedError, type SimstrapError, UnreachableError } from "../../core/errors.js";
 import { LIMITS } from "../../core/limits.js";
-import type { GbaMode } from "../../core/naf-id.js";
+import type { GbaMode } from "../../gba/naf-id.js";
 import { quote } from "../../core/text.js";
 import { type AkaChallenge, decodeAkaNonce } from "../../wire/digest/gba.js";
 import type { DigestChallenge } from "../http/digest.js";

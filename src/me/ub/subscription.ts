@@ -1,5 +1,5 @@
 import type { TLSSocket } from "node:tls";
-import type { GbaMode } from "../../core/naf-id.js";
+import type { GbaMode } from "../../gba/naf-id.js";
 import type { CardApplication } from "../card/application.js";
 import type { DigestChallenge } from "../http/digest.js";
 

@@ -2,7 +2,7 @@
 import { base64, fromHex } from "../../core/bytes.js";
 import type { Clock } from "../../core/clock.js";
 import { RefusedError } from "../../core/errors.js";
-import { UA, makeNafId } from "../../core/naf-id.js";
+import { UA, makeNafId } from "../../gba/naf-id.js";
 import { ksJsNaf } from "../../crypto/web-gba.js";
 import { channelBindings, serverEndPoint } from "../../wire/tls/channel-bindings.js";
 import { cipherSuiteOf } from "../../wire/tls/session.js";

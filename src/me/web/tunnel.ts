@@ -2,7 +2,7 @@
 import type { TLSSocket } from "node:tls";
 import { LIMITS } from "../../core/limits.js";
 import type { Trace } from "../../core/trace.js";
-import { Turns } from "../../core/turns.js";
+import { Mutex } from "../../scheduling/mutex.js";
 import { HttpClient } from "../http/client.js";
 import { type Dial, type NetworkOptions, standardDial } from "../http/dial.js";
 import { networkFailure, timedOut } from "../http/failures.js";
@@ -18,7 +18,7 @@ export interface WholeAnswer extends Pick<HttpResponse, "status" | "headers"> {
 export class Tunnel {
   readonly #dial: Dial;
   readonly #http: HttpClient;
-  readonly #turns = new Turns();
+  readonly #mutex = new Mutex();
   readonly #timeoutMs: number;
   #socket: TLSSocket | undefined;
   #handedOver: TLSSocket | undefined;
@@ -34,11 +34,11 @@ export class Tunnel {
 
   /** The connection that the next request will use. If the server has closed the last one, it is a new one. */
   connection(): Promise<TLSSocket> {
-    return this.#turns.run(() => this.#current());
+    return this.#mutex.run(() => this.#current());
   }
 
   send(request: Omit<HttpRequest, "peer" | "step">): Promise<WholeAnswer> {
-    return this.#turns.run(async () => {
+    return this.#mutex.run(async () => {
       const response = await this.#http.send({ ...request, peer: "NAF", step: "the page's request" });
       const body = await response.read(MOST_BODY_BYTES);
       // Node frees the connection, or begins to close it, just after the body's end.

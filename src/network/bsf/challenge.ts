@@ -1,9 +1,9 @@
 // From what the HSS gave to a Digest challenge, for each way to bootstrap.
 import { base64, concat, hex, utf8 } from "../../core/bytes.js";
-import type { Guss } from "../../core/guss.js";
-import type { GbaMode } from "../../core/naf-id.js";
+import type { Guss } from "../../gba/guss.js";
+import type { GbaMode } from "../../gba/naf-id.js";
 import type { Random } from "../../core/random.js";
-import type { MacHash } from "../../core/subscriber.js";
+import type { MacHash } from "../../gba/subscriber.js";
 import type { AuthenticationVector } from "../../crypto/aka.js";
 import { gba2gKeys } from "../../crypto/gba-2g.js";
 import { KEY_SCHEDULES, flipRes, maskAutn } from "../../crypto/gba.js";

@@ -1,9 +1,9 @@
 // What the BSF keeps in the store. Replicas share all of it, so no request needs to return to the same one.
 import { BoundedMap } from "../../core/bounded-map.js";
 import { UnreachableError } from "../../core/errors.js";
-import type { Uss } from "../../core/guss.js";
+import type { Uss } from "../../gba/guss.js";
 import { overLimit } from "../../core/limits.js";
-import type { GbaMode } from "../../core/naf-id.js";
+import type { GbaMode } from "../../gba/naf-id.js";
 import type { NetworkContext } from "../context.js";
 import type { Challenge } from "./challenge.js";
 

@@ -1,8 +1,8 @@
 // The BSF's end of Zn, TS 33.220 4.4.6, 4.5.3 and 5.3.3.
 import { fromHex } from "../../core/bytes.js";
 import { RefusedError } from "../../core/errors.js";
-import type { Uss } from "../../core/guss.js";
-import { type GbaMode, splitNafId, isFqdn } from "../../core/naf-id.js";
+import type { Uss } from "../../gba/guss.js";
+import { type GbaMode, splitNafId, isFqdn } from "../../gba/naf-id.js";
 import { quote } from "../../core/text.js";
 import { ksIntNaf, meKey } from "../../crypto/gba.js";
 import {

@@ -1,7 +1,7 @@
 // The D-Proxy of a visited network, later named Zn-Proxy (TS 33.220 4.2.2a). It vouches to a home BSF
 // for the NAF's name and for the services that the NAF asks about.
 import { UnreachableError, messageOf } from "../../core/errors.js";
-import { splitNafId } from "../../core/naf-id.js";
+import { splitNafId } from "../../gba/naf-id.js";
 import { quote } from "../../core/text.js";
 import { type Avp, DiameterFault, avp, isAvp, need, read, readAll } from "../../wire/diameter/avp.js";
 import { APPLICATION, RESULT } from "../../wire/diameter/dictionary.js";

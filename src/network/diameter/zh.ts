@@ -1,7 +1,7 @@
 // Zh over Diameter, TS 29.109 4: Multimedia-Auth.
 import { EMPTY, concat, copy } from "../../core/bytes.js";
 import { RefusedError } from "../../core/errors.js";
-import { domainOf } from "../../core/identities.js";
+import { domainOf } from "../../gba/identities.js";
 import { quote } from "../../core/text.js";
 import {
   type Avp,

@@ -1,6 +1,6 @@
 // Zn over Diameter, TS 29.109 5: Bootstrapping-Info.
 import type { RefusedError } from "../../core/errors.js";
-import { domainOf } from "../../core/identities.js";
+import { domainOf } from "../../gba/identities.js";
 import { quote } from "../../core/text.js";
 import {
   type Avp,

@@ -1,6 +1,6 @@
 import { InputError } from "../../core/errors.js";
-import { impiFromImsi } from "../../core/identities.js";
-import type { Subscriber } from "../../core/subscriber.js";
+import { impiFromImsi } from "../../gba/identities.js";
+import type { Subscriber } from "../../gba/subscriber.js";
 import { quote } from "../../core/text.js";
 
 /** Finds a subscriber by the IMPI of the ISIM, or by the one that a USIM's IMSI gives. */

@@ -1,8 +1,8 @@
 import { EMPTY } from "../../core/bytes.js";
 import { RefusedError } from "../../core/errors.js";
-import { type Guss, SERVICE, type Uss } from "../../core/guss.js";
-import { impiFromImsi } from "../../core/identities.js";
-import type { Subscriber } from "../../core/subscriber.js";
+import { type Guss, SERVICE, type Uss } from "../../gba/guss.js";
+import { impiFromImsi } from "../../gba/identities.js";
+import type { Subscriber } from "../../gba/subscriber.js";
 import { quote } from "../../core/text.js";
 import { type AuthenticationVector, gsmKc, gsmSres, makeVector, openAuts } from "../../crypto/aka.js";
 import { algorithmFor } from "../../crypto/credentials.js";

@@ -1,5 +1,5 @@
 // The HSS's sequence numbers, TS 33.102 C.1.1.2 and C.3.2: SQN = SEQ || IND.
-import type { Subscriber } from "../../core/subscriber.js";
+import type { Subscriber } from "../../gba/subscriber.js";
 import type { Store } from "../store/store.js";
 
 const IND_VALUES = 32;

@@ -9,7 +9,7 @@ import { setImmediate as nextTurn } from "node:timers/promises";
 import type { TLSSocket, TlsOptions } from "node:tls";
 import { BoundedMap } from "../../core/bounded-map.js";
 import { EMPTY, hex } from "../../core/bytes.js";
-import { Convoy } from "../../core/convoy.js";
+import { Batcher } from "../../scheduling/batcher.js";
 import { LIMITS } from "../../core/limits.js";
 import { quote } from "../../core/text.js";
 import type { Party, Trace } from "../../core/trace.js";
@@ -155,11 +155,11 @@ export function report(reporting: Reporting, request: IncomingMessage, reply: Re
 
 /** A listener that answers every request, whatever the handler throws, and reports how each ended. */
 export function serve(handler: Handler, reporting: Reporting): RequestListener {
-  const convoy = new Convoy();
+  const batcher = new Batcher();
   const answer = async (request: IncomingMessage, response: ServerResponse): Promise<void> => {
     // A request with a body is reported with its answer, by when the body has been read.
     if (reporting.messages && !hasBody(request)) reportRequest(reporting, request);
-    await convoy.join();
+    await batcher.join();
     let reply: Reply;
     try {
       reply = badHostReply(request) ?? (await handler(request));

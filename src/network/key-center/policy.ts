@@ -1,7 +1,7 @@
 // Who may establish which Ks_local, TS 33.110 4.4.5 and 4.5.2 step 6.
 import { equal, hex } from "../../core/bytes.js";
 import { RefusedError } from "../../core/errors.js";
-import { fromSwappedBcd } from "../../core/identities.js";
+import { fromSwappedBcd } from "../../gba/identities.js";
 import type { KeyRequest } from "../../wire/xml/key-center.js";
 
 /** It matches a request that has every value that it names. */

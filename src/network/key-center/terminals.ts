@@ -4,7 +4,7 @@ import type { TLSSocket } from "node:tls";
 import type { Clock } from "../../core/clock.js";
 import { InputError, RefusedError } from "../../core/errors.js";
 import { quote } from "../../core/text.js";
-import type { NamedPsk } from "../../wire/psk-file.js";
+import type { NamedPsk } from "../../io/psk-file.js";
 import type { PskGrant } from "../http/psk-server.js";
 import type { TrustedTerminal } from "./policy.js";
 import { nameText } from "../../wire/pki/certificate.js";

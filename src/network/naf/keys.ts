@@ -3,8 +3,8 @@ import { BoundedMap } from "../../core/bounded-map.js";
 import { hex } from "../../core/bytes.js";
 import type { Clock } from "../../core/clock.js";
 import { RefusedError } from "../../core/errors.js";
-import type { Uss } from "../../core/guss.js";
-import type { KeyMode } from "../../core/naf-id.js";
+import type { Uss } from "../../gba/guss.js";
+import type { KeyMode } from "../../gba/naf-id.js";
 import type { Zn, ZnAnswer } from "../zn.js";
 
 export interface KeyPolicy {

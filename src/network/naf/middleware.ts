@@ -1,7 +1,7 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import { systemClock } from "../../core/clock.js";
 import { InputError } from "../../core/errors.js";
-import { KEY_MODES, checkFqdn } from "../../core/naf-id.js";
+import { KEY_MODES, checkFqdn } from "../../gba/naf-id.js";
 import { systemRandom } from "../../core/random.js";
 import { failureReply, sendReply } from "../http/reply.js";
 import { badHostReply } from "../http/server.js";

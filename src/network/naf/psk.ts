@@ -3,7 +3,7 @@ import type { IncomingMessage } from "node:http";
 import type { TlsOptions } from "node:tls";
 import type { Clock } from "../../core/clock.js";
 import { RefusedError } from "../../core/errors.js";
-import { isFqdn, makeNafId, splitNafId } from "../../core/naf-id.js";
+import { isFqdn, makeNafId, splitNafId } from "../../gba/naf-id.js";
 import { quote } from "../../core/text.js";
 import { formatPskHint, parsePskIdentity, pskUaProtocol } from "../../wire/tls/psk.js";
 import type { PskSettings } from "../http/psk-server.js";

@@ -1,5 +1,5 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
-import type { KeyMode } from "../../core/naf-id.js";
+import type { KeyMode } from "../../gba/naf-id.js";
 
 export interface NafMiddlewareOptions {
   /** The BSF: `aaa://` or `aaas://` for Diameter Zn, or the `http://` or `https://` root of Nbsp. */

@@ -1,5 +1,5 @@
 import { RefusedError } from "../../core/errors.js";
-import { domainOf } from "../../core/identities.js";
+import { domainOf } from "../../gba/identities.js";
 import { quote } from "../../core/text.js";
 import { matchesHostname } from "../zn.js";
 import type { PeerOptions } from "./dial.js";

@@ -1,7 +1,7 @@
 // What a NAF makes of a BSF's answer, whether it came by Diameter or by Nbsp.
 import { systemClock } from "../../core/clock.js";
 import { RefusedError } from "../../core/errors.js";
-import { splitNafId } from "../../core/naf-id.js";
+import { splitNafId } from "../../gba/naf-id.js";
 import { quote } from "../../core/text.js";
 import type { ZnAnswer, ZnRequest } from "../zn.js";
 import { notAuthorised } from "./access.js";

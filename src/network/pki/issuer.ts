@@ -1,7 +1,7 @@
 // Issuing subscriber certificates, and keeping the record of them.
 import { X509Certificate } from "node:crypto";
 import { open } from "node:fs/promises";
-import { writeFailure } from "../../core/atomic-file.js";
+import { writeFailure } from "../../io/atomic-file.js";
 import { isoTime } from "../../core/clock.js";
 import { InputError } from "../../core/errors.js";
 import { certificatePem, fingerprintOf, nameText } from "../../wire/pki/certificate.js";

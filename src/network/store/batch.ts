@@ -8,7 +8,7 @@ type Commit = (operations: readonly Operation[]) => readonly Result[] | Promise<
 const MOST_OPERATIONS = 1000;
 
 /** Gathers the operations of a few turns of the event loop, so that they share a commit or a round trip. */
-export class Batcher {
+export class OperationBatcher {
   readonly #commit: Commit;
   readonly #running = new Set<Promise<unknown>>();
   #open: { operations: Operation[]; results: Promise<readonly Result[]> } | undefined;

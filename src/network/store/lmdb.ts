@@ -15,11 +15,11 @@ import {
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { type RootDatabase, open } from "lmdb";
-import { bootId } from "../../core/boot.js";
+import { bootId } from "../../io/boot-id.js";
 import type { Clock } from "../../core/clock.js";
 import { InputError, SimstrapError, UnreachableError, messageOf } from "../../core/errors.js";
 import { printable, quote } from "../../core/text.js";
-import { Batcher } from "./batch.js";
+import { OperationBatcher } from "./batch.js";
 import { FORMAT_VERSION, checkFormat } from "./format.js";
 import type { Store } from "./store.js";
 import { type Operation, OperationStore, SWEPT_PER_WRITE, type Table, apply } from "./table.js";
@@ -51,7 +51,7 @@ const leavesWhatExpires = (operation: Operation): boolean =>
 
 /** State in a folder, shared by the processes of one machine. An entry's LMDB version is its expiry. */
 class LmdbStore extends OperationStore {
-  readonly #batcher: Batcher;
+  readonly #batcher: OperationBatcher;
   readonly #table: Table;
   #snapshotIsNew = false;
   #sweepFrom: Buffer | undefined;
@@ -66,7 +66,7 @@ class LmdbStore extends OperationStore {
     private readonly unflushed?: LmdbStore,
   ) {
     super();
-    this.#batcher = new Batcher((operations) => this.#commit(operations), turns);
+    this.#batcher = new OperationBatcher((operations) => this.#commit(operations), turns);
     this.#table = {
       get: (key) => {
         const entry = database.getEntry(keyBytes(key));

@@ -1,13 +1,7 @@
 import { Redis } from "ioredis";
 import { InputError, UnreachableError, messageOf } from "../../core/errors.js";
-import {
-  REDIS_URL_FORM,
-  REDIS_URL_HINT,
-  redisErrorText,
-  redisTlsOptions,
-  redisUrl,
-} from "../../wire/redis.js";
-import { Batcher } from "./batch.js";
+import { REDIS_URL_FORM, REDIS_URL_HINT, redisErrorText, redisTlsOptions, redisUrl } from "./redis-url.js";
+import { OperationBatcher } from "./batch.js";
 import { FORMAT_VERSION, checkFormat } from "./format.js";
 import type { Store } from "./store.js";
 import { type Operation, OperationStore } from "./table.js";
@@ -59,7 +53,7 @@ function argumentsOf(operation: Operation): string[] {
 
 /** The transient part of a RedisStore, which owns the connection. */
 class TransientStore extends OperationStore {
-  constructor(private readonly batcher: Batcher) {
+  constructor(private readonly batcher: OperationBatcher) {
     super();
   }
 
@@ -74,9 +68,9 @@ class TransientStore extends OperationStore {
 
 /** State shared by replicas on many machines. Lifetimes run on the Redis server's clock. */
 class RedisStore extends OperationStore {
-  readonly #batcher = new Batcher((operations) => this.#commit(PREFIX, operations));
+  readonly #batcher = new OperationBatcher((operations) => this.#commit(PREFIX, operations));
   readonly #transient = new TransientStore(
-    new Batcher(async (operations) => this.#commit(await this.#transientPrefix(), operations)),
+    new OperationBatcher(async (operations) => this.#commit(await this.#transientPrefix(), operations)),
   );
   readonly #client: Client;
   /** The URL without its user and password. */

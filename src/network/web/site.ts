@@ -4,7 +4,7 @@ import type { TLSSocket } from "node:tls";
 import { base64, equalText, fromUtf8, hex } from "../../core/bytes.js";
 import { isoTime } from "../../core/clock.js";
 import { RefusedError } from "../../core/errors.js";
-import { UA, makeNafId } from "../../core/naf-id.js";
+import { UA, makeNafId } from "../../gba/naf-id.js";
 import type { HeaderLines } from "../../core/trace.js";
 import { ksJsNaf } from "../../crypto/web-gba.js";
 import { channelBindings } from "../../wire/tls/channel-bindings.js";

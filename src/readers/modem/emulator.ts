@@ -13,7 +13,7 @@ import { EF_IMSI } from "../../apdu/files.js";
 import { verifyPin } from "../../apdu/pin.js";
 import { SW, isOk } from "../../apdu/status.js";
 import { EMPTY, concat, copy, fromHex } from "../../core/bytes.js";
-import type { CardLink } from "../../core/card-link.js";
+import type { CardLink } from "../../apdu/card-link.js";
 import { CardAccess } from "../../me/card/access.js";
 import { readDirectory } from "../../me/card/discovery.js";
 import { pinTriesLeft } from "../../me/card/pin.js";

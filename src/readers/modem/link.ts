@@ -2,10 +2,10 @@
 import { INS, channelOf, encodeCommand, parseCommand } from "../../apdu/command.js";
 import { decodeResponse } from "../../apdu/response.js";
 import { SW } from "../../apdu/status.js";
-import type { CardLink } from "../../core/card-link.js";
+import type { CardLink } from "../../apdu/card-link.js";
 import { InputError, UnreachableError, codeOf } from "../../core/errors.js";
 import { LIMITS } from "../../core/limits.js";
-import { Turns } from "../../core/turns.js";
+import { Mutex } from "../../scheduling/mutex.js";
 import type { RemovableLink } from "../../me/card/watched-link.js";
 import type { OpenCardOptions } from "../link-options.js";
 import { CLOSING_MS, ignore, linkClosed, within } from "../waits.js";
@@ -17,7 +17,7 @@ import { type Port, openPort } from "./port.js";
 class ModemLink implements RemovableLink {
   /** A modem does not tell it. */
   readonly atr = undefined;
-  readonly #turns = new Turns();
+  readonly #mutex = new Mutex();
   /** Opened by the first command, when the caller is ready to close it again. */
   #channel: Channel | undefined;
   #switchedErrorsOn = false;
@@ -80,13 +80,13 @@ class ModemLink implements RemovableLink {
       await this.#closeChannel().catch(ignore);
       if (this.#switchedErrorsOn) await modem.ask("AT+CMEE=0");
     };
-    return (this.#closing ??= within(CLOSING_MS, this.#turns.run(tidy), modem.name, "")
+    return (this.#closing ??= within(CLOSING_MS, this.#mutex.run(tidy), modem.name, "")
       .catch(ignore)
       .finally(() => this.port.close()));
   }
 
   #run<Result>(action: () => Promise<Result>): Promise<Result> {
-    return this.#closing ? Promise.reject(linkClosed()) : this.#turns.run(action);
+    return this.#closing ? Promise.reject(linkClosed()) : this.#mutex.run(action);
   }
 
   async #closeChannel(): Promise<void> {

@@ -2,9 +2,9 @@
 import { closeSync, constants, openSync } from "node:fs";
 import { type Socket, createServer } from "node:net";
 import { ReadStream } from "node:tty";
-import type { CardLink } from "../../core/card-link.js";
+import type { CardLink } from "../../apdu/card-link.js";
 import { UnreachableError } from "../../core/errors.js";
-import { Turns } from "../../core/turns.js";
+import { Mutex } from "../../scheduling/mutex.js";
 import { listen } from "../../network/http/listen.js";
 import { libc } from "../optional.js";
 import { ignore } from "../waits.js";
@@ -33,11 +33,11 @@ async function converse(modem: ModemEmulator, stream: Socket): Promise<void> {
 /** One client at a time, as on a serial port. The next waits until the last has gone. */
 export async function serveModemOnPort(card: CardLink, port: number): Promise<ServedModem> {
   const modem = await ModemEmulator.start(card);
-  const turns = new Turns();
+  const mutex = new Mutex();
   const clients = new Set<Socket>();
   const server = createServer({ noDelay: true, allowHalfOpen: true }, (socket) => {
     clients.add(socket.on("error", ignore).on("close", () => clients.delete(socket)));
-    turns.run(() => converse(modem, socket)).catch(ignore);
+    mutex.run(() => converse(modem, socket)).catch(ignore);
   });
   const listening = await listen(server, { host: "127.0.0.1", port, maxConnections: 64 }).catch(
     (error: Error) =>

@@ -3,7 +3,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { copy } from "../../core/bytes.js";
 import type { SimstrapError } from "../../core/errors.js";
 import { quote } from "../../core/text.js";
-import { Turns } from "../../core/turns.js";
+import { Mutex } from "../../scheduling/mutex.js";
 import type { RemovableLink } from "../../me/card/watched-link.js";
 import { CLOSING_MS, ignore, linkClosed, within } from "../waits.js";
 import { pcscFailure } from "./failures.js";
@@ -25,7 +25,7 @@ export const POLL_MS = 100;
 const REMOVAL_POLLS = 10;
 
 export class PcscLink implements RemovableLink {
-  readonly #turns = new Turns();
+  readonly #mutex = new Mutex();
   /** After a removal or a lost answer, the card's state is unknown, and the link stays failed. */
   #failure: SimstrapError | undefined;
   #closing: Promise<void> | undefined;
@@ -60,7 +60,7 @@ export class PcscLink implements RemovableLink {
   }
 
   close(): Promise<void> {
-    const disconnect = (): Promise<void> => this.#turns.run(() => this.connection.disconnect());
+    const disconnect = (): Promise<void> => this.#mutex.run(() => this.connection.disconnect());
     return (this.#closing ??= this.#within(disconnect(), Math.min(CLOSING_MS, this.timeoutMs))
       .catch(ignore)
       .finally(() => this.connection.abandon?.()));
@@ -73,7 +73,7 @@ export class PcscLink implements RemovableLink {
 
   #run<Result>(action: () => Promise<Result>): Promise<Result> {
     if (this.#closing) return Promise.reject(linkClosed());
-    return this.#turns.run(async () => {
+    return this.#mutex.run(async () => {
       if (this.#failure) throw this.#failure;
       try {
         return await this.#within(action());

@@ -1,7 +1,7 @@
 // Finding a reader, and waiting for its card.
 import { setTimeout as sleep } from "node:timers/promises";
 import { copy } from "../../core/bytes.js";
-import type { CardLink } from "../../core/card-link.js";
+import type { CardLink } from "../../apdu/card-link.js";
 import { InputError, UnreachableError } from "../../core/errors.js";
 import { LIMITS } from "../../core/limits.js";
 import { quote } from "../../core/text.js";

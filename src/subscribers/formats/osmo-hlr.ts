@@ -1,5 +1,5 @@
 // osmo-hlr's console: the commands that provision subscribers, and what `show` prints.
-import { numberedLines } from "../../core/user-text.js";
+import { numberedLines } from "../../io/user-text.js";
 import { checkRowCount } from "../collector.js";
 import { type Findings, type Format, SettingsRow, fieldNamed } from "../row.js";
 

@@ -1,5 +1,5 @@
 // The [usim] section of srsRAN's ue.conf.
-import { numberedLines } from "../../core/user-text.js";
+import { numberedLines } from "../../io/user-text.js";
 import { type Findings, type Format, SettingsRow, cleanCell, fieldNamed } from "../row.js";
 
 const USIM = /^\s*\[\s*usim\s*\]/i;

@@ -1,5 +1,5 @@
 // A card vendor's .out file: header lines, then `var_Out:` with the column names, then the rows.
-import { numberedLines } from "../../core/user-text.js";
+import { numberedLines } from "../../io/user-text.js";
 import type { Findings, Format } from "../row.js";
 import { type Layout, checkHeader, rowReader } from "../table.js";
 

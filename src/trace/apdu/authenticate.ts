@@ -8,7 +8,7 @@ import {
 } from "../../apdu/authenticate.js";
 import type { Command } from "../../apdu/command.js";
 import { equal, hex } from "../../core/bytes.js";
-import { UA, splitNafId } from "../../core/naf-id.js";
+import { UA, splitNafId } from "../../gba/naf-id.js";
 import { challengeFields } from "../challenge.js";
 import { attempt, fieldsOf } from "../entry.js";
 import { occurrences } from "../secrets.js";

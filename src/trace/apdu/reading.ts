@@ -1,5 +1,5 @@
 import { hex } from "../../core/bytes.js";
-import { splitNafId } from "../../core/naf-id.js";
+import { splitNafId } from "../../gba/naf-id.js";
 import type { Field } from "../../core/trace.js";
 import { fieldsOf } from "../entry.js";
 import type { Range } from "../secrets.js";

@@ -3,7 +3,7 @@ import { gunzipSync } from "node:zlib";
 import { InputError, codeOf } from "../../core/errors.js";
 import { overLimit, sizeText } from "../../core/limits.js";
 import type { TraceEvent } from "../../core/trace.js";
-import { decodeUserText, readUserFile } from "../../core/user-text.js";
+import { decodeUserText, readUserFile } from "../../io/user-text.js";
 import { counted } from "../entry.js";
 import { GSMTAP_PORT, decodeGsmtap } from "./gsmtap.js";
 import { udpDatagram } from "./ip.js";

@@ -1,7 +1,7 @@
 // What scriptor (pcsc-tools) prints: "> command", then "< data and SW : meaning", wrapped every 16 bytes.
 import { EMPTY, fromHex } from "../../core/bytes.js";
-import { checkLineLength } from "../../core/lines.js";
-import { numberedLines } from "../../core/user-text.js";
+import { checkLineLength } from "../../io/lines.js";
+import { numberedLines } from "../../io/user-text.js";
 import type { CardEvent } from "./gsmtap.js";
 import { badCapture } from "./packet.js";
 

@@ -1,7 +1,7 @@
 // A trace as a sequence diagram. Each arrow is a <details>, so it opens by mouse or keyboard with no script.
 import type { Party } from "../../core/trace.js";
 import { type Entry, type Format, PARTIES, type Step } from "../entry.js";
-import { PAGE_TAIL, htmlText, pageHead } from "../page.js";
+import { PAGE_TAIL, htmlText, pageHead } from "../../html/page.js";
 import { DIAGRAM_STYLE } from "./html-style.js";
 
 const FILTERS = `<p class="filters">

@@ -1,6 +1,6 @@
 // What GBA puts into Digest's parameters: the AKA nonce of Ub and the realms of Ua.
 import { EMPTY, base64, concat, copy, fromBase64 } from "../../core/bytes.js";
-import { KEY_MODES, type KeyMode, keyModeOfPrefix } from "../../core/naf-id.js";
+import { KEY_MODES, type KeyMode, keyModeOfPrefix } from "../../gba/naf-id.js";
 
 export const AKA_V1_MD5 = "AKAv1-MD5";
 

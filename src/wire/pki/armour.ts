@@ -1,7 +1,7 @@
 // Base64, "optionally surrounded by tags" (TS 24.109 6.2.1).
 import { tlvHeader } from "../../apdu/tlv.js";
 import { base64, fromBase64 } from "../../core/bytes.js";
-import { decodeUserText, withoutPasteMarks } from "../../core/user-text.js";
+import { decodeUserText, withoutPasteMarks } from "../../io/user-text.js";
 
 export interface Block {
   /** Absent for bare base64 and for DER. */

@@ -1,5 +1,5 @@
 // The PSK suites, and how GBA names its keys in PSK-TLS (TS 24.109 5.3.3.1).
-import { KEY_MODES, type KeyMode, UA, keyModeOfPrefix } from "../../core/naf-id.js";
+import { KEY_MODES, type KeyMode, UA, keyModeOfPrefix } from "../../gba/naf-id.js";
 
 /** The PSK suites of TLS 1.2 with their IANA codes, ephemeral ones first. */
 const PSK_SUITES = new Map([

@@ -1,6 +1,6 @@
 // GBA user security settings, TS 29.109 annex A: a `guss` on Zh and a `ussList` on Zn.
 import { isoTime, parseTime } from "../../core/clock.js";
-import type { Guss, Uss } from "../../core/guss.js";
+import type { Guss, Uss } from "../../gba/guss.js";
 import { escapeMarkup, quote } from "../../core/text.js";
 import { XML_DECLARATION, type XmlElement, badXml, child, childText, parseXml } from "./document.js";
 

@@ -4,7 +4,7 @@ import test from "ava";
 import { Terminal } from "#dist/me/local-keys/terminal.js";
 import { connectZn } from "#dist/network/peers/connect.js";
 import { Authority } from "#dist/network/pki/authority.js";
-import { readKeyPair } from "#dist/wire/pem.js";
+import { readKeyPair } from "#dist/io/pem.js";
 import * as x509 from "#dist/wire/x509.js";
 import { IMPI } from "#test/support/lab.js";
 import { ask, closing } from "#test/support/peers.js";

@@ -1,0 +1,82 @@
+// ESLint rules that keep the source in layers: imports point down, and never run in a circle.
+import { existsSync, readFileSync } from "node:fs";
+import { dirname, relative, resolve, sep } from "node:path";
+import { fileURLToPath } from "node:url";
+import ts from "typescript";
+
+const SOURCE = fileURLToPath(new URL("../src", import.meta.url));
+
+/** The folders of src/, highest first, as docs/architecture.md draws them. A folder imports only from lower rows. */
+export const LAYERS = [
+  ["cli", "api"],
+  ["conformance", "load"],
+  ["lab"],
+  ["diagnose", "profiles"],
+  ["trace", "readers", "subscribers"],
+  ["uicc", "me", "network"],
+  ["wire"],
+  ["apdu"],
+  ["crypto"],
+  ["gba", "io", "html", "scheduling"],
+  ["core"],
+];
+
+const folderOf = (file) => relative(SOURCE, file).split(sep)[0];
+const rowOf = (folder) => LAYERS.findIndex((row) => row.includes(folder));
+const sourceFile = (importer, specifier) =>
+  resolve(dirname(importer), specifier).replace(/\.(c?)js$/, ".$1ts");
+
+/** Makes a rule from a function that says what is wrong with one file importing another, if anything is. */
+const importRule = (faultOf) => ({
+  create(context) {
+    const check = ({ source }) => {
+      if (typeof source?.value !== "string" || !source.value.startsWith(".")) return;
+      const message = faultOf(context.filename, sourceFile(context.filename, source.value));
+      if (message) context.report({ node: source, message });
+    };
+    return {
+      ImportDeclaration: check,
+      ImportExpression: check,
+      ExportNamedDeclaration: check,
+      ExportAllDeclaration: check,
+    };
+  },
+});
+
+function wrongDirection(importer, imported) {
+  const [from, to] = [folderOf(importer), folderOf(imported)];
+  if (rowOf(from) === -1) return `${from}/ has no place among the layers.`;
+  return from === to || rowOf(to) > rowOf(from) ? undefined : `${from}/ may not import ${to}/.`;
+}
+
+const knownImports = new Map();
+
+/** Imports of types and dynamic imports count too, since a reader has to follow them as well. */
+function importsOf(file) {
+  if (!knownImports.has(file)) {
+    const text = existsSync(file) ? readFileSync(file, "utf8") : "";
+    const specifiers = ts.preProcessFile(text).importedFiles.map(({ fileName }) => fileName);
+    knownImports.set(
+      file,
+      specifiers.filter((name) => name.startsWith(".")).map((name) => sourceFile(file, name)),
+    );
+  }
+  return knownImports.get(file);
+}
+
+/** A circle cannot leave its folder while imports point down, so the search stays inside it. */
+function circle(importer, imported) {
+  const folder = folderOf(importer);
+  const routes = new Map([[imported, [importer, imported]]]);
+  for (const [file, route] of routes) {
+    if (file === importer)
+      return `Circular import: ${route.map((step) => relative(SOURCE, step)).join(" -> ")}`;
+    if (folderOf(file) !== folder) continue;
+    for (const next of importsOf(file)) if (!routes.has(next)) routes.set(next, [...route, next]);
+  }
+  return undefined;
+}
+
+export const importRules = {
+  rules: { "point-down": importRule(wrongDirection), "no-cycle": importRule(circle) },
+};

@@ -1,0 +1,68 @@
+import type { Command } from "commander";
+import type { Subscriber } from "../../../gba/subscriber.js";
+import { createCardFile } from "../../../readers/card-file.js";
+import { badUsage } from "../../flags/values.js";
+import { type CardFlags, addCardFlags, cardOptionsOf } from "../../flags/new-card.js";
+import {
+  type KeyFlags,
+  addKeyFlags,
+  addSubscriberFlags,
+  credentialsOf,
+  sqnValue,
+  warnOfGuessedMnc,
+} from "../../flags/keys.js";
+import { type OutputOptions, print, table } from "../../runtime/output.js";
+
+interface Flags
+  extends
+    CardFlags,
+    OutputOptions,
+    KeyFlags,
+    Partial<Pick<Subscriber, "iccid" | "impi" | "mncLength" | "gba" | "macHash" | "keySchedule" | "sqn">> {
+  readonly imsi: string;
+}
+
+async function run(path: string, flags: Flags): Promise<void> {
+  const { imsi, iccid, impi, mncLength, gba, macHash, keySchedule, sqn } = flags;
+  if (impi !== undefined && !flags.isim) {
+    throw badUsage(
+      "--impi is the ISIM's identity, and --no-isim leaves the ISIM out",
+      "A USIM's IMPI always comes from its IMSI.",
+    );
+  }
+  const subscriber = {
+    imsi,
+    iccid,
+    impi,
+    mncLength,
+    gba,
+    macHash,
+    keySchedule,
+    sqn,
+    credentials: credentialsOf(flags),
+  };
+  const card = await createCardFile(path, subscriber, cardOptionsOf(flags));
+  warnOfGuessedMnc(subscriber);
+  print(
+    flags,
+    card,
+    table([
+      ["Card", card.path],
+      ["IMSI", card.imsi],
+      ["ICCID", card.iccid],
+      ["IMPI", card.impi],
+    ]),
+  );
+}
+
+export function define(command: Command): void {
+  command
+    .argument("<file>", "the card file to make")
+    .requiredOption("--imsi <digits>", "the subscriber's IMSI");
+  addSubscriberFlags(addKeyFlags(command)).option(
+    "--sqn <hex>",
+    "the highest SQN that the card has accepted (default: 0)",
+    sqnValue,
+  );
+  addCardFlags(command).option("--json", "print the result as JSON").action(run);
+}

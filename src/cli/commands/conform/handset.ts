@@ -1,0 +1,20 @@
+import type { CardLink } from "../../../apdu/card-link.js";
+import type { MeOptions } from "../../../me/handset.js";
+import { badUsage } from "../../flags/values.js";
+import type { MeFlags } from "../../flags/shared.js";
+import { withMe } from "../../runtime/with-me.js";
+
+/** Opens the card for a suite that plays the UE. Its keys stay in memory, apart from those of other commands. */
+export function withUe<Result>(
+  flags: MeFlags,
+  action: (ue: MeOptions & { card: CardLink }) => Promise<Result>,
+): Promise<Result> {
+  const akaOnly = (): never => {
+    throw badUsage(`this suite bootstraps with AKA, and not with --mode ${flags.mode}`);
+  };
+  if (flags.mode === "2g" || flags.mode === "digest") akaOnly();
+  // The run has the trace, and its verdicts say what the ME's warnings would.
+  return withMe({ ...flags, verbose: false, trace: undefined }, "conform", (me, card = akaOnly()) =>
+    action({ ...me.handset.options, home: undefined, onWarning: undefined, card }),
+  );
+}

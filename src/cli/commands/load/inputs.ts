@@ -1,0 +1,31 @@
+// What a run and a worker both need.
+import { LIMITS } from "../../../core/limits.js";
+import type { Subscriber } from "../../../gba/subscriber.js";
+import type { Venue } from "../../../load/redis/venue.js";
+import { readSubscribers } from "../../../subscribers/read.js";
+import { badUsage } from "../../flags/values.js";
+import { timeoutMsOf } from "../../flags/shared.js";
+import { warn } from "../../runtime/output.js";
+import type { FleetFlags } from "./flags.js";
+
+export async function readFleet(flags: FleetFlags): Promise<Subscriber[]> {
+  if (flags.subscribers === undefined)
+    throw badUsage(
+      "load needs --subscribers",
+      "simstrap subscribers generate makes a file for the lab and for load.",
+    );
+  const { subscribers, warnings } = await readSubscribers(flags.subscribers, flags);
+  warnings.forEach(warn);
+  return subscribers;
+}
+
+export async function venueOf(redis: string, flags: FleetFlags): Promise<Venue> {
+  const { Venue } = await import("../../../load/redis/venue.js");
+  const password = process.env.SIMSTRAP_REDIS_PASSWORD || undefined;
+  return new Venue({
+    redis,
+    password,
+    queue: flags.queue ?? "default",
+    timeoutMs: timeoutMsOf(flags) ?? LIMITS.timeoutMs,
+  });
+}

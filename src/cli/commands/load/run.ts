@@ -1,0 +1,90 @@
+import { accessSync, constants } from "node:fs";
+import { dirname } from "node:path";
+import { writeFailure, writeFileAtomic } from "../../../io/atomic-file.js";
+import { coordinate } from "../../../load/coordinator.js";
+import type { Crew } from "../../../load/crew.js";
+import { localCrew } from "../../../load/local-crew.js";
+import { pageOf } from "../../../load/page.js";
+import { type Plan, mostShares } from "../../../load/plan.js";
+import { type Result, faultOf, resultOf } from "../../../load/result.js";
+import { settingsText, tablesOf, titleText, verdictText } from "../../../load/tables.js";
+import { badUsage } from "../../flags/values.js";
+import { reportFailure } from "../../runtime/failure.js";
+import { type Interrupted, onStopSignal } from "../../runtime/interrupt.js";
+import { print, table, warn } from "../../runtime/output.js";
+import { type LoadFlags, plannerOf } from "./flags.js";
+import { readFleet, venueOf } from "./inputs.js";
+import { Progress } from "./progress.js";
+
+/** However short --timeout is, a busy worker gets this long to speak. */
+const LEAST_SILENCE_MS = 10_000;
+
+function linesOf(result: Result): string[] {
+  return [
+    titleText(result),
+    settingsText(result),
+    ...tablesOf(result).flatMap(({ head, rows }) => ["", ...table([head, ...rows])]),
+    "",
+    ...result.notices.map(({ message }) => message),
+    `${verdictText(result)}.`,
+  ];
+}
+
+/** Before the run, which may be long. */
+function checkPagePath(path: string): void {
+  if (!/\.html?$/i.test(path)) throw badUsage("--html takes a name that ends in .html");
+  try {
+    accessSync(dirname(path), constants.W_OK);
+  } catch (error) {
+    throw writeFailure(path, error);
+  }
+}
+
+async function muster(flags: LoadFlags): Promise<{ crew: Crew; plan: Plan; cards: number }> {
+  const planFor = await plannerOf(flags);
+  if (flags.html !== undefined) checkPagePath(flags.html);
+  if (flags.queue !== undefined && flags.redis === undefined) throw badUsage("--queue needs --redis");
+  const venue = flags.redis === undefined ? undefined : await venueOf(flags.redis, flags);
+  const subscribers = await readFleet(flags);
+  const cards = subscribers.length;
+  const divide = (workers: number): { plan: Plan; size: number } => {
+    const plan = planFor(workers);
+    const size = Math.min(workers, mostShares(plan, cards));
+    if (size < workers)
+      warn(`there are cards, concurrency or visits for only ${size} of the ${workers} workers`);
+    return { plan, size };
+  };
+  if (!venue) {
+    const { plan, size } = divide(flags.workers ?? 1);
+    return { crew: localCrew(plan, subscribers, size), plan, cards };
+  }
+  const { redisCrew } = await import("../../../load/redis/crew.js");
+  return { ...(await redisCrew(venue, flags.workers, subscribers, divide)), cards };
+}
+
+export async function runLoad(flags: LoadFlags): Promise<void> {
+  const { crew, plan, cards } = await muster(flags);
+  const stop = new AbortController();
+  const stopListening = onStopSignal((interruption) => stop.abort(interruption));
+  const progress = process.stderr.isTTY ? new Progress(plan, process.stderr) : undefined;
+  const run = await coordinate(crew, {
+    silenceMs: Math.max(plan.timeoutMs, LEAST_SILENCE_MS),
+    stop: stop.signal,
+    onProgress: (soFar) => progress?.show(soFar),
+  }).finally(() => (stopListening(), progress?.clear()));
+
+  const interruption = stop.signal.reason as Interrupted | undefined;
+  const fault = faultOf(run, stop.signal.aborted);
+  if (!run.startedAt) throw interruption ?? fault ?? new Error("the run did not start");
+  const result = resultOf(run, plan, cards, flags, stop.signal.aborted);
+  const error = fault && { code: fault.code, message: fault.message, hint: fault.hint ?? null };
+  print(flags, { ...result, error }, linesOf(result));
+  // With --json, the one document is out already, so these failures go to standard error.
+  let status = fault ? reportFailure(fault, false) : result.passed ? 0 : 1;
+  try {
+    if (flags.html !== undefined) writeFileAtomic(flags.html, pageOf(result), { mode: 0o644 });
+  } catch (unwritten) {
+    status = reportFailure(unwritten, false);
+  }
+  process.exitCode = interruption?.exitStatus ?? status;
+}

@@ -1,0 +1,117 @@
+// The flags that several commands share.
+import type { Command } from "commander";
+import type { Application } from "../../apdu/services.js";
+import type { HeaderLines } from "../../core/trace.js";
+import type { ModeChoice } from "../../me/ub/card-subscription.js";
+import { badUsage, choiceValue, repeated, secondsValue } from "./values.js";
+import type { OutputOptions } from "../runtime/output.js";
+
+export interface TraceFlags extends OutputOptions {
+  readonly verbose?: boolean;
+  readonly trace?: string[];
+  readonly showSecrets?: boolean;
+  readonly timeout?: number;
+}
+
+export interface CardFlags extends TraceFlags {
+  readonly card?: string;
+  readonly app?: Application;
+  readonly mode?: ModeChoice | "digest";
+  readonly pin?: string;
+  readonly lastPinTry?: boolean;
+}
+
+export interface NetworkFlags extends TraceFlags {
+  readonly cacert?: string;
+  readonly resolve?: string[];
+}
+
+export interface MeFlags extends CardFlags, NetworkFlags {
+  readonly bsf?: string;
+  readonly realm?: string;
+  readonly userAgent?: string;
+  readonly ubHeader?: string[];
+  readonly tmpi: boolean;
+  readonly impi?: string;
+  readonly password?: string;
+}
+
+/** A flag that a variable of the environment can stand in for. */
+export function addEnvFlag(command: Command, flags: string, description: string, variable: string): Command {
+  // An empty variable counts as unset.
+  const option = command.createOption(flags, description).env(variable);
+  return command.addOption(process.env[variable] === "" ? command.createOption(flags, description) : option);
+}
+
+export function addTraceFlags(command: Command): Command {
+  if (command.options.some(({ long }) => long === "--verbose")) return command;
+  return command
+    .option("--json", "print JSON")
+    .option("-v, --verbose", "show each APDU and message, decoded")
+    .option("--trace <file>", "record them in a .pcapng, .html or .jsonl file; may be repeated", repeated)
+    .option("--show-secrets", "do not mask PINs and keys");
+}
+
+function addTimeoutFlag(command: Command): Command {
+  if (command.options.some(({ long }) => long === "--timeout")) return command;
+  return command.option(
+    "--timeout <seconds>",
+    "the longest wait on a card or a server (default: 10)",
+    secondsValue("--timeout"),
+  );
+}
+
+export function addCardFlags(command: Command): Command {
+  addEnvFlag(command, "--card <card>", "a card file, pcsc:, pcsc:NAME or at:DEVICE", "SIMSTRAP_CARD")
+    .option("--app <name>", "isim or usim", choiceValue("--app", "isim", "usim"))
+    .option(
+      "--mode <mode>",
+      "auto (the default), u, me, 2g or digest",
+      choiceValue("--mode", "auto", "u", "me", "2g", "digest"),
+    );
+  addEnvFlag(command, "--pin <digits>", "presented once, if the card asks for it", "SIMSTRAP_PIN").option(
+    "--last-pin-try",
+    "present the PIN even if only one try is left",
+  );
+  return addTraceFlags(addTimeoutFlag(command));
+}
+
+export function addNetworkFlags(command: Command): Command {
+  addEnvFlag(
+    command,
+    "--cacert <file>",
+    "trust these CAs in place of the system's",
+    "SIMSTRAP_CACERT",
+  ).option("--resolve <host:port:address>", "use this address for a name", repeated);
+  return addTraceFlags(addTimeoutFlag(command));
+}
+
+/** For a command that may bootstrap. */
+export function addMeFlags(command: Command): Command {
+  addEnvFlag(command, "--bsf <url>", "the BSF; by default its name comes from the card", "SIMSTRAP_BSF");
+  addNetworkFlags(addCardFlags(command))
+    .option("--realm <realm>", "the realm of the first request on Ub")
+    .option("--user-agent <text>", "comes before GBA's tokens in User-Agent")
+    .option("--ub-header <header>", "an extra header on Ub, as `Name: value`", repeated)
+    .option("--no-tmpi", "always send the IMPI")
+    .option("--impi <nai>", "with --mode digest: the user");
+  return addEnvFlag(
+    command,
+    "--password <text>",
+    "with --mode digest: the SIP Digest password",
+    "SIMSTRAP_PASSWORD",
+  );
+}
+
+/** Headers as curl takes them. Text beyond ASCII is sent as UTF-8. */
+export function headersFrom(flag: string, lines: readonly string[] = []): HeaderLines {
+  return lines.map((line) => {
+    const colon = line.indexOf(":");
+    if (colon < 1) throw badUsage(`${flag} takes "Name: value", and this one has no name and colon`);
+    return [line.slice(0, colon).trim(), Buffer.from(line.slice(colon + 1).trim()).toString("latin1")];
+  });
+}
+
+export function timeoutMsOf({ timeout }: TraceFlags): number | undefined {
+  return timeout === undefined ? undefined : Math.ceil(timeout * 1000);
+}

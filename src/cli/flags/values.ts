@@ -1,0 +1,52 @@
+// Readers of flag values. Their errors name the flag, and quote a value only when it cannot be a secret.
+import { fromHex } from "../../core/bytes.js";
+import { InputError } from "../../core/errors.js";
+import { quote } from "../../core/text.js";
+
+export function badUsage(message: string, hint?: string): InputError {
+  return new InputError("bad-usage", message, { hint });
+}
+
+export function hexValue(flag: string, ...lengths: number[]): (text: string) => Uint8Array {
+  return (text) => fromHex(text, flag, lengths.length > 0 ? lengths : undefined);
+}
+
+export function integerValue(flag: string, least: number, most: number): (text: string) => number {
+  return (text) => {
+    if (/^\d+$/.test(text) && Number(text) >= least && Number(text) <= most) return Number(text);
+    throw badUsage(`${flag} takes a whole number from ${least} to ${most}, not ${quote(text)}`);
+  };
+}
+
+/** A timer holds 31 bits of milliseconds. */
+const MOST_SECONDS = 2_000_000;
+
+export function secondsValue(flag: string): (text: string) => number {
+  return (text) => {
+    if (/^\d*\.?\d+$/.test(text) && Number(text) > 0 && Number(text) <= MOST_SECONDS) return Number(text);
+    throw badUsage(
+      `${flag} takes a number of seconds, above 0 and up to ${MOST_SECONDS}, not ${quote(text)}`,
+    );
+  };
+}
+
+export function choiceValue<Choice extends string>(
+  flag: string,
+  ...choices: Choice[]
+): (text: string) => Choice {
+  return (text) => {
+    const choice = choices.find((candidate) => candidate === text.toLowerCase());
+    if (choice !== undefined) return choice;
+    throw badUsage(`${flag} takes ${choices.join(", ")}, not ${quote(text)}`);
+  };
+}
+
+/** For a flag that may be given several times. */
+export function repeated(value: string, earlier: readonly string[] = []): string[] {
+  return [...earlier, value];
+}
+
+/** For a flag that may be given several times, each with values separated by commas. */
+export function repeatedList(values: string, earlier: readonly string[] = []): string[] {
+  return [...earlier, ...values.split(",").map((value) => value.trim())];
+}

@@ -1,0 +1,42 @@
+import { inspect } from "node:util";
+import type { CommanderError } from "commander";
+import { InputError, SimstrapError, UnreachableError, messageOf } from "../../core/errors.js";
+import { printable } from "../../core/text.js";
+import { Interrupted } from "./interrupt.js";
+import { toJson } from "./output.js";
+import { writeOut } from "./standard-output.js";
+import { withoutTypedKeys } from "./typed-keys.js";
+
+export function usageError({ code, message }: CommanderError): InputError {
+  // Commander quotes an unknown option whole, and "--ki=..." would show a key.
+  const cause = message.replace(/^error: /, "").replace(/(unknown option '[^=']*)=[^']*/, "$1");
+  return new InputError("bad-usage", code === "commander.help" ? "no command was given" : cause, {
+    hint: "Add --help to see the commands and their options.",
+  });
+}
+
+function labelled(label: string, text: string): string {
+  return `${label}: ${text.split("\n").map(printable).join("\n       ")}\n`;
+}
+
+function asOurs(error: unknown): SimstrapError {
+  if (error instanceof SimstrapError) return error;
+  if (process.env.SIMSTRAP_DEBUG) process.stderr.write(labelled("debug", withoutTypedKeys(inspect(error))));
+  return new SimstrapError("internal", `internal error: ${messageOf(error)}`, {
+    hint: "This is a fault in simstrap. SIMSTRAP_DEBUG=1 shows where it happened.",
+  });
+}
+
+/** Prints a failure, with no stack trace, and returns its exit status. */
+export function reportFailure(thrown: unknown, json: boolean): number {
+  // What was interrupted may still be waiting on a card or a server.
+  if (thrown instanceof Interrupted) process.exit(thrown.exitStatus);
+  const error = asOurs(thrown);
+  const { code } = error;
+  const message = withoutTypedKeys(error.message);
+  const hint = withoutTypedKeys(error.hint ?? `\`simstrap explain ${code}\` says what to do.`);
+  if (json) writeOut(`${toJson({ error: { code, message, hint } })}\n`);
+  else process.stderr.write(labelled("error", message) + labelled(" hint", hint));
+  if (error instanceof InputError) return 2;
+  return error instanceof UnreachableError ? 3 : 1;
+}

@@ -1,0 +1,107 @@
+// The `files` of a pySim dump, sorted into those that every software card has and those that it only stores.
+import { decodeFcp } from "../apdu/fcp.js";
+import type { Access } from "../apdu/file-codecs.js";
+import { EF_ARR, type FileDeclaration, type Place } from "../apdu/files.js";
+import { fromHex } from "../core/bytes.js";
+import { InputError } from "../core/errors.js";
+import { ruleRecordOf } from "../uicc/default-files.js";
+import { declareExtraFile } from "../uicc/extra-files.js";
+import { FILES_BY_NAME, fileName, givenContent } from "../uicc/file-system.js";
+import type { ExtraFile } from "../uicc/options.js";
+import { membersOf } from "../subscribers/json.js";
+import type { ProblemList } from "../io/problems.js";
+
+type Body = ExtraFile["content"];
+
+export interface DumpedFiles {
+  /** Under the card's own names, such as `usim/EF_UST`. */
+  readonly files: Record<string, Body>;
+  readonly extraFiles: ExtraFile[];
+  readonly warnings: string[];
+}
+
+const PLACES: Readonly<Record<string, Place>> = { MF: "mf", "MF/ADF.USIM": "usim", "MF/ADF.ISIM": "isim" };
+
+function bodyOf(given: unknown): Body {
+  const bytes = (part: unknown): Uint8Array => {
+    if (typeof part === "string") return fromHex(part, "its body");
+    throw new InputError("bad-fsdump", "its body is not hex: run fsdump without --json");
+  };
+  return Array.isArray(given) ? given.map(bytes) : bytes(given);
+}
+
+function fitting(file: FileDeclaration, body: Body): Body {
+  const fault = givenContent(file, body);
+  if (typeof fault === "string") throw new InputError("bad-fsdump", `it ${fault}`);
+  return body;
+}
+
+/** Undefined for a file that the card cannot hold, or that the real card kept from its user. */
+function extraFile(
+  place: Place,
+  entry: Record<string, unknown>,
+  rules: Body | undefined,
+): ExtraFile | undefined {
+  if (typeof entry.fcp_raw !== "string") return undefined;
+  const { id, sfi, structure, rules: pointer } = decodeFcp(fromHex(entry.fcp_raw, "its FCP"));
+  if (id === undefined || !["transparent", "linear-fixed", "cyclic"].includes(structure)) return undefined;
+  const rule = pointer && pointer.fileId === EF_ARR.id[place] ? rules?.[pointer.record - 1] : undefined;
+  const access: Access | undefined = rule instanceof Uint8Array ? EF_ARR.codec.decode(rule) : undefined;
+  if (access?.read === "adm" || access?.read === "never") return undefined;
+  return {
+    place,
+    id,
+    sfi,
+    access: access && ruleRecordOf(access) ? access : undefined,
+    content: bodyOf(entry.body),
+  };
+}
+
+export function readDumpedFiles(entries: unknown, problems: ProblemList): DumpedFiles {
+  const dumped: DumpedFiles = { files: {}, extraFiles: [], warnings: [] };
+  const others: [path: string, place: Place, entry: Record<string, unknown>][] = [];
+  const unread: string[] = [];
+  let foreign = 0;
+  for (const [path, value] of Object.entries(membersOf(entries))) {
+    const entry = membersOf(value);
+    const [, directory, word] = /^(MF.*)\/EF\.([^/]+)$/.exec(path.trim().toUpperCase()) ?? [];
+    const place: Place | undefined = PLACES[directory];
+    const name = `${place}/EF_${word}`;
+    const file = FILES_BY_NAME.get(name);
+    if (entry.body === undefined || entry.body === null) {
+      // 6A82 says that the real card has no such file either.
+      if (file && membersOf(entry.error).sw_actual !== "6a82") unread.push(name);
+    } else if (file) problems.attempt(path, () => (dumped.files[name] = fitting(file, bodyOf(entry.body))));
+    else {
+      foreign++;
+      // Some test cards show K in a file of their own, which the clone must not give out.
+      if (place && !word.includes("AUTH_KEY")) others.push([path, place, entry]);
+    }
+  }
+  const declared: FileDeclaration[] = [];
+  for (const [path, place, entry] of others) {
+    const extra = problems.attempt(path, () =>
+      extraFile(place, entry, dumped.files[fileName(place, EF_ARR)]),
+    );
+    if (!extra) continue;
+    // A card may use an SFI that ours has given to another file.
+    for (const candidate of [extra, { ...extra, sfi: undefined }]) {
+      const file = declareExtraFile(declared, candidate);
+      if (typeof file === "string" || typeof givenContent(file, extra.content) === "string") continue;
+      declared.push(file);
+      dumped.extraFiles.push(candidate);
+      break;
+    }
+  }
+  if (unread.length > 0) {
+    dumped.warnings.push(
+      `pySim could not read these files, so they are as on a new card: ${unread.join(", ")}`,
+    );
+  }
+  if (foreign > declared.length) {
+    dumped.warnings.push(
+      `files left out, such as those outside the MF, the USIM and the ISIM: ${foreign - declared.length}`,
+    );
+  }
+  return dumped;
+}
