@@ -21,17 +21,17 @@ export const LAYERS = [
   ["core"],
 ];
 
-const folderOf = (file) => relative(SOURCE, file).split(sep)[0];
+const folderOf = (root, file) => relative(root, file).split(sep)[0];
 const rowOf = (folder) => LAYERS.findIndex((row) => row.includes(folder));
 const sourceFile = (importer, specifier) =>
   resolve(dirname(importer), specifier).replace(/\.(c?)js$/, ".$1ts");
 
 /** Makes a rule from a function that says what is wrong with one file importing another, if anything is. */
-const importRule = (faultOf) => ({
+const importRule = (root, faultOf) => ({
   create(context) {
     const check = ({ source }) => {
       if (typeof source?.value !== "string" || !source.value.startsWith(".")) return;
-      const message = faultOf(context.filename, sourceFile(context.filename, source.value));
+      const message = faultOf(root, context.filename, sourceFile(context.filename, source.value));
       if (message) context.report({ node: source, message });
     };
     return {
@@ -43,8 +43,8 @@ const importRule = (faultOf) => ({
   },
 });
 
-function wrongDirection(importer, imported) {
-  const [from, to] = [folderOf(importer), folderOf(imported)];
+function wrongDirection(root, importer, imported) {
+  const [from, to] = [folderOf(root, importer), folderOf(root, imported)];
   if (rowOf(from) === -1) return `${from}/ has no place among the layers.`;
   return from === to || rowOf(to) > rowOf(from) ? undefined : `${from}/ may not import ${to}/.`;
 }
@@ -65,18 +65,21 @@ function importsOf(file) {
 }
 
 /** A circle cannot leave its folder while imports point down, so the search stays inside it. */
-function circle(importer, imported) {
-  const folder = folderOf(importer);
+function circle(root, importer, imported) {
+  const folder = folderOf(root, importer);
   const routes = new Map([[imported, [importer, imported]]]);
   for (const [file, route] of routes) {
     if (file === importer)
-      return `Circular import: ${route.map((step) => relative(SOURCE, step)).join(" -> ")}`;
-    if (folderOf(file) !== folder) continue;
+      return `Circular import: ${route.map((step) => relative(root, step)).join(" -> ")}`;
+    if (folderOf(root, file) !== folder) continue;
     for (const next of importsOf(file)) if (!routes.has(next)) routes.set(next, [...route, next]);
   }
   return undefined;
 }
 
-export const importRules = {
-  rules: { "point-down": importRule(wrongDirection), "no-cycle": importRule(circle) },
-};
+/** The rules for the source tree at `root`. */
+export const importRulesFor = (root) => ({
+  rules: { "point-down": importRule(root, wrongDirection), "no-cycle": importRule(root, circle) },
+});
+
+export const importRules = importRulesFor(SOURCE);

@@ -1,6 +1,5 @@
 // GBA_Digest, TS 33.220 B.5 and B.6. H(A1), RESP and passwd are raw bytes, not hex text.
-import { kdfText, utf8 } from "../core/bytes.js";
-import type { Bootstrap } from "./gba.js";
+import { utf8 } from "../core/bytes.js";
 import { FC_GBA, kdf } from "./kdf.js";
 
 /** M.6.3 step 5: the label of TLS_MK_Extr. */
@@ -12,9 +11,4 @@ export function gbaDigestPasswd(ha1: Uint8Array, tlsMkExtr: Uint8Array): Uint8Ar
 
 export function gbaDigestKs(ha1: Uint8Array, tlsMkExtr: Uint8Array, resp: Uint8Array): Uint8Array {
   return kdf(ha1, FC_GBA, utf8("GBA_Digest_Ks"), tlsMkExtr, resp);
-}
-
-/** The nonce's base64 text takes the place of RAND. */
-export function gbaDigestKsNaf({ ks, rand: nonce, impi }: Bootstrap, nafId: Uint8Array): Uint8Array {
-  return kdf(ks, FC_GBA, utf8("gba-digest"), nonce, kdfText(impi), nafId);
 }

@@ -3,7 +3,6 @@ import { base64, copy, kdfText, utf8 } from "../core/bytes.js";
 import { type GbaMode, TMPI_DOMAIN } from "../gba/naf-id.js";
 import type { KeySchedule, MacHash } from "../gba/subscriber.js";
 import { AUTN_MAC_OFFSET } from "./aka.js";
-import { gbaDigestKsNaf } from "./gba-digest.js";
 import { sha } from "./hash.js";
 import { FC_GBA, kdf } from "./kdf.js";
 
@@ -36,6 +35,11 @@ export function ksExtNaf({ ks, rand, impi }: Bootstrap, nafId: Uint8Array): Uint
  */
 export function ksIntNaf({ ks, rand, impi }: Bootstrap, nafId: Uint8Array): Uint8Array {
   return kdf(ks, FC_GBA, GBA_U, rand, kdfText(impi), nafId);
+}
+
+/** The Ks_NAF of GBA_Digest. The nonce's base64 text takes the place of RAND. */
+export function gbaDigestKsNaf({ ks, rand: nonce, impi }: Bootstrap, nafId: Uint8Array): Uint8Array {
+  return kdf(ks, FC_GBA, utf8("gba-digest"), nonce, kdfText(impi), nafId);
 }
 
 /** The NAF key that an ME may hold, whichever way Ks was agreed. */

@@ -10,6 +10,7 @@ import type { Directory } from "../network/hss/directory.js";
 import { Hss, type HssOptions } from "../network/hss/hss.js";
 import { type Listening, listen } from "../network/http/listen.js";
 import { type Handler, type Reporting, createServer, serve } from "../network/http/server.js";
+import type { Tracing } from "../network/peers/dial.js";
 import type { Authority, KeyAndCertificate } from "../network/pki/authority.js";
 import type { Zh } from "../network/zh.js";
 import type { NafPolicy, Zn, ZnProvider } from "../network/zn.js";
@@ -106,6 +107,16 @@ export class LabContext {
 
   nameOf(label: string): string {
     return `${label}.${this.config.domain}`;
+  }
+
+  /** The BSF's name, which is also the domain of its B-TIDs. */
+  get bsfName(): string {
+    return this.config.bsf.hostname ?? this.nameOf("bsf");
+  }
+
+  /** What the clients and servers of Zh, Zn and Nbsp report, and to whom. */
+  get tracing(): Tracing {
+    return { trace: this.network.trace, outcomesOnly: !this.tracesMessages };
   }
 
   /** A path from the configuration. */

@@ -1,48 +1,7 @@
 // The lab as a library. Its servers are slow to load, so a program that starts no lab never loads them.
-import type { Clock } from "../core/clock.js";
-import type { Subscriber } from "../gba/subscriber.js";
-import type { Trace } from "../core/trace.js";
-import type { ReadOptions } from "../subscribers/read.js";
-import type { Wrapper } from "./faults/wrapper.js";
+import type { Lab, LabOptions } from "./types.js";
 
-/** Each option overrides the setting of the same name in `config`. */
-export interface LabOptions {
-  /** A YAML file, or an object of the same shape. */
-  readonly config?: string | object;
-  /** Keeps the CA and the store. By default it is a temporary folder, removed on close. */
-  readonly dir?: string;
-  /** A subscriber file. By default the lab makes a test subscriber, and its card. */
-  readonly subscribers?: string;
-  /** The first port. With 0, the default, free ports are picked. */
-  readonly port?: number;
-  /** `memory`, a redis:// URL, or an LMDB folder. By default it is LMDB, under `dir`. */
-  readonly store?: string;
-  /** The roles to run. By default, all. */
-  readonly only?: readonly string[];
-  /** Ways to misbehave, for testing a client. `simstrap lab --help` lists their names. */
-  readonly faults?: readonly string[];
-  /** @internal Faults that have no name. They stand outside the named ones. */
-  readonly wrappers?: readonly Wrapper[];
-  /** @internal In place of a file. */
-  readonly subscriberList?: readonly Subscriber[];
-  /** @internal */
-  readonly readOptions?: ReadOptions;
-  /** @internal Used where neither an option nor the configuration says. */
-  readonly defaults?: { readonly dir?: string; readonly port?: number };
-  /** @internal Hears outcomes and notes. */
-  readonly log?: Trace;
-  /** @internal Hears every event. */
-  readonly trace?: Trace;
-  /** @internal */
-  readonly clock?: Clock;
-}
-
-export interface Lab extends AsyncDisposable {
-  /** URLs and files by name, as in the ready line of `simstrap lab`: `bsf`, `naf`, `ca`, `card` and so on. */
-  readonly endpoints: Readonly<Record<string, string>>;
-  /** Lets requests in progress end, then stops. */
-  close(): Promise<void>;
-}
+export type { Lab, LabOptions };
 
 /**
  * Starts an HSS, a BSF, NAFs and the rest of the network, on loopback.

@@ -18,9 +18,9 @@ import { type Endpoints, LabContext } from "./context.js";
 import { faultNamed } from "./faults/catalogue.js";
 import { LabFolder } from "./folder.js";
 import { Metrics } from "./metrics.js";
-import type { Lab, LabOptions } from "./public.js";
 import { ROLES, type RoleName } from "./roles/index.js";
 import { testSubscriber } from "./test-subscriber.js";
+import type { Lab, LabOptions } from "./types.js";
 
 function chooseRoles(only: readonly string[] | undefined): RoleName[] {
   const names = Object.keys(ROLES) as RoleName[];

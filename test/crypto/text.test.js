@@ -2,8 +2,7 @@
 import test from "ava";
 import { encodeAuthenticate } from "#dist/apdu/index.js";
 import { makeNafId } from "#dist/gba/naf-id.js";
-import { gbaDigestKsNaf } from "#dist/crypto/gba-digest.js";
-import { KEY_SCHEDULES } from "#dist/crypto/gba.js";
+import { KEY_SCHEDULES, gbaDigestKsNaf } from "#dist/crypto/gba.js";
 import { ksExtNaf, ksIntNaf } from "#dist/crypto/index.js";
 import { uiccAppFrom } from "#dist/me/local-keys/identifiers.js";
 import {

@@ -44,6 +44,11 @@ export const hostname = z
   .toLowerCase()
   .regex(/^[\w-]+(\.[\w-]+)*$/, "expected a host name");
 
+export const hostPattern = z
+  .string()
+  .toLowerCase()
+  .regex(/^(\*|(\*\.)?[\w-]+(\.[\w-]+)*)$/, "expected a host name, *.DOMAIN or *");
+
 /** Every role that listens has these. */
 export const listenerFields = { bind: filled.optional(), port: integer(0, 65535).optional() };
 

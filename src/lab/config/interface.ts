@@ -1,19 +1,18 @@
-// The settings that Zh, Zn, Nbsp and the D-Proxy share, and how such a role starts.
-import { isIPv4 } from "node:net";
+// The settings of Zh, Zn, Nbsp and the D-Proxy.
 import { z } from "zod";
-import { InputError } from "../../core/errors.js";
-import type { DiameterServerOptions } from "../../network/diameter/server.js";
-import type { Listening } from "../../network/http/listen.js";
-import { addressList, isLocalHost } from "../../network/peers/access.js";
-import type { Tracing } from "../../network/peers/dial.js";
-import { readCertificates } from "../../io/pem.js";
-import type { Endpoints, LabContext } from "../context.js";
-import { certificateFiles, checked, filled, flag, hostname, integer, listenerFields } from "./fields.js";
-
-export const hostPattern = z
-  .string()
-  .toLowerCase()
-  .regex(/^(\*|(\*\.)?[\w-]+(\.[\w-]+)*)$/, "expected a host name, *.DOMAIN or *");
+import { addressList } from "../../network/peers/access.js";
+import {
+  certificateFiles,
+  checked,
+  filled,
+  flag,
+  hostname,
+  hostPattern,
+  integer,
+  listenerFields,
+  section,
+} from "./fields.js";
+import { bsfRoutes } from "./peers.js";
 
 const identityFields = {
   host: hostPattern.optional(),
@@ -23,7 +22,7 @@ const identityFields = {
     .optional(),
 };
 
-export const bsfPeers = z.array(z.strictObject(identityFields)).optional();
+const bsfPeers = z.array(z.strictObject(identityFields)).optional();
 
 const visitedNafFields = {
   ...identityFields,
@@ -36,9 +35,9 @@ const visitedNafFields = {
 };
 
 /** A D-Proxy holds no GUSS, so it has no use for the fields that select from one. */
-export const visitedNafPeers = z.array(z.strictObject(visitedNafFields)).optional();
+const visitedNafPeers = z.array(z.strictObject(visitedNafFields)).optional();
 
-export const nafPeers = z
+const nafPeers = z
   .array(
     z.strictObject({
       ...visitedNafFields,
@@ -48,7 +47,7 @@ export const nafPeers = z
   )
   .optional();
 
-export const interfaceFields = {
+const interfaceFields = {
   ...listenerFields,
   hostname: hostname.optional(),
   tls: flag.optional(),
@@ -58,110 +57,14 @@ export const interfaceFields = {
 
 export const diameterFields = { ...interfaceFields, realm: hostname.optional() };
 
-type Settings = z.output<z.ZodObject<typeof diameterFields>> &
-  Pick<DiameterServerOptions, "peers"> & { hostname: string };
+export const zhSettings = section({ ...diameterFields, peers: bsfPeers });
 
-/** The BSF's name, which is also the domain of its B-TIDs. */
-export function bsfName(lab: LabContext): string {
-  return lab.config.bsf.hostname ?? lab.nameOf("bsf");
-}
+export const znSettings = section({ ...diameterFields, peers: nafPeers });
 
-export function reportingOf(lab: LabContext): Tracing {
-  return { trace: lab.network.trace, outcomesOnly: !lab.tracesMessages };
-}
+export const nbspSettings = section({ ...interfaceFields, peers: nafPeers });
 
-async function tlsOf(
-  lab: LabContext,
-  name: string,
-  settings: Settings,
-): Promise<DiameterServerOptions["tls"]> {
-  const { tls, certificate, clientCa: file } = settings;
-  const implied = certificate !== undefined || file !== undefined;
-  if (tls === false && implied)
-    throw badSettings(
-      `${name}.tls is false, but ${name} has a certificate or a clientCa`,
-      "Remove one or the other.",
-    );
-  if (!tls && !implied) return undefined;
-  const clientCa = file === undefined ? undefined : await readCertificates(lab.path(file));
-  const bare = (pem = ""): string => pem.replace(/\s/g, "");
-  if (bare(clientCa).includes(bare(lab.authority.pem))) {
-    throw badSettings(
-      `${name}.clientCa is the lab's own CA, from which any subscriber can get a certificate`,
-      "Make a CA for peers alone, as docs/interfaces.md shows.",
-    );
-  }
-  return { ...(await lab.certificateFor([settings.hostname], certificate)), clientCa };
-}
-
-type Protection = Partial<Omit<Settings, "port" | "realm">>;
-
-/**
- * Two interfaces that hand out the same keys are only as safe as the weaker. So `own` takes from the other each
- * protection that it does not set itself, and goes without the other's TLS only for peers that it lists itself.
- */
-export function protectedLike<Own extends Protection>(
-  lab: LabContext,
-  [name, own]: readonly [string, Own],
-  [otherName, other]: readonly [string, Protection],
-): Own {
-  // An address is taken over to narrow who can connect, never to open one more port to the network.
-  const widens = other.bind !== undefined && !isLocalHost(other.bind) && isLocalHost(lab.config.bind);
-  const guarded = {
-    ...own,
-    bind: own.bind ?? (widens ? undefined : other.bind),
-    peers: own.peers ?? other.peers,
-  };
-  if (!other.tls && !other.certificate && !other.clientCa) return guarded;
-  if (own.tls === false) {
-    if (own.peers) return guarded;
-    throw badSettings(
-      `${name}.tls is false, but ${otherName} hands out the same keys only in TLS`,
-      `Remove ${name}.tls, or list in ${name}.peers who may have keys without TLS.`,
-    );
-  }
-  const secured = { ...guarded, tls: true, clientCa: own.clientCa ?? other.clientCa };
-  if (own.certificate || own.hostname || !other.certificate) return secured;
-  return { ...secured, certificate: other.certificate, hostname: other.hostname };
-}
-
-/** Zn and Nbsp are two ways to the keys of one BSF. */
-export function bsfInterface(lab: LabContext, name: "zn" | "nbsp"): Settings {
-  const other = name === "zn" ? "nbsp" : "zn";
-  const settings = protectedLike(lab, [name, lab.config[name]], [other, lab.config[other]]);
-  return { ...settings, hostname: settings.hostname ?? bsfName(lab) };
-}
-
-function badSettings(message: string, hint: string): InputError {
-  return new InputError("bad-config", message, { hint });
-}
-
-/** Starts a server that hands out keys, and gives its field of the ready line. */
-export async function startInterface(
-  lab: LabContext,
-  name: "zh" | "zn" | "nbsp" | "dProxy",
-  settings: Settings,
-  serve: (options: DiameterServerOptions) => Promise<Listening>,
-): Promise<Endpoints> {
-  const { hostname: originHost, realm: originRealm, peers, port } = settings;
-  const tls = await tlsOf(lab, name, settings);
-  // Opening the lab to handsets with the top-level `bind` does not open an interface that has no guard.
-  const follows = peers?.length || tls?.clientCa || isLocalHost(lab.config.bind);
-  const address = lab.addressOf(name, { bind: settings.bind ?? (follows ? undefined : "127.0.0.1"), port });
-  const { maxConnections } = lab.config;
-  const server = await serve({
-    ...address,
-    ...reportingOf(lab),
-    originHost,
-    originRealm,
-    tls,
-    peers,
-    maxConnections,
-  });
-  lab.onClose(() => server.close());
-  const secure = tls ? "s" : "";
-  if (name === "nbsp") return { nbsp: `http${secure}://${originHost}:${server.port}/` };
-  // Few Diameter stacks know that names under .localhost are loopback, so without TLS the address is given.
-  const host = !tls && isIPv4(address.host) && address.host !== "0.0.0.0" ? address.host : originHost;
-  return { [name]: `aaa${secure}://${host}:${server.port}` };
-}
+export const dProxySettings = section({
+  ...diameterFields,
+  peers: visitedNafPeers,
+  routes: bsfRoutes.optional(),
+});

@@ -14,7 +14,7 @@ import {
   listenerFields,
   section,
 } from "./fields.js";
-import { digestFields, keyFields } from "./naf.js";
+import { digestFields, keyFields } from "./naf-fields.js";
 
 const serverUrl = z
   .string()

@@ -1,15 +1,16 @@
+// The lab's configuration. Nothing in this folder imports a role, so it can be checked before any role is loaded.
 import { z } from "zod";
 import { checkStoreLocation } from "../../network/store/open.js";
-import { peerSettings } from "../peers.js";
-import { ROLES } from "../roles/index.js";
-import { checked, filled, hostname, integer } from "./fields.js";
+import { bsfSettings } from "./bsf.js";
+import { checked, filled, hostname, integer, listenerFields, section } from "./fields.js";
 import { hssSettings } from "./hss.js";
-
-type RoleSections = { [Name in keyof typeof ROLES]: (typeof ROLES)[Name]["settings"] };
-
-const roleSections = Object.fromEntries(
-  Object.entries(ROLES).map(([name, role]) => [name, role.settings]),
-) as RoleSections;
+import { dProxySettings, nbspSettings, zhSettings, znSettings } from "./interface.js";
+import { keyCenterSettings } from "./key-center.js";
+import { nafsSettings } from "./nafs.js";
+import { peerSettings } from "./peers.js";
+import { pkiPortalSettings } from "./pki-portal.js";
+import { proxySettings } from "./proxy.js";
+import { webSettings } from "./web.js";
 
 export const labSchema = z.strictObject({
   /** Each server's default name ends in it. */
@@ -22,7 +23,18 @@ export const labSchema = z.strictObject({
   maxConnections: integer(1).optional(),
   hss: hssSettings,
   peers: peerSettings,
-  ...roleSections,
+  // One section for each role.
+  zh: zhSettings,
+  bsf: bsfSettings,
+  zn: znSettings,
+  nbsp: nbspSettings,
+  dProxy: dProxySettings,
+  nafs: nafsSettings,
+  proxy: proxySettings,
+  web: webSettings,
+  keyCenter: keyCenterSettings,
+  pkiPortal: pkiPortalSettings,
+  admin: section(listenerFields),
 });
 
 export type LabConfig = z.output<typeof labSchema>;

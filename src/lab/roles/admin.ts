@@ -1,10 +1,7 @@
 // The health check and the metrics, for whoever runs the lab.
 import { type Reply, failureReply, jsonReply, refusal, typedReply } from "../../network/http/reply.js";
 import { serve } from "../../network/http/server.js";
-import { listenerFields, section } from "../config/fields.js";
 import type { Endpoints, LabContext } from "../context.js";
-
-export const settings = section(listenerFields);
 
 const HEALTH_ENTRY_MS = 1000;
 

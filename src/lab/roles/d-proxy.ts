@@ -1,18 +1,9 @@
 // The visited network's proxy, between its NAFs and each subscriber's home BSF.
 import { InputError } from "../../core/errors.js";
 import { serveDProxy } from "../../network/diameter/d-proxy.js";
-import { section } from "../config/fields.js";
-import {
-  bsfInterface,
-  diameterFields,
-  protectedLike,
-  startInterface,
-  visitedNafPeers,
-} from "../config/interface.js";
+import { bsfInterface, protectedLike, startInterface } from "./interface.js";
 import type { Endpoints, LabContext } from "../context.js";
-import { bsfRoutes, bsfTargets } from "../peers.js";
-
-export const settings = section({ ...diameterFields, peers: visitedNafPeers, routes: bsfRoutes.optional() });
+import { bsfTargets } from "../peers.js";
 
 /** Under the wait of a NAF, which then hears that the home BSF is the one that is down. */
 const TIMEOUT_MS = 4000;

@@ -11,8 +11,8 @@ import * as zh from "./zh.js";
 import * as zn from "./zn.js";
 
 /**
- * The lab's roles, in the order in which they start. Each exports `settings`, the schema of its section of the
- * configuration, and `start`, which resolves to its fields of the ready line.
+ * The lab's roles, in the order in which they start. Each exports `start`, which resolves to its fields of the
+ * ready line. Its settings are the section of the same name in ../config/schema.ts.
  */
 export const ROLES = { zh, bsf, zn, nbsp, dProxy, nafs, proxy, web, keyCenter, pkiPortal, admin };
 

@@ -1,80 +1,17 @@
 import { X509Certificate } from "node:crypto";
 import { rmSync } from "node:fs";
-import { z } from "zod";
 import { writeFileAtomic } from "../../io/atomic-file.js";
-import { SERVICE } from "../../gba/guss.js";
-import { checkIccid, iccidBytes } from "../../gba/identities.js";
-import { UA, makeNafId } from "../../gba/naf-id.js";
+import { iccidBytes } from "../../gba/identities.js";
+import { makeNafId } from "../../gba/naf-id.js";
 import { encodeCounterLimit } from "../../crypto/local-key.js";
-import { terminalAppFrom, terminalIdFrom, uiccAppFrom } from "../../me/local-keys/identifiers.js";
 import { KeyCenter } from "../../network/key-center/key-center.js";
 import { createKeyCenterServer } from "../../network/key-center/service.js";
 import { Terminals } from "../../network/key-center/terminals.js";
 import { Authority, type KeyAndCertificate } from "../../network/pki/authority.js";
 import { readCertificates } from "../../io/pem.js";
 import { encodePskFile, readPskFile } from "../../io/psk-file.js";
-import {
-  certificateFiles,
-  checked,
-  filled,
-  flag,
-  hexBytes,
-  hostname,
-  integer,
-  listenerFields,
-  seconds,
-  section,
-} from "../config/fields.js";
 import type { Endpoints, LabContext } from "../context.js";
 import type { StoredKeyPair } from "../folder.js";
-
-const terminalId = checked(terminalIdFrom);
-
-const terminal = z
-  .strictObject({
-    cert: filled.optional(),
-    pskFile: filled.optional(),
-    terminalIds: z.union([z.literal("any"), z.array(terminalId).min(1)], {
-      error: 'expected "any", or a list of Terminal_IDs in hex or as imei:DIGITS',
-    }),
-  })
-  .refine(({ cert, pskFile }) => (cert ?? pskFile) !== undefined, "a terminal needs a cert or a pskFile");
-
-const rule = z
-  .strictObject({
-    terminalId: terminalId.optional(),
-    iccid: checked((digits) => iccidBytes(checkIccid(digits))).optional(),
-    terminalApp: checked(terminalAppFrom).optional(),
-    uiccApp: checked(uiccAppFrom).optional(),
-  })
-  .refine((given) => Object.keys(given).length > 0, "a rule names at least one value")
-  .transform(({ terminalApp, uiccApp, ...rest }) => ({
-    ...rest,
-    terminalAppId: terminalApp,
-    uiccAppId: uiccApp,
-  }));
-
-export const settings = section({
-  ...listenerFields,
-  hostname: hostname.optional(),
-  certificate: certificateFiles.optional(),
-  uaProtocol: hexBytes(5).default(UA.unlisted),
-  pskHint: z.string().min(1).max(128).optional(),
-  labTerminal: flag.default(true),
-  terminals: z.array(terminal).default([]),
-  blockedTerminals: z.array(terminalId).default([]),
-  allow: z.array(rule).optional(),
-  deny: z.array(rule).default([]),
-  requireUss: flag.default(true),
-  serviceId: integer(0).default(SERVICE.localKeys),
-  nafGroup: filled.optional(),
-  lifetimeSeconds: seconds.default(24 * 3600),
-  counterLimit: section({
-    masterSas: integer(0, 0xffff).default(256),
-    connectionSas: integer(0, 0xffffffff).default(256),
-    transactions: integer(0).default(65536),
-  }),
-});
 
 /** Its issuer is thrown away, so that nothing that trusts the lab's CA takes it for a server or a subscriber. */
 async function newTerminalCertificate({ network: { clock } }: LabContext): Promise<KeyAndCertificate> {

@@ -1,6 +1,5 @@
 import type { X509Certificate } from "node:crypto";
 import { InputError } from "../../core/errors.js";
-import { SERVICE } from "../../gba/guss.js";
 import { LIMITS } from "../../core/limits.js";
 import { UA } from "../../gba/naf-id.js";
 import { DigestNaf } from "../../network/naf/digest.js";
@@ -9,20 +8,7 @@ import { Issuer, type IssuerSettings, lapseOf } from "../../network/pki/issuer.j
 import { pkiPortal } from "../../network/pki/portal.js";
 import { readCertificates, readKeyPair } from "../../io/pem.js";
 import { certificatesAmong, isChain } from "../../wire/pki/certificate.js";
-import { certificateFiles, integer, listenerFields, seconds, section } from "../config/fields.js";
-import { digestFields, keyFields } from "../config/naf.js";
 import type { Endpoints, LabContext } from "../context.js";
-
-export const settings = section({
-  ...listenerFields,
-  ...keyFields,
-  serviceId: integer(0).default(SERVICE.pkiPortal),
-  algorithms: digestFields.algorithms,
-  nonceSeconds: digestFields.nonceSeconds,
-  lifetimeSeconds: seconds.default(24 * 3600),
-  /** The operator's CA. Its `cert` holds the CA's own certificate, and then those above it. */
-  ca: certificateFiles.optional(),
-});
 
 const INTERFACES = ["zh", "zn", "nbsp", "dProxy"] as const;
 

@@ -10,10 +10,7 @@ import { DigestNaf } from "../../network/naf/digest.js";
 import { type ApplicationServer, authenticationProxy } from "../../network/proxy/proxy.js";
 import { Upstream } from "../../network/proxy/upstream.js";
 import { readCertificates } from "../../io/pem.js";
-import { proxySettings } from "../config/proxy.js";
 import type { Endpoints, LabContext } from "../context.js";
-
-export const settings = proxySettings;
 
 /** How long a UE may stay silent, beyond the time that its server may take. */
 const UE_IDLE_MS = 6 * LIMITS.timeoutMs;

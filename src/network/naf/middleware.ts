@@ -8,7 +8,7 @@ import { badHostReply } from "../http/server.js";
 import { connectZn } from "../peers/connect.js";
 import { MemoryStore } from "../store/memory.js";
 import { DigestNaf, NAF_DEFAULTS, type NafSettings } from "./digest.js";
-import type { GbaUser, NafMiddleware, NafMiddlewareOptions } from "./public.js";
+import type { GbaUser, NafMiddleware, NafMiddlewareOptions } from "./types.js";
 
 const isFilledList = (value: unknown): boolean => Array.isArray(value) && value.length > 0;
 
