@@ -48,7 +48,7 @@ export class Broken extends Error {
     /** Keys that `expected` or `came` spell out. The report masks them. */
     readonly secrets: readonly string[] = [],
   ) {
-    super(`expected ${expected}; came ${came}`);
+    super(`expected ${expected}, got ${came}`);
   }
 }
 

@@ -91,7 +91,7 @@ async function judge<Context>(
       mask(keys.reduce((rest, key) => rest.replaceAll(key, stars), text)),
     );
     const verdict = level === "shall" ? "fail" : "warn";
-    return { verdict, detail: `expected ${expected}; came ${came}`, expected, came };
+    return { verdict, detail: `expected ${expected}, got ${came}`, expected, came };
   }
 }
 

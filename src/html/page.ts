@@ -1,7 +1,7 @@
 // The shell and base styles of every HTML page that simstrap writes. A page is one file, with no script.
-import { escapeMarkup, printable } from "../core/text.js";
+import { type Markup, markup, styleSheet } from "./markup.js";
 
-const BASE_STYLE = `
+const BASE_STYLE = styleSheet`
 :root { color-scheme: light dark;
   --page: #f6f7f9; --panel: #fff; --well: #f1f3f6; --rule: #d5dae2; --ink: #1a2230; --muted: #566275;
   --accent: #1d5fc4; --good: #0b7261; --warn: #8f5700; --bad: #bf2637; --other: #7342b8;
@@ -26,33 +26,28 @@ summary, label { cursor: pointer; }
 .muted { color: var(--muted); } .good { color: var(--good); } .warn { color: var(--warn); } .bad { color: var(--bad); }
 `;
 
-/** One line of text from anywhere, as the content of an element or of a quoted attribute. */
-export function htmlText(text: string): string {
-  return escapeMarkup(printable(text));
-}
-
 interface PageOptions {
   readonly title: string;
   readonly subtitle: string;
   /** The page's own CSS. It may use the colours of the base style. */
-  readonly style?: string;
+  readonly style?: Markup;
 }
 
-/** A page up to its content. The policy forbids scripts and requests, should any text ever escape. */
-export function pageHead({ title, subtitle, style = "" }: PageOptions): string {
-  return `<!doctype html>
+/** A page up to its content. The policy forbids scripts and requests, as a second defence after escaping. */
+export function pageHead({ title, subtitle, style }: PageOptions): Markup {
+  return markup`<!doctype html>
 <html lang="en">
 <head>
 <meta charset="utf-8">
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
 <meta name="viewport" content="width=device-width, initial-scale=1">
-<title>${htmlText(title)}</title>
+<title>${title}</title>
 <style>${BASE_STYLE}${style}</style>
 </head>
 <body>
-<header><h1>${htmlText(title)}</h1><p>${htmlText(subtitle)}</p></header>
+<header><h1>${title}</h1><p>${subtitle}</p></header>
 <main>
 `;
 }
 
-export const PAGE_TAIL = "</main>\n</body>\n</html>\n";
+export const PAGE_TAIL = markup`</main>\n</body>\n</html>\n`;

@@ -1,5 +1,5 @@
 // A line chart in SVG. Its lines stretch with the page, and its labels keep their size.
-import { htmlText } from "../html/page.js";
+import { type Markup, lines, markup, styleSheet } from "../html/markup.js";
 import { figure } from "./tables.js";
 
 export interface Series {
@@ -17,7 +17,7 @@ interface Axis {
   place(value: number): number;
 }
 
-export const CHART_STYLE = `
+export const CHART_STYLE = styleSheet`
 figure { margin: 0; padding: .8rem 1.5rem 2rem 4rem; }
 figcaption { display: flex; flex-wrap: wrap; gap: .2rem 1.2rem; margin-bottom: 1rem; font-size: .85rem; }
 figcaption i { display: inline-block; width: 1.1rem; margin-right: .4rem; border-top: 3px solid; vertical-align: middle; }
@@ -28,6 +28,8 @@ svg path { fill: none; stroke: currentColor; stroke-width: 2; stroke-linejoin: r
   vector-effect: non-scaling-stroke; }
 svg path.dashed { stroke-width: 1.5; stroke-dasharray: 3 5; } svg circle { fill: currentColor; }
 `;
+
+const DASHED = markup` class="dashed"`;
 
 /** Round marks from 0. With `covering`, the axis goes on to the first mark at or past `top`. */
 function linear(top: number, covering: boolean): Axis {
@@ -49,40 +51,41 @@ function logarithmic(least: number, top: number): Axis {
   };
 }
 
-function drawing({ name, colour, dashed, points }: Series, x: Axis, y: Axis): string {
+function drawing({ name, colour, dashed, points }: Series, x: Axis, y: Axis): Markup {
   let path = "";
-  let dots = "";
+  const dots: Markup[] = [];
   points.forEach(([seconds, value], i) => {
     if (value === undefined) return;
     const [left, down] = [x.place(seconds), 100 - y.place(value)].map((place) => place.toFixed(2));
     const joined = points[i - 1]?.[1] !== undefined;
     path += `${joined ? "L" : "M"}${left} ${down}`;
-    if (!joined && points[i + 1]?.[1] === undefined) dots += `<circle cx="${left}%" cy="${down}%" r="3"/>`;
+    if (!joined && points[i + 1]?.[1] === undefined)
+      dots.push(markup`<circle cx="${left}%" cy="${down}%" r="3"/>`);
   });
-  const line = `<svg viewBox="0 0 100 100" preserveAspectRatio="none"><path${dashed ? ' class="dashed"' : ""} d="${path}"/></svg>`;
-  return `<g data-series="${htmlText(name)}" style="color: var(--${colour})">${line}${dots}</g>`;
+  const line = markup`<svg viewBox="0 0 100 100" preserveAspectRatio="none"><path${dashed && DASHED} d="${path}"/></svg>`;
+  return markup`<g data-series="${name}" style="color: var(--${colour})">${line}${dots}</g>`;
 }
 
 /** With `mayUseLog`, values that span more than two powers of ten get a logarithmic axis. */
-export function chart(title: string, seconds: number, series: readonly Series[], mayUseLog = false): string {
+export function chart(title: string, seconds: number, series: readonly Series[], mayUseLog = false): Markup {
   const values = series.flatMap(({ points }) => points.flatMap(([, value]) => value ?? []));
   const [least, top] = [Math.min(...values), Math.max(0, ...values) || 1];
   const log = mayUseLog && top > 100 * least;
   const [x, y] = [linear(seconds || 1, false), log ? logarithmic(least, top) : linear(top, true)];
   const rules = y.marks.map((mark) => {
     const at = `${(100 - y.place(mark)).toFixed(2)}%`;
-    return `<line x2="100%" y1="${at}" y2="${at}"/><text x="-8" y="${at}" dy=".35em" text-anchor="end">${figure(mark)}</text>`;
+    return markup`<line x2="100%" y1="${at}" y2="${at}"/><text x="-8" y="${at}" dy=".35em" text-anchor="end">${figure(mark)}</text>`;
   });
   const times = x.marks.map(
     (mark) =>
-      `<text x="${x.place(mark).toFixed(2)}%" y="100%" dy="1.5em" text-anchor="middle">${figure(mark)} s</text>`,
+      markup`<text x="${x.place(mark).toFixed(2)}%" y="100%" dy="1.5em" text-anchor="middle">${figure(mark)} s</text>`,
   );
   const legend = series.map(
     ({ name, colour, dashed }) =>
-      `<span><i${dashed ? ' class="dashed"' : ""} style="color: var(--${colour})"></i>${htmlText(name)}</span>`,
+      markup`<span><i${dashed && DASHED} style="color: var(--${colour})"></i>${name}</span>`,
   );
-  return `<h2>${htmlText(title)}${log ? ", on a logarithmic scale" : ""}</h2>
-<figure class="panel"><figcaption>${legend.join("")}</figcaption>
-<svg role="img" aria-label="${htmlText(title)} over time">${[...rules, ...times, ...series.map((each) => drawing(each, x, y))].join("\n")}</svg>
+  return markup`<h2>${title}${log ? ", on a logarithmic scale" : ""}</h2>
+<figure class="panel"><figcaption>${legend}</figcaption>
+<svg role="img" aria-label="${title} over time">${lines([...rules, ...times, ...series.map((each) => drawing(each, x, y))])}</svg>
 </figure>`;
 }

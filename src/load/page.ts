@@ -1,12 +1,13 @@
 // A result as one HTML page, with no script.
 import { isoTime } from "../core/clock.js";
-import { PAGE_TAIL, htmlText, pageHead } from "../html/page.js";
+import { type Markup, lines, markup, styleSheet } from "../html/markup.js";
+import { PAGE_TAIL, pageHead } from "../html/page.js";
 import { CHART_STYLE, type Series, chart } from "./chart.js";
 import type { Result } from "./result.js";
 import { type Table, figure, settingsText, tablesOf, titleText, verdictText } from "./tables.js";
 import type { Point } from "./timeline.js";
 
-const STYLE = `${CHART_STYLE}
+const STYLE = styleSheet`${CHART_STYLE}
 .verdict { margin: 0 0 .75rem; font-size: 1.15rem; font-weight: 600; }
 .tiles { display: grid; grid-template-columns: repeat(auto-fit, minmax(9rem, 1fr)); gap: .75rem; margin: 0; }
 .tiles div { padding: .7rem 1rem; } .tiles dt { color: var(--muted); font-size: .85rem; }
@@ -16,11 +17,11 @@ const STYLE = `${CHART_STYLE}
 .table th { color: var(--muted); font-size: .85rem; white-space: nowrap; }
 `;
 
-function tableHtml({ title, head, rows }: Table): string {
-  const row = (tag: string, cells: readonly string[]): string =>
-    `<tr>${cells.map((cell) => `<${tag}>${htmlText(cell)}</${tag}>`).join("")}</tr>`;
-  const body = rows.map((cells) => row("td", cells)).join("\n");
-  return `<h2>${title}</h2>\n<div class="panel table"><table><thead>${row("th", head)}</thead><tbody>${body}</tbody></table></div>`;
+function tableHtml({ title, head, rows }: Table): Markup {
+  const row = (tag: string, cells: readonly string[]): Markup =>
+    markup`<tr>${cells.map((cell) => markup`<${tag}>${cell}</${tag}>`)}</tr>`;
+  const body = lines(rows.map((cells) => row("td", cells)));
+  return markup`<h2>${title}</h2>\n<div class="panel table"><table><thead>${row("th", head)}</thead><tbody>${body}</tbody></table></div>`;
 }
 
 function plannedSeries({ settings: { rate, rampUp, duration = Infinity }, seconds }: Result): Series[] {
@@ -54,16 +55,16 @@ export function pageOf(result: Result): string {
     "Per second": result.perSecond,
     "p50, in ms": latencyMs?.p50,
     "p99, in ms": latencyMs?.p99,
-  }).map(([name, value]) => `<div class="panel"><dt>${name}</dt><dd>${figure(value)}</dd></div>`);
+  }).map(([name, value]) => markup`<div class="panel"><dt>${name}</dt><dd>${figure(value)}</dd></div>`);
   const subtitle = `${started ? `${isoTime(started.getTime())}: ` : ""}${settingsText(result)}`;
-  return [
+  return lines([
     pageHead({ title: titleText(result), subtitle, style: STYLE }),
-    `<p class="verdict ${passed ? "good" : "bad"}">${htmlText(verdictText(result))}</p>`,
-    `<dl class="tiles">${tiles.join("")}</dl>`,
-    ...notices.map(({ message }) => `<p class="panel notice">${htmlText(message)}</p>`),
+    markup`<p class="verdict ${passed ? "good" : "bad"}">${verdictText(result)}</p>`,
+    markup`<dl class="tiles">${tiles}</dl>`,
+    ...notices.map(({ message }) => markup`<p class="panel notice">${message}</p>`),
     chart(`${result.naf ? "Visits" : "Bootstraps"} a second`, seconds, rates),
     chart("Latency in ms", seconds, latencies, true),
     ...tablesOf(result).map(tableHtml),
     PAGE_TAIL,
-  ].join("\n");
+  ]).toString();
 }

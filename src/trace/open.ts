@@ -2,7 +2,8 @@ import { type Clock, systemClock } from "../core/clock.js";
 import type { Trace } from "../core/trace.js";
 import { TraceDecoder } from "./decoder.js";
 import { TraceFiles } from "./file.js";
-import { entryText, wantsColour } from "./formats/text.js";
+import { wantsColour } from "./formats/colour.js";
+import { entryText } from "./formats/text.js";
 
 interface TraceOptions {
   /** Writes each message, decoded, to standard error. */

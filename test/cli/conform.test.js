@@ -44,7 +44,7 @@ test("a failure is exit status 1, and shows what was expected, what came and the
   t.is(status, 1);
   t.regex(
     stdout,
-    /^fail {2}aka\.success .*\n +expected .*\n +came +9862[^]*AUTHENTICATE[^]*^skip {2}aka\.kc/m,
+    /^fail {2}aka\.success .*\n +expected .*\n +got +9862[^]*AUTHENTICATE[^]*^skip {2}aka\.kc/m,
   );
   t.regex(stdout, /^3 cases: 1 pass, 1 fail, 0 warn, 1 skip\n$/m);
 });

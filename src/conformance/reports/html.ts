@@ -1,12 +1,13 @@
-// Results as one page. What is broken comes first, each with its exchange as a sequence diagram.
+// Results as one page. Failures and warnings come first, each with its exchange as a sequence diagram.
 import { isoTime } from "../../core/clock.js";
 import { type Entry, counted } from "../../trace/entry.js";
 import { DIAGRAM_STYLE } from "../../trace/formats/html-style.js";
 import { diagram } from "../../trace/formats/html.js";
-import { PAGE_TAIL, htmlText, pageHead } from "../../html/page.js";
+import { type Markup, markup, styleSheet } from "../../html/markup.js";
+import { PAGE_TAIL, pageHead } from "../../html/page.js";
 import { type Report, type Result, VERDICTS, type Verdict, tally } from "../run.js";
 
-const STYLE = `
+const STYLE = styleSheet`${DIAGRAM_STYLE}
 .totals { display: grid; grid-template-columns: repeat(4, 1fr); gap: .6rem; margin: 0; padding: 0; list-style: none; }
 .totals li { padding: .6rem .9rem; } .totals b { display: block; font-size: 1.6rem; line-height: 1.2; }
 .verdict { font-weight: 600; }
@@ -24,49 +25,50 @@ a { color: var(--accent); }
 `;
 const TONES: Record<Verdict, string> = { pass: "good", fail: "bad", warn: "warn", skip: "muted" };
 
-const badge = (verdict: Verdict): string => `<span class="verdict ${TONES[verdict]}">${verdict}</span>`;
+const badge = (verdict: Verdict): Markup => markup`<span class="verdict ${TONES[verdict]}">${verdict}</span>`;
 
-function exchangeHtml(exchange: readonly Entry[], id: string): string {
-  if (exchange.length === 0) return "";
+function exchangeHtml(exchange: readonly Entry[], id: string): Markup | undefined {
+  if (exchange.length === 0) return undefined;
   const drawing = diagram(id);
-  const body = drawing.head + exchange.map((entry) => drawing.entry(entry)).join("") + drawing.tail();
-  return `<details><summary>The exchange, ${counted(exchange.length, "step")}</summary><div>${body}</div></details>`;
+  const body = [drawing.head, exchange.map((entry) => drawing.entry(entry)), drawing.tail()];
+  return markup`<details><summary>The exchange, ${counted(exchange.length, "step")}</summary><div>${body}</div></details>`;
 }
 
-function finding(result: Result, index: number): string {
+function finding(result: Result, index: number): Markup {
   const { id, verdict, title, clause, level, expected = "", came = "", exchange } = result;
-  return `<section class="finding panel" id="${id}">
-<h3>${badge(verdict)} ${htmlText(title)}</h3>
-<p class="muted"><code>${id}</code> · ${htmlText(clause)} · ${level}</p>
-<dl><dt>Expected</dt><dd>${htmlText(expected)}</dd><dt>Came</dt><dd>${htmlText(came)}</dd></dl>
+  return markup`<section class="finding panel" id="${id}">
+<h3>${badge(verdict)} ${title}</h3>
+<p class="muted"><code>${id}</code> · ${clause} · ${level}</p>
+<dl><dt>Expected</dt><dd>${expected}</dd><dt>Got</dt><dd>${came}</dd></dl>
 ${exchangeHtml(exchange, `exchange-${index}`)}
 </section>
 `;
 }
 
-function row({ id, verdict, title, clause, detail, came }: Result): string {
-  const name = came === undefined ? `<code>${id}</code>` : `<a href="#${id}"><code>${id}</code></a>`;
-  const remark = came === undefined && detail ? `<small>${htmlText(detail)}</small>` : "";
-  const cells = [badge(verdict), name, htmlText(title) + remark, htmlText(clause)];
-  return `<tr>${cells.map((cell) => `<td>${cell}</td>`).join("")}</tr>\n`;
+function row({ id, verdict, title, clause, detail, came }: Result): Markup {
+  const name =
+    came === undefined ? markup`<code>${id}</code>` : markup`<a href="#${id}"><code>${id}</code></a>`;
+  const remark = came === undefined && detail && markup`<small>${detail}</small>`;
+  const cells = [badge(verdict), name, [title, remark], clause];
+  return markup`<tr>${cells.map((cell) => markup`<td>${cell}</td>`)}</tr>\n`;
 }
 
 export function reportHtml({ suite, started, showsSecrets, results }: Report): string {
   const counts = tally(results);
   const totals = VERDICTS.map(
     (verdict) =>
-      `<li class="panel ${counts[verdict] ? TONES[verdict] : "muted"}"><b>${counts[verdict]}</b> ${verdict}</li>`,
+      markup`<li class="panel ${counts[verdict] ? TONES[verdict] : "muted"}"><b>${counts[verdict]}</b> ${verdict}</li>`,
   );
   const findings = ["fail", "warn"].flatMap((wanted) => results.filter(({ verdict }) => verdict === wanted));
   const secrets = showsSecrets ? "This page may hold secret keys." : "Secrets are hidden.";
   const subtitle = `${counted(results.length, "case")}, run at ${isoTime(started - (started % 1000))}. ${secrets}`;
-  const head = pageHead({ title: `simstrap conform ${suite}`, subtitle, style: DIAGRAM_STYLE + STYLE });
-  return `${head}<ul class="totals">${totals.join("")}</ul>
-${findings.length > 0 ? "<h2>Findings</h2>\n" : ""}${findings.map(finding).join("")}<h2>Cases</h2>
+  const head = pageHead({ title: `simstrap conform ${suite}`, subtitle, style: STYLE });
+  return markup`${head}<ul class="totals">${totals}</ul>
+${findings.length > 0 && markup`<h2>Findings</h2>\n`}${findings.map(finding)}<h2>Cases</h2>
 <div class="cases panel"><table>
 <thead><tr><th>Verdict</th><th>Case</th><th>Requirement</th><th>Clause</th></tr></thead>
 <tbody>
-${results.map(row).join("")}</tbody>
+${results.map(row)}</tbody>
 </table></div>
-${PAGE_TAIL}`;
+${PAGE_TAIL}`.toString();
 }

@@ -1,10 +1,11 @@
 // Results for a terminal.
 import { printable } from "../../core/text.js";
 import { type Entry, counted } from "../../trace/entry.js";
+import { type Style, painter } from "../../trace/formats/colour.js";
 import { entryText } from "../../trace/formats/text.js";
 import { type Result, VERDICTS, type Verdict, tally } from "../run.js";
 
-const COLOURS: Record<Verdict, number> = { pass: 32, fail: 31, warn: 33, skip: 2 };
+const COLOURS: Record<Verdict, Style> = { pass: "green", fail: "red", warn: "yellow", skip: "dim" };
 const INDENT = " ".repeat(6);
 /** The other reports hold the whole exchange. */
 const LAST_ENTRIES = 4;
@@ -18,7 +19,7 @@ function findingLines({ detail, expected, came, exchange }: Result, colour: bool
   const earlier = exchange.length - LAST_ENTRIES;
   return [
     `expected  ${printable(expected)}`,
-    `came      ${printable(came)}`,
+    `got       ${printable(came)}`,
     ...(earlier > 0 ? [`after ${counted(earlier, "earlier step")}, which -v and --html show:`] : []),
     ...exchangeLines(exchange.slice(-LAST_ENTRIES), colour),
     "",
@@ -27,8 +28,8 @@ function findingLines({ detail, expected, came, exchange }: Result, colour: bool
 
 export function resultText(result: Result, idWidth: number, colour = false): string {
   const { id, verdict, title, clause } = result;
-  const paint = (code: number, text: string): string => (colour ? `\x1b[${code}m${text}\x1b[0m` : text);
-  const head = `${paint(COLOURS[verdict], verdict)}  ${id.padEnd(idWidth)}  ${title} ${paint(2, `(${clause})`)}`;
+  const paint = painter(colour);
+  const head = `${paint(COLOURS[verdict], verdict)}  ${id.padEnd(idWidth)}  ${title} ${paint("dim", `(${clause})`)}`;
   return `${[head, ...findingLines(result, colour).map((line) => line && INDENT + line)].join("\n")}\n`;
 }
 

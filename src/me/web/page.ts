@@ -1,5 +1,6 @@
 // Giving a page the JavaScript API of TS 33.222 D.3.1.
 import { concat, toBuffer, utf8 } from "../../core/bytes.js";
+import { markup } from "../../html/markup.js";
 
 export const OWN_PATHS = "/.simstrap/";
 export const API_PATH = `${OWN_PATHS}gba.js`;
@@ -29,7 +30,7 @@ const MOST_PROLOGUE_BYTES = 16 * 1024;
 /** The page, with the API ahead of its own scripts. */
 export function withApi(page: Uint8Array, nonce: string): Uint8Array {
   const [{ length }] = PROLOGUE.exec(toBuffer(page).toString("latin1", 0, MOST_PROLOGUE_BYTES)) ?? [""];
-  const script = utf8(`<script src="${API_PATH}" nonce="${nonce}"></script>`);
+  const script = utf8(markup`<script src="${API_PATH}" nonce="${nonce}"></script>`.toString());
   return concat(page.subarray(0, length), script, page.subarray(length));
 }
 

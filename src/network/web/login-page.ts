@@ -1,6 +1,9 @@
 // The lab's login page, which follows TS 33.222 C.1 and D.3.2.
+import { markup } from "../../html/markup.js";
 
-const PAGE = `<!doctype html>
+const BLUE = "#1d5fd1";
+
+const PAGE = markup`<!doctype html>
 <html lang="en">
 <head>
 <meta charset="utf-8">
@@ -69,7 +72,7 @@ main { max-width: 34rem; margin: auto; padding: 1.5rem 2rem; border-radius: 12px
 h1 { margin: 0; font-size: 1.6rem; }
 .site, dt { margin: 0; color: light-dark(#586272, #a3adbb); }
 button { padding: 0.6rem 1.6rem; border: 0; border-radius: 8px; font: inherit; font-weight: 600; color: #fff;
-  background: #1d5fd1; cursor: pointer; }
+  background: ${BLUE}; cursor: pointer; }
 button:disabled { opacity: 0.45; cursor: default; }
 .good { font-weight: 600; color: light-dark(#12692f, #6fd68f); }
 .bad { font-weight: 600; color: light-dark(#b3261e, #ff9d94); }
@@ -77,12 +80,12 @@ dl { display: grid; grid-template-columns: max-content 1fr; gap: 0.3rem 1rem; ma
 dd { margin: 0; font-family: ui-monospace, monospace; }
 `;
 
-const ICON = `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 16 16"><path d="M3 1h7l3 3v11H3z" fill="#1d5fd1"/><path d="M5 7h6v6H5z" fill="#ffd666"/></svg>
+const ICON = markup`<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 16 16"><path d="M3 1h7l3 3v11H3z" fill="${BLUE}"/><path d="M5 7h6v6H5z" fill="#ffd666"/></svg>
 `;
 
 export const LOGIN_FILES: ReadonlyMap<string, { type: string; text: string }> = new Map([
-  ["/", { type: "text/html", text: PAGE }],
+  ["/", { type: "text/html", text: PAGE.toString() }],
   ["/gba.js", { type: "text/javascript", text: SCRIPT }],
   ["/login.css", { type: "text/css", text: STYLE }],
-  ["/icon.svg", { type: "image/svg+xml", text: ICON }],
+  ["/icon.svg", { type: "image/svg+xml", text: ICON.toString() }],
 ]);

@@ -1,5 +1,7 @@
+import { styleSheet } from "../../html/markup.js";
+
 /** A diagram has --n columns. An arrow runs between the columns --a and --b, counted from 0. */
-export const DIAGRAM_STYLE = `
+export const DIAGRAM_STYLE = styleSheet`
 .filters { display: flex; flex-wrap: wrap; gap: .25rem 1.25rem; margin: 0 0 .75rem; color: var(--muted); }
 .filters input { accent-color: var(--accent); }
 main:has(#files:not(:checked)) .file, main:has(#transport:not(:checked)) .transport,

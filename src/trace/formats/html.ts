@@ -1,10 +1,11 @@
 // A trace as a sequence diagram. Each arrow is a <details>, so it opens by mouse or keyboard with no script.
 import type { Party } from "../../core/trace.js";
 import { type Entry, type Format, PARTIES, type Step } from "../entry.js";
-import { PAGE_TAIL, htmlText, pageHead } from "../../html/page.js";
+import { type Markup, lines, markup } from "../../html/markup.js";
+import { PAGE_TAIL, pageHead } from "../../html/page.js";
 import { DIAGRAM_STYLE } from "./html-style.js";
 
-const FILTERS = `<p class="filters">
+const FILTERS = markup`<p class="filters">
 <label><input type="checkbox" id="files" checked> File access on the card</label>
 <label><input type="checkbox" id="transport" checked> GET RESPONSE steps</label>
 <label><input type="checkbox" id="notes" checked> Notes</label>
@@ -19,32 +20,32 @@ const KINDS: Partial<Record<Entry["event"]["type"], string>> = {
 
 const rank = (party: Party): number => PARTIES.indexOf(party);
 
-function detail({ fields, wire }: Step): string {
+function detail({ fields, wire }: Step): Markup {
   const rows = fields.map(
     ({ name, value, secret }) =>
-      `<dt>${htmlText(name)}</dt><dd${secret ? ' class="secret"' : ""}>${htmlText(value)}</dd>`,
+      markup`<dt>${name}</dt><dd${secret && markup` class="secret"`}>${value}</dd>`,
   );
-  const list = rows.length > 0 ? `<dl>${rows.join("")}</dl>` : "";
-  const sent = wire.length > 0 ? `<pre>${wire.map(htmlText).join("\n")}</pre>` : "";
-  return `<div class="detail">${list + sent || "This message has no fields."}</div>`;
+  const list = rows.length > 0 && markup`<dl>${rows}</dl>`;
+  const sent = wire.length > 0 && markup`<pre>${lines(wire)}</pre>`;
+  return markup`<div class="detail">${list || sent ? [list, sent] : "This message has no fields."}</div>`;
 }
 
-function content(step: Step): string {
+function content(step: Step): Markup {
   const { from, to, title, summary } = step;
-  const route = `<span class="route">${from}${to ? ` to ${to}` : ""}: </span>`;
-  if (!to) return `<p>${route}<span>${htmlText(`${title} ${summary}`.trim())}</span></p>`;
-  const label = `<span><b>${htmlText(title)}</b> <span>${htmlText(summary)}</span></span>`;
-  return `<details><summary>${route}<span class="arrow">${label}</span></summary>${detail(step)}</details>`;
+  const route = markup`<span class="route">${from}${to && ` to ${to}`}: </span>`;
+  if (!to) return markup`<p>${route}<span>${`${title} ${summary}`.trim()}</span></p>`;
+  const label = markup`<span><b>${title}</b> <span>${summary}</span></span>`;
+  return markup`<details><summary>${route}<span class="arrow">${label}</span></summary>${detail(step)}</details>`;
 }
 
 /**
  * A diagram, for a page that has DIAGRAM_STYLE. `id` is a CSS name that is unique in the page.
  * The rows are written as they come, so the columns are placed at the end, when every party is known.
  */
-export function diagram(id: string): { head: string; entry(entry: Entry): string; tail(): string } {
+export function diagram(id: string): { head: Markup; entry(entry: Entry): Markup; tail(): Markup } {
   const seen = new Set<Party>();
   let start: number | undefined;
-  const row = ({ event, time, fileAccess }: Entry, step: Step, first: boolean): string => {
+  const row = ({ event, time, fileAccess }: Entry, step: Step, first: boolean): Markup => {
     const { from, to = from } = step;
     seen.add(from).add(to);
     start ??= time;
@@ -56,19 +57,20 @@ export function diagram(id: string): { head: string; entry(entry: Entry): string
       step.failed && "failed",
       rank(to) < rank(from) && "leftward",
     ];
-    const elapsed = first && time !== undefined ? `<time>${((time - start!) / 1000).toFixed(3)}</time>` : "";
+    const elapsed =
+      first && time !== undefined && markup`<time>${((time - start!) / 1000).toFixed(3)}</time>`;
     const columns = `--a:var(--p${rank(from)});--b:var(--p${rank(to)})`;
-    return `<li class="${classes.filter(Boolean).join(" ")}" style="${columns}">${elapsed}${content(step)}</li>\n`;
+    return markup`<li class="${classes.filter(Boolean).join(" ")}" style="${columns}">${elapsed}${content(step)}</li>\n`;
   };
   return {
-    head: `<div class="diagram panel" id="${id}">\n<ol class="steps">\n`,
-    entry: (entry) => entry.steps.map((step, index) => row(entry, step, index === 0)).join(""),
+    head: markup`<div class="diagram panel" id="${id}">\n<ol class="steps">\n`,
+    entry: (entry) => markup`${entry.steps.map((step, index) => row(entry, step, index === 0))}`,
     tail() {
       const parties = PARTIES.filter((party) => seen.has(party));
-      const heads = parties.map((party) => `<div><b>${party}</b></div>`).join("") || "Nothing was sent.";
+      const heads = parties.map((party) => markup`<div><b>${party}</b></div>`);
       const places = parties.map((party, column) => `--p${rank(party)}:${column}`).join(";");
-      const style = `<style>#${id}{--n:${parties.length};${places}}</style>`;
-      return `</ol>\n<div class="parties">${heads}</div>\n${style}\n</div>\n`;
+      const style = markup`<style>#${id}{--n:${parties.length};${places}}</style>`;
+      return markup`</ol>\n<div class="parties">${heads.length > 0 ? heads : "Nothing was sent."}</div>\n${style}\n</div>\n`;
     },
   };
 }
@@ -78,8 +80,8 @@ export function html(title: string, showSecrets: boolean): Format {
   const secrets = showSecrets ? "This page holds secret keys." : "Secrets are hidden.";
   const subtitle = `Open an arrow to see its fields. Times are in seconds. ${secrets}`;
   return {
-    head: pageHead({ title, subtitle, style: DIAGRAM_STYLE }) + FILTERS + body.head,
-    entry: (entry) => body.entry(entry),
-    tail: () => body.tail() + PAGE_TAIL,
+    head: markup`${pageHead({ title, subtitle, style: DIAGRAM_STYLE })}${FILTERS}${body.head}`.toString(),
+    entry: (entry) => body.entry(entry).toString(),
+    tail: () => markup`${body.tail()}${PAGE_TAIL}`.toString(),
   };
 }

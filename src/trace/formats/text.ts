@@ -1,17 +1,11 @@
 // A trace for a terminal: what -v and `simstrap trace` print.
 import { printable } from "../../core/text.js";
 import type { Entry, Step } from "../entry.js";
+import { type Paint, painter } from "./colour.js";
 
 const INDENT = " ".repeat(11);
 const HEX_COLUMN = 36;
 const WIDTH = 110;
-const STYLES = { bold: 1, dim: 2, red: 31, cyan: 36 };
-
-type Paint = (style: keyof typeof STYLES, text: string) => string;
-
-export function wantsColour(stream: { readonly isTTY?: boolean }): boolean {
-  return stream.isTTY === true && !process.env.NO_COLOR && process.env.TERM !== "dumb";
-}
 
 /** Whoever asks stays on the left, so that a request and its reply line up. */
 function route({ from, to, reply }: Step): string {
@@ -70,7 +64,7 @@ function shownSteps({ event, steps, fileAccess }: Entry): readonly Step[] {
 }
 
 export function entryText(entry: Entry, colour = false): string {
-  const paint: Paint = (style, text) => (colour ? `\x1b[${STYLES[style]}m${text}\x1b[0m` : text);
+  const paint = painter(colour);
   const [{ to, reply, transport }] = entry.steps;
   // A blank line sets each step of the protocol off from the file access around it.
   const gap = to && !reply && !transport && !entry.fileAccess ? "\n" : "";

@@ -10,7 +10,7 @@ import { resultText, summaryText } from "../../../conformance/reports/text.js";
 import { type Report, type Result, runSuite, selectCases, tally } from "../../../conformance/run.js";
 import { followLinks, writeFailure, writeFileAtomic } from "../../../io/atomic-file.js";
 import { terminalIdFrom } from "../../../me/local-keys/identifiers.js";
-import { wantsColour } from "../../../trace/formats/text.js";
+import { wantsColour } from "../../../trace/formats/colour.js";
 import { badUsage, repeatedList } from "../../flags/values.js";
 import type { TraceFlags } from "../../flags/shared.js";
 import { print, table } from "../../runtime/output.js";
