@@ -31,6 +31,6 @@ if (!process.argv.includes("--check")) {
     page.replace(LIST, () => list),
   );
 } else if (LIST.exec(page)?.[0] !== list) {
-  console.error("The list of cases in docs/conformance.md is stale: run node scripts/conformance-cases.js");
+  console.error("The list of cases in docs/conformance.md is stale: run npm run docs");
   process.exitCode = 1;
 }

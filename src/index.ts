@@ -1,8 +1,8 @@
 export { Uicc, linkTo, linkToPcsclite, openCard } from "./api/card.js";
+export { InputError, RefusedError, SimstrapError, UnreachableError } from "./api/errors.js";
 export { MobileEquipment } from "./api/handset.js";
 export { nafMiddleware, startLab } from "./api/network.js";
 export type { CardLink } from "./apdu/card-link.js";
-export { InputError, RefusedError, SimstrapError, UnreachableError } from "./core/errors.js";
 export type { Lab, LabOptions } from "./lab/public.js";
 export type { MeOptions } from "./me/handset.js";
 export type { LocalKey, LocalKeyOptions } from "./me/local-keys/terminal.js";

@@ -1,3 +1,7 @@
+import type { ErrorCode } from "./error-catalogue/index.js";
+
+export type { ErrorCode };
+
 export interface ErrorDetails {
   /** The next step for the user. */
   readonly hint?: string;
@@ -15,15 +19,12 @@ function flawIn(code: unknown, message: unknown, details: ErrorDetails): string 
 /**
  * Every failure that simstrap reports. `code` is stable, `message` names the cause and `hint` the next step.
  * None of them ever holds a secret.
- *
- * @example
- * try { await me.bootstrap(); } catch (error) { if (error instanceof SimstrapError) console.log(error.code); }
  */
 export class SimstrapError extends Error {
-  readonly code: string;
+  readonly code: ErrorCode;
   hint: string | undefined;
 
-  constructor(code: string, message: string, details: ErrorDetails = {}) {
+  constructor(code: ErrorCode, message: string, details: ErrorDetails = {}) {
     const flaw = flawIn(code, message, details);
     if (flaw) throw new InputError("bad-usage", `new ${new.target.name}: ${flaw}`);
     const { hint, cause } = details;
@@ -43,10 +44,10 @@ export class InputError extends SimstrapError {}
 /** A card, a server or a store cannot be reached, or did not answer in time. Exit status 3. */
 export class UnreachableError extends SimstrapError {}
 
-/** The `code` of one of our errors or of Node's, if `error` has one. */
-export function codeOf(error: unknown): string | undefined {
+/** The `code` of one of our errors or of Node's, which are in capitals. The type lets no misspelt code be compared. */
+export function codeOf(error: unknown): ErrorCode | Uppercase<string> | undefined {
   const code = (error as { code?: unknown } | null | undefined)?.code;
-  return typeof code === "string" ? code : undefined;
+  return typeof code === "string" ? (code as ErrorCode | Uppercase<string>) : undefined;
 }
 
 export function messageOf(error: unknown): string {

@@ -1,4 +1,4 @@
-import { type ErrorDetails, type SimstrapError } from "./errors.js";
+import { type ErrorCode, type ErrorDetails, type SimstrapError } from "./errors.js";
 
 const KIB = 1024;
 const MIB = 1024 * KIB;
@@ -26,7 +26,7 @@ export function sizeText(bytes: number): string {
   return bytes % KIB === 0 ? `${bytes / KIB} KiB` : `${bytes} bytes`;
 }
 
-type ErrorClass = new (code: string, message: string, details?: ErrorDetails) => SimstrapError;
+type ErrorClass = new (code: ErrorCode, message: string, details?: ErrorDetails) => SimstrapError;
 
 /** `Kind` is InputError for a user's file and RefusedError for a peer's message. */
 export function overLimit(Kind: ErrorClass, what: string, limit: string): SimstrapError {

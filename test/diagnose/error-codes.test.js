@@ -1,22 +1,13 @@
 import test from "ava";
+import { spawnSync } from "node:child_process";
 import { readFileSync, readdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
+import { ERRORS, ERROR_AREAS } from "#dist/core/error-catalogue/index.js";
 import { scratch, simstrap } from "#test/support/process.js";
 import { scanErrors } from "./error-scan.js";
 
 const SRC = fileURLToPath(new URL("../../src/", import.meta.url));
-const MANUAL = readFileSync(new URL("../../docs/troubleshooting.md", import.meta.url), "utf8");
-
-const ROWS = MANUAL.split("\n## Error codes\n")[1]
-  .split("\n")
-  .filter((line) => line.startsWith("| `"))
-  .map((line) =>
-    line
-      .split("|")
-      .slice(1, -1)
-      .map((cell) => cell.trim()),
-  );
 
 /** Each code with its exit statuses, as the table writes them. */
 function listed(codes) {
@@ -25,18 +16,35 @@ function listed(codes) {
   return names.map((name) => `\`${name}\` ${[...statusesOf(name)].sort().join(", ")}`);
 }
 
-test("docs/troubleshooting.md has a row for each error code, in order and with its exit status, and no other", (t) => {
+test("the catalogue gives each code the exit statuses of the classes that it is thrown with", (t) => {
   const files = readdirSync(SRC, { recursive: true }).filter((file) => file.endsWith(".ts"));
   const { codes, unread } = scanErrors(files.map((file) => join(SRC, file)));
   t.deepEqual(unread, [], "an error's code must be a string literal");
-  const [inManual, inCode] = [ROWS.map(([code, status]) => `${code} ${status}`), listed(codes)];
-  const onlyIn = (these, those) => these.filter((row) => !those.includes(row));
-  t.deepEqual({ add: onlyIn(inCode, inManual), remove: onlyIn(inManual, inCode) }, { add: [], remove: [] });
-  t.deepEqual(inManual, inCode, "the rows must be sorted, with each code once");
+  // The card's file model brings the code that throws these two.
+  const reserved = ["bad-file-value", "unknown-file"];
+  const declared = [...ERRORS].flatMap(([code, { exit }]) => exit.map((status) => ({ code, status })));
+  const inUse = (all) => listed(all.filter(({ code }) => !reserved.includes(code)));
+  t.deepEqual(inUse(declared), inUse(codes));
 });
 
-test("each row has a kebab-case code, a cause and a fix", (t) => {
-  for (const row of ROWS) t.regex(row.join("|"), /^`[a-z0-9]+(-[a-z0-9]+)*`\|[1-3, ]+\|[^|]+\.\|[^|]+\.$/);
+test("each code is in one area, in kebab case, with a cause and a fix", (t) => {
+  t.deepEqual(Object.values(ERROR_AREAS).flatMap(Object.keys), [...ERRORS.keys()]);
+  for (const [code, { cause, fix }] of ERRORS)
+    t.regex(`${code}|${cause}|${fix}`, /^[a-z0-9]+(-[a-z0-9]+)*\|[^|]+\.\|[^|]+\.$/);
+});
+
+test("docs/reference/errors.md is what the catalogue generates", (t) => {
+  const script = fileURLToPath(new URL("../../scripts/error-codes.js", import.meta.url));
+  t.like(spawnSync(process.execPath, [script, "--check"], { encoding: "utf8" }), { status: 0, stderr: "" });
+});
+
+test("only explain loads the catalogue's texts", (t) => {
+  const dist = join(SRC, "../dist");
+  const importers = readdirSync(dist, { recursive: true }).filter(
+    (file) =>
+      file.endsWith(".js") && /["(].*error-catalogue\/\S+\.js"/.test(readFileSync(join(dist, file), "utf8")),
+  );
+  t.deepEqual(importers, [join("diagnose", "explain", "error-code.js")]);
 });
 
 test("the scan sees through aliases, subclasses, helpers and choices, and reports a computed code", (t) => {

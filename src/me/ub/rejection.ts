@@ -1,6 +1,12 @@
 // The ways in which a bootstrap is refused, by the card or by the BSF.
 import { hex } from "../../core/bytes.js";
-import { type ErrorDetails, RefusedError, type SimstrapError, UnreachableError } from "../../core/errors.js";
+import {
+  type ErrorCode,
+  type ErrorDetails,
+  RefusedError,
+  type SimstrapError,
+  UnreachableError,
+} from "../../core/errors.js";
 import { LIMITS } from "../../core/limits.js";
 import type { GbaMode } from "../../gba/naf-id.js";
 import { quote } from "../../core/text.js";
@@ -20,7 +26,7 @@ export interface Evidence {
 export class ChallengeRejected extends RefusedError {
   readonly evidence: Evidence;
 
-  constructor(code: string, message: string, { hint, ...evidence }: ErrorDetails & Evidence) {
+  constructor(code: ErrorCode, message: string, { hint, ...evidence }: ErrorDetails & Evidence) {
     super(code, message, { hint });
     this.evidence = evidence;
   }

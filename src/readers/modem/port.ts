@@ -36,9 +36,11 @@ function unopened(device: string, cause: unknown): UnreachableError {
       hint: "Join the group that owns the device, often dialout.",
     });
   }
-  const reason = { ENOENT: "there is no such device", ECONNREFUSED: "nothing listens there" }[
-    codeOf(cause) ?? ""
-  ];
+  const reasons: Record<string, string> = {
+    ENOENT: "there is no such device",
+    ECONNREFUSED: "nothing listens there",
+  };
+  const reason = reasons[codeOf(cause) ?? ""];
   return new UnreachableError("no-modem", `cannot open ${modem}: ${reason ?? text}`, {
     hint: WHICH_PORT,
     cause,

@@ -1,0 +1,89 @@
+import type { ErrorEntries } from "./entry.js";
+
+export const CARD_ERRORS = {
+  "bad-apdu": {
+    exit: [2],
+    cause: "The bytes are not a command APDU.",
+    fix: "Write CLA INS P1 P2, then Lc and exactly that many bytes, then Le.",
+  },
+  "bad-card-file": {
+    exit: [2],
+    cause: "The file is not a simstrap card, or is damaged.",
+    fix: "Correct it by [card.md](card.md), or make another with `card new`.",
+  },
+  "bad-card-option": {
+    exit: [2],
+    cause: "An option of a new card is out of range.",
+    fix: "See the options in [card.md](card.md).",
+  },
+  "bad-file-value": {
+    exit: [2],
+    cause: "A value does not parse, or does not fit its file. Nothing was written.",
+    fix: "Correct the field that the message names.",
+  },
+  "bad-pin": {
+    exit: [2],
+    cause: "A PIN, PUK or ADM code has the wrong form, or is missing. Nothing was sent.",
+    fix: "Give a PIN 4 to 8 digits, and a PUK 8.",
+  },
+  "bad-script": {
+    exit: [2],
+    cause: "A line of an APDU script is faulty. Nothing was sent.",
+    fix: "Correct the lines that the message lists.",
+  },
+  "card-refused": {
+    exit: [1],
+    cause: "The card answered a command with an error.",
+    fix: "Add `-v`, and give the status word to `simstrap explain`.",
+  },
+  "malformed-card-data": {
+    exit: [1],
+    cause: "A file or an answer of the card does not have its standard form.",
+    fix: "Add `-v` to see the bytes.",
+  },
+  "no-application": {
+    exit: [1],
+    cause: "The card has no usable USIM or ISIM, or not the one that `--app` names.",
+    fix: "See what `simstrap card info` finds.",
+  },
+  "not-a-software-card": {
+    exit: [2],
+    cause: "The client inside the UICC was asked for with a real card.",
+    fix: "Use a card file: a real card keeps Ks_int_NAF to itself.",
+  },
+  "not-a-uicc": {
+    exit: [1],
+    cause: "The card does not behave as a UICC.",
+    fix: "Check which card is in the reader.",
+  },
+  "pin-blocked": {
+    exit: [1],
+    cause: "The PIN has no tries left.",
+    fix: "Unblock it with the PUK.",
+  },
+  "pin-last-try": {
+    exit: [1],
+    cause: "The PIN was not sent, because a wrong one might block the card.",
+    fix: "If you are sure of it, add `--last-pin-try`.",
+  },
+  "pin-required": {
+    exit: [1],
+    cause: "The card needs its PIN.",
+    fix: "Give `--pin` or `SIMSTRAP_PIN`. Unlock a modem's card through the modem.",
+  },
+  "pin-unanswered": {
+    exit: [1],
+    cause: "The card never answered the PIN, so it is not sent again.",
+    fix: "See the tries left with `simstrap card info`.",
+  },
+  "pin-wrong": {
+    exit: [1],
+    cause: "The card refused the PIN. It was tried once.",
+    fix: "Check `--pin` and `SIMSTRAP_PIN` before you try again.",
+  },
+  "unknown-file": {
+    exit: [2],
+    cause: "A path names no known file, or a name is in several directories.",
+    fix: "Give the whole path, or the file's identifier.",
+  },
+} satisfies ErrorEntries;

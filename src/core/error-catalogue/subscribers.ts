@@ -1,0 +1,54 @@
+import type { ErrorEntries } from "./entry.js";
+
+export const SUBSCRIBERS_ERRORS = {
+  "bad-fsdump": {
+    exit: [2],
+    cause: "The pySim dump is incomplete or malformed.",
+    fix: "In pySim-shell select MF, and save all that `fsdump` prints, without `--json`.",
+  },
+  "bad-subscriber-file": {
+    exit: [2],
+    cause: "Rows of a subscriber file are faulty or ambiguous. None was used.",
+    fix: "Correct the listed rows. In a spreadsheet, import every column as text.",
+  },
+  "imsi-range": {
+    exit: [2],
+    cause: "The IMSIs to generate run past the end of their network.",
+    fix: "Lower `--first-imsi` or `--count`.",
+  },
+  interrupted: {
+    exit: [1],
+    cause: "An import was stopped. Nothing was imported.",
+    fix: "Run it again.",
+  },
+  "keys-missing": {
+    exit: [2],
+    cause: "A card's dump holds no keys.",
+    fix: "Add `--k` with `--op` or `--opc`, or `--keys`.",
+  },
+  "no-subscribers": {
+    exit: [2],
+    cause: "The file holds no subscriber.",
+    fix: "Give each one an IMSI and a key.",
+  },
+  "op-opc-disagree": {
+    exit: [2],
+    cause: "K and OP give another OPc than the one given.",
+    fix: "Give only the one that you trust.",
+  },
+  "opc-missing": {
+    exit: [2],
+    cause: "Milenage or TUAK has neither OP nor OPc.",
+    fix: "Ask the card's supplier for it.",
+  },
+  "subscriber-not-listed": {
+    exit: [2],
+    cause: "The file has no subscriber with this IMSI or ICCID.",
+    fix: "See what `simstrap subscribers list` finds.",
+  },
+  "unknown-file-format": {
+    exit: [2],
+    cause: "The file is in no known subscriber format.",
+    fix: "Give a table a first row such as `imsi,k,opc`; see [files.md](files.md).",
+  },
+} satisfies ErrorEntries;
