@@ -1,9 +1,10 @@
-// Measures each row beside its reference. Usage: node bench/run.js [--json] [ROW...]
-import { fork } from "node:child_process";
-import { once } from "node:events";
+// Measures each row beside its reference. Usage: node bench/run.js --help
 import { cpus, loadavg, totalmem } from "node:os";
 import { parseArgs } from "node:util";
+import { buildCommit } from "./support/commit.js";
+import { compared, comparisonLines } from "./support/comparison.js";
 import { linesOf } from "./support/report.js";
+import { runRow } from "./support/turns.js";
 
 const ROWS = [
   "milenage",
@@ -19,40 +20,44 @@ const ROWS = [
   "million",
   "proxy-memory",
 ];
-const USAGE = `Usage: npm run bench -- [--json] [ROW...]\nRows: ${ROWS.join(", ")}`;
+const LONG_ROWS = ["handsets", "subscribers", "import", "million"];
+const USAGE = `Usage: npm run bench -- [--against COMMIT] [--quick] [--json] [ROW...]
+
+  --against COMMIT  Build that commit too, and let the two take turns
+  --quick           Run a quarter of the rounds, and leave out ${LONG_ROWS.join(", ")} unless named
+  --json            Print one document, with every sample
+
+Rows: ${ROWS.join(", ")}`;
 
 function readArguments() {
   try {
-    const options = { json: { type: "boolean" }, help: { type: "boolean", short: "h" } };
+    const options = { against: { type: "string" }, quick: { type: "boolean" }, json: { type: "boolean" }, help: { type: "boolean", short: "h" } };
     const { values, positionals } = parseArgs({ options, allowPositionals: true });
     const unknown = positionals.find((name) => !ROWS.includes(name));
     if (unknown !== undefined) throw new Error(`there is no row ${JSON.stringify(unknown)}`);
-    return { ...values, names: positionals.length > 0 ? positionals : ROWS };
+    const usual = ROWS.filter((name) => !(values.quick && LONG_ROWS.includes(name)));
+    return { ...values, names: positionals.length > 0 ? positionals : usual };
   } catch (error) {
     console.error(`error: ${error.message}\n${USAGE}`);
     process.exit(2);
   }
 }
 
-/** A row has a process to itself, so that what one leaves in the compiler or the heap cannot touch the next. */
-async function runRow(name) {
-  // NODE_EXTRA_CA_CERTS alone triples the time of `node -e 0`, and so would flatter a ratio.
-  const env = Object.fromEntries(Object.entries(process.env).filter(([key]) => !key.startsWith("NODE_")));
-  const child = fork(new URL("support/row.js", import.meta.url), [name], {
-    env,
-    stdio: ["ignore", 2, 2, "ipc"],
-  });
-  let outcome;
-  child.on("message", (message) => (outcome = message));
-  const [status, signal] = await once(child, "close");
-  return { name, measures: [], ...(outcome ?? { error: `it ended with ${signal ?? `status ${status}`}` }) };
+function buildOrExit(name) {
+  try {
+    return buildCommit(name);
+  } catch (error) {
+    console.error(`error: ${error.message}`);
+    process.exit(2);
+  }
 }
 
-const { json, help, names } = readArguments();
+const { against, quick, json, help, names } = readArguments();
 if (help) {
   console.log(USAGE);
   process.exit(0);
 }
+const other = against === undefined ? undefined : buildOrExit(against);
 const machine = {
   cpu: cpus()[0]?.model,
   cores: cpus().length,
@@ -67,9 +72,11 @@ if (!json) {
 }
 const rows = [];
 for (const name of names) {
-  rows.push(await runRow(name));
-  if (!json) console.log(["", ...linesOf(rows.at(-1))].join("\n"));
+  const [ours, theirs] = await runRow(name, other ? [undefined, other.folder] : [undefined], { quick });
+  const row = other ? compared(ours, theirs) : ours;
+  rows.push(row);
+  if (!json) console.log(["", ...(other ? comparisonLines(row, against) : linesOf(row))].join("\n"));
 }
-if (json) console.log(JSON.stringify({ machine, rows }));
+if (json) console.log(JSON.stringify({ machine, against: other?.commit, rows }));
 // A missed target is a figure like any other. Only a row that broke is a failure.
-process.exitCode = rows.some(({ error }) => error) ? 1 : 0;
+process.exitCode = rows.some((row) => row.error || row.against?.error) ? 1 : 0;

@@ -1,5 +1,5 @@
 // Usage: socket-client.js URL CONCURRENCY [BTID KEY]. With a key, each request has its own Digest.
-// For each line of its input it runs for a moment, and prints requests a second.
+// For each line of its input it runs for a moment, and prints its `rate` and `count` as JSON.
 // It writes to bare sockets, because an HTTP library is slower than a bare server and would hold that back.
 import { connect } from "node:net";
 import { createInterface } from "node:readline";
@@ -42,5 +42,5 @@ async function lane() {
 
 const lanes = await Promise.all(Array.from({ length: Number(concurrency) }, lane));
 const orders = createInterface({ input: process.stdin })[Symbol.asyncIterator]();
-while (!(await orders.next()).done) console.log(await requestRate(lanes, { warmUpMs: 50, measuredMs: 400 }));
+while (!(await orders.next()).done) console.log(JSON.stringify(await requestRate(lanes, { warmUpMs: 50, measuredMs: 400 })));
 process.exit();

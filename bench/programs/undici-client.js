@@ -18,5 +18,5 @@ function laneOf(client) {
     });
 }
 
-console.log(await requestRate(clients.map(laneOf)));
+console.log((await requestRate(clients.map(laneOf))).rate);
 await Promise.all(clients.map((client) => client.close()));

@@ -1,9 +1,11 @@
 // From a command's bytes to the response's, with the MAC and SQN checked.
-import { Uicc } from "#dist/index.js";
 import { subscriber } from "#test/support/lab.js";
 import { SELECT_USIM, challenger, checkAccepted } from "../support/challenges.js";
 import { OSMOCOM, osmocomLoop } from "../support/osmocom.js";
 import { interleave, perSecond } from "../support/rounds.js";
+import { importEntry } from "../support/subject.js";
+
+const { Uicc } = await importEntry(".");
 
 const COUNT = 50_000;
 

@@ -3,9 +3,9 @@ import { cardFor, testLab } from "#test/support/lab.js";
 import { startRedis } from "#test/support/redis.js";
 import { CONCURRENCY, bareServer, bootstrapRate, fleetFile, lab } from "../support/network.js";
 import { isInstalled, outputOf, pinned, program } from "../support/programs.js";
-import { interleave } from "../support/rounds.js";
+import { QUICK, interleave } from "../support/rounds.js";
 
-const RUN = { warmUp: 10_000, measured: 15_000 };
+const RUN = QUICK ? { warmUp: 4000, measured: 10_000 } : { warmUp: 10_000, measured: 15_000 };
 
 async function redisUrl(t) {
   const redis = await startRedis(t);

@@ -1,9 +1,14 @@
 // Both sides write the same bytes, in the same folder.
 import { closeSync, fsyncSync, openSync, readFileSync, renameSync, writeSync } from "node:fs";
-import { openCard } from "#dist/index.js";
-import { cardFile } from "#test/support/served.js";
+import { join } from "node:path";
+import { IMSI, K, OPC } from "#test/support/lab.js";
+import { scratch } from "#test/support/process.js";
 import { SELECT_USIM, challenger, rateOverLink } from "../support/challenges.js";
+import { outputOf } from "../support/programs.js";
 import { interleave, perSecond } from "../support/rounds.js";
+import { SIMSTRAP, importEntry } from "../support/subject.js";
+
+const { openCard } = await importEntry(".");
 
 const COUNT = 200;
 
@@ -18,7 +23,8 @@ function writeSynced(path, content) {
 }
 
 export default async function (t) {
-  const path = await cardFile({ protocol: "t1" });
+  const path = join(scratch(), "card.json");
+  await outputOf([...SIMSTRAP, "card", "new", path, "--imsi", IMSI, "--k", K, "--opc", OPC, "--protocol", "t1"]);
   const card = await openCard(path);
   t.teardown(() => card.close());
   await card.transmit(SELECT_USIM);

@@ -12,7 +12,7 @@ export default async function (t) {
     {
       name: "Peak memory with 100,000 handsets, each bootstrapped",
       unit: "MB",
-      samples: [peak],
+      samples: [{ value: peak, cpu: (await result).cpu }],
       target: { most: 600 },
     },
   ];

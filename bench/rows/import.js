@@ -1,11 +1,16 @@
 // Reading and checking a CSV file, as the lab and the load generator do, each time in a new process.
+import { reportedCpuTime, reportingCpuTime } from "../support/cpu.js";
 import { fleetFile } from "../support/network.js";
-import { outputOf, program } from "../support/programs.js";
+import { succeed } from "../support/programs.js";
 import { interleave } from "../support/rounds.js";
+import { subjectProgram } from "../support/subject.js";
 
 async function contender(count) {
   const path = await fleetFile(count);
-  return async () => Number(await outputOf(program("read-subscribers.js", path)));
+  return async () => {
+    const { stdout, stderr } = await succeed(reportingCpuTime(subjectProgram("read-subscribers.js", path)));
+    return { value: Number(stdout), cpu: { process: reportedCpuTime(stderr) / count } };
+  };
 }
 
 export default async function () {

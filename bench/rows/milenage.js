@@ -1,10 +1,12 @@
 // Like osmo_auth_gen_vec's, each vector includes GSM's SRES and Kc. That function cannot keep an expanded K.
 import { hex } from "#dist/core/bytes.js";
-import { gsmKc, gsmSres, makeVector } from "#dist/crypto/aka.js";
-import { algorithmFor } from "#dist/crypto/credentials.js";
+import { gsmKc, gsmSres } from "#dist/crypto/aka.js";
 import { subscriber } from "#test/support/lab.js";
 import { OSMOCOM, osmocomLoop } from "../support/osmocom.js";
 import { interleave, perSecond } from "../support/rounds.js";
+import { importEntry } from "../support/subject.js";
+
+const { makeVector, milenage } = await importEntry("./crypto");
 
 const COUNT = 200_000;
 const AMF = Uint8Array.of(0x80, 0x00);
@@ -23,8 +25,8 @@ function makeVectors(algorithmOf) {
 
 export default async function () {
   const loop = await osmocomLoop();
-  const { credentials } = subscriber();
-  const algorithm = algorithmFor(credentials);
+  const { k, opc } = subscriber().credentials;
+  const algorithm = milenage(k, opc);
   const [{ vector, kc }, theirs] = [makeVectors(() => algorithm), await loop(COUNT)];
   if (hex(vector.autn) !== theirs.autn || hex(kc) !== theirs.kc)
     throw new Error("the two loops' last vectors differ");
@@ -33,7 +35,7 @@ export default async function () {
     {
       kept: () => perSecond(COUNT, () => makeVectors(() => algorithm)),
       osmocom: async () => (await loop(COUNT)).perSecond,
-      anew: () => perSecond(COUNT, () => makeVectors(() => algorithmFor(credentials))),
+      anew: () => perSecond(COUNT, () => makeVectors(() => milenage(k, opc))),
     },
   );
   const common = { unit: "a second", reference: { name: OSMOCOM, samples: osmocom } };

@@ -25,10 +25,10 @@ export default async function (t) {
   const [server, generator] = await Promise.all(
     [target.pid, pid].map((each) => watchMemory(each, "VmRSS", result)),
   );
-  const { failed, seconds } = await result;
+  const { failed, seconds, cpu } = await result;
   return [
     { name: "Of a million bootstraps", unit: "failed", samples: [failed], target: { most: 0 } },
-    { name: "The run took", unit: "s", samples: [seconds] },
+    { name: "The run took", unit: "s", samples: [{ value: seconds, cpu }] },
     flatness("lab", server),
     flatness("generator", generator),
   ];

@@ -1,17 +1,19 @@
 // Two cards in the two virtual readers of one pcscd, which has a network namespace to itself.
 import { existsSync } from "node:fs";
-import { openCard } from "#dist/index.js";
 import { READERS, pcscRig } from "#test/interop/support/pcsc.js";
 import { background } from "#test/support/served.js";
 import { SELECT_USIM, challenger, checkAccepted, rateOverLink } from "../support/challenges.js";
-import { Missing, need, program } from "../support/programs.js";
+import { Missing, need } from "../support/programs.js";
 import { interleave, median, millisecondsOf } from "../support/rounds.js";
+import { importEntry, subjectProgram } from "../support/subject.js";
+
+const { openCard } = await importEntry(".");
 
 const COUNT = 500;
 const FIRST_PORT = 35963;
 
 async function insert(t, rig, kind, slot) {
-  background(t, [...rig.inside, ...program("vpcd-card.js", kind, FIRST_PORT + slot)]);
+  background(t, [...rig.inside, ...subjectProgram("vpcd-card.js", kind, FIRST_PORT + slot)]);
   await rig.holds(slot);
   const card = await openCard(`pcsc:${READERS[slot]}`).catch((error) => {
     throw error.code === "pcsc-no-binding" ? new Missing(error.message) : error;

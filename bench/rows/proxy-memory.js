@@ -4,11 +4,13 @@ import { readFileSync } from "node:fs";
 import { createServer } from "node:http";
 import { Readable, pipeline } from "node:stream";
 import { setTimeout as sleep } from "node:timers/promises";
-import { MobileEquipment, openCard } from "#dist/index.js";
 import { watchMemory } from "../support/memory.js";
 import { lab } from "../support/network.js";
 import { megabytesOf } from "../support/programs.js";
 import { perSecond } from "../support/rounds.js";
+import { importEntry } from "../support/subject.js";
+
+const { MobileEquipment, openCard } = await importEntry(".");
 
 const MB = 1e6;
 

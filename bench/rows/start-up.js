@@ -1,14 +1,19 @@
 // Whole processes. The bootstrap opens a card file, runs Ub against a lab, and stores the card and the key.
-import { labProcess } from "#test/support/lab.js";
 import { scratch } from "#test/support/process.js";
-import { SIMSTRAP } from "#test/support/served.js";
-import { outputOf } from "../support/programs.js";
-import { interleave, millisecondsOf } from "../support/rounds.js";
+import { reportedCpuTime, reportingCpuTime } from "../support/cpu.js";
+import { lab } from "../support/network.js";
+import { succeed } from "../support/programs.js";
+import { interleave } from "../support/rounds.js";
+import { SIMSTRAP } from "../support/subject.js";
 
 export default async function (t) {
-  const { bsf, card } = await labProcess(t);
+  const { bsf, card } = await lab(t, { anyCore: true });
   const env = { SIMSTRAP_HOME: scratch() };
-  const timed = (words) => () => millisecondsOf(() => outputOf(words, { env }));
+  const timed = (words) => async () => {
+    const start = performance.now();
+    const { stderr } = await succeed(reportingCpuTime(words), { env });
+    return { value: performance.now() - start, cpu: { process: reportedCpuTime(stderr) } };
+  };
   const { help, node, bootstrap } = await interleave(
     { rounds: 21, warmUp: 2 },
     {

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 
-/** Each lane is a function that makes one request. They all repeat side by side; this resolves to requests a second. */
+/** Each lane is a function that makes one request. They all repeat side by side; this resolves to their `rate` a second, and their whole `count`. */
 export async function requestRate(lanes, { warmUpMs = 1500, measuredMs = 2500 } = {}) {
   let [count, running] = [0, true];
   const repeat = async (request) => {
@@ -13,5 +13,6 @@ export async function requestRate(lanes, { warmUpMs = 1500, measuredMs = 2500 } 
     running = false;
     return (1000 * (count - before)) / (performance.now() - start);
   };
-  return (await Promise.all([measure(), ...lanes.map(repeat)]))[0];
+  const [rate] = await Promise.all([measure(), ...lanes.map(repeat)]);
+  return { rate, count };
 }

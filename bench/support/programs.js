@@ -44,9 +44,11 @@ export function megabytesOf(pid, field) {
   }
 }
 
-/** Runs a program that must succeed, and resolves to what it printed. */
-export async function outputOf([name, ...args], options) {
+/** Runs a program that must succeed, and resolves to its `stdout` and `stderr`. */
+export async function succeed([name, ...args], options) {
   const { status, signal, stdout, stderr } = await run(name, args, options);
-  if (status === 0) return stdout;
+  if (status === 0) return { stdout, stderr };
   throw new Error(`${[name, ...args].join(" ")} ended with ${signal ?? status}: ${stderr}`);
 }
+
+export const outputOf = async (words, options) => (await succeed(words, options)).stdout;
