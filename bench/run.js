@@ -31,7 +31,12 @@ Rows: ${ROWS.join(", ")}`;
 
 function readArguments() {
   try {
-    const options = { against: { type: "string" }, quick: { type: "boolean" }, json: { type: "boolean" }, help: { type: "boolean", short: "h" } };
+    const options = {
+      against: { type: "string" },
+      quick: { type: "boolean" },
+      json: { type: "boolean" },
+      help: { type: "boolean", short: "h" },
+    };
     const { values, positionals } = parseArgs({ options, allowPositionals: true });
     const unknown = positionals.find((name) => !ROWS.includes(name));
     if (unknown !== undefined) throw new Error(`there is no row ${JSON.stringify(unknown)}`);

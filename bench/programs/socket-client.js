@@ -42,5 +42,6 @@ async function lane() {
 
 const lanes = await Promise.all(Array.from({ length: Number(concurrency) }, lane));
 const orders = createInterface({ input: process.stdin })[Symbol.asyncIterator]();
-while (!(await orders.next()).done) console.log(JSON.stringify(await requestRate(lanes, { warmUpMs: 50, measuredMs: 400 })));
+while (!(await orders.next()).done)
+  console.log(JSON.stringify(await requestRate(lanes, { warmUpMs: 50, measuredMs: 400 })));
 process.exit();

@@ -24,7 +24,20 @@ function writeSynced(path, content) {
 
 export default async function (t) {
   const path = join(scratch(), "card.json");
-  await outputOf([...SIMSTRAP, "card", "new", path, "--imsi", IMSI, "--k", K, "--opc", OPC, "--protocol", "t1"]);
+  await outputOf([
+    ...SIMSTRAP,
+    "card",
+    "new",
+    path,
+    "--imsi",
+    IMSI,
+    "--k",
+    K,
+    "--opc",
+    OPC,
+    "--protocol",
+    "t1",
+  ]);
   const card = await openCard(path);
   t.teardown(() => card.close());
   await card.transmit(SELECT_USIM);

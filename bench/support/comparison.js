@@ -20,7 +20,8 @@ export function compared(ours, { measures, error, missing }) {
 
 export function comparisonLines(row, commit) {
   if (row.error || row.missing) return linesOf(row);
-  if (row.against) return [...linesOf(row), `  ${commit} has no figures: ${row.against.error ?? row.against.missing}`];
+  if (row.against)
+    return [...linesOf(row), `  ${commit} has no figures: ${row.against.error ?? row.against.missing}`];
   const pair = ({ value, against }, unit) =>
     `${figure(value)} ${unit}, against ${figure(against.value)}: ${ratioText(against)}`;
   const measureLines = (measure) => {

@@ -10,6 +10,11 @@ export function cpuTimeOf(pid) {
 }
 
 /** Makes the words of a Node program print its CPU time as it ends. `reportedCpuTime` reads that. */
-export const reportingCpuTime = ([node, ...args]) => [node, "--require", programPath("cpu-time.cjs"), ...args];
+export const reportingCpuTime = ([node, ...args]) => [
+  node,
+  "--require",
+  programPath("cpu-time.cjs"),
+  ...args,
+];
 
 export const reportedCpuTime = (stderr) => Number(/^CPU time: (\d+)$/m.exec(stderr)[1]);

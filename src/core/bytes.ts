@@ -7,19 +7,12 @@ export function toBuffer(bytes: Uint8Array): Buffer {
   return Buffer.isBuffer(bytes) ? bytes : Buffer.from(bytes);
 }
 
-/** Short values pass through here on their way to and from text, since a new Buffer costs more than the work. */
-const scratch = Buffer.alloc(1024);
-
 function encode(bytes: Uint8Array, encoding: BufferEncoding): string {
-  if (bytes.length > scratch.length) return toBuffer(bytes).toString(encoding);
-  scratch.set(bytes);
-  return scratch.toString(encoding, 0, bytes.length);
+  return toBuffer(bytes).toString(encoding);
 }
 
 function decode(text: string, encoding: BufferEncoding): Uint8Array {
-  // No character takes more than three bytes.
-  if (3 * text.length > scratch.length) return new Uint8Array(Buffer.from(text, encoding));
-  return copy(scratch, 0, scratch.write(text, encoding));
+  return new Uint8Array(Buffer.from(text, encoding));
 }
 
 export function hex(bytes: Uint8Array): string {

@@ -18,19 +18,16 @@ async function bsf() {
   );
   const { impi, rand, ks } = chain;
   const ussList = [uss(1, "general"), uss(1, "visited", "B"), uss(2, "home", "A")];
-  await records.putSession(
-    chain.btid,
-    {
-      mode: "GBA_U",
-      impi,
-      rand,
-      ksExt: ks,
-      ksInt: ks,
-      created: clock(),
-      expires: clock() + 1000,
-    },
-    JSON.stringify(ussList),
-  );
+  await records.putSession(chain.btid, {
+    mode: "GBA_U",
+    impi,
+    rand,
+    ksExt: ks,
+    ksInt: ks,
+    created: clock(),
+    expires: clock() + 1000,
+    ussList,
+  });
   const ask = (policy, request) =>
     new ZnServer(records).znFor({ hostnames: ["*.example"], sendImpi: false, ...policy }).fetchKeys({
       btid: chain.btid,

@@ -74,24 +74,6 @@ test("property: any text parses as a Digest header", (t) =>
     ),
   ));
 
-test("property: a tidy header reads as it does with a space in front, which takes the general way", (t) => {
-  const name = fc.constantFrom("nonce", "nc", "n", "uri", "urn", "digest", "constructor");
-  const value = fc.oneof(
-    fc.string({ unit: fc.constantFrom(...'a, ="'), maxLength: 6 }).map((text) => `"${text}"`),
-    fc.string({ unit: fc.constantFrom(..."aD0.-"), maxLength: 3 }),
-  );
-  const list = fc.array(fc.tuple(name, value), { maxLength: 5 });
-  return holds(
-    t,
-    fc.property(fc.constantFrom("", "Digest "), list, fc.constantFrom("", ", "), (scheme, pairs, end) => {
-      const text = scheme + pairs.map((pair) => pair.join("=")).join(", ") + end;
-      return (
-        JSON.stringify(header.parseAuthHeader(text)) === JSON.stringify(header.parseAuthHeader(` ${text}`))
-      );
-    }),
-  );
-});
-
 test("property: a digest does not depend on those before it", (t) => {
   const request = fc.record({
     algorithm: fc.constantFrom("MD5", "SHA-256"),

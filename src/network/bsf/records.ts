@@ -29,13 +29,10 @@ export interface RecordLimits {
 /** TS 33.220 4.4.13 leaves it to local policy when an unused TMPI goes. */
 const TMPI_LIFETIME_MS = 30 * 24 * 3600 * 1000;
 
-/** A USS list as JSON. It is most of a record, and passes from challenge to session without being read. */
-export type UssJson = string;
-
-const LAST_FIELD = ',"ussList":';
-
-const withUss = (fields: object, uss: UssJson): string =>
-  `${JSON.stringify(fields).slice(0, -1)}${LAST_FIELD}${uss}}`;
+/** A challenge that awaits its answer, with the USS list that its session will have. */
+export interface SentChallenge extends Challenge {
+  readonly ussList: readonly Uss[];
+}
 
 export class BsfRecords {
   readonly #context: NetworkContext;
@@ -53,33 +50,27 @@ export class BsfRecords {
   }
 
   /** At the cap the oldest challenge goes: to refuse new ones would let a flood shut everyone out. */
-  async putChallenge(challenge: Challenge, uss: UssJson): Promise<void> {
+  async putChallenge(challenge: SentChallenge): Promise<void> {
     const store = this.#context.store.transient;
     const key = `bsf:challenge:${challenge.nonce}`;
     const evicted = this.#unanswered.setAndEvict(key, true);
     if (evicted !== undefined) await store.take(evicted);
-    await store.set(key, withUss(challenge, uss), this.#limits.challengeSeconds * 1000);
+    await store.set(key, JSON.stringify(challenge), this.#limits.challengeSeconds * 1000);
   }
 
   /** Of all who answer one challenge, only the first gets it. */
-  async takeChallenge(nonce: string): Promise<{ challenge: Challenge; uss: UssJson } | undefined> {
+  async takeChallenge(nonce: string): Promise<SentChallenge | undefined> {
     const key = `bsf:challenge:${nonce}`;
     this.#unanswered.delete(key);
     const text = await this.#context.store.transient.take(key);
-    if (text === undefined) return undefined;
-    // Inside a JSON string, the field's quotes would be escaped.
-    const at = text.indexOf(LAST_FIELD);
-    return {
-      challenge: JSON.parse(`${text.slice(0, at)}}`) as Challenge,
-      uss: text.slice(at + LAST_FIELD.length, -1),
-    };
+    return text === undefined ? undefined : (JSON.parse(text) as SentChallenge);
   }
 
-  async putSession(btid: string, session: Omit<Session, "ussList">, uss: UssJson): Promise<void> {
+  async putSession(btid: string, session: Session): Promise<void> {
     this.#count(session);
     await this.#context.store.set(
       `bsf:session:${btid}`,
-      withUss(session, uss),
+      JSON.stringify(session),
       session.expires - session.created,
     );
   }

@@ -23,7 +23,7 @@ import { type Reply, bareReply, refusal, typedReply } from "../http/reply.js";
 import { requestBody } from "../http/server.js";
 import type { Zh, ZhRequest } from "../zh.js";
 import { type Challenge, makeChallenge } from "./challenge.js";
-import type { BsfRecords, UssJson } from "./records.js";
+import type { BsfRecords, SentChallenge } from "./records.js";
 
 export interface UbSettings {
   /** The realm, and the domain of B-TIDs. */
@@ -34,13 +34,6 @@ export interface UbSettings {
   readonly allowDigest: boolean;
 }
 
-interface GussCopy {
-  readonly guss: Guss | undefined;
-  readonly uss: UssJson;
-}
-
-const copyOf = (guss: Guss | undefined): GussCopy => ({ guss, uss: JSON.stringify(guss?.ussList ?? []) });
-
 const SERVER: HeaderLines = [["Server", `simstrap ${TMPI_TOKEN}`]];
 const GUSS_COPIES = 10_000;
 
@@ -48,7 +41,7 @@ const refuse = (status: number, result: string, subject: string | undefined, rea
   refusal(status, { result, subject, reason }, SERVER);
 
 export class UbServer {
-  readonly #gussCopies = new BoundedMap<string, GussCopy>(GUSS_COPIES);
+  readonly #gussCopies = new BoundedMap<string, Guss>(GUSS_COPIES);
   readonly #bsfId: Uint8Array;
 
   constructor(
@@ -74,8 +67,7 @@ export class UbServer {
     const impi = domainOf(username) === TMPI_DOMAIN ? await this.records.impiOf(username) : username;
     if (impi === undefined)
       return refuse(403, "unknown-tmpi", username, "the UE should try again with its IMPI");
-    if (sent?.challenge.impi === impi)
-      return this.#checkAnswer(request, parameters, sent.challenge, sent.uss);
+    if (sent?.impi === impi) return this.#checkAnswer(request, parameters, sent);
     const reason = parameters.nonce ? "the nonce is expired, already answered or not this user's" : undefined;
     return this.#challenge(request, { impi }, reason);
   }
@@ -85,15 +77,14 @@ export class UbServer {
     const copy = this.#gussCopies.get(impi);
     let answer;
     try {
-      answer = await this.zh.fetchVector({ impi, resync, gussTimestamp: copy?.guss?.timestamp });
+      answer = await this.zh.fetchVector({ impi, resync, gussTimestamp: copy?.timestamp });
     } catch (error) {
       if (error instanceof RefusedError) return refuse(403, error.code, impi, error.message);
       throw error;
     }
-    const current = answer.guss === "unchanged" ? (copy ?? copyOf(undefined)) : copyOf(answer.guss);
-    const { guss, uss } = current;
+    const guss = answer.guss === "unchanged" ? copy : answer.guss;
     if (guss?.timestamp === undefined) this.#gussCopies.delete(impi);
-    else if (current !== copy) this.#gussCopies.set(impi, current);
+    else if (guss !== copy) this.#gussCopies.set(impi, guss);
 
     const challenge = makeChallenge(answer, {
       impi,
@@ -103,7 +94,7 @@ export class UbServer {
     });
     const objection = this.#objectionTo(challenge, request);
     if (objection) return refuse(403, "mode-not-allowed", impi, objection);
-    await this.records.putChallenge(challenge, uss);
+    await this.records.putChallenge({ ...challenge, ussList: guss?.ussList ?? [] });
     const { realm, nonce, algorithm } = challenge;
     const header = formatChallenge({ realm, nonce, algorithm, qop: "auth-int" });
     const result = resync ? "resynchronised" : "challenged";
@@ -125,8 +116,7 @@ export class UbServer {
   async #checkAnswer(
     request: IncomingMessage,
     parameters: Parameters,
-    challenge: Challenge,
-    uss: UssJson,
+    challenge: SentChallenge,
   ): Promise<Reply> {
     const { impi, mode, realm, algorithm } = challenge;
     const objection = this.#objectionTo(challenge, request);
@@ -173,7 +163,6 @@ export class UbServer {
       : fromHex(challenge.ksExt ?? "");
     const { btid, info } = await this.#confirm(
       challenge,
-      uss,
       ks,
       // TS 24.109 H.2: 2G GBA has no TMPI.
       mode !== "2G_GBA" && hasProductToken(request.headers["user-agent"], TMPI_TOKEN),
@@ -183,8 +172,7 @@ export class UbServer {
 
   /** Steps 7 and 8. The session is stored before the UE hears of it. */
   async #confirm(
-    challenge: Challenge,
-    uss: UssJson,
+    challenge: SentChallenge,
     ks: Uint8Array,
     withTmpi: boolean,
   ): Promise<{ btid: string; info: Uint8Array }> {
@@ -196,19 +184,16 @@ export class UbServer {
     // Whole seconds, because Ub and Zn must give the same time (4.4.6) and Diameter has no finer one.
     const expires = (Math.ceil(created / 1000) + lifetimeSeconds) * 1000;
     await Promise.all([
-      this.records.putSession(
-        btid,
-        {
-          mode,
-          impi,
-          rand: challenge.rand,
-          ksExt: hex(ks),
-          ksInt,
-          created,
-          expires,
-        },
-        uss,
-      ),
+      this.records.putSession(btid, {
+        mode,
+        impi,
+        rand: challenge.rand,
+        ksExt: hex(ks),
+        ksInt,
+        created,
+        expires,
+        ussList: challenge.ussList,
+      }),
       withTmpi && this.records.replaceTmpi(impi, tmpiFromKey(meKey(mode, { ks, rand, impi }, this.#bsfId))),
     ]);
     return { btid, info: encodeBootstrappingInfo({ btid, expires }) };

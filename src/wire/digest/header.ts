@@ -16,21 +16,6 @@ export interface AuthHeader {
 // A word, or a parameter with a quoted or bare value. Peers put spaces around "=" and base64 in bare values.
 const ITEM = /[\s,]*([^\s,="]+)(?:\s*=\s*(?:"([^"\\]*(?:\\.[^"\\]*)*)"|([^\s,"]*)))?/sy;
 const NOT_ASCII = /[^\x20-\x7e]/;
-/** As nearly every peer writes it: Digest alone, lower-case names, one space after each comma, and nothing to decode. */
-const TIDY = /^(?:Digest )?(?:[a-z]+=(?:"[\x20\x21\x23-\x5b\x5d-\x7e]*"|[\w.-]+)(?:, |$))+$/;
-/** A name from this list is a quicker key than the same name cut from a header. */
-const USUAL_NAMES = [
-  "username",
-  "realm",
-  "nonce",
-  "uri",
-  "qop",
-  "nc",
-  "cnonce",
-  "response",
-  "algorithm",
-  "rspauth",
-];
 /** Parameters inherit no name. An object with no prototype at all would be a slow one. */
 const NO_NAMES = Object.create(null) as object;
 
@@ -39,33 +24,8 @@ function decodeValue(text: string): string {
   return NOT_ASCII.test(value) ? Buffer.from(value, "latin1").toString("utf8") : value;
 }
 
-function nameAt(header: string, start: number, end: number): string {
-  for (const name of USUAL_NAMES) {
-    if (name.length === end - start && name[0] === header[start] && header.startsWith(name, start))
-      return name;
-  }
-  return header.slice(start, end);
-}
-
-/** It takes half the time of the general way. */
-function parseTidy(header: string): AuthHeader {
-  const scheme = header.startsWith("D") ? "digest" : "";
-  const parameters = Object.create(NO_NAMES) as Record<string, string>;
-  for (let at = scheme ? "Digest ".length : 0; at < header.length;) {
-    const equals = header.indexOf("=", at);
-    const quotes = header[equals + 1] === '"' ? 1 : 0;
-    const start = equals + 1 + quotes;
-    const found = header.indexOf(quotes ? '"' : ",", start);
-    const end = found === -1 ? header.length : found;
-    parameters[nameAt(header, at, equals)] ??= header.slice(start, end);
-    at = end + quotes + ", ".length;
-  }
-  return { scheme, parameters };
-}
-
 /** Each scheme in a header with its parameters. It stops at broken syntax; of a repeated name, the first counts. */
 export function parseAuthHeader(header: string): AuthHeader[] {
-  if (TIDY.test(header)) return [parseTidy(header)];
   const found: AuthHeader[] = [];
   let parameters: Record<string, string> | undefined;
   const begin = (scheme: string): Record<string, string> => {

@@ -42,10 +42,6 @@ export interface DigestInputs {
   readonly first?: { readonly nonce: string; readonly cnonce: string };
 }
 
-/** Requests without a body repeat a few targets, and so their H(A2). The latest comes first. */
-const bodiless: { algorithm: DigestAlgorithm; qop?: string; method: string; uri: string; ha2: string }[] = [];
-const MOST_BODILESS = 8;
-
 /** The digests of one request and its response, which share H(A1). */
 export class Digest {
   /** H(A1), in hex. */
@@ -66,7 +62,7 @@ export class Digest {
   /** The `response` of an Authorization header. The body counts only with `auth-int`. */
   response(method: string, body: Uint8Array = EMPTY): string {
     const { nonce, qop, nc = "", cnonce = "" } = this.#inputs;
-    const ha2 = body.length > 0 && qop === "auth-int" ? this.#ha2(method, body) : this.#bodilessHa2(method);
+    const ha2 = this.#ha2(method, body);
     return this.#hash(`${this.ha1}:${nonce}:${qop === undefined ? "" : `${nc}:${cnonce}:${qop}:`}${ha2}`);
   }
 
@@ -91,17 +87,6 @@ export class Digest {
   #ha2(method: string, body: Uint8Array): string {
     const { uri, qop } = this.#inputs;
     return this.#hash(qop === "auth-int" ? `${method}:${uri}:${this.#hash(body)}` : `${method}:${uri}`);
-  }
-
-  #bodilessHa2(method: string): string {
-    const { algorithm, qop, uri } = this.#inputs;
-    for (const known of bodiless) {
-      if (known.method === method && known.algorithm === algorithm && known.uri === uri && known.qop === qop)
-        return known.ha2;
-    }
-    const ha2 = this.#ha2(method, EMPTY);
-    if (bodiless.unshift({ algorithm, qop, method, uri, ha2 }) > MOST_BODILESS) bodiless.pop();
-    return ha2;
   }
 
   #hash(data: Uint8Array | string): string {
