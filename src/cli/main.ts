@@ -1,5 +1,6 @@
 import { createRequire } from "node:module";
 import type * as Commander from "commander";
+import { nameOptionsAsFlags } from "../core/option-names.js";
 import { type Group, SIMSTRAP } from "./command-table.js";
 import { warnOfDroppedValues } from "./flags/repeated.js";
 import { flushOut, outputFailure, surviveFailedWrites, writeOut } from "./runtime/standard-output.js";
@@ -43,6 +44,7 @@ async function run(args: readonly string[]): Promise<number> {
 
 /** Runs the command line and returns its exit status. A command reports a failed check in `process.exitCode`. */
 export async function main(args: readonly string[]): Promise<number> {
+  nameOptionsAsFlags();
   surviveFailedWrites();
   const status = await run(args);
   await flushOut();

@@ -1,6 +1,7 @@
 // Runs the cases of a suite and gives each its verdict.
 import { type Clock, systemClock } from "../core/clock.js";
 import { InputError, RefusedError, codeOf, messageOf } from "../core/errors.js";
+import { option } from "../core/option-names.js";
 import { quote } from "../core/text.js";
 import type { Trace } from "../core/trace.js";
 import { TraceDecoder } from "../trace/decoder.js";
@@ -53,7 +54,7 @@ export function selectCases<Context>(
   const unknown = only.find((wanted) => !cases.some(({ id }) => names(wanted, id)));
   if (unknown !== undefined) {
     throw new InputError("unknown-case", `the suite ${name} has no case or group ${quote(unknown)}`, {
-      hint: `"simstrap conform ${name} --list" shows its cases.`,
+      hint: `"simstrap conform ${name} ${option("list")}" shows its cases.`,
     });
   }
   return cases.filter(({ id }) => only.length === 0 || only.some((wanted) => names(wanted, id)));
@@ -72,7 +73,7 @@ async function judge<Context>(
   mask: (text: string) => string,
 ): Promise<Finding> {
   try {
-    if (destructive && !options.destructive) skip("it runs only with --destructive");
+    if (destructive && !options.destructive) skip(`it runs only with ${option("destructive")}`);
     for (const { missing } of needs) {
       const reason = await missing(context);
       if (reason !== undefined) skip(reason);

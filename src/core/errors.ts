@@ -44,10 +44,13 @@ export class InputError extends SimstrapError {}
 /** A card, a server or a store cannot be reached, or did not answer in time. Exit status 3. */
 export class UnreachableError extends SimstrapError {}
 
-/** The `code` of one of our errors or of Node's, which are in capitals. The type lets no misspelt code be compared. */
-export function codeOf(error: unknown): ErrorCode | Uppercase<string> | undefined {
+/** Such as ENOENT and CERT_HAS_EXPIRED. No misspelt code of ours has these forms, so comparing one does not compile. */
+type NodeCode = `E${string}` | `${string}_${string}`;
+
+/** The `code` of one of our errors or of Node's, if `error` has one. */
+export function codeOf(error: unknown): ErrorCode | NodeCode | undefined {
   const code = (error as { code?: unknown } | null | undefined)?.code;
-  return typeof code === "string" ? (code as ErrorCode | Uppercase<string>) : undefined;
+  return typeof code === "string" ? (code as ErrorCode | NodeCode) : undefined;
 }
 
 export function messageOf(error: unknown): string {

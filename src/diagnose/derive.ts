@@ -1,5 +1,6 @@
 // Each value on the way from K and RAND to Ks_local, with its formula.
 import { base64, copy, hex } from "../core/bytes.js";
+import { option } from "../core/option-names.js";
 import { iccidBytes } from "../gba/identities.js";
 import { UA, makeBtid, makeNafId } from "../gba/naf-id.js";
 import { AUTN_MAC_OFFSET, makeVector } from "../crypto/aka.js";
@@ -65,7 +66,7 @@ function deriveAka(out: Derivation, subscriber: KnownSubscriber, inputs: DeriveI
   out.add("ck", "CK", outputs.ck, "f3(K, RAND)");
   out.add("ik", "IK", outputs.ik, "f4(K, RAND)");
   out.add("ak", "AK", outputs.ak, "f5(K, RAND)");
-  if (sqn === undefined) out.lacks("AUTN and the nonce", { "--sqn": sqn });
+  if (sqn === undefined) out.lacks("AUTN and the nonce", { [option("sqn")]: sqn });
   else {
     const { autn } = makeVector(algorithm, rand, sqn, amf);
     out.add("sqn", "SQN", sqnText(sqn));
@@ -92,8 +93,13 @@ function deriveLocalKey(
   internalKey: (nafId: Uint8Array) => Uint8Array,
 ): void {
   if (!keyCenter || !btid || !iccid || !randx || !counterLimit) {
-    const flags = { "--key-center": keyCenter, "--bsf-name": btid, "--iccid": iccid, "--randx": randx };
-    return out.lacks("Ks_local", { ...flags, "--counter-limit": counterLimit });
+    const flags = {
+      [option("keyCenter")]: keyCenter,
+      [option("bsfName")]: btid,
+      [option("iccid")]: iccid,
+      [option("randx")]: randx,
+    };
+    return out.lacks("Ks_local", { ...flags, [option("counterLimit")]: counterLimit });
   }
   const nafId = out.add("keyCenterNafId", "Key Center NAF_ID", makeNafId(keyCenter, keyCenterUa));
   const key = out.add("keyCenterKsIntNaf", "its Ks_int_NAF", internalKey(nafId));
@@ -139,7 +145,7 @@ export function derive(
   if (btid) out.add("btid", "B-TID", btid, btid === made ? "base64(RAND) @ the BSF's name" : undefined);
   const [impi] = subscriber.impis;
   if (!impi) {
-    out.lacks("the keys of a NAF and Ks_local", { "--imsi or --impi": undefined });
+    out.lacks("the keys of a NAF and Ks_local", { [`${option("imsi")} or ${option("impi")}`]: undefined });
     return out;
   }
   out.add("impi", "IMPI", impi);
@@ -157,7 +163,7 @@ export function derive(
   const externalKey = (nafId: Uint8Array): Uint8Array => ksExtNaf({ ks: ksExt, rand, impi }, nafId);
   const internalKey = (nafId: Uint8Array): Uint8Array => ksIntNaf({ ks: ksInt, rand, impi }, nafId);
   if (bsfName) out.add("tmpi", "TMPI", tmpiFromKey(externalKey(makeNafId(bsfName, UA.tmpi))));
-  if (naf === undefined) out.lacks("the keys of a NAF", { "--naf": naf });
+  if (naf === undefined) out.lacks("the keys of a NAF", { [option("naf")]: naf });
   else {
     const [name, ext, int] = [
       gbaU ? "Ks_ext_NAF" : "Ks_NAF",

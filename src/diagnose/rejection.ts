@@ -1,5 +1,6 @@
 // Why a software card did not take a challenge. Its keys are at hand, so each likely cause can be tried.
 import type { CardLink } from "../apdu/card-link.js";
+import { option } from "../core/option-names.js";
 import type { Subscriber } from "../gba/subscriber.js";
 import type { ChallengeRejected, Evidence } from "../me/ub/rejection.js";
 import { insideOf } from "../readers/software-card.js";
@@ -15,20 +16,20 @@ import {
 
 function modeDifferences({ macHash }: ChallengeFit, { tried }: Evidence, card: Subscriber): Difference[] {
   if (!macHash) {
-    const advice =
-      "The BSF does not take this card for a GBA_U one: use --mode auto, or set GBA_U in the GUSS.";
+    const advice = `The BSF does not take this card for a GBA_U one: use ${option("mode", "auto")}, or set GBA_U in the GUSS.`;
     return tried.includes("GBA_ME") ? [] : [{ condition: "it is taken as GBA_ME", advice }];
   }
   const differences: Difference[] = [];
   if (!tried.includes("GBA_U")) {
-    const fix = card.gba === "u" ? "use --mode auto" : "make the card with --gba u";
+    const fix =
+      card.gba === "u" ? `use ${option("mode", "auto")}` : `make the card with ${option("gba", "u")}`;
     const advice = `The BSF takes this card for a GBA_U one: ${fix}, or set GBA_ME in the GUSS.`;
     differences.push({ condition: "it is taken as GBA_U", advice });
   }
   if (macHash !== card.macHash) {
     differences.push({
       condition: `MAC* uses ${HASH_NAMES[macHash]} and not ${HASH_NAMES[card.macHash]}`,
-      advice: `Make the card with --mac-hash ${macHash}, or change the hash in the HSS.`,
+      advice: `Make the card with ${option("macHash", macHash)}, or change the hash in the HSS.`,
     });
   }
   return differences;

@@ -1,6 +1,7 @@
 import * as fs from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import { InputError, type SimstrapError, UnreachableError, codeOf, messageOf } from "../core/errors.js";
+import { option } from "../core/option-names.js";
 import { quote } from "../core/text.js";
 
 export interface AtomicWriteOptions {
@@ -209,7 +210,7 @@ export function writeFileAtomic(
   }
   discard(temporary);
   throw new InputError("file-exists", `${quote(path)} already exists`, {
-    hint: "Choose another name, or add --force to replace it.",
+    hint: `Choose another name, or add ${option("force")} to replace it.`,
   });
 }
 

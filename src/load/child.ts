@@ -1,7 +1,11 @@
 // The program of a child process that runs one share.
+import { nameOptionsAsFlags } from "../core/option-names.js";
 import type { Order } from "./crew.js";
 import type { Assignment } from "./generator.js";
 import { work } from "./worker.js";
+
+// Only the command line starts this program, and it prints the hints that come from here.
+nameOptionsAsFlags();
 
 // Ctrl-C reaches the whole process group. The parent then orders a stop, and wants the last report.
 process.on("SIGINT", () => undefined).on("SIGTERM", () => undefined);

@@ -1,5 +1,6 @@
 // A finished run, judged. A Result is the JSON that the command prints.
 import { RefusedError, type SimstrapError, UnreachableError } from "../core/errors.js";
+import { option } from "../core/option-names.js";
 import type { Run, WorkerState } from "./coordinator.js";
 import type { LatencyMs } from "./latencies.js";
 import type { Plan } from "./plan.js";
@@ -102,7 +103,7 @@ function noticesOf({ workers, tally }: Run, { concurrency, rate }: Plan, cards: 
     );
     notices.push({
       code: "generator-bottleneck",
-      message: `The generator was the bottleneck: a worker had no time to spare for ${share}% of the run. The server may be quicker than these figures. Add --workers, or machines.`,
+      message: `The generator was the bottleneck: a worker had no time to spare for ${share}% of the run. The server may be quicker than these figures. Add ${option("workers")}, or machines.`,
     });
   }
   const { delayed } = tally.counters;
@@ -116,7 +117,7 @@ function noticesOf({ workers, tally }: Run, { concurrency, rate }: Plan, cards: 
   } else if (delayed > 0) {
     notices.push({
       code: "concurrency-limit",
-      message: `The limit of --concurrency ${concurrency} was reached, so ${waited}.`,
+      message: `The limit of ${option("concurrency")} ${concurrency} was reached, so ${waited}.`,
     });
   }
   for (const [text, count] of tally.warnings)

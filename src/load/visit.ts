@@ -2,6 +2,7 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { fromHex } from "../core/bytes.js";
 import { RefusedError, SimstrapError, messageOf } from "../core/errors.js";
+import { option } from "../core/option-names.js";
 import type { GbaFunction } from "../me/gba-function.js";
 import { statusText } from "../me/http/messages.js";
 import { UaClient } from "../me/ua/client.js";
@@ -47,7 +48,7 @@ function nafCaller(
       throw new RefusedError("http-status", `the NAF answered ${statusText(response)}`);
     if (challenged) return;
     throw new RefusedError("naf-no-challenge", "the NAF answered without asking for a GBA key", {
-      hint: "Give --naf a URL that needs authentication.",
+      hint: `Give ${option("naf")} a URL that needs authentication.`,
     });
   };
 }

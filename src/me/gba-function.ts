@@ -2,6 +2,7 @@
 import { fromHex, hex } from "../core/bytes.js";
 import { isoTime } from "../core/clock.js";
 import { RefusedError } from "../core/errors.js";
+import { traceHint } from "../core/option-names.js";
 import { domainOf } from "../gba/identities.js";
 import { UA, makeNafId } from "../gba/naf-id.js";
 import { meKey, tmpiFromKey } from "../crypto/gba.js";
@@ -97,7 +98,7 @@ export class GbaFunction {
     throw new RefusedError("no-ks", "the card says that it has no Ks (6985), just after a bootstrap", {
       hint: stored.notOnCard
         ? `It may want the B-TID first, but ${stored.notOnCard}.`
-        : "Add -v to see the APDUs.",
+        : traceHint("the APDUs"),
     });
   }
 

@@ -2,6 +2,7 @@
 // usual. Ks_int_NAF is then read inside the software card, so it crosses no APDU and enters no store of the ME.
 import type { CardLink } from "../apdu/card-link.js";
 import { InputError, RefusedError } from "../core/errors.js";
+import { traceHint } from "../core/option-names.js";
 import type { Handset } from "../me/handset.js";
 import type { KeySource } from "../me/ua/key-source.js";
 import { insideOf } from "./software-card.js";
@@ -30,7 +31,7 @@ export function uiccKeys(card: CardLink | undefined, handset: Handset): KeySourc
           if (held?.btid === btid) return { btid, key: held.ksIntNaf, expires };
         }
         throw new RefusedError("no-ks-int-naf", "the card did not keep Ks_int_NAF for this B-TID", {
-          hint: "Add -v to see the APDUs.",
+          hint: traceHint("the APDUs"),
         });
       }),
   };

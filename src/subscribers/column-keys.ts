@@ -2,6 +2,7 @@
 import { createDecipheriv } from "node:crypto";
 import { fromHex, hex } from "../core/bytes.js";
 import { InputError } from "../core/errors.js";
+import { option } from "../core/option-names.js";
 import { type Field, fieldNamed } from "./row.js";
 
 export type ColumnKeys = ReadonlyMap<Field, Uint8Array>;
@@ -18,7 +19,10 @@ export function withColumnKey(text: string, earlier: ColumnKeys | undefined): Co
       fromHex(text.slice(name.length + 1), "the column's key", [16, 24, 32]),
     );
   }
-  throw new InputError("bad-usage", "--column-key takes ki, op or opc, then a colon and an AES key in hex");
+  throw new InputError(
+    "bad-usage",
+    `${option("columnKey")} takes ki, op or opc, then a colon and an AES key in hex`,
+  );
 }
 
 export function decryptCell(encrypted: Uint8Array, key: Uint8Array): string {

@@ -2,6 +2,7 @@
 import { createCipheriv, createHash } from "node:crypto";
 import { hex } from "../core/bytes.js";
 import { InputError } from "../core/errors.js";
+import { option } from "../core/option-names.js";
 import type { Random } from "../core/random.js";
 import type { AlgorithmName, Subscriber } from "../gba/subscriber.js";
 import { iccidFromImsi } from "../uicc/new-state.js";
@@ -37,7 +38,7 @@ export function fleetCsv(fleet: Fleet, random: Random): Uint8Array {
       "imsi-range",
       `${count} IMSIs from ${firstImsi} on do not fit in the network ${network}`,
       {
-        hint: "Lower --first-imsi or --count.",
+        hint: `Lower ${option("firstImsi")} or ${option("count")}.`,
       },
     );
   }

@@ -1,5 +1,6 @@
 // The one validator: a row of any format becomes a subscriber, or all of its faults are reported.
 import { InputError } from "../core/errors.js";
+import { option } from "../core/option-names.js";
 import {
   type AlgorithmName,
   type Credentials,
@@ -132,9 +133,16 @@ export class RowValidator {
     const hasDefault = (defaults.op ?? defaults.opc) !== undefined;
     if ((cells.op ?? cells.opc ?? cells.opOrOpc) === undefined) {
       const field = names.opc ? "opc" : names.opOrOpc ? "opOrOpc" : names.op ? "op" : "opc";
-      if (!hasDefault) this.#fault(field, `${name} or ${name}c is missing: add it, or give --op or --opc`);
+      if (!hasDefault)
+        this.#fault(
+          field,
+          `${name} or ${name}c is missing: add it, or give ${option("op")} or ${option("opc")}`,
+        );
       else if ((defaults.opc ?? defaults.op)?.length !== length) {
-        this.#fault(field, `${algorithm} needs ${length * 2} hex digits in --op or --opc`);
+        this.#fault(
+          field,
+          `${algorithm} needs ${length * 2} hex digits in ${option("op")} or ${option("opc")}`,
+        );
       }
       return defaults;
     }

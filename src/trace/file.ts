@@ -1,6 +1,7 @@
 import { closeSync, fchmodSync, fstatSync, openSync, writeFileSync } from "node:fs";
 import { extname, resolve } from "node:path";
 import { InputError, messageOf } from "../core/errors.js";
+import { option } from "../core/option-names.js";
 import { printable, quote } from "../core/text.js";
 import type { Entry, Format } from "./entry.js";
 import { html } from "./formats/html.js";
@@ -16,7 +17,7 @@ const FORMATS = new Map<string, (title: string, showSecrets: boolean) => Format>
 function unwritable(path: string, cause: unknown): InputError {
   const reason = printable(messageOf(cause).replace(/^\w+: |, \w+(?: '.*')?$/gs, ""));
   return new InputError("trace-unwritable", `cannot write the trace ${quote(path)}: ${reason}`, {
-    hint: "Give --trace a file in a folder that exists, has room, and that you may write to.",
+    hint: `Give ${option("trace")} a file in a folder that exists, has room, and that you may write to.`,
     cause,
   });
 }

@@ -2,6 +2,7 @@
 import { type LookupFunction, type TcpNetConnectOpts, isIP } from "node:net";
 import { InputError } from "../core/errors.js";
 import { LIMITS } from "../core/limits.js";
+import { option } from "../core/option-names.js";
 import { quote } from "../core/text.js";
 
 export function hostOf({ hostname }: URL): string {
@@ -11,7 +12,7 @@ export function hostOf({ hostname }: URL): string {
 export function parseResolve(entry: string): { host: string; port: number; address: string } {
   const [, host, port, address = ""] = /^([^:]+):(\d{1,5}):\[?([^\]]+)\]?$/.exec(entry) ?? [];
   if (isIP(address)) return { host: host.toLowerCase(), port: Number(port), address };
-  throw new InputError("bad-usage", `--resolve takes HOST:PORT:ADDRESS, not ${quote(entry)}`, {
+  throw new InputError("bad-usage", `${option("resolve")} takes HOST:PORT:ADDRESS, not ${quote(entry)}`, {
     hint: "For example: bsf.example:80:127.0.0.1",
   });
 }

@@ -44,7 +44,7 @@ test("a program may use any string as a code, while our own code may use only th
 });
 
 test("the public classes are the ones that the library throws, and keep a program's own code", (t) => {
-  t.throws(() => Uicc.create({ imsi: "1" }), { instanceOf: InputError });
+  t.throws(() => new Uicc({ imsi: "1" }), { instanceOf: InputError });
   const error = new RefusedError("my-code", "no");
   t.true(error instanceof SimstrapError && !(error instanceof InputError));
   t.like(error, { name: "RefusedError", code: "my-code" });

@@ -142,7 +142,7 @@ test("wrong keys fail one case, skip the others that need keys, and leave SQN al
 test("with no keys, the cases that need none still run", async (t) => {
   const report = await runAll({ ...target(), subscribers: undefined });
   t.true(idsWith(report, "pass").includes("local-key.unavailable"));
-  for (const line of unpassed(report)) t.regex(line, /^skip (aka|gba|gbanl|local-key)\..*--subscribers$/);
+  for (const line of unpassed(report)) t.regex(line, /^skip (aka|gba|gbanl|local-key)\..*`subscribers`$/);
 });
 
 test("a subscriber file without this card is refused", async (t) => {

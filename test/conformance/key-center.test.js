@@ -47,7 +47,7 @@ test.serial("the lab's Key Center passes every case", async (t) => {
 
 test.serial("with only a PSK, only the case of the certificate is skipped", async (t) => {
   t.deepEqual(unpassed(await run({ certificate: undefined })), [
-    "skip terminal.certificate: it needs --cert and --key",
+    "skip terminal.certificate: it needs `cert` and `key`",
   ]);
 });
 

@@ -35,10 +35,10 @@ const CASES = {
     "autn",
     /if K and OPc change places\./,
   ],
-  "no GBA_U": [{ gba: "me" }, "autnStarSha1", /if it is taken as GBA_U\. .*--gba u/],
-  "--mode me": [{}, "autnStarSha1", /if it is taken as GBA_U\. .*--mode auto/, "me"],
+  "no GBA_U": [{ gba: "me" }, "autnStarSha1", /if it is taken as GBA_U\. .*`gba: "u"`/],
+  "--mode me": [{}, "autnStarSha1", /if it is taken as GBA_U\. .*`mode: "auto"`/, "me"],
   "--mode u": [{}, "autn", /if it is taken as GBA_ME\. /, "u"],
-  "SHA-1": [{}, "autnStarSha256", /if MAC\* uses SHA-256 and not SHA-1\. .*--mac-hash sha256/],
+  "SHA-1": [{}, "autnStarSha256", /if MAC\* uses SHA-256 and not SHA-1\. .*`macHash: "sha256"`/],
   "SHA-256": [{ macHash: "sha256" }, "autnStarSha1", /if MAC\* uses SHA-1 and not SHA-256\. /],
   "three faults at once": [
     { ...milenage({ opc: bytes(OP) }), gba: "me" },

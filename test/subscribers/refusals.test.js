@@ -31,7 +31,7 @@ const REFUSED = {
     /row 2, column k: K has 30 hex digits, and needs 32/,
   ],
   "OP and OPc that disagree": [table(`${A.imsi},${A.k},${A.opc},${B.op}`), /column opc: OP and OPc disagree/],
-  "a row with neither OP nor OPc": [table(`${A.imsi},${A.k},,,`), /OP or OPc is missing.*--op/],
+  "a row with neither OP nor OPc": [table(`${A.imsi},${A.k},,,`), /OP or OPc is missing.*`op`/],
   "one IMSI with two keys": [
     table(`${A.imsi},${A.k},${A.opc}`, "", `${A.imsi},${B.k},${A.opc}`),
     /row 4, column imsi: the IMSI "001019876543210" is also in row 2, with other keys/,

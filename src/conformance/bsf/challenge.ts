@@ -1,6 +1,7 @@
 // The BSF's 401, and a run of Ub that goes well.
 import { isIP } from "node:net";
 import { hex } from "../../core/bytes.js";
+import { option } from "../../core/option-names.js";
 import { isFqdn } from "../../gba/naf-id.js";
 import { quote } from "../../core/text.js";
 import { diagnoseRejection } from "../../diagnose/rejection.js";
@@ -76,7 +77,9 @@ export const CHALLENGE_CASES: readonly Case<TestedBsf>[] = [
       const names = new Set([subscription.bsfAddress, host, handset.options.realm ?? host]);
       if ([...names].some((name) => name.toLowerCase() === realm.toLowerCase())) return;
       if (isFqdn(realm) && handset.options.realm === undefined && (isIP(host) || host === "localhost"))
-        skip(`the URL does not tell whether ${quote(realm)} is the BSF's name: give that with --realm`);
+        skip(
+          `the URL does not tell whether ${quote(realm)} is the BSF's name: give that with ${option("realm")}`,
+        );
       broken(`the realm ${[...names].join(" or ")}`, quote(realm));
     },
   },

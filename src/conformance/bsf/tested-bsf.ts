@@ -2,6 +2,7 @@
 import { base64, hex } from "../../core/bytes.js";
 import type { CardLink } from "../../apdu/card-link.js";
 import { LIMITS } from "../../core/limits.js";
+import { option } from "../../core/option-names.js";
 import { TMPI_TOKEN } from "../../gba/naf-id.js";
 import type { Subscriber } from "../../gba/subscriber.js";
 import { quote } from "../../core/text.js";
@@ -28,7 +29,7 @@ import { formatAuthorization } from "../../wire/digest/header.js";
 import { broken, check, skip } from "../case.js";
 import { type Received, describeAnswer, receive } from "../probing.js";
 
-export const NO_KEYS = "the card's keys are not known: give a file that holds them with --subscribers";
+export const NO_KEYS = `the card's keys are not known: give a file that holds them with ${option("subscribers")}`;
 
 interface Parts {
   readonly url: URL;

@@ -2,6 +2,7 @@
 import { concat, fromHex } from "../../core/bytes.js";
 import { isoTime } from "../../core/clock.js";
 import { RefusedError, codeOf } from "../../core/errors.js";
+import { option } from "../../core/option-names.js";
 import { domainOf } from "../../gba/identities.js";
 import { UA, makeBtid, makeNafId } from "../../gba/naf-id.js";
 import { KEY_SCHEDULES, ksIntNaf } from "../../crypto/gba.js";
@@ -12,7 +13,7 @@ import { BOOTSTRAPS } from "./challenge.js";
 import { KEYS } from "./resync.js";
 import type { TestedBsf } from "./tested-bsf.js";
 
-const NO_ZN = "no Zn was given: give --zn";
+const NO_ZN = `no Zn was given: give ${option("zn")}`;
 const ZN = needOf<TestedBsf>("Zn", ({ parts }) => parts.zn, NO_ZN);
 
 /** TLS_ECDHE_ECDSA_WITH_AES_128_GCM_SHA256 */
@@ -36,7 +37,7 @@ async function keysFor(bsf: TestedBsf, wish: Wish): Promise<ZnAnswer> {
     return await ask(bsf, wish);
   } catch (error) {
     if (codeOf(error) !== "naf-not-authorised") throw error;
-    skip(`${(error as Error).message}: give a name that it allows with --naf`);
+    skip(`${(error as Error).message}: give a name that it allows with ${option("naf")}`);
   }
 }
 

@@ -8,6 +8,7 @@ import {
 } from "../../apdu/local-key.js";
 import type { Response } from "../../apdu/response.js";
 import { SW, isOk } from "../../apdu/status.js";
+import { option } from "../../core/option-names.js";
 import { iccidBytes } from "../../gba/identities.js";
 import {
   LOCAL_KEY_FIELD_BYTES,
@@ -67,7 +68,9 @@ export function grant(card: TestedCard, center: NafKeys, changes: Partial<LocalK
 /** A policy may lawfully forbid the suite's terminal, and then nothing more can be told. */
 export function unlessForbidden(response: Response): Response {
   if (response.sw !== SW.conditionsNotMet) return response;
-  skip("the card's policy forbids this key: see --terminal-id, --terminal-app and --uicc-app");
+  skip(
+    `the card's policy forbids this key: see ${option("terminalId")}, ${option("terminalApp")} and ${option("uiccApp")}`,
+  );
 }
 
 /** Has the card derive the key, and returns its response's data. */

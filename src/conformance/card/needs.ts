@@ -1,6 +1,7 @@
 // What a card may lawfully lack, or the user may not have given.
 import { EF_GBANL } from "../../apdu/files.js";
 import { SERVICES } from "../../apdu/services.js";
+import { option } from "../../core/option-names.js";
 import { needOf, prerequisite } from "../case.js";
 import { learnSqn } from "./network.js";
 import type { TestedCard } from "./tested-card.js";
@@ -54,11 +55,11 @@ export const READER = need(
 export const PIN = need(
   "PIN",
   ({ access, target }) => access.pinStatus?.enabled && target.pin !== undefined,
-  "it needs a card whose PIN is enabled, and --pin",
+  `it needs a card whose PIN is enabled, and ${option("pin")}`,
 );
 
 export const FORBIDDEN_TERMINAL = need(
   "forbidden terminal",
   ({ target }) => target.forbiddenTerminalId,
-  "it needs --forbidden-terminal-id",
+  `it needs ${option("forbiddenTerminalId")}`,
 );

@@ -10,6 +10,7 @@ import { EF_GBABP } from "../../apdu/files.js";
 import type { Response } from "../../apdu/response.js";
 import { SW, describeStatus } from "../../apdu/status.js";
 import { concat, hex } from "../../core/bytes.js";
+import { option } from "../../core/option-names.js";
 import { UA, makeBtid, makeNafId } from "../../gba/naf-id.js";
 import type { MacHash, Subscriber } from "../../gba/subscriber.js";
 import { type AuthenticationVector, makeVector, openAuts } from "../../crypto/aka.js";
@@ -29,7 +30,7 @@ export interface Challenge extends AuthenticationVector {
 }
 
 export function subscriberFor({ subscriber }: TestedCard): Subscriber {
-  return subscriber ?? skip("it needs the card's keys, from --subscribers");
+  return subscriber ?? skip(`it needs the card's keys, from ${option("subscribers")}`);
 }
 
 export async function authenticate(card: TestedCard, request: AuthenticateRequest): Promise<Response> {

@@ -11,6 +11,7 @@ import { APPLICATIONS, type Application } from "../../apdu/services.js";
 import { SW, describeStatus, isOk } from "../../apdu/status.js";
 import type { CardLink } from "../../apdu/card-link.js";
 import { InputError, RefusedError } from "../../core/errors.js";
+import { option } from "../../core/option-names.js";
 import { type Random, systemRandom } from "../../core/random.js";
 import type { MacHash, Subscriber } from "../../gba/subscriber.js";
 import type { Trace } from "../../core/trace.js";
@@ -122,7 +123,7 @@ function subscriberOf(list: readonly Subscriber[], iccid: string, imsi?: string)
     "subscriber-not-listed",
     `no subscriber has this card's ${imsi ? `IMSI ${imsi} or ` : ""}ICCID ${iccid}`,
     {
-      hint: "Check --subscribers. Without it, only the cases that need no keys run.",
+      hint: `Check ${option("subscribers")}. Without it, only the cases that need no keys run.`,
     },
   );
 }

@@ -2,6 +2,7 @@
 import { equal } from "../../core/bytes.js";
 import { isoTime, parseTime } from "../../core/clock.js";
 import { codeOf } from "../../core/errors.js";
+import { option } from "../../core/option-names.js";
 import { quote } from "../../core/text.js";
 import { COUNTER_LIMIT_BYTES, PLATFORM } from "../../crypto/local-key.js";
 import { statusText } from "../../me/http/messages.js";
@@ -73,7 +74,7 @@ async function checkOnCard(center: TestedCenter, request: KeyRequest, { body }: 
   const { ksLocal, counterLimit } = wire.decodeKeyResponse(body);
   await center.card.derive(ksLocal, { ...request, counterLimit }).catch((error: unknown) => {
     if (codeOf(error) === "local-key-not-allowed") skip("the card's policy forbids this key");
-    const came = "9862: the two differ in the KDF, the ICCID or the NAF_ID (see --naf and --ua)";
+    const came = `9862: the two differ in the KDF, the ICCID or the NAF_ID (see ${option("naf")} and ${option("uaProtocol")})`;
     check(codeOf(error) !== "local-key-mismatch", "the card to derive the same Ks_local", came);
     throw error;
   });
@@ -165,7 +166,8 @@ export const GRANT_CASES: readonly CenterCase[] = [
       };
       const request = center.request(isPlatform ? keyUsersOf(pair) : {});
       const answer = await center.send(request);
-      if (answer.status === 403) skip("the Key Center forbids this pair: see --terminal-app and --uicc-app");
+      if (answer.status === 403)
+        skip(`the Key Center forbids this pair: see ${option("terminalApp")} and ${option("uiccApp")}`);
       checkHttpStatus("a request for two applications", answer, 200);
       await checkOnCard(center, request, answer);
     },

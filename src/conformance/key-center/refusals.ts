@@ -3,6 +3,7 @@ import { once } from "node:events";
 import type { Socket } from "node:net";
 import { EMPTY, concat, copy, fromUtf8, utf8, xor } from "../../core/bytes.js";
 import { codeOf } from "../../core/errors.js";
+import { option } from "../../core/option-names.js";
 import { domainOf } from "../../gba/identities.js";
 import { makeBtid } from "../../gba/naf-id.js";
 import { quote } from "../../core/text.js";
@@ -19,13 +20,13 @@ const need = needOf<TestedCenter>;
 const CERTIFICATE = need(
   "certificate",
   ({ target }) => target.terminal.certificate,
-  "it needs --cert and --key",
+  `it needs ${option("cert")} and ${option("key")}`,
 );
-const PSK = need("PSK", ({ target }) => target.terminal.psk, "it needs --psk-file");
+const PSK = need("PSK", ({ target }) => target.terminal.psk, `it needs ${option("psk")}`);
 const BLOCKED = need(
   "forbidden terminal",
   ({ target }) => target.forbiddenTerminalId,
-  "it needs --forbidden-terminal-id",
+  `it needs ${option("forbiddenTerminalId")}`,
 );
 
 const TABLE = { clause: "TS 33.110 C.2.2", level: "shall", needs: [SERVED] } as const;

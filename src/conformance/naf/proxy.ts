@@ -1,5 +1,6 @@
 // What an authentication proxy passes on, as the server behind it tells.
 import { fromUtf8 } from "../../core/bytes.js";
+import { option } from "../../core/option-names.js";
 import { quote } from "../../core/text.js";
 import type { HeaderLines } from "../../core/trace.js";
 import { FOREIGN_NAF } from "../../lab/faults/catalogue.js";
@@ -24,7 +25,11 @@ const QUOTED_LIST = /^"[ !#-~]*"(\s*,\s*"[ !#-~]*")*$/;
 const passedOn = ({ body }: Received, name: string): string | undefined =>
   headerValue(parseEchoedHeaders(fromUtf8(body)), name.toLowerCase());
 
-const PROXY = needOf<TestedNaf>("--proxy", ({ choices }) => choices.proxy, "it runs only with --proxy");
+const PROXY = needOf<TestedNaf>(
+  option("proxy"),
+  ({ choices }) => choices.proxy,
+  `it runs only with ${option("proxy")}`,
+);
 
 const ECHO = remembered<TestedNaf>({
   name: "a server that lists the headers that it got",

@@ -1,5 +1,6 @@
 // How a NAF asks for a new bootstrap, TS 24.109 5.2.5.
 import { setTimeout as sleep } from "node:timers/promises";
+import { option } from "../../core/option-names.js";
 import { domainOf } from "../../gba/identities.js";
 import { makeBtid } from "../../gba/naf-id.js";
 import type { Random } from "../../core/random.js";
@@ -60,7 +61,7 @@ const CASES: readonly Case<TestedNaf>[] = [
       const { stored } = await naf.handset.withGba((gba) => gba.bootstrap());
       const left = (): number => Math.max(0, stored.validUntil - naf.handset.context.clock());
       if (left() > waitMs)
-        skip(`the key lives for ${Math.ceil(left() / 1000)} s: allow that long with --wait`);
+        skip(`the key lives for ${Math.ceil(left() / 1000)} s: allow that long with ${option("wait")}`);
       let used!: UaKey;
       await naf.enter({ key: (own) => (used = own) });
       await wait(left() + MARGIN_MS);

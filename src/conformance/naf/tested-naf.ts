@@ -1,6 +1,7 @@
 // Ua one message at a time, so that a case can send what no sound UE would.
 import type { ConnectionOptions, TLSSocket } from "node:tls";
 import { base64, hex } from "../../core/bytes.js";
+import { option } from "../../core/option-names.js";
 import { KEY_MODES, type KeyMode, UA, makeNafId } from "../../gba/naf-id.js";
 import type { HeaderLines } from "../../core/trace.js";
 import type { Handset } from "../../me/handset.js";
@@ -155,7 +156,7 @@ export class TestedNaf {
   }
 
   checkAdmitted(answer: Received, what: string): void {
-    const nafId = `--naf ${this.fqdn} --ua ${hex(this.#uaProtocol)}`;
+    const nafId = `${option("naf")} ${this.fqdn} ${option("uaProtocol")} ${hex(this.#uaProtocol)}`;
     check(isAdmitted(answer), `service for ${what} (${nafId})`, describeAnswer(answer));
     this.#servedWith = answer.status;
   }

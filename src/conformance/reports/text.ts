@@ -1,4 +1,5 @@
 // Results for a terminal.
+import { option } from "../../core/option-names.js";
 import { printable } from "../../core/text.js";
 import { type Entry, counted } from "../../trace/entry.js";
 import { type Style, painter } from "../../trace/formats/colour.js";
@@ -20,7 +21,9 @@ function findingLines({ detail, expected, came, exchange }: Result, colour: bool
   return [
     `expected  ${printable(expected)}`,
     `got       ${printable(came)}`,
-    ...(earlier > 0 ? [`after ${counted(earlier, "earlier step")}, which -v and --html show:`] : []),
+    ...(earlier > 0
+      ? [`after ${counted(earlier, "earlier step")}, which ${option("verbose")} and ${option("html")} show:`]
+      : []),
     ...exchangeLines(exchange.slice(-LAST_ENTRIES), colour),
     "",
   ];

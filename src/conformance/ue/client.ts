@@ -1,6 +1,7 @@
 // The user's client, as a command for the shell.
 import { spawn } from "node:child_process";
 import { InputError, messageOf } from "../../core/errors.js";
+import { option } from "../../core/option-names.js";
 import { printable } from "../../core/text.js";
 
 /** What a client is told for one run: each name is a placeholder, and with SIMSTRAP_ before it a variable. */
@@ -106,6 +107,6 @@ export function shellClient(command: string, timeoutMs: number, signal?: AbortSi
 
 function cannotRun(said: string): InputError {
   return new InputError("cannot-exec", `the shell could not run the client${said}`, {
-    hint: "--exec takes a command for sh, such as './client {bsf} {url}'.",
+    hint: `${option("exec")} takes a command for sh, such as './client {bsf} {url}'.`,
   });
 }

@@ -1,4 +1,5 @@
 import { UnreachableError } from "../../core/errors.js";
+import { option } from "../../core/option-names.js";
 import type { Suite } from "../case.js";
 import { Stage, type UeTarget } from "./stage.js";
 import { UA_CASES } from "./ua.js";
@@ -15,7 +16,7 @@ export const ueSuite: Suite<UeTarget, TestedUe> = {
       const usual = await stage.play();
       if (usual.ub.length + usual.ua.length > 0) return { stage, usual };
       throw new UnreachableError("silent-client", `the client sent no request, and ${usual.how}`, {
-        hint: "It must fetch {url} with the BSF {bsf}. If it cannot resolve names under .localhost, add --host localhost.",
+        hint: `It must fetch {url} with the BSF {bsf}. If it cannot resolve names under .localhost, add ${option("host")} localhost.`,
       });
     } catch (error) {
       await stage.close();

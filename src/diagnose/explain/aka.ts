@@ -1,5 +1,6 @@
 // What a challenge or an AUTS holds, and whether its MAC fits a subscriber's keys.
 import { copy } from "../../core/bytes.js";
+import { option } from "../../core/option-names.js";
 import { AUTN_MAC_OFFSET } from "../../crypto/aka.js";
 import { type AkaChallenge, isGsmChallenge } from "../../wire/digest/gba.js";
 import type { KnownSubscriber } from "../known.js";
@@ -96,7 +97,11 @@ export async function checkAuts(
   const subscriber = await clues.subscriber();
   if (!subscriber || !rand) {
     const findings = [
-      ...(rand ? [] : ["An AUTS opens only with the RAND that it answers: give --rand or --nonce."]),
+      ...(rand
+        ? []
+        : [
+            `An AUTS opens only with the RAND that it answers: give ${option("rand")} or ${option("nonce")}.`,
+          ]),
       ...(subscriber ? [] : [`To read the card's SQN and check MAC-S, ${GIVE_KEYS}`]),
     ];
     return { fields, findings };

@@ -2,6 +2,7 @@ import { decodeAuthenticate } from "../../apdu/authenticate.js";
 import { INS, parseCommand } from "../../apdu/command.js";
 import { SW, statusMeaning, swHex, triesLeftOf } from "../../apdu/status.js";
 import { EMPTY, toUint } from "../../core/bytes.js";
+import { option } from "../../core/option-names.js";
 import { instructionOf } from "../../trace/apdu/instructions.js";
 import { TraceDecoder } from "../../trace/decoder.js";
 import { attempt } from "../../trace/entry.js";
@@ -12,11 +13,10 @@ import { type Clues, type Explanation, rows } from "./explanation.js";
 const ADVICE: Readonly<Record<number, string>> = {
   [SW.wrongMac]:
     "Card and HSS disagree on K, OP or OPc, the algorithm, or GBA_U. Explain the nonce with the keys to see which.",
-  [SW.contextNotSupported]:
-    "The card lacks the context that P2 names. If that is GBA_U, GBA_ME may work: --mode me.",
+  [SW.contextNotSupported]: `The card lacks the context that P2 names. If that is GBA_U, GBA_ME may work: ${option("mode", "me")}.`,
   [SW.conditionsNotMet]:
     "After AUTHENTICATE: no application is selected, or a NAF derivation found no Ks. Select it, or bootstrap again.",
-  [SW.accessDenied]: "Verify the PIN first (--pin). Writing most files needs the ADM code.",
+  [SW.accessDenied]: `Verify the PIN first (${option("pin")}). Writing most files needs the ADM code.`,
   [SW.pinBlocked]: "Only the PUK unblocks it.",
   [SW.fileNotFound]: "Read the full AID from EF_DIR. A card without GBA_U has no EF_GBABP or EF_GBANL.",
 };

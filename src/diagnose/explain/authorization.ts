@@ -1,5 +1,6 @@
 // Which password, qop or NAF_Id reproduces the response of an Authorization header.
 import { fromBase64, hex } from "../../core/bytes.js";
+import { option } from "../../core/option-names.js";
 import { UA, makeNafId, splitNafId } from "../../gba/naf-id.js";
 import { algorithmFor } from "../../crypto/credentials.js";
 import { KEY_SCHEDULES, flipRes, ksExtNaf, ksIntNaf } from "../../crypto/gba.js";
@@ -45,7 +46,7 @@ async function onUb({ nonce = "", auts }: Parameters, clues: Clues): Promise<Sea
   if (!challenge || !subscriber) {
     if (carriesAuts) return [[{ key, password: "", mistakes: [] }]];
     return challenge
-      ? `To check the response, give --res, or ${GIVE_KEYS}`
+      ? `To check the response, give ${option("res")}, or ${GIVE_KEYS}`
       : "The nonce is not RAND and AUTN in base64.";
   }
   const fit = fitChallenge(subscriber.credentials, challenge, "the given");
@@ -81,14 +82,17 @@ async function onUa({ username = "" }: Parameters, { mode, fqdn }: GbaRealm, clu
   const password = fromBase64(clues.password ?? "");
   const nafKey = clues.nafKey ?? (password?.length === 32 ? password : undefined);
   if (nafKey) return [named("the given key", keyPasswords(nafKey))];
-  if (mode === "digest") return "The key of GBA_Digest depends on a TLS connection: give it with --key.";
+  if (mode === "digest")
+    return `The key of GBA_Digest depends on a TLS connection: give it with ${option("key")}.`;
   const subscriber = await clues.subscriber();
   const rand = clues.rand ?? randIn(username);
-  if (!rand) return "The B-TID holds no RAND: give it with --rand, or give the NAF's key with --key.";
+  if (!rand)
+    return `The B-TID holds no RAND: give it with ${option("rand")}, or give the NAF's key with ${option("key")}.`;
   const ks = clues.ks ?? (subscriber && ksOf(algorithmFor(subscriber.credentials)(rand)));
-  if (!ks) return `To check the response, give the NAF's key with --key, or ${GIVE_KEYS}`;
+  if (!ks) return `To check the response, give the NAF's key with ${option("key")}, or ${GIVE_KEYS}`;
   const impis = subscriber?.impis ?? (clues.impi === undefined ? [] : [clues.impi]);
-  if (impis.length === 0) return "The NAF's key depends on the IMPI: give --impi or --imsi.";
+  if (impis.length === 0)
+    return `The NAF's key depends on the IMPI: give ${option("impi")} or ${option("imsi")}.`;
 
   const key = mode === "uicc" ? "Ks_int_NAF" : "Ks_(ext)_NAF";
   const schedule = KEY_SCHEDULES[subscriber?.gba === "u" ? subscriber.keySchedule : "published"];
@@ -127,7 +131,7 @@ function judge(parameters: Parameters, search: Search, { method, body }: Clues):
     "The response does not verify, and none of the usual mistakes reproduces it. The client probably has other keys.",
   ];
   if (parameters.qop === "auth-int" && body.length === 0)
-    findings.push("If the request had a body, give it with --data.");
+    findings.push(`If the request had a body, give it with ${option("data")}.`);
   return { fields: [], verdict: "no-fit", findings };
 }
 
@@ -142,7 +146,7 @@ async function searchFor(parameters: Parameters, gba: GbaRealm | undefined, clue
   const looksLikeAka = clues.password === undefined && decodeAkaNonce(parameters.nonce ?? "") !== undefined;
   if (algorithm.aka || clues.res || looksLikeAka) return onUb(parameters, clues);
   if (clues.password === undefined)
-    return "This is plain Digest, not GBA. To check the response, give --password.";
+    return `This is plain Digest, not GBA. To check the response, give ${option("password")}.`;
   return [[{ key: "the given password", password: clues.password, mistakes: [] }]];
 }
 

@@ -1,6 +1,7 @@
 // Recognises what was pasted, and hands it to its explainer.
 import { base64, copy, fromBase64 } from "../../core/bytes.js";
 import { InputError } from "../../core/errors.js";
+import { option } from "../../core/option-names.js";
 import { type AkaChallenge, decodeAkaNonce, parseGbaRealms } from "../../wire/digest/gba.js";
 import type { Parameters } from "../../wire/digest/header.js";
 import { digestAlgorithm } from "../../wire/digest/response.js";
@@ -149,9 +150,9 @@ export async function explain(text: string, kind: Kind | undefined, clues: Clues
   const what = text.trim() === "" ? "an empty text" : length ? `this value of ${length} bytes` : "the text";
   throw new InputError(
     "not-recognised",
-    `${what} is not ${kind ? `what --as ${kind} takes` : "anything that can be explained"}`,
+    `${what} is not ${kind ? `what ${option("as")} ${kind} takes` : "anything that can be explained"}`,
     {
-      hint: "Give a nonce, an AUTN with --rand, an AUTS, a Digest header, a B-TID, an APDU, a status word or an error code. --as apdu takes any APDU.",
+      hint: `Give a nonce, an AUTN with ${option("rand")}, an AUTS, a Digest header, a B-TID, an APDU, a status word or an error code. ${option("as")} apdu takes any APDU.`,
     },
   );
 }

@@ -1,4 +1,5 @@
 import { hex } from "../../core/bytes.js";
+import { option } from "../../core/option-names.js";
 import type { KnownSubscriber } from "../known.js";
 
 export const KINDS = [
@@ -60,4 +61,4 @@ export function rows(values: Record<string, readonly [string, Uint8Array | strin
 export const sentence = (text: string): string =>
   `${text[0].toUpperCase()}${text.slice(1).replace(/\.?$/, ".")}`;
 
-export const GIVE_KEYS = "give --k with --op or --opc, or a card file with --card.";
+export const GIVE_KEYS = `give ${option("k")} with ${option("op")} or ${option("opc")}, or a card file with ${option("card")}.`;

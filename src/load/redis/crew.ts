@@ -4,6 +4,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { Queue } from "bullmq";
 import type { Redis } from "ioredis";
 import { SimstrapError, UnreachableError } from "../../core/errors.js";
+import { option } from "../../core/option-names.js";
 import type { Subscriber } from "../../gba/subscriber.js";
 import { redisErrorText } from "../../network/store/redis-url.js";
 import type { Crew, Message, Order } from "../crew.js";
@@ -35,7 +36,7 @@ async function countWorkers(venue: Venue, queue: Queue, db: number, wanted?: num
         "no-workers",
         `${who} waiting on the queue ${venue.queue} at ${venue.name}`,
         {
-          hint: "On each machine, run: simstrap load worker --redis URL --subscribers FILE",
+          hint: `On each machine, run: simstrap load worker ${option("redis")} URL ${option("subscribers")} FILE`,
         },
       );
     }
@@ -71,7 +72,7 @@ class RedisCrew implements Crew {
           "queue-busy",
           `another run is using the queue ${venue.queue} at ${venue.name}`,
           {
-            hint: `Wait for it, or use another --queue. A run that was killed lets go after ${LEASE_MS / 1000} s.`,
+            hint: `Wait for it, or use another ${option("queue")}. A run that was killed lets go after ${LEASE_MS / 1000} s.`,
           },
         );
       }

@@ -1,6 +1,7 @@
 // Where a coordinator and its workers meet: a BullMQ queue for the shares, and two keys beside it.
 import { Redis, type RedisOptions } from "ioredis";
 import { InputError, UnreachableError } from "../../core/errors.js";
+import { option } from "../../core/option-names.js";
 import { quote } from "../../core/text.js";
 import {
   REDIS_URL_FORM,
@@ -34,12 +35,15 @@ export class Venue {
 
   constructor(options: VenueOptions) {
     const url = redisUrl(options.redis);
-    if (!url) throw new InputError("bad-usage", `--redis takes ${REDIS_URL_FORM}`, { hint: REDIS_URL_HINT });
+    if (!url)
+      throw new InputError("bad-usage", `${option("redis")} takes ${REDIS_URL_FORM}`, {
+        hint: REDIS_URL_HINT,
+      });
     this.queue = options.queue;
     if (!/^[\w.-]{1,64}$/.test(this.queue))
       throw new InputError(
         "bad-usage",
-        `--queue takes up to 64 letters, digits and . _ -, not ${quote(this.queue)}`,
+        `${option("queue")} takes up to 64 letters, digits and . _ -, not ${quote(this.queue)}`,
       );
     this.#url = withRedisPassword(url, options.password);
     this.timeoutMs = options.timeoutMs;

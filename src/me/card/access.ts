@@ -21,6 +21,7 @@ import { SW, describeStatus, isOk } from "../../apdu/status.js";
 import { EMPTY, concat, equal } from "../../core/bytes.js";
 import type { CardLink } from "../../apdu/card-link.js";
 import { RefusedError } from "../../core/errors.js";
+import { traceHint } from "../../core/option-names.js";
 import { PinGuard, type PinOptions, type UserPin, userPinOf } from "./pin.js";
 
 /** A short APDU's data field. */
@@ -30,7 +31,7 @@ const MOST_OFFSET = 0x7fff;
 
 export function cardRefused(what: string, sw: number): RefusedError {
   return new RefusedError("card-refused", `the card refused ${what} (${describeStatus(sw)})`, {
-    hint: "Add -v to see the APDUs.",
+    hint: traceHint("the APDUs"),
   });
 }
 

@@ -4,6 +4,7 @@ import { KEY_REFERENCE, verifyPin } from "../../apdu/pin.js";
 import type { Response } from "../../apdu/response.js";
 import { SW, describeStatus, isOk, triesLeftOf } from "../../apdu/status.js";
 import { RefusedError } from "../../core/errors.js";
+import { onCommandLine, option } from "../../core/option-names.js";
 
 export interface PinOptions {
   /** Presented once, and only after the card has denied access. */
@@ -76,7 +77,7 @@ export class PinGuard {
     const state = left === undefined ? "does not say how many tries are left" : `has ${tries(left)}`;
     if (pin === undefined) {
       throw new RefusedError("pin-required", `the card needs its PIN, and ${state}`, {
-        hint: "Give it with --pin or SIMSTRAP_PIN.",
+        hint: `Give it with ${option("pin")}${onCommandLine(" or SIMSTRAP_PIN")}.`,
       });
     }
     if (ambiguous) {
@@ -89,13 +90,13 @@ export class PinGuard {
         "pin-required",
         "this application has a PIN of its own, so yours was not tried",
         {
-          hint: "Pick one application with --app, and give its PIN.",
+          hint: `Pick one application with ${option("app")}, and give its PIN.`,
         },
       );
     }
     if ((left ?? 1) === 1 && !useLastPinTry) {
       throw new RefusedError("pin-last-try", `the PIN was not sent, because the card ${state}`, {
-        hint: "If you are sure of the PIN, add --last-pin-try.",
+        hint: `If you are sure of the PIN, add ${option("useLastPinTry")}.`,
       });
     }
     // Should the answer be lost, the try may have been spent all the same.
@@ -118,7 +119,7 @@ export class PinGuard {
       after === 0
         ? blocked()
         : new RefusedError("pin-wrong", `the card refused the PIN (${result})`, {
-            hint: "Check --pin and SIMSTRAP_PIN before you try again.",
+            hint: `Check ${option("pin")}${onCommandLine(" and SIMSTRAP_PIN")} before you try again.`,
           });
     throw this.#failure;
   }

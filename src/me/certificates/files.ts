@@ -2,6 +2,7 @@
 import type { X509Certificate } from "node:crypto";
 import { accessSync, constants, existsSync, statSync } from "node:fs";
 import { dirname } from "node:path";
+import { option } from "../../core/option-names.js";
 import { writeFailure, writeFileAtomic } from "../../io/atomic-file.js";
 import { InputError } from "../../core/errors.js";
 import { LIMITS } from "../../core/limits.js";
@@ -38,13 +39,13 @@ export class CertificateFile {
         "file-exists",
         `${quote(path)} exists, and holds something other than certificates`,
         {
-          hint: "Choose another name with --out. A file that may hold a private key is never replaced.",
+          hint: `Choose another name with ${option("out")}. A file that may hold a private key is never replaced.`,
         },
       );
     }
     if (this.mayReplace(old)) return;
     throw new InputError("file-exists", `${quote(path)} holds a certificate for another key`, {
-      hint: "Choose another name with --out, or add --force to replace it.",
+      hint: `Choose another name with ${option("out")}, or add ${option("force")} to replace it.`,
     });
   }
 

@@ -2,6 +2,7 @@
 import { fromUtf8 } from "../../core/bytes.js";
 import { RefusedError, type SimstrapError, UnreachableError } from "../../core/errors.js";
 import { LIMITS } from "../../core/limits.js";
+import { traceHint } from "../../core/option-names.js";
 import { UA } from "../../gba/naf-id.js";
 import { printable } from "../../core/text.js";
 import { headerValue } from "../../wire/http.js";
@@ -31,7 +32,7 @@ const HINTS: Readonly<Record<number, string | undefined>> = {
 
 export function badAnswer(problem: string): RefusedError {
   return new RefusedError("bad-portal-answer", `the PKI portal's answer ${problem}`, {
-    hint: "Nothing was stored. Add -v to see the exchange.",
+    hint: `Nothing was stored. ${traceHint("the exchange")}`,
   });
 }
 
@@ -42,7 +43,7 @@ function failure(response: HttpResponse, { contentType = "", body }: Answer): Si
   const message = `the PKI portal answered ${statusText(response)}${reason}`;
   if (response.status !== 503)
     return new RefusedError("portal-refused", message, {
-      hint: HINTS[response.status] ?? "Add -v to see the exchange.",
+      hint: HINTS[response.status] ?? traceHint("the exchange"),
     });
   const delay = /^\d{1,9}$/.exec(headerValue(response.headers, "retry-after") ?? "");
   return new UnreachableError("portal-unavailable", message, {

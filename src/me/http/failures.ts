@@ -1,6 +1,7 @@
 // Node's network errors, in the user's terms.
 import { RefusedError, SimstrapError, UnreachableError, codeOf, messageOf } from "../../core/errors.js";
 import { LIMITS, overLimit, sizeText } from "../../core/limits.js";
+import { option } from "../../core/option-names.js";
 import { printable } from "../../core/text.js";
 import type { HttpRequest } from "./messages.js";
 
@@ -19,7 +20,7 @@ const where = ({ url, peer }: Target): string => `the ${peer} at ${url.host}`;
 export function timedOut(target: Target, timeoutMs: number): UnreachableError {
   const message = `${where(target)} did not answer ${target.step} within ${timeoutMs / 1000} s`;
   return new UnreachableError("timeout", message, {
-    hint: "Check the address, or allow more time with --timeout.",
+    hint: `Check the address, or allow more time with ${option("timeoutMs")}.`,
   });
 }
 
@@ -45,7 +46,7 @@ export function networkFailure(target: Target, cause: unknown): SimstrapError {
       "bad-certificate",
       `the certificate of ${where(target)} is not trusted: ${detail}`,
       {
-        hint: "Give its CA with --cacert, and use the name that the certificate holds.",
+        hint: `Give its CA with ${option("ca")}, and use the name that the certificate holds.`,
         cause,
       },
     );
@@ -80,8 +81,8 @@ export function networkFailure(target: Target, cause: unknown): SimstrapError {
     {
       hint:
         target.peer === "BSF"
-          ? "Give the BSF's URL with --bsf, or its address with --resolve. An operator's BSF often answers only inside its own network."
-          : "Check the URL, or give the address with --resolve.",
+          ? `Give the BSF's URL with ${option("bsf")}, or its address with ${option("resolve")}. An operator's BSF often answers only inside its own network.`
+          : `Check the URL, or give the address with ${option("resolve")}.`,
       cause,
     },
   );

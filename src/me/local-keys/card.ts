@@ -12,6 +12,7 @@ import { SW, describeStatus, isOk } from "../../apdu/status.js";
 import { equal } from "../../core/bytes.js";
 import { parseTime } from "../../core/clock.js";
 import { RefusedError } from "../../core/errors.js";
+import { option, traceHint } from "../../core/option-names.js";
 import {
   type LocalKeyId,
   type LocalKeyParameters,
@@ -38,7 +39,7 @@ export class LocalKeyCard {
     const { type, offersGbaU, offersLocalKeys } = application.profile;
     const off = (name: string, service: number): string =>
       `the ${type.toUpperCase()}'s service table has ${name} (service ${service}) switched off`;
-    const hint = "`simstrap card info` shows what each application offers, and --app picks one.";
+    const hint = `\`simstrap card info\` shows what each application offers, and ${option("app")} picks one.`;
     if (!offersGbaU) throw needsGbaU(off("GBA", SERVICES[type].gba), hint);
     if (!offersLocalKeys)
       throw new RefusedError("no-local-keys", off("local keys", SERVICES[type].localKeys), { hint });
@@ -102,7 +103,7 @@ export class LocalKeyCard {
         hint:
           this.#dialects.length > 1
             ? "Its service table may offer more than it can do."
-            : "Leave out --dialect, and both are tried.",
+            : `Leave out ${option("dialect")}, and both are tried.`,
       },
     );
   }
@@ -113,7 +114,7 @@ function derivationRefused(sw: number): RefusedError {
   const status = describeStatus(sw);
   if (sw === SW.wrongMac) {
     return new RefusedError("local-key-mismatch", `the card derived another Ks_local (${status})`, {
-      hint: "Card and Key Center must agree on the NAF_ID (--naf and --ua), the ICCID and the key schedule.",
+      hint: `Card and Key Center must agree on the NAF_ID (${option("naf")} and ${option("uaProtocol")}), the ICCID and the key schedule.`,
     });
   }
   if (sw === SW.conditionsNotMet) {
@@ -123,6 +124,6 @@ function derivationRefused(sw: number): RefusedError {
   }
   if (sw !== SW.dataNotFound) return cardRefused("to derive Ks_local", sw);
   return new RefusedError("no-ks-int-naf", `the card has no Ks_int_NAF for the Key Center (${status})`, {
-    hint: "Add -v to see the APDUs.",
+    hint: traceHint("the APDUs"),
   });
 }

@@ -1,6 +1,7 @@
 // The names of a terminal and of a pair of applications (TS 33.110 3.1), from what people type.
 import { fromHex, kdfText } from "../../core/bytes.js";
 import { InputError } from "../../core/errors.js";
+import { option } from "../../core/option-names.js";
 import { imeiBytes } from "../../gba/identities.js";
 import { type LocalKeyId, PLATFORM, checkLocalKeyFields, terminalAppIdOf } from "../../crypto/local-key.js";
 
@@ -51,6 +52,6 @@ export function keyUsersOf({ terminalId, terminalApp, uiccApp }: LocalKeyChoice)
   };
   if ((terminalApp === undefined) === (uiccApp === undefined)) return users;
   throw new InputError("bad-usage", "a key per application needs both applications", {
-    hint: "Give --terminal-app and --uicc-app, or neither for the platform's key.",
+    hint: `Give ${option("terminalApp")} and ${option("uiccApp")}, or neither for the platform's key.`,
   });
 }

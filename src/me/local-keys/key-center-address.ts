@@ -1,6 +1,7 @@
 // Where the NAF Key Center is, and its NAF_ID (TS 33.110 4.5.2 step 2).
 import { isIP } from "node:net";
 import { InputError } from "../../core/errors.js";
+import { onCommandLine, option } from "../../core/option-names.js";
 import { UA, checkFqdn, isFqdn, makeNafId } from "../../gba/naf-id.js";
 import { quote } from "../../core/text.js";
 import { checkLength } from "../../crypto/checks.js";
@@ -31,7 +32,7 @@ function address(base: string | URL, { naf, uaProtocol = UA.unlisted }: KeyCente
   }
   if (naf === undefined && isIP(hostOf(url))) {
     throw new InputError("bad-url", "the Key Center's NAF_ID needs its name, and the URL has an address", {
-      hint: "Use the name with --resolve, or add --naf.",
+      hint: `Use the name with ${option("resolve")}, or add ${option("naf")}.`,
     });
   }
   checkLength("the Ua security protocol identifier", uaProtocol.length, UA.unlisted.length);
@@ -50,7 +51,7 @@ export function chosenKeyCenter(choice: KeyCenterChoice): KeyCenterAddress | und
 
 /** `names` are those of EF_NAFKCA. */
 export function keyCentersOnCard(names: readonly string[], choice: KeyCenterChoice): KeyCenterAddress[] {
-  const hint = "Give its URL with --key-center or SIMSTRAP_KEY_CENTER.";
+  const hint = `Give its URL with ${option("keyCenter")}${onCommandLine(" or SIMSTRAP_KEY_CENTER")}.`;
   if (names.length === 0)
     throw new InputError("no-key-center", "the card's EF_NAFKCA names no Key Center", { hint });
   const usable = names.filter(isFqdn);

@@ -2,6 +2,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { InputError, RefusedError, SimstrapError, UnreachableError } from "../../core/errors.js";
 import { LIMITS } from "../../core/limits.js";
+import { option, traceHint } from "../../core/option-names.js";
 import { quote } from "../../core/text.js";
 import type { HeaderLines } from "../../core/trace.js";
 import { headerValue } from "../../wire/http.js";
@@ -27,13 +28,13 @@ const UNSTATED_DELAY_MS = 1000;
 
 /** Table C.2.2-1, in the user's terms. */
 const HINTS: Readonly<Partial<Record<number, string>>> = {
-  400: "It could not read the request. Add -v to see what it says.",
+  400: `It could not read the request. ${traceHint("what it says")}`,
   401: "A Key Center does not use this status. Check that the URL is not a NAF's.",
   403: "It does not trust this terminal, allow this key or know the B-TID. Its log tells which.",
   404: "Check the URL.",
   405: "Check the URL: it does not take POST.",
   501: "It does not establish keys between a UICC and a terminal.",
-  503: "Try again later. Retry-After is obeyed for waits up to --timeout.",
+  503: `Try again later. Retry-After is obeyed for waits up to ${option("timeoutMs")}.`,
   504: "The BSF did not answer it over Zn.",
   505: "It does not speak HTTP/1.1.",
 };
@@ -101,7 +102,7 @@ export class KeyCenterClient {
   async #grantIn(response: HttpResponse, sentBtid: string, asked: number): Promise<Grant> {
     const body = await response.read(LIMITS.protocolBodyBytes);
     const invalid = (cause: string): RefusedError =>
-      new RefusedError("bad-key-response", `the Key Center's answer ${cause}`, { hint: "Add -v to see it." });
+      new RefusedError("bad-key-response", `the Key Center's answer ${cause}`, { hint: traceHint("it") });
     const type = headerValue(response.headers, "content-type");
     if (!wire.isMediaType(type, ...wire.KEY_RESPONSE_TYPES))
       throw invalid(`has the type ${quote(type ?? "")}, not ${wire.KEY_RESPONSE_TYPES[0]}`);
@@ -124,7 +125,7 @@ export class KeyCenterClient {
     if (status !== 403) return new RefusedError("key-center-refused", message, { hint });
     if (this.#credential) return new RefusedError("key-center-forbidden", message, { hint });
     return new RefusedError("no-terminal-credential", `${message}, and the terminal has no credential`, {
-      hint: "Give its certificate with --cert and --key, or its pre-shared key with --psk-file.",
+      hint: `Give its certificate with ${option("certificate.cert")} and ${option("certificate.key")}, or its pre-shared key with ${option("psk")}.`,
     });
   }
 }

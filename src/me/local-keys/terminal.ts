@@ -1,6 +1,7 @@
 // The terminal of TS 33.110: it reuses, establishes and lists Ks_local keys.
 import type { LocalKeyDialect } from "../../apdu/local-key.js";
 import { equal } from "../../core/bytes.js";
+import { option } from "../../core/option-names.js";
 import type { GbaFunction } from "../gba-function.js";
 import type { Handset } from "../handset.js";
 import { LocalKeyCard, needsGbaU } from "./card.js";
@@ -73,7 +74,10 @@ export class Terminal {
     return this.handset.withGba((gba) => {
       const { card, modes } = gba.subscription;
       if (card && modes.includes("GBA_U")) return action(new LocalKeyCard(card, this.options.dialect), gba);
-      throw needsGbaU(`the mode is ${modes[0]}`, "Use a card, with --mode auto or --mode u.");
+      throw needsGbaU(
+        `the mode is ${modes[0]}`,
+        `Use a card, with ${option("mode", "auto")} or ${option("mode", "u")}.`,
+      );
     });
   }
 

@@ -4,6 +4,7 @@ import { BoundedMap } from "../../core/bounded-map.js";
 import { base64, hex } from "../../core/bytes.js";
 import { RefusedError } from "../../core/errors.js";
 import { LIMITS, sizeText } from "../../core/limits.js";
+import { option } from "../../core/option-names.js";
 import { UA, makeNafId } from "../../gba/naf-id.js";
 import { quote } from "../../core/text.js";
 import type { HeaderLines } from "../../core/trace.js";
@@ -187,7 +188,7 @@ export class DigestClient {
       "realm-mismatch",
       `the ${peer}'s realm names ${quote(ours[0].fqdn)}, but the host is ${naf}`,
       {
-        hint: "If you trust this server with the key for that name, give the name with --naf.",
+        hint: `If you trust this server with the key for that name, give the name with ${option("naf")}.`,
       },
     );
   }
@@ -195,6 +196,6 @@ export class DigestClient {
 
 function keyRejected({ peer = "NAF" }: UaRequest, { nafId }: Proof): RefusedError {
   return new RefusedError("naf-rejected-key", `the ${peer} refused our key, also after a new bootstrap`, {
-    hint: `Check that it asks the same BSF, and with the same NAF_Id: ours was ${hex(nafId)}. --ua sets the last five bytes.`,
+    hint: `Check that it asks the same BSF, and with the same NAF_Id: ours was ${hex(nafId)}. ${option("uaProtocol")} sets the last five bytes.`,
   });
 }

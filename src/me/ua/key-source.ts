@@ -1,4 +1,5 @@
 import { RefusedError } from "../../core/errors.js";
+import { onCommandLine, option } from "../../core/option-names.js";
 import { KEY_MODES, type KeyMode } from "../../gba/naf-id.js";
 import { quote } from "../../core/text.js";
 import type { Party } from "../../core/trace.js";
@@ -20,6 +21,6 @@ export interface KeySource {
 export function wrongKeyMode(peer: Party, offered: string, keyMode: KeyMode): RefusedError {
   const message = `the ${peer} offers only ${quote(offered)}, and this client's key is for ${KEY_MODES[keyMode].prefix}`;
   return new RefusedError("wrong-key-mode", message, {
-    hint: "Ks_int_NAF never leaves the card: only a software card's own client can use it, with --client uicc. A name with -digest needs --mode digest.",
+    hint: `Ks_int_NAF never leaves the card: only a software card's own client can use it${onCommandLine(`, with ${option("client", "uicc")}`)}. A name with -digest needs ${option("mode", "digest")}.`,
   });
 }

@@ -3,6 +3,7 @@ import type { Application } from "../../apdu/services.js";
 import { SW, describeStatus } from "../../apdu/status.js";
 import { concat } from "../../core/bytes.js";
 import { RefusedError } from "../../core/errors.js";
+import { option } from "../../core/option-names.js";
 import type { GbaMode } from "../../gba/naf-id.js";
 import { quote } from "../../core/text.js";
 import { gba2gKeys } from "../../crypto/gba-2g.js";
@@ -53,7 +54,7 @@ export class CardSubscription implements Subscription {
     const { impi, bsfAddress, offersGbaU, type } = card.profile;
     if (choice === "u" && !offersGbaU) {
       throw new RefusedError("no-gba-u", `the ${type.toUpperCase()}'s service table has GBA switched off`, {
-        hint: "GBA_ME needs nothing of the card but AKA: use --mode auto or --mode me.",
+        hint: `GBA_ME needs nothing of the card but AKA: use ${option("mode", "auto")} or ${option("mode", "me")}.`,
       });
     }
     this.impi = impi;
@@ -73,7 +74,7 @@ export class CardSubscription implements Subscription {
         ? "2G GBA, which a USIM or an ISIM must not use"
         : "AKA, and not 2G GBA";
       throw new RefusedError("wrong-mode", `the BSF's challenge is for ${offered}`, {
-        hint: "--mode 2g is for testing a server whose HSS takes this card for a SIM.",
+        hint: `${option("mode", "2g")} is for testing a server whose HSS takes this card for a SIM.`,
       });
     }
     if (this.choice !== "2g") return this.#aka(challenge);

@@ -3,6 +3,7 @@ import type { TLSSocket } from "node:tls";
 import { base64, hex } from "../../core/bytes.js";
 import { InputError, RefusedError } from "../../core/errors.js";
 import { LIMITS } from "../../core/limits.js";
+import { option } from "../../core/option-names.js";
 import { GBA_DIGEST_TOKEN, TMPI_TOKEN, isFqdn } from "../../gba/naf-id.js";
 import { quote } from "../../core/text.js";
 import type { HeaderLines } from "../../core/trace.js";
@@ -60,7 +61,7 @@ function bsfUrl(subscription: Subscription, given: UbOptions["bsf"]): URL {
       "no-bsf-address",
       `the IMPI ${quote(subscription.impi)} does not end in a domain name`,
       {
-        hint: "Give the BSF's URL with --bsf.",
+        hint: `Give the BSF's URL with ${option("bsf")}.`,
       },
     );
   }
@@ -70,7 +71,7 @@ function bsfUrl(subscription: Subscription, given: UbOptions["bsf"]): URL {
       : httpUrl(given ?? `${secure ? "https" : "http"}://${subscription.bsfAddress}/`, "the BSF");
   if (!secure || url.protocol === "https:") return url;
   throw new InputError("tls-required", `${subscription.modes[0]} needs TLS on Ub`, {
-    hint: "Give an https:// URL with --bsf.",
+    hint: `Give an https:// URL with ${option("bsf")}.`,
   });
 }
 

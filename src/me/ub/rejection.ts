@@ -8,6 +8,7 @@ import {
   UnreachableError,
 } from "../../core/errors.js";
 import { LIMITS } from "../../core/limits.js";
+import { option } from "../../core/option-names.js";
 import type { GbaMode } from "../../gba/naf-id.js";
 import { quote } from "../../core/text.js";
 import { type AkaChallenge, decodeAkaNonce } from "../../wire/digest/gba.js";
@@ -68,7 +69,7 @@ export function bsfRefusal(
   }
   if (response.status === 403) {
     return new RefusedError("bsf-refused", `the BSF refused ${quote(impi)} (${status})`, {
-      hint: "Its HSS may not know this IMPI, or not allow this mode. --app picks the card's other identity.",
+      hint: `Its HSS may not know this IMPI, or not allow this mode. ${option("app")} picks the card's other identity.`,
     });
   }
   return new RefusedError(

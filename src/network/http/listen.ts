@@ -1,6 +1,7 @@
 import { once } from "node:events";
 import type { AddressInfo, Server, Socket } from "node:net";
 import { InputError, codeOf, messageOf } from "../../core/errors.js";
+import { option } from "../../core/option-names.js";
 
 export interface Listening {
   readonly port: number;
@@ -41,7 +42,7 @@ export async function listen(
   } catch (cause) {
     const reason = codeOf(cause) === "EADDRINUSE" ? "the port is in use" : messageOf(cause);
     throw new InputError("cannot-listen", `cannot listen on ${host} port ${port}: ${reason}`, {
-      hint: "Choose another --port. With 0, free ports are picked.",
+      hint: `Choose another ${option("port")}. With 0, free ports are picked.`,
       cause,
     });
   }

@@ -1,5 +1,6 @@
 import { type Clock, systemClock } from "../../core/clock.js";
 import { InputError } from "../../core/errors.js";
+import { option } from "../../core/option-names.js";
 import { MemoryStore } from "./memory.js";
 import type { Store } from "./store.js";
 
@@ -13,7 +14,7 @@ export function checkStoreLocation(location: string): string {
   throw new InputError(
     "bad-store",
     "the store is unclear: write memory in lower case, redis://HOST:PORT, or a folder with ./ before its name",
-    { hint: "For example: --store memory" },
+    { hint: `For example: ${option("store", "memory")}` },
   );
 }
 
@@ -27,7 +28,7 @@ export async function openStore(
   if (/^rediss?:/i.test(location)) return (await import("./redis.js")).openRedisStore(location);
   if (location === "" || location.includes("://")) {
     throw new InputError("bad-store", "the store is not a folder, a redis:// or rediss:// URL, or memory", {
-      hint: "For example: --store redis://127.0.0.1:6379",
+      hint: `For example: ${option("store", "redis://127.0.0.1:6379")}`,
     });
   }
   return (await import("./lmdb.js")).openLmdbStore(location, clock);

@@ -1,6 +1,7 @@
 // AT commands and their answers, among a modem's echo and its unsolicited lines.
 import { setTimeout as sleep } from "node:timers/promises";
 import { UnreachableError } from "../../core/errors.js";
+import { option } from "../../core/option-names.js";
 import { quote } from "../../core/text.js";
 import { within } from "../waits.js";
 import { type Port, WHICH_PORT } from "./port.js";
@@ -66,7 +67,7 @@ export class Dialogue {
       this.timeoutMs,
       answer,
       this.name,
-      command === "AT" ? WHICH_PORT : "For a slow one, raise --timeout.",
+      command === "AT" ? WHICH_PORT : `For a slow one, raise ${option("timeoutMs")}.`,
     );
   }
 

@@ -4,6 +4,7 @@ import { type Socket, createServer } from "node:net";
 import { ReadStream } from "node:tty";
 import type { CardLink } from "../../apdu/card-link.js";
 import { UnreachableError } from "../../core/errors.js";
+import { option } from "../../core/option-names.js";
 import { Mutex } from "../../scheduling/mutex.js";
 import { listen } from "../../network/http/listen.js";
 import { libc } from "../optional.js";
@@ -41,7 +42,9 @@ export async function serveModemOnPort(card: CardLink, port: number): Promise<Se
   });
   const listening = await listen(server, { host: "127.0.0.1", port, maxConnections: 64 }).catch(
     (error: Error) =>
-      Promise.reject(Object.assign(error, { hint: "Give --modem another port, or 0 for a free one." })),
+      Promise.reject(
+        Object.assign(error, { hint: `Give ${option("modem")} another port, or 0 for a free one.` }),
+      ),
   );
   return {
     device: `127.0.0.1:${listening.port}`,
@@ -66,7 +69,7 @@ function openPseudoTerminal(): { master: number; slave: number; path: string } {
   const master = Number(c?.open(flags) ?? -1);
   if (!c || master < 0 || c.grant(master) !== 0 || c.unlock(master) !== 0) {
     throw new UnreachableError("no-pseudo-terminal", "a pseudo-terminal cannot be made here", {
-      hint: "It needs Linux or macOS, and the optional package koffi. `--modem PORT` works everywhere.",
+      hint: `It needs Linux or macOS, and the optional package koffi. \`${option("modem")} PORT\` works everywhere.`,
     });
   }
   const path = String(c.name(master));

@@ -1,5 +1,6 @@
 // PC/SC's result codes, each with its cause and its fix.
 import { SimstrapError, UnreachableError, messageOf } from "../../core/errors.js";
+import { option } from "../../core/option-names.js";
 import { quote } from "../../core/text.js";
 
 const RESULT = {
@@ -41,7 +42,7 @@ export function noReader(): UnreachableError {
 
 export function noCard(readers: readonly string[]): UnreachableError {
   return new UnreachableError("no-card", `there is no card in ${readers.map(quote).join(" or ")}`, {
-    hint: "Insert one; --timeout sets how long to wait for it. `simstrap card serve` fills a virtual reader.",
+    hint: `Insert one; ${option("timeoutMs")} sets how long to wait for it. \`simstrap card serve\` fills a virtual reader.`,
   });
 }
 

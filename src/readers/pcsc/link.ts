@@ -2,6 +2,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { copy } from "../../core/bytes.js";
 import type { SimstrapError } from "../../core/errors.js";
+import { option } from "../../core/option-names.js";
 import { quote } from "../../core/text.js";
 import { Mutex } from "../../scheduling/mutex.js";
 import type { RemovableLink } from "../../me/card/watched-link.js";
@@ -67,7 +68,7 @@ export class PcscLink implements RemovableLink {
   }
 
   #within<Result>(work: Promise<Result>, ms = this.timeoutMs): Promise<Result> {
-    const hint = "Take the card out and put it back. For a slow card, raise --timeout.";
+    const hint = `Take the card out and put it back. For a slow card, raise ${option("timeoutMs")}.`;
     return within(ms, work, `the card in ${quote(this.connection.reader)}`, hint);
   }
 

@@ -4,6 +4,7 @@ import { copy } from "../../core/bytes.js";
 import type { CardLink } from "../../apdu/card-link.js";
 import { InputError, UnreachableError } from "../../core/errors.js";
 import { LIMITS } from "../../core/limits.js";
+import { onCommandLine, option } from "../../core/option-names.js";
 import { quote } from "../../core/text.js";
 import type { OpenCardOptions } from "../link-options.js";
 import { within } from "../waits.js";
@@ -86,7 +87,7 @@ async function awaitCard(binding: Binding, wanted: string, options: OpenCardOpti
     const filled = candidates.filter(({ card }) => card !== "none");
     if (filled.length > 1) {
       throw new InputError("several-cards", `${filled.length} readers hold a card: ${namesOf(filled)}`, {
-        hint: "Name one, as in --card pcsc:NAME. A part of the name is enough.",
+        hint: `Name one, as in ${onCommandLine(`${option("card")} `)}pcsc:NAME. A part of the name is enough.`,
       });
     }
     try {

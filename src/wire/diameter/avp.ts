@@ -3,6 +3,7 @@ import { isUtf8 } from "node:buffer";
 import { EMPTY, copy, fromUint, fromUtf8, toUint } from "../../core/bytes.js";
 import { RefusedError } from "../../core/errors.js";
 import { LIMITS } from "../../core/limits.js";
+import { traceHint } from "../../core/option-names.js";
 import { AVPS, AVP_FLAG, type AvpName, type AvpType, RESULT, avpNameOf } from "./dictionary.js";
 
 /** An AVP as it was on the wire, so that a proxy passes on those that it does not know. */
@@ -22,7 +23,7 @@ export class DiameterFault extends RefusedError {
     readonly fault: string,
     ...failedAvps: Avp[]
   ) {
-    super("bad-diameter", `a Diameter message ${fault}`, { hint: "Run with -v to see the message." });
+    super("bad-diameter", `a Diameter message ${fault}`, { hint: traceHint("the message") });
     this.failedAvps = failedAvps;
   }
 }

@@ -3,6 +3,7 @@ import type * as Saxes from "saxes";
 import { fromUtf8 } from "../../core/bytes.js";
 import { RefusedError, SimstrapError, messageOf } from "../../core/errors.js";
 import { LIMITS, overLimit, sizeText } from "../../core/limits.js";
+import { traceHint } from "../../core/option-names.js";
 import { printable } from "../../core/text.js";
 
 // Required rather than imported: Node scans an imported CommonJS file for its exports, which slows start-up.
@@ -21,7 +22,7 @@ export interface XmlElement {
 }
 
 export function badXml(what: string, cause: string): RefusedError {
-  return new RefusedError("bad-xml", `${what} ${cause}`, { hint: "Run with -v to see the message." });
+  return new RefusedError("bad-xml", `${what} ${cause}`, { hint: traceHint("the message") });
 }
 
 /** The root of a protocol body. `what` names the document in errors. A DOCTYPE is refused. */

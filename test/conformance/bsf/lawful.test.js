@@ -50,7 +50,7 @@ test.serial("a case that is run alone fails, and is not skipped, when no bootstr
 
 test.serial("a name that Zn does not allow skips its cases", async (t) => {
   const { results } = await run(t, { target: { naf: "naf.example" } }, { only: ["zn"] });
-  for (const { verdict, detail } of results) t.regex(`${verdict} ${detail}`, /^skip .*--naf/);
+  for (const { verdict, detail } of results) t.regex(`${verdict} ${detail}`, /^skip .*`naf`/);
 });
 
 test.serial("a Zn that cannot be reached ends the run", async (t) => {
