@@ -2,7 +2,6 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { cpSync, readFileSync, watch, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { setTimeout as sleep } from "node:timers/promises";
 import test from "ava";
 import { UA, makeNafId } from "#dist/gba/naf-id.js";
 import { MobileEquipment, UnreachableError, openCard } from "#dist/index.js";
@@ -35,7 +34,8 @@ test("a lab that is killed under load at random moments loses no confirmed B-TID
   const confirmed = [];
   const start = () => labProcess(t, ["--subscribers", file, "--only", "bsf,zn"], dir);
 
-  for (const delay of moments(12, 150)) {
+  for (const moment of moments(12, 20)) {
+    const killAfter = confirmed.length + moment;
     const lab = await start();
     let resolve;
     const underWay = new Promise((settle) => (resolve = settle));
@@ -45,12 +45,11 @@ test("a lab that is killed under load at random moments loses no confirmed B-TID
         // A card that met an SQN for the second time would have to resynchronise.
         t.false((await me.bootstrap()).resynchronised);
         confirmed.push(await me.nafKey(NAF));
-        resolve();
+        if (confirmed.length > killAfter) resolve();
       }
     });
     const ended = Promise.allSettled(handsets);
     await Promise.race([underWay, ended]);
-    await sleep(delay);
     await lab.stop("SIGKILL");
     for (const { reason } of await ended) t.true(reason instanceof UnreachableError, reason.message);
   }

@@ -1,4 +1,3 @@
-import { setTimeout as sleep } from "node:timers/promises";
 import test from "ava";
 import { coordinate } from "#dist/load/coordinator.js";
 import { localCrew } from "#dist/load/local-crew.js";
@@ -7,6 +6,7 @@ import { resultOf } from "#dist/load/result.js";
 import { readSubscribers } from "#dist/subscribers/read.js";
 import { loadLab, planFor } from "#test/support/load.js";
 import { fc, holds } from "#test/support/property.js";
+import { stoppedClock } from "#test/support/timers.js";
 
 async function runOn({ relay, file }, changes) {
   const plan = planFor(relay.url, changes);
@@ -18,10 +18,13 @@ async function runOn({ relay, file }, changes) {
   return resultOf(run, plan, subscribers.length, { maxFailed: { limit: 0 } }, false);
 }
 
-/** The server answers nothing until `ms` after the first request. */
-function stall({ relay }, ms) {
-  let over;
-  relay.before = () => (over ??= sleep(ms));
+/** The server takes `ms` over the first request, and no time over the others. */
+function stall(t, { relay }, ms) {
+  const clock = stoppedClock(t);
+  relay.before = () => {
+    relay.before = undefined;
+    clock.tick(ms);
+  };
 }
 
 for (const [what, cards, concurrency, notice] of [
@@ -30,11 +33,12 @@ for (const [what, cards, concurrency, notice] of [
 ]) {
   test.serial(`at a rate, a stall is in the latency of every visit that found no free ${what}`, async (t) => {
     const lab = await loadLab(t, cards);
-    stall(lab, 1000);
+    stall(t, lab, 1000);
     // All twenty are due in the first 200 ms, and only the first of them meets the stall itself.
     const { completed, latencyMs, notices } = await runOn(lab, { rate: 100, count: 20, concurrency });
     t.is(completed, 20);
-    t.true(latencyMs.min >= 800);
+    // The last was due at 190 ms, and the histogram rounds.
+    t.is(Math.round(latencyMs.min), 810);
     t.true(notices.some(({ code }) => code === notice));
     t.is(lab.seen.mostOpen, 1);
   });
@@ -44,7 +48,8 @@ test.serial(
   "against a server that never answers, every planned visit fails, and its wait is the latency",
   async (t) => {
     const lab = await loadLab(t, 1);
-    lab.relay.before = () => new Promise(() => undefined);
+    const clock = stoppedClock(t);
+    lab.relay.before = () => new Promise(() => clock.tick(1000));
     const { completed, failed, errors, latencyMs } = await runOn(lab, {
       rate: 200,
       durationMs: 100,

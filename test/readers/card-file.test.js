@@ -2,13 +2,12 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import * as fs from "node:fs";
 import { dirname, join } from "node:path";
-import { setTimeout as sleep } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
 import test from "ava";
 import { exchange } from "#dist/apdu/index.js";
 import { createCardFile, openCardFile } from "#dist/readers/card-file.js";
 import { SELECT, SUBSCRIBER, challenge, newCard, pinBlock } from "#test/support/card.js";
-import { run, scratch } from "#test/support/process.js";
+import { scratch } from "#test/support/process.js";
 import { bytes, hex } from "#test/support/vectors.js";
 
 const CARD_USER = fileURLToPath(new URL("../support/card-user.js", import.meta.url));
@@ -145,14 +144,16 @@ onLinux(
 onLinux("a dead process's last write does not undo a later edit", async (t) => {
   const path = await cardFile();
   leaveRemains(path, `${process.ppid}-earlier1-00`, newCard().uicc.serialize());
-  await sleep(30);
-  fs.writeFileSync(path, newCard({ protocol: "t1" }).uicc.serialize());
+  const leftAt = fs.statSync(join(dirname(path), `.card.json.${process.ppid}.tmp`)).ctimeMs;
+  // File times are coarse, so the edit is repeated until its time is the later one.
+  do fs.writeFileSync(path, newCard({ protocol: "t1" }).uicc.serialize());
+  while (fs.statSync(path).ctimeMs <= leftAt);
   await visit(path);
   t.is(stored(path).protocol, "t1");
 });
 
-function startUser(path, first) {
-  const child = spawn(process.execPath, [CARD_USER, path, String(first)], {
+function startUser(path, ...numbers) {
+  const child = spawn(process.execPath, [CARD_USER, path, ...numbers.map(String)], {
     stdio: ["ignore", "pipe", "inherit"],
   });
   const user = { child, output: "", started: once(child.stdout, "data"), ended: once(child, "close") };
@@ -170,7 +171,8 @@ test("after a kill at any moment the card opens, and no SQN or try comes back", 
     for (let round = 0; round < 8; round++) {
       const user = startUser(path, 1 + round * 100_000);
       await user.started;
-      await sleep(round * 2 + cards);
+      // The process does not wait for us, so the kill finds it at any point of a later command.
+      while (numbersAfter("seq", user.output).length <= round + cards) await once(user.child.stdout, "data");
       user.child.kill("SIGKILL");
       await user.ended;
       tries = Math.min(tries, ...numbersAfter("tries", user.output));
@@ -195,17 +197,15 @@ test("a second process is told who holds the card, and those that wait for a kil
     code: "file-busy",
     message: new RegExp(`process ${holder.child.pid}$`),
   });
-  const waiting = [1, 2, 3, 4].map(() =>
-    run(process.execPath, [CARD_USER, path, "10000000", "100000", "40"]),
-  );
-  await sleep(500);
+  const waiting = [1, 2, 3, 4].map(() => startUser(path, 10_000_000, 100_000, 40));
+  await Promise.all(waiting.map(({ started }) => started));
   holder.child.kill("SIGKILL");
-  const results = await Promise.all(waiting);
+  const results = await Promise.all(waiting.map(({ ended }) => ended));
   t.deepEqual(
-    results.map(({ stderr }) => stderr),
-    ["", "", "", ""],
+    results.map(([status]) => status),
+    [0, 0, 0, 0],
   );
-  t.deepEqual(results.map(({ stdout }) => numbersAfter("seq", stdout).length).sort(), [0, 0, 0, 40]);
+  t.deepEqual(waiting.map(({ output }) => numbersAfter("seq", output).length).sort(), [0, 0, 0, 40]);
 });
 
 test("a user's own folder under the lock's name is left alone, and named", async (t) => {

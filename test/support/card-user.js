@@ -1,5 +1,5 @@
 // A process that uses a card file until it is killed: node card-user.js FILE FIRST_SEQ [WAIT_MS COUNT]
-// It prints each SEQ that the card accepted, and the PUK tries left after each wrong PUK.
+// It prints "waiting" if the card is in use, each SEQ that the card accepted, and the PUK tries left after each wrong PUK.
 import { writeSync } from "node:fs";
 import { exchange } from "#dist/apdu/index.js";
 import { openCardFile } from "#dist/readers/card-file.js";
@@ -7,7 +7,11 @@ import { SELECT, challenge, pinBlock } from "#test/support/card.js";
 import { bytes } from "#test/support/vectors.js";
 
 const [first, waitMs = 0, count = Infinity] = process.argv.slice(3).map(Number);
-const card = await openCardFile(process.argv[2], { waitMs });
+const card = await openCardFile(process.argv[2]).catch((error) => {
+  if (error.code !== "file-busy" || waitMs === 0) throw error;
+  writeSync(1, "waiting\n");
+  return openCardFile(process.argv[2], { waitMs });
+});
 await exchange(card, bytes(SELECT.usim));
 for (let seq = first; seq < first + count; seq++) {
   const { data } = await exchange(card, bytes(challenge(seq * 32).aka));

@@ -17,6 +17,9 @@ export async function startRedis(t, extra = []) {
     "",
     "--appendonly",
     "yes",
+    // By default Redis confirms a write and holds it back while an earlier fsync runs, so a kill can lose it.
+    "--appendfsync",
+    "no",
     ...extra,
   ];
   const redis = {

@@ -3,31 +3,44 @@ import { inspect } from "node:util";
 import test from "ava";
 import { Venue } from "#dist/load/redis/venue.js";
 import { openStore } from "#dist/network/store/open.js";
-import { setTimeout as sleep } from "node:timers/promises";
 import { closing, eventually, freePort } from "#test/support/peers.js";
 import { run, scratch } from "#test/support/process.js";
 import { startRedis } from "#test/support/redis.js";
 import { storeProgram, storeSuite } from "#test/support/store-suite.js";
+import { stoppedClock } from "#test/support/timers.js";
 
-storeSuite(test, "Redis", async (t) => ({
-  store: closing(t, await openStore((await startRedis(t)).url)),
-  pass: sleep,
-}));
+storeSuite(test, "Redis", async (t) => {
+  const store = closing(t, await openStore((await startRedis(t)).url));
+  // Lifetimes run on Redis's clock, so time has passed when a marker has expired there.
+  const pass = async (ms) => {
+    await store.set("marker", "", ms);
+    await eventually(async () => (await store.get("marker")) === undefined);
+  };
+  return { store, pass };
+});
 
-test("a Redis that dies or hangs gives store-unavailable, and service resumes", async (t) => {
+// Serial, because it stops the clock, and because another test's Redis could take the port while this one is down.
+test.serial("a Redis that dies or hangs gives store-unavailable, and service resumes", async (t) => {
   const redis = await startRedis(t);
   const store = closing(t, await openStore(redis.url));
   await store.set("key", "value");
-  const signal = (name) => () => redis.process.kill(name);
-  for (const [fail, mend] of [
-    [redis.stop, redis.start],
-    [signal("SIGSTOP"), signal("SIGCONT")],
-  ]) {
-    await fail();
-    await t.throwsAsync(store.get("key"), { code: "store-unavailable" });
-    await mend();
-    t.is(await eventually(() => store.get("key")), "value");
-  }
+
+  await redis.stop();
+  await t.throwsAsync(store.get("key"), { code: "store-unavailable" });
+  await redis.start();
+  t.is(await eventually(() => store.get("key")), "value");
+
+  const clock = stoppedClock(t);
+  redis.process.kill("SIGSTOP");
+  const refused = t.throwsAsync(store.get("key"), { code: "store-unavailable", message: /timeout/ });
+  await eventually(clock.pendingTimers);
+  clock.tick(3000);
+  await refused;
+  redis.process.kill("SIGCONT");
+  // The client's wait before it connects again.
+  clock.tick(1000);
+  clock.resume();
+  t.is(await eventually(() => store.get("key")), "value");
 });
 
 test("a password opens Redis, and is in no error", async (t) => {

@@ -3,12 +3,13 @@ import { once } from "node:events";
 import { writeFileSync } from "node:fs";
 import { createServer } from "node:net";
 import { join } from "node:path";
-import { setTimeout as sleep } from "node:timers/promises";
+import { setImmediate as nextTurn } from "node:timers/promises";
 import test from "ava";
 import { Authority } from "#dist/network/pki/authority.js";
 import { scratch } from "#test/support/process.js";
 import { answerTo, applicationServer, listening, proxyLab } from "#test/support/proxy.js";
 import { until } from "#test/support/served.js";
+import { stoppedClock } from "#test/support/timers.js";
 
 const CHUNKED = ["Transfer-Encoding", "chunked"];
 const echo = (request, response) => request.pipe(response);
@@ -18,13 +19,19 @@ async function behindProxy(t, handler, settings, options) {
   return { ...(await proxyLab(t, { as: { url: server.url, ...settings } }, options)), seen: server.seen };
 }
 
-/** Writes until the stream has taken nothing for a while, or `most` bytes. Resolves to how much it took. */
+/** Both ends and the proxy share this event loop, so a stream that does not drain in many turns is held back. */
+async function drains(stream) {
+  for (let turn = 0; turn < 1000 && stream.writableNeedDrain; turn++) await nextTurn();
+  return !stream.writableNeedDrain;
+}
+
+/** Writes until the stream is held back, or has taken `most` bytes. Resolves to how much it took. */
 async function fill(stream, most) {
   const chunk = Buffer.alloc(1 << 20);
   let written = 0;
   while (written < most) {
     written += chunk.length;
-    if (!stream.write(chunk) && (await Promise.race([once(stream, "drain"), sleep(300, "full")])) === "full")
+    if (!stream.write(chunk) && !(await drains(stream)))
       break;
   }
   return written;
@@ -50,10 +57,11 @@ test.serial(
       (_, response) => (filled = fill(response, 256 << 20).finally(() => response.end())),
       { timeoutSeconds: 2 },
     );
+    const clock = stoppedClock(t);
     const [response] = await once((await lab.open("/")).end(), "response");
     const written = await filled;
     t.true(written < 128 << 20);
-    await sleep(2500);
+    clock.tick(2500);
     t.is(await response.reduce((sum, chunk) => sum + chunk.length, 0), written);
   },
 );
@@ -72,15 +80,19 @@ test.serial("a server that does not read holds the UE back", async (t) => {
 });
 
 test.serial("a UE that pauses its upload is not taken for a silent server", async (t) => {
-  const lab = await behindProxy(
-    t,
-    async (request, response) => response.end(Buffer.concat(await request.toArray())),
-    { timeoutSeconds: 2 },
-  );
+  let arrived;
+  const arrival = new Promise((resolve) => (arrived = resolve));
+  const handler = async (request, response) => {
+    arrived();
+    response.end(Buffer.concat(await request.toArray()));
+  };
+  const lab = await behindProxy(t, handler, { timeoutSeconds: 2 });
+  const clock = stoppedClock(t);
   const request = await lab.open("/", { method: "PUT", headers: CHUNKED });
   const answer = answerTo(request);
   request.write("slow ");
-  await sleep(2500);
+  await arrival;
+  clock.tick(2500);
   request.end("upload");
   t.like(await answer, { status: 200, text: "slow upload" });
 });
@@ -171,8 +183,10 @@ test.serial("a server that is dead or does not speak HTTP gives 502, and a silen
     odd: "HTTP/1.1 099 Odd\r\n\r\n",
     upgraded: "HTTP/1.1 101 Up\r\nConnection: upgrade\r\nUpgrade: x\r\n\r\n",
   };
+  const clock = stoppedClock(t);
+  const silent = await applicationServer(t, () => clock.tick(1000));
   const servers = {
-    silent: { path: "/silent", url: (await applicationServer(t, () => {})).url, timeoutSeconds: 1 },
+    silent: { path: "/silent", url: silent.url, timeoutSeconds: 1 },
   };
   for (const [name, bytes] of Object.entries(answers)) {
     const port = await listening(
@@ -211,8 +225,12 @@ test.serial("an answer that breaks off or stalls is cut, and never looks whole",
   const handler = ({ url }, response) =>
     response.write("half", () => url === "/breaks" && response.destroy());
   const lab = await behindProxy(t, handler, { timeoutSeconds: 2 });
+  const clock = stoppedClock(t);
   await t.throwsAsync(lab.ask("/breaks"), { code: "ECONNRESET" });
-  await t.throwsAsync(lab.ask("/stalls"), { code: "ECONNRESET" });
+  const [stalled] = await once((await lab.open("/stalls")).end(), "response");
+  await once(stalled, "data");
+  clock.tick(2000);
+  await t.throwsAsync(stalled.toArray(), { code: "ECONNRESET" });
   t.deepEqual(await cutsLogged(lab, 2), ["server-failed", "server-timeout"]);
 });
 
