@@ -14,12 +14,12 @@ export class BoundedMap<Key, Value> extends Map<Key, Value> {
     return this;
   }
 
-  /** Returns the key that had to make room, if any. */
+  /** Returns the key that was evicted, if any. */
   setAndEvict(key: Key, value: Value): Key | undefined {
     this.delete(key);
     super.set(key, value);
     if (this.size <= this.#capacity) {
-      // An iterator that stands still keeps the Map's outgrown tables alive.
+      // An iterator that never advances keeps the Map's old hash tables from being freed.
       this.#oldest = undefined;
       return undefined;
     }

@@ -1,4 +1,4 @@
-// Puts checks in front of a function. Only the public API has them, so the code behind it does not pay for them.
+// Wraps a function in checks of its arguments. Only the public API uses this, so internal calls cost nothing extra.
 import { type Check, fileText } from "./checks.js";
 
 /** A check for each parameter, in order and by name. One named `...name` takes all the remaining arguments. */
@@ -36,7 +36,7 @@ export function checked<Action extends (...given: never[]) => unknown>(
   return named(name, (...given: never[]) => action(...check(...given)));
 }
 
-/** `checked` for a function that returns a promise, which then rejects in place of throwing. */
+/** Like `checked`, for a function that returns a promise: a bad argument rejects instead of throwing. */
 export function checkedAsync<Action extends (...given: never[]) => Promise<unknown>>(
   action: Action,
   parameters: Parameters,

@@ -6,7 +6,7 @@ import { AUTN_MAC_OFFSET } from "./aka.js";
 import { sha } from "./hash.js";
 import { FC_GBA, kdf } from "./kdf.js";
 
-/** What one run of Ub leaves behind. `ks` is CK || IK, or the half of it that a key schedule gives. */
+/** The result of one bootstrap on Ub. `ks` is CK || IK, or the half of it that a key schedule gives. */
 export interface Bootstrap {
   readonly ks: Uint8Array;
   readonly rand: Uint8Array;
@@ -66,7 +66,7 @@ export function flipRes(res: Uint8Array): Uint8Array {
   return flipped;
 }
 
-/** The keys under Ks_ext_NAF and Ks_int_NAF. The ME is given `ksExt` only if it is `shared`. */
+/** The keys from which Ks_ext_NAF and Ks_int_NAF are derived. The ME is given `ksExt` only if it is `shared`. */
 export interface MasterKeys {
   readonly ksExt: Uint8Array;
   readonly ksInt: Uint8Array;

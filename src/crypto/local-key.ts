@@ -5,9 +5,9 @@ import { checkLength } from "./checks.js";
 import { hmacSha256, sha } from "./hash.js";
 import { FC_GBA, kdf } from "./kdf.js";
 
-/** What names a Ks_local on a card (B.1). */
+/** The values that identify a Ks_local on a card (B.1). */
 export interface LocalKeyId {
-  /** Of the NAF Key Center. */
+  /** The NAF_Id of the NAF Key Center. */
   readonly nafId: Uint8Array;
   readonly terminalId: Uint8Array;
   readonly terminalAppId: Uint8Array;
@@ -21,7 +21,7 @@ export interface LocalKeyParameters extends LocalKeyId {
   readonly counterLimit: Uint8Array;
 }
 
-/** A.2: the most bytes of each input. */
+/** A.2: the maximum length of each input, in bytes. */
 export const LOCAL_KEY_FIELD_BYTES = {
   terminalId: 10,
   iccid: 10,

@@ -5,7 +5,7 @@ import { concat, copy, equal, fromUint, toUint } from "../core/bytes.js";
 import { hmacSha256 } from "./hash.js";
 import { shortMac } from "./local-key.js";
 
-/** What the two ends say to each other when they set up a Connection SA. */
+/** The values that the two ends exchange when they set up a Connection SA. */
 export interface ConnectionHandshake {
   readonly masterId: Uint8Array;
   readonly terminalNonce: Uint8Array;
@@ -22,7 +22,7 @@ export interface ConnectionKeys {
   readonly cardMac: Uint8Array;
   /** SSCMAC: the terminal's proof of the key. */
   readonly terminalMac: Uint8Array;
-  /** What ends this Connection SA. */
+  /** The value that authenticates the termination of this Connection SA. */
   readonly terminationMac: Uint8Array;
 }
 

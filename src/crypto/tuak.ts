@@ -18,7 +18,7 @@ export interface TuakParameters {
 const ALGONAME = utf8("TUAK1.0");
 const INSTANCE = { topc: 0x00, f1: 0x00, f1Star: 0x80, f2345: 0x40, f5Star: 0xc0 };
 const SIZE_BITS: Readonly<Record<number, number>> = { 4: 0x00, 8: 0x08, 16: 0x10, 32: 0x20 };
-const MOST_ITERATIONS = 255;
+const MAX_ITERATIONS = 255;
 
 interface Inputs {
   readonly top: Uint8Array;
@@ -53,10 +53,10 @@ function take(state: Uint8Array, offset: number, length: number): Uint8Array {
 function checkKeys(k: Uint8Array, name: string, top: Uint8Array, iterations: number): void {
   checkLength("K", k.length, 16, 32);
   checkLength(name, top.length, 32);
-  if (!Number.isInteger(iterations) || iterations < 1 || iterations > MOST_ITERATIONS) {
+  if (!Number.isInteger(iterations) || iterations < 1 || iterations > MAX_ITERATIONS) {
     throw new InputError(
       "bad-length",
-      `TUAK takes 1 to ${MOST_ITERATIONS} Keccak iterations, not ${iterations}`,
+      `TUAK takes 1 to ${MAX_ITERATIONS} Keccak iterations, not ${iterations}`,
     );
   }
 }

@@ -9,7 +9,10 @@ export interface AtomicWriteOptions {
   readonly mode?: number;
   /** True by default. With false, an existing file is refused with the code `file-exists`. */
   readonly overwrite?: boolean;
-  /** The caller holds the file's lock, and every holder gives `lockFile` an `isWhole`. That saves a sync. */
+  /**
+   * The caller holds the file's lock, and every holder passes `isWhole` to `lockFile`. The folder then needs no
+   * sync.
+   */
   readonly recoverable?: boolean;
 }
 
@@ -59,12 +62,12 @@ export function writeFailure(path: string, cause: unknown): SimstrapError {
   }
 }
 
-const MOST_LINKS = 40;
+const MAX_LINKS = 40;
 
 /** The file that `path` finally names, whether or not it exists yet. A rename onto a link would replace the link. */
 export function followLinks(path: string): { target: string; stats: fs.Stats | undefined } {
   let target = path;
-  for (let links = 0; links < MOST_LINKS; links++) {
+  for (let links = 0; links < MAX_LINKS; links++) {
     const stats = fs.lstatSync(target, { throwIfNoEntry: false });
     if (!stats?.isSymbolicLink()) return { target, stats };
     target = resolve(fs.realpathSync(dirname(target)), fs.readlinkSync(target));
@@ -112,7 +115,10 @@ export function replaceFile(from: string, to: string): void {
   }
 }
 
-/** Finishes the write that process `pid` died in, if all of it was stored and nothing has changed the file since. */
+/**
+ * Completes the write that process `pid` died in, if its temporary file is whole and the target has not changed
+ * since.
+ */
 export function settleLastWrite(
   target: string,
   pid: number,
@@ -120,7 +126,7 @@ export function settleLastWrite(
 ): void {
   const temporary = temporaryPath(target, pid);
   const [left, current] = [temporary, target].map((path) => fs.lstatSync(path, { throwIfNoEntry: false }));
-  // Anyone can plant a file in a shared folder, but not under the name of this file's owner.
+  // Anyone can create a file in a shared folder, so it counts only if it has the same owner as the target.
   const isNext = left?.isFile() && left.uid === current?.uid && left.ctimeMs >= current.ctimeMs;
   if (isNext && isWhole?.(fs.readFileSync(temporary))) replaceFile(temporary, target);
   else discard(temporary);
@@ -146,7 +152,7 @@ export function writeSynced(
 ): void {
   const file = createExclusive(path, mode);
   try {
-    // One run under sudo must not take the file from its owner.
+    // Keep the file's owner, so that a run under sudo does not make it root's.
     if (old && old.uid !== 0 && process.getuid?.() === 0) fs.fchownSync(file, old.uid, old.gid);
     fs.writeFileSync(file, data);
     fs.fsyncSync(file);

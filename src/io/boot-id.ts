@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 
-/** What tells this boot of the machine from any other. Only Linux says. */
+/** An identifier that differs for each boot of the machine. Only Linux has one. */
 export function bootId(): string | undefined {
   try {
     return readFileSync("/proc/sys/kernel/random/boot_id", "latin1").slice(0, 8);

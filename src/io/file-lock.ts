@@ -23,11 +23,11 @@ export interface LockOptions {
 }
 
 const RETRY_MS = 15;
-/** How long a lock with no owner may refuse to be taken, before that is more than a race. */
+/** How long to keep trying a lock that has no owner. After that, the failure is not a race but an error. */
 const RACE_MS = 1000;
 const UNKNOWN_START = "0";
 
-/** What tells a process from a later one with the same pid: the boot and its start time. Linux only. */
+/** The boot ID and the start time, which tell a process from a later one with the same pid. Linux only. */
 function startOf(pid: number): string {
   try {
     const stat = fs.readFileSync(`/proc/${pid}/stat`, "latin1");
@@ -46,7 +46,7 @@ function isAlive(pid: number, start: string): boolean {
   return now === start || now === UNKNOWN_START || start === UNKNOWN_START;
 }
 
-/** Runs a step that another process may have made needless. */
+/** Runs a step that another process may already have done. */
 function unlessRaced<T>(step: () => T): T | undefined {
   try {
     return step();
@@ -56,7 +56,7 @@ function unlessRaced<T>(step: () => T): T | undefined {
   }
 }
 
-/** The pid of the lock's living owner. A dead one's remains are cleared away, and nothing else is. */
+/** The pid of the lock's owner, if it is alive. A dead owner's files are removed, and no others. */
 function livingOwner(target: string, folder: string, isWhole: LockOptions["isWhole"]): number | undefined {
   const inTheWay = (): Error => new Error(`${quote(folder)} is not a lock of ours, and is in the way of one`);
   if (fs.lstatSync(folder, { throwIfNoEntry: false })?.isDirectory() === false) throw inTheWay();
@@ -72,7 +72,7 @@ function livingOwner(target: string, folder: string, isWhole: LockOptions["isWho
   return undefined;
 }
 
-/** False if another process may have been quicker. On the last try, that failure is thrown too. */
+/** False if another process may have taken the lock first. On the last try, that failure is thrown instead. */
 function claim(folder: string, name: string, isLastTry: boolean): boolean {
   const prepared = `${folder}.${name}`;
   fs.mkdirSync(prepared);
@@ -101,7 +101,8 @@ function hold(folder: string, name: string): FileLock {
         fs.unlinkSync(join(folder, name));
         fs.rmdirSync(folder);
       } catch {
-        // The next owner is already there, or the folder has gone. A lock that stays is taken over.
+        // The next owner has already taken the lock, or the folder is gone. A lock that is left behind is taken
+        // over later.
       }
     },
   };

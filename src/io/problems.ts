@@ -1,9 +1,9 @@
 import { SimstrapError } from "../core/errors.js";
 import { printable } from "../core/text.js";
 
-const MOST_SHOWN = 100;
+const MAX_SHOWN = 100;
 
-/** Everything that is wrong with a file, for one message. Past the first problems it keeps only a count. */
+/** Collects a file's problems for one message. After the first few it only counts them. */
 export class ProblemList {
   count = 0;
   readonly #file: string;
@@ -14,7 +14,7 @@ export class ProblemList {
   }
 
   add(place: string, cause: string): void {
-    if (++this.count <= MOST_SHOWN) this.#shown.push(`${this.#file}, ${place}: ${cause}`);
+    if (++this.count <= MAX_SHOWN) this.#shown.push(`${this.#file}, ${place}: ${cause}`);
   }
 
   /** The value of `read`, or undefined if it is refused. */
@@ -30,7 +30,7 @@ export class ProblemList {
 
   text(): string {
     const title = this.count > 1 ? [`${this.#file} has ${this.count} problems:`] : [];
-    const rest = this.count > MOST_SHOWN ? [`and ${this.count - MOST_SHOWN} more`] : [];
+    const rest = this.count > MAX_SHOWN ? [`and ${this.count - MAX_SHOWN} more`] : [];
     return [...title, ...this.#shown, ...rest].map(printable).join("\n");
   }
 }

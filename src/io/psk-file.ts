@@ -10,14 +10,14 @@ export interface NamedPsk {
 }
 
 /** RFC 4279 5.3 has every implementation take identities and keys this long. */
-const MOST_IDENTITY_BYTES = 128;
+const MAX_IDENTITY_BYTES = 128;
 const KEY_BYTES = { least: 16, most: 64 };
 
 export function encodePskFile({ identity, key }: NamedPsk): string {
   return `${identity}:${hex(key)}\n`;
 }
 
-/** `name` is what errors call the text, of which they quote nothing. */
+/** `name` stands for the text in errors. They never quote the text, since it holds a key. */
 export function decodePskFile(text: string, name: string): NamedPsk {
   const bad = (cause: string): InputError =>
     new InputError("bad-psk", `${name} ${cause}`, {
@@ -26,8 +26,8 @@ export function decodePskFile(text: string, name: string): NamedPsk {
   const match = /^(\P{Cc}+):((?:[0-9a-fA-F]{2})+)$/u.exec(text.trim());
   if (!match) throw bad("is not a pre-shared key file");
   const [identity, key] = [match[1], fromHex(match[2])];
-  if (utf8(identity).length > MOST_IDENTITY_BYTES)
-    throw bad(`has an identity of more than ${MOST_IDENTITY_BYTES} bytes`);
+  if (utf8(identity).length > MAX_IDENTITY_BYTES)
+    throw bad(`has an identity of more than ${MAX_IDENTITY_BYTES} bytes`);
   if (key.length < KEY_BYTES.least || key.length > KEY_BYTES.most)
     throw bad(`has a key of ${key.length} bytes, and needs ${KEY_BYTES.least} to ${KEY_BYTES.most}`);
   return { identity, key };

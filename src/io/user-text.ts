@@ -1,4 +1,5 @@
-// Files as people really save them. Every reader of a user's file starts here.
+// Reads text files in the encodings and line ends that users save them in. Every reader of a user's file starts
+// here.
 import { isUtf8 } from "node:buffer";
 import { fstatSync } from "node:fs";
 import { open } from "node:fs/promises";
@@ -30,7 +31,7 @@ function utf16Order(bytes: Uint8Array): "le" | "be" | undefined {
 
 const PIECE_LENGTH = 64 * 1024;
 
-/** Changes a text piece by piece, and never parts a line end. V8 dies of one `replace` with 100 million matches. */
+/** Transforms a text in pieces, never splitting a CRLF. V8 crashes on a single `replace` with 100 million matches. */
 function inPieces(text: string, change: (piece: string) => string): string {
   const pieces: string[] = [];
   for (let start = 0, end; start < text.length; start = end) {

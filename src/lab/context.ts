@@ -16,13 +16,13 @@ import type { Zh } from "../network/zh.js";
 import type { NafPolicy, Zn, ZnProvider } from "../network/zn.js";
 import { readKeyPair } from "../io/pem.js";
 import type { LabConfig } from "./config/schema.js";
-import { type Surroundings, type Wrapper, wrap } from "./faults/wrapper.js";
+import { type FaultContext, type Wrapper, wrap } from "./faults/wrapper.js";
 import type { LabFolder } from "./folder.js";
 import { tracedZh, tracedZn } from "./in-process.js";
 import type { Metrics } from "./metrics.js";
 import { remoteZh, remoteZn } from "./peers.js";
 
-/** A role's fields of the ready line. */
+/** The URLs and files that a role adds to the ready line, which the lab prints once it has started. */
 export type Endpoints = Readonly<Record<string, string>>;
 
 export interface Address {
@@ -51,7 +51,7 @@ const PORT_ORDER = [
 
 export interface LabParts {
   readonly config: LabConfig;
-  /** Paths in the configuration start here. */
+  /** Relative paths in the configuration are resolved against this folder. */
   readonly configFolder: string;
   readonly folder: LabFolder;
   readonly firstPort: number;
@@ -59,7 +59,7 @@ export interface LabParts {
   readonly hssOptions: HssOptions;
   readonly authority: Authority;
   readonly metrics: Metrics;
-  /** Someone is listening for whole messages, and not only for outcomes. */
+  /** Whether the trace takes whole messages, and not only outcomes. */
   readonly tracesMessages: boolean;
   readonly faults: readonly Wrapper[];
 }
@@ -73,12 +73,12 @@ export class LabContext {
   readonly metrics: Metrics;
   readonly directory: Directory;
   readonly tracesMessages: boolean;
-  /** This process's own HSS and BSF. A role that is their client asks `zh` or `zn` instead. */
+  /** This process's own HSS and BSF. A role that is a client of them calls `zh()` or `zn()`, which may be remote. */
   readonly hss: Zh;
   readonly bsfRecords: BsfRecords;
   readonly znProvider: ZnProvider;
   readonly #parts: LabParts;
-  readonly #surroundings: Surroundings;
+  readonly #faultContext: FaultContext;
   readonly #listeners: Listening[] = [];
   readonly #closers: (() => Promise<void> | void)[] = [];
   #remoteZn: Promise<Zn | undefined> | undefined;
@@ -94,13 +94,13 @@ export class LabContext {
     this.directory = parts.hssOptions.directory;
     this.hss = new Hss(parts.hssOptions, parts.network);
     this.bsfRecords = new BsfRecords(parts.config.bsf, parts.network);
-    this.#surroundings = { directory: this.directory, random: parts.network.random };
+    this.#faultContext = { directory: this.directory, random: parts.network.random };
     const znServer = new ZnServer(this.bsfRecords);
     const layers = parts.faults.map(({ zn }) => zn);
     this.znProvider = {
       znFor: (policy) => {
         const zn = znServer.znFor(policy);
-        return { fetchKeys: wrap((request) => zn.fetchKeys(request), layers, this.#surroundings) };
+        return { fetchKeys: wrap((request) => zn.fetchKeys(request), layers, this.#faultContext) };
       },
     };
   }
@@ -130,12 +130,12 @@ export class LabContext {
     const fetchVector = wrap(
       (request) => (remote ?? this.hss).fetchVector(request),
       layers,
-      this.#surroundings,
+      this.#faultContext,
     );
     return this.tracesMessages && !remote ? tracedZh({ fetchVector }, this.network.trace) : { fetchVector };
   }
 
-  /** `policy` binds the NAF when the BSF is this lab's own. A remote BSF has its own policy. */
+  /** `policy` limits the NAF only when the BSF is this lab's own. A remote BSF has its own policy. */
   async zn(policy: NafPolicy, party: Party = "NAF"): Promise<Zn> {
     const remote = await (this.#remoteZn ??= remoteZn(this));
     const local = this.znProvider.znFor(policy);
@@ -155,10 +155,10 @@ export class LabContext {
   serve(party: Party, operation: string, handler: Handler): RequestListener {
     const point = operation === "ub" || operation === "ua" ? operation : undefined;
     const layers = this.#parts.faults.map((fault) => point && fault[point]);
-    return serve(wrap(handler, layers, this.#surroundings), this.reporting(party, operation));
+    return serve(wrap(handler, layers, this.#faultContext), this.reporting(party, operation));
   }
 
-  /** Where the listener of this name binds, unless its section says otherwise. One with no fixed place gets a free port. */
+  /** The address of the named listener, unless its section sets one. A name not in PORT_ORDER gets a free port. */
   addressOf(name: string, { bind = this.config.bind, port }: Address = {}): { host: string; port: number } {
     const { firstPort } = this.#parts;
     const place = PORT_ORDER.indexOf(name);

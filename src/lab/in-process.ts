@@ -1,4 +1,4 @@
-// Zh and Zn inside one process cross no wire. These wrappers let a trace show them all the same.
+// Within one process, Zh and Zn are function calls. These wrappers show them in a trace as messages.
 import { hex } from "../core/bytes.js";
 import { isoTime } from "../core/clock.js";
 import { messageOf } from "../core/errors.js";
@@ -18,13 +18,13 @@ function fieldsOf(values: Values): Field[] {
   );
 }
 
-async function traced<Answer>(
+async function traced<Response>(
   trace: Trace | undefined,
   [client, server, name]: [Party, Party, string],
   request: Values,
-  ask: () => Promise<Answer>,
-  describe: (answer: Answer) => Values,
-): Promise<Answer> {
+  ask: () => Promise<Response>,
+  describe: (answer: Response) => Values,
+): Promise<Response> {
   const answered = (values: Values): void =>
     trace?.({ type: "message", from: server, to: client, name: `${name} answer`, fields: fieldsOf(values) });
   trace?.({ type: "message", from: client, to: server, name: `${name} request`, fields: fieldsOf(request) });

@@ -5,7 +5,7 @@ import type { Trace } from "../core/trace.js";
 
 export type LogLevel = "all" | "refusals" | "none";
 
-/** The results of requests that went as they should. */
+/** The results that count as success. */
 const ROUTINE = new Set(["ok", "challenged"]);
 
 /** A listener that writes a line of JSON for each request's outcome. Outcomes hold no secrets. */
@@ -19,10 +19,10 @@ export function jsonLog(level: LogLevel, write: (line: string) => void): Trace {
   };
 }
 
-/** How much may wait in memory for a reader that has stopped reading. */
+/** The limit on output that is buffered while the log's reader is not reading. */
 const MAX_BACKLOG = 4 * 1024 * 1024;
 
-/** Writes a log's lines. Service matters more than its log, so what cannot be written is dropped, and counted. */
+/** Writes a log's lines. Lines that cannot be written are dropped and counted, so that the lab keeps serving. */
 export function lossyWriter(stream: Writable): (line: string) => void {
   let lost = 0;
   const write = (text: string, lines: number): void =>

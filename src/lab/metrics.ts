@@ -8,7 +8,7 @@ type Series = Pick<Outcome, (typeof LABELS)[number]> & { count: number };
 
 /** Counts outcomes, and writes them in Prometheus's text format. */
 export class Metrics {
-  /** By result. Parties, operations and results are our own words, so there are few. */
+  /** Counts by result. The labels never come from a peer, so their number stays small. */
   readonly #series = new Map<string, Series[]>();
 
   count({ party, operation, result }: Outcome): void {

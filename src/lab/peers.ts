@@ -48,7 +48,7 @@ function openClient<T>(
   originHost: string,
   connect: (options: PeerOptions) => Closable<T>,
 ): T {
-  // Half of a handset's own wait, so that it hears 503 before it gives up.
+  // Half of a handset's timeout, so that the handset gets a 503 before it gives up.
   const client = connect({
     ...lab.tracing,
     originHost,

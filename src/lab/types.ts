@@ -20,7 +20,7 @@ export interface LabOptions {
   readonly only?: readonly string[];
   /** Ways to misbehave, for testing a client. `simstrap lab --help` lists their names. */
   readonly faults?: readonly string[];
-  /** @internal Faults that have no name. They stand outside the named ones. */
+  /** @internal Custom faults. They wrap the named ones. */
   readonly wrappers?: readonly Wrapper[];
   /** @internal In place of a file. */
   readonly subscriberList?: readonly Subscriber[];
@@ -28,9 +28,9 @@ export interface LabOptions {
   readonly readOptions?: ReadOptions;
   /** @internal Used where neither an option nor the configuration says. */
   readonly defaults?: { readonly dir?: string; readonly port?: number };
-  /** @internal Hears outcomes and notes. */
+  /** @internal Receives outcomes and notes. */
   readonly log?: Trace;
-  /** @internal Hears every event. */
+  /** @internal Receives every event. */
   readonly trace?: Trace;
   /** @internal */
   readonly clock?: Clock;

@@ -36,7 +36,7 @@ export interface NetworkContext {
   readonly explain?: (failure: FailedDigest, context: NetworkContext) => Promise<string | undefined>;
 }
 
-/** The outcome of a wrong Digest response. Its cause is sought only after the peer has its answer. */
+/** The outcome of a wrong Digest response. Its cause is diagnosed only after the reply has been sent. */
 export function wrongResponse(context: NetworkContext, subject: string, failure: FailedDigest): Outcome {
   const { explain } = context;
   return {

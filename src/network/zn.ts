@@ -3,9 +3,9 @@ import type { Uss } from "../gba/guss.js";
 export interface ZnRequest {
   readonly btid: string;
   readonly nafId: Uint8Array;
-  /** Only a NAF that says so is given Ks_int_NAF. */
+  /** Whether the NAF is GBA_U aware. Only such a NAF is given Ks_int_NAF. */
   readonly gbaUAware: boolean;
-  /** TS 33.220 M.6.4. Only a NAF in the BSF's process can say so; for any other, the policy does. */
+  /** TS 33.220 M.6.4. Only a NAF in the BSF's process can set this. For any other, the BSF's policy decides. */
   readonly acceptsDigest?: boolean;
   /** The services whose USS the NAF asks for. */
   readonly serviceIds?: readonly number[];

@@ -9,7 +9,7 @@ export function fitsIdentityHeader(text: string): boolean {
   return /^[\x20\x21\x23-\x7e]+$/.test(text);
 }
 
-/** G.3 and G.4. Each item must fit. */
+/** G.3 and G.4. Each item must pass `fitsIdentityHeader`. */
 export function formatQuotedList(items: readonly string[]): string {
   return items.map((item) => `"${item}"`).join(",");
 }

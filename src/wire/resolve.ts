@@ -1,4 +1,4 @@
-// Where a name leads before DNS is asked: --resolve, and names under .localhost.
+// Name resolution that comes before DNS: --resolve, and names under .localhost.
 import { type LookupFunction, type TcpNetConnectOpts, isIP } from "node:net";
 import { InputError } from "../core/errors.js";
 import { LIMITS } from "../core/limits.js";

@@ -4,17 +4,17 @@ import { z } from "zod";
 import { fromHex } from "../../core/bytes.js";
 import { messageOf } from "../../core/errors.js";
 
-export function integer(least: number, most: number = Number.MAX_SAFE_INTEGER): z.ZodType<number, unknown> {
+export function integer(min: number, max: number = Number.MAX_SAFE_INTEGER): z.ZodType<number, unknown> {
   const error =
-    most === Number.MAX_SAFE_INTEGER
-      ? `expected a whole number, at least ${least}`
-      : `expected a whole number from ${least} to ${most}`;
+    max === Number.MAX_SAFE_INTEGER
+      ? `expected a whole number, at least ${min}`
+      : `expected a whole number from ${min} to ${max}`;
   const fromText = (value: unknown): unknown =>
     typeof value === "string" && /^\d+$/.test(value) ? Number(value) : value;
-  return z.preprocess(fromText, z.int({ error }).min(least, { error }).max(most, { error }));
+  return z.preprocess(fromText, z.int({ error }).min(min, { error }).max(max, { error }));
 }
 
-/** Empty text is never meant: as an address it would be every interface, and as a path the current folder. */
+/** Empty text is refused: as an address it would mean every interface, and as a path the current folder. */
 export const filled = z.string().min(1, "it is empty; give a value, or leave the setting out");
 
 const error = "expected true or false";

@@ -71,11 +71,11 @@ export function hssOptions(
       return keySchedule ? { ...subscriber, keySchedule } : subscriber;
     }),
   );
-  const stranger = Object.keys(profiles).find((imsi) => !directory.byImsi(imsi));
-  if (stranger !== undefined) {
+  const unknownImsi = Object.keys(profiles).find((imsi) => !directory.byImsi(imsi));
+  if (unknownImsi !== undefined) {
     throw new InputError(
       "bad-config",
-      `hss.profiles names ${quote(stranger)}, which is not a subscriber's IMSI`,
+      `hss.profiles names ${quote(unknownImsi)}, which is not a subscriber's IMSI`,
       {
         hint: "Add the subscriber to the subscriber file, or remove the profile.",
       },

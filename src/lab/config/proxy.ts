@@ -29,7 +29,7 @@ const path = z
   .transform((text) => text.replace(/(?<=.)\/$/, ""));
 
 const server = section({
-  /** Without it, the lab's own server answers, with the headers that it got. */
+  /** Without a URL, the lab's built-in server answers by echoing the request's headers. */
   url: serverUrl.optional(),
   hostnames: z.array(hostname).min(1).optional(),
   path: path.default("/"),

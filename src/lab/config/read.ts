@@ -15,12 +15,12 @@ const pathText = (path: Path): string =>
     .map((key, i) => (typeof key === "number" ? `[${key}]` : `${i > 0 ? "." : ""}${printable(String(key))}`))
     .join("");
 
-const MOST_MISTAKES = 100;
+const MAX_MISTAKES = 100;
 
 /** `lines` may be only the first of `count` mistakes. */
 function mistakes(lines: readonly string[], count = lines.length): InputError {
-  const rest = count > MOST_MISTAKES ? [`and ${count - MOST_MISTAKES} more`] : [];
-  return new InputError("bad-config", [...lines.slice(0, MOST_MISTAKES), ...rest].join("\n"), {
+  const rest = count > MAX_MISTAKES ? [`and ${count - MAX_MISTAKES} more`] : [];
+  return new InputError("bad-config", [...lines.slice(0, MAX_MISTAKES), ...rest].join("\n"), {
     hint: "docs/lab.md describes each setting.",
   });
 }
@@ -41,13 +41,13 @@ function check(value: unknown, place: (path: Path) => string): LabConfig {
   const found = result.error.issues.flatMap(findings);
   throw mistakes(
     found
-      .slice(0, MOST_MISTAKES)
+      .slice(0, MAX_MISTAKES)
       .map(({ path, text }) => `${place(path)}: ${pathText(path) || "the top level"}: ${text}`),
     found.length,
   );
 }
 
-/** What keeps the text from being YAML, by offset. The parser's messages can quote the file, so only their kind is told. */
+/** The YAML syntax errors, with their offsets. The parser's messages can quote secrets, so only the kind is given. */
 function syntaxFaults(text: string, { errors }: Document): [number, string][] {
   if (errors.length === 0) return [];
   const blank = text.search(/(?<=^ *|:)\u00a0/m);

@@ -13,7 +13,7 @@ import { proxySettings } from "./proxy.js";
 import { webSettings } from "./web.js";
 
 export const labSchema = z.strictObject({
-  /** Each server's default name ends in it. */
+  /** The suffix of each server's default host name. */
   domain: hostname.default("lab.localhost"),
   bind: filled.default("127.0.0.1"),
   port: integer(0, 65500).optional(),

@@ -1,11 +1,11 @@
-// Repeated keys and aliases, each in one pass. The YAML library's own checks take time by the square of their number.
+// Finds repeated keys and expands aliases, each in one pass. The YAML library's own checks take quadratic time.
 import { type Document, type Node, isAlias, isCollection, isPair, isScalar, visit } from "yaml";
 
 /** A mistake, with its offset in the text. */
 export type YamlFault = [offset: number, text: string];
 
-/** How many values aliases may stand for in all. A few lines of nested aliases can stand for billions. */
-const MOST_ALIASED_VALUES = 3_000_000;
+/** The limit on values that aliases expand to. A few lines of nested aliases can expand to billions. */
+const MAX_ALIASED_VALUES = 3_000_000;
 
 export function repeatedKeys(document: Document): YamlFault[] {
   const faults: YamlFault[] = [];
@@ -35,7 +35,7 @@ export function expandAliases(document: Document): YamlFault | undefined {
   visit(document, {
     Node(_, node, ancestors) {
       if (!isAlias(node)) {
-        // The visit comes to a value again wherever it has replaced an alias.
+        // A value is visited again at each place where it has replaced an alias.
         if (anchored.has(node)) return visit.SKIP;
         if (node.anchor) anchors.set(node.anchor, node);
         if (node.anchor) anchored.add(node);
@@ -46,8 +46,8 @@ export function expandAliases(document: Document): YamlFault | undefined {
       if (!value) return stop("this alias has no anchor before it; put text that begins with * in quotes");
       if (ancestors.includes(value)) return stop("this alias is inside its own anchor");
       values += valuesIn(value);
-      if (values <= MOST_ALIASED_VALUES) return value;
-      return stop(`aliases expand to more than ${MOST_ALIASED_VALUES.toLocaleString("en")} values`);
+      if (values <= MAX_ALIASED_VALUES) return value;
+      return stop(`aliases expand to more than ${MAX_ALIASED_VALUES.toLocaleString("en")} values`);
     },
   });
   return fault;

@@ -8,7 +8,7 @@ import { type Wrapper, editProof } from "./wrapper.js";
 
 const REMEMBERED_VECTORS = 10_000;
 
-/** Changes the body of the BSF's 200 OK, and signs it again as a BSF that wrote it so would have. */
+/** Changes the body of the BSF's 200 OK, and computes rspauth again so that it matches the new body. */
 export function editBootstrappingInfo(edit: (xml: string) => string): Wrapper {
   const xresByRand = new BoundedMap<string, Uint8Array>(REMEMBERED_VECTORS);
   return {

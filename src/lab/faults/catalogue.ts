@@ -1,4 +1,4 @@
-// The faults of `lab --fault`. The suite `ue` puts the same ones before a client.
+// The faults of `lab --fault`. The conformance suite `ue` tests a client with the same faults.
 import { BoundedMap } from "../../core/bounded-map.js";
 import { fromUtf8, utf8 } from "../../core/bytes.js";
 import { InputError } from "../../core/errors.js";
@@ -14,14 +14,14 @@ import { editVector, withRes } from "./vectors.js";
 import { type Wrapper, editChallenge, editHeader, editProof, withoutCredentials } from "./wrapper.js";
 
 const REMEMBERED_BTIDS = 10_000;
-/** RFC 2606 keeps this name from ever being a host's. */
+/** RFC 2606 reserves this name, so no real host has it. */
 export const FOREIGN_NAF = "another-naf.invalid";
 
 const forgedRspauth = editProof(({ rspauth = "" }) => ({
   rspauth: (rspauth.startsWith("0") ? "1" : "0") + rspauth.slice(1),
 }));
 
-/** A B-TID is refused for ever or never, so that a client gets in by bootstrapping once more and in no other way. */
+/** A B-TID is either always refused or always accepted, so a client can get in only by bootstrapping again. */
 function everyOtherBtidExpired(): Wrapper {
   const expired = new BoundedMap<string, boolean>(REMEMBERED_BTIDS);
   let latest = false;
@@ -50,7 +50,7 @@ export const FAULTS = {
   },
   "bsf-zero-in-res": {
     does: "RES holds a zero byte, which is lawful",
-    // Not the last byte, of which GBA_U flips a bit.
+    // The last byte is avoided, because GBA_U flips one of its bits.
     make: () => editVector((original) => withRes(original, (xres) => xres.subarray(1, -1).includes(0))),
   },
   "bsf-extended-xml": {

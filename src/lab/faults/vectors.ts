@@ -1,4 +1,4 @@
-// Faults on Zh, which give the BSF another vector than the HSS made.
+// Faults on Zh, which change the HSS's vector before the BSF gets it.
 import type { Random } from "../../core/random.js";
 import { type AuthenticationVector, makeVector, openAutn } from "../../crypto/aka.js";
 import { algorithmFor } from "../../crypto/credentials.js";
@@ -10,7 +10,10 @@ interface Original {
   readonly vector: AuthenticationVector;
   readonly request: ZhRequest;
   readonly random: Random;
-  /** Makes the vector again with another RAND or SQN. It needs the keys, so a remote HSS's may stay as it is. */
+  /**
+   * Computes the vector again with another RAND or SQN. Without the subscriber's keys, as with a remote HSS, it
+   * stays unchanged.
+   */
   readonly remake: (change: { rand?: Uint8Array; sqn?: number }) => AuthenticationVector;
 }
 
@@ -32,8 +35,8 @@ export function editVector(edit: (original: Original) => AuthenticationVector): 
   };
 }
 
-/** One RES in 128, or more, has a zero between its ends, so this many tries do not all miss. */
-const MOST_TRIES = 4000;
+/** At least one RES in 128 has a zero byte inside it, so this many tries are sure to find one in practice. */
+const MAX_TRIES = 4000;
 
 /** The vector with a RAND whose RES `fits`. */
 export function withRes(
@@ -41,7 +44,7 @@ export function withRes(
   fits: (xres: Uint8Array) => boolean,
 ): AuthenticationVector {
   let candidate = vector;
-  for (let tries = 0; tries < MOST_TRIES && !fits(candidate.xres); tries++)
+  for (let tries = 0; tries < MAX_TRIES && !fits(candidate.xres); tries++)
     candidate = remake({ rand: random(16) });
   return candidate;
 }

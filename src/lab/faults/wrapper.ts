@@ -1,4 +1,4 @@
-// A fault stands around the lab's messages and links, so that no server has a branch for misbehaving.
+// A fault is middleware around the lab's handlers, so that the servers hold no code for misbehaving.
 import type { IncomingMessage } from "node:http";
 import type { Random } from "../../core/random.js";
 import type { Directory } from "../../network/hss/directory.js";
@@ -13,43 +13,43 @@ import {
   parseAuthenticationInfo,
 } from "../../wire/digest/header.js";
 
-export interface Surroundings {
+export interface FaultContext {
   readonly directory: Directory;
   readonly random: Random;
 }
 
-type Next<Request, Answer> = (request: Request) => Promise<Answer>;
+type Next<Request, Response> = (request: Request) => Promise<Response>;
 
-/** It may change the request, change the answer of `next`, or answer by itself. */
-export type Around<Request, Answer> = (
+/** Middleware, which may change the request, change the response of `next`, or respond by itself. */
+export type Middleware<Request, Response> = (
   request: Request,
-  next: Next<Request, Answer>,
-  lab: Surroundings,
-) => Promise<Answer>;
+  next: Next<Request, Response>,
+  lab: FaultContext,
+) => Promise<Response>;
 
-export type AroundHttp = Around<IncomingMessage, Reply>;
+export type AroundHttp = Middleware<IncomingMessage, Reply>;
 
-/** By reference point. `ua` stands around the NAFs and the PKI portal, but not around the proxy, which streams. */
+/** Middleware for each reference point. `ua` wraps the NAFs and the PKI portal, but not the proxy, which streams. */
 export interface Wrapper {
   readonly ub?: AroundHttp;
   readonly ua?: AroundHttp;
-  readonly zh?: Around<ZhRequest, ZhAnswer>;
-  readonly zn?: Around<ZnRequest, ZnAnswer>;
+  readonly zh?: Middleware<ZhRequest, ZhAnswer>;
+  readonly zn?: Middleware<ZnRequest, ZnAnswer>;
 }
 
 /** The first layer is the outermost. With none, this is `inner` itself. */
-export function wrap<Request, Answer>(
-  inner: Next<Request, Answer>,
-  layers: readonly (Around<Request, Answer> | undefined)[],
-  lab: Surroundings,
-): Next<Request, Answer> {
-  return layers.reduceRight<Next<Request, Answer>>(
+export function wrap<Request, Response>(
+  inner: Next<Request, Response>,
+  layers: readonly (Middleware<Request, Response> | undefined)[],
+  lab: FaultContext,
+): Next<Request, Response> {
+  return layers.reduceRight<Next<Request, Response>>(
     (next, around) => (around ? (request) => around(request, next, lab) : next),
     inner,
   );
 }
 
-/** Changes each line of a header in the replies. With undefined, the line goes. */
+/** Changes each line of a header in the replies. A line is removed if the change gives undefined. */
 export function editHeader(name: string, edit: (value: string) => string | undefined): AroundHttp {
   return async (request, next) => {
     const reply = await next(request);

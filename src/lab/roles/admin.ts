@@ -9,7 +9,7 @@ export async function start(lab: LabContext): Promise<Endpoints> {
   const answer = async (path: string | undefined): Promise<Reply> => {
     if (path === "/metrics") return typedReply(200, "text/plain; version=0.0.4", lab.metrics.text());
     if (path !== "/health") return refusal(404, { result: "not-found" });
-    // A full disk, and a Redis that is full or read-only, still answer a read.
+    // The check is a write, because reads still work on a full disk and on a Redis that is full or read-only.
     return lab.network.store
       .set("health", "", HEALTH_ENTRY_MS)
       .then(() => jsonReply({ status: "ok" }), failureReply);
@@ -17,7 +17,7 @@ export async function start(lab: LabContext): Promise<Endpoints> {
   const listener = serve(({ url }) => answer(url), { party: "Server", operation: "admin" });
   const address = { ...lab.config.admin, hostname: lab.nameOf("admin") };
   const admin = await lab.listenHttp("admin", listener, address).catch((error: unknown) => {
-    // Every process has this role, so those that share one configuration would all want the same port.
+    // Every process runs this role, so processes that share a configuration fall back to a free port.
     if (address.port !== undefined) throw error;
     return lab.listenHttp("admin", listener, { ...address, port: 0 });
   });

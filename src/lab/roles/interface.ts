@@ -39,15 +39,15 @@ async function tlsOf(
 type Protection = Partial<Omit<Settings, "port" | "realm">>;
 
 /**
- * Two interfaces that hand out the same keys are only as safe as the weaker. So `own` takes from the other each
- * protection that it does not set itself, and goes without the other's TLS only for peers that it lists itself.
+ * Two interfaces that hand out the same keys are only as safe as the weaker one. So `own` inherits each protection
+ * that it does not set itself. It may go without the other's TLS only if it lists its own peers.
  */
-export function protectedLike<Own extends Protection>(
+export function inheritProtection<Own extends Protection>(
   lab: LabContext,
   [name, own]: readonly [string, Own],
   [otherName, other]: readonly [string, Protection],
 ): Own {
-  // An address is taken over to narrow who can connect, never to open one more port to the network.
+  // The bind address is inherited only if that restricts who can connect. It never exposes another port.
   const widens = other.bind !== undefined && !isLocalHost(other.bind) && isLocalHost(lab.config.bind);
   const guarded = {
     ...own,
@@ -70,7 +70,7 @@ export function protectedLike<Own extends Protection>(
 /** Zn and Nbsp are two ways to the keys of one BSF. */
 export function bsfInterface(lab: LabContext, name: "zn" | "nbsp"): Settings {
   const other = name === "zn" ? "nbsp" : "zn";
-  const settings = protectedLike(lab, [name, lab.config[name]], [other, lab.config[other]]);
+  const settings = inheritProtection(lab, [name, lab.config[name]], [other, lab.config[other]]);
   return { ...settings, hostname: settings.hostname ?? lab.bsfName };
 }
 
@@ -87,7 +87,7 @@ export async function startInterface(
 ): Promise<Endpoints> {
   const { hostname: originHost, realm: originRealm, peers, port } = settings;
   const tls = await tlsOf(lab, name, settings);
-  // Opening the lab to handsets with the top-level `bind` does not open an interface that has no guard.
+  // An unprotected interface stays on loopback, even when the top-level `bind` opens the lab to handsets.
   const follows = peers?.length || tls?.clientCa || isLocalHost(lab.config.bind);
   const address = lab.addressOf(name, { bind: settings.bind ?? (follows ? undefined : "127.0.0.1"), port });
   const { maxConnections } = lab.config;

@@ -13,7 +13,7 @@ import { encodePskFile, readPskFile } from "../../io/psk-file.js";
 import type { Endpoints, LabContext } from "../context.js";
 import type { StoredKeyPair } from "../folder.js";
 
-/** Its issuer is thrown away, so that nothing that trusts the lab's CA takes it for a server or a subscriber. */
+/** The issuer is a throwaway CA, so that nothing that trusts the lab's CA accepts this as a server or a subscriber. */
 async function newTerminalCertificate({ network: { clock } }: LabContext): Promise<KeyAndCertificate> {
   const issuer = await Authority.open(await Authority.generate("simstrap lab terminal issuer", clock), clock);
   return issuer.issueForTls(["simstrap-lab-terminal"], "clientAuth");

@@ -24,7 +24,7 @@ async function tlsOptions(lab: LabContext, given: NafConfig, hostnames: string[]
 /** A client whose certificate TLS turns down sends no request, so only the log can tell why. */
 function reportCertificates(server: TlsServer, report: (outcome: Outcome) => void): void {
   const check = ({ authorizationError }: TLSSocket): void => {
-    // That is also what Node says of a client that has no certificate.
+    // Node also gives this error for a client that sent no certificate.
     if (!authorizationError || String(authorizationError) === "UNABLE_TO_GET_ISSUER_CERT") return;
     report({ result: "bad-certificate", reason: `the client's certificate: ${String(authorizationError)}` });
   };

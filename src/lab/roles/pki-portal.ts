@@ -4,7 +4,7 @@ import { LIMITS } from "../../core/limits.js";
 import { UA } from "../../gba/naf-id.js";
 import { DigestNaf } from "../../network/naf/digest.js";
 import { Authority } from "../../network/pki/authority.js";
-import { Issuer, type IssuerSettings, lapseOf } from "../../network/pki/issuer.js";
+import { Issuer, type IssuerSettings, validityProblemOf } from "../../network/pki/issuer.js";
 import { pkiPortal } from "../../network/pki/portal.js";
 import { readCertificates, readKeyPair } from "../../io/pem.js";
 import { certificatesAmong, isChain } from "../../wire/pki/certificate.js";
@@ -16,7 +16,7 @@ function badCa(problem: string, hint: string): InputError {
   return new InputError("bad-ca", `pkiPortal.ca ${problem}`, { hint });
 }
 
-/** Subscribers must not be able to enrol their way into an interface that hands out keys. */
+/** Refuses a CA that Zh, Zn, Nbsp or the D-Proxy trusts, since any subscriber could then enrol and fetch keys. */
 async function checkNotForPeers(lab: LabContext, chain: readonly X509Certificate[]): Promise<void> {
   for (const name of INTERFACES) {
     const { clientCa } = lab.config[name];
@@ -46,8 +46,9 @@ async function signingCa(lab: LabContext): Promise<Pick<IssuerSettings, "authori
     );
   if (!isChain(chain))
     throw badCa("is not a chain", "Put the CA's own certificate first, and after each one its issuer's.");
-  const lapse = lapseOf(chain, lab.network.clock());
-  if (lapse) throw badCa(lapse, "Renew it, or remove the setting to sign with the lab's CA.");
+  const validityProblem = validityProblemOf(chain, lab.network.clock());
+  if (validityProblem)
+    throw badCa(validityProblem, "Renew it, or remove the setting to sign with the lab's CA.");
   await checkNotForPeers(lab, chain);
   return {
     authority: await Authority.open({ key: pair.key, cert: chain[0].toString() }, lab.network.clock),

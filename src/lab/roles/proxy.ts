@@ -80,7 +80,7 @@ export async function start(lab: LabContext): Promise<Endpoints> {
   const hostnames = [...new Set(servers.flatMap((server) => server.hostnames))];
   const tls = proxy.tls ? await lab.certificateFor(hostnames, proxy.certificate) : undefined;
   const listener = createServer(authenticationProxy(servers, lab.reporting("Proxy", "ua")), tls);
-  // An upload may take any time, as long as it moves.
+  // An upload has no total time limit, only an idle timeout.
   listener.requestTimeout = 0;
   listener.timeout =
     UE_IDLE_MS + 1000 * Math.max(...Object.values(proxy.servers).map((each) => each.timeoutSeconds));

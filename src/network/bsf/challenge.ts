@@ -1,4 +1,4 @@
-// From what the HSS gave to a Digest challenge, for each way to bootstrap.
+// Turns the HSS's answer into a Digest challenge, for each GBA mode.
 import { base64, concat, hex, utf8 } from "../../core/bytes.js";
 import type { Guss } from "../../gba/guss.js";
 import type { GbaMode } from "../../gba/naf-id.js";

@@ -19,14 +19,14 @@ export interface Session {
   readonly ussList: readonly Uss[];
 }
 
-/** The caps count what this process has stored. */
+/** The limits apply to what this process has stored, not to all replicas together. */
 export interface RecordLimits {
   readonly challengeSeconds: number;
   readonly maxChallenges: number;
   readonly maxSessions: number;
 }
 
-/** TS 33.220 4.4.13 leaves it to local policy when an unused TMPI goes. */
+/** TS 33.220 4.4.13 leaves the lifetime of an unused TMPI to local policy. */
 const TMPI_LIFETIME_MS = 30 * 24 * 3600 * 1000;
 
 /** A challenge that awaits its answer, with the USS list that its session will have. */
@@ -49,7 +49,7 @@ export class BsfRecords {
     this.#unanswered = new BoundedMap(limits.maxChallenges);
   }
 
-  /** At the cap the oldest challenge goes: to refuse new ones would let a flood shut everyone out. */
+  /** At the limit the oldest challenge is dropped. Refusing new ones would let a flood lock everyone out. */
   async putChallenge(challenge: SentChallenge): Promise<void> {
     const store = this.#context.store.transient;
     const key = `bsf:challenge:${challenge.nonce}`;
@@ -58,7 +58,7 @@ export class BsfRecords {
     await store.set(key, JSON.stringify(challenge), this.#limits.challengeSeconds * 1000);
   }
 
-  /** Of all who answer one challenge, only the first gets it. */
+  /** Takes the challenge out of the store, so that it can be answered only once. */
   async takeChallenge(nonce: string): Promise<SentChallenge | undefined> {
     const key = `bsf:challenge:${nonce}`;
     this.#unanswered.delete(key);

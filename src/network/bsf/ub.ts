@@ -28,7 +28,7 @@ import type { BsfRecords, SentChallenge } from "./records.js";
 export interface UbSettings {
   /** The realm, and the domain of B-TIDs. */
   readonly hostname: string;
-  /** Of Ks, unless the subscriber's GUSS says otherwise. */
+  /** The lifetime of Ks, unless the subscriber's GUSS sets another. */
   readonly lifetimeSeconds: number;
   readonly allow2g: boolean;
   readonly allowDigest: boolean;
@@ -112,7 +112,7 @@ export class UbServer {
     return isTls(request.socket) ? undefined : `${mode} needs TLS on Ub`;
   }
 
-  /** Step 6. The challenge is already spent, whatever comes of it. */
+  /** Step 6. The challenge is already used up, whether or not the response verifies. */
   async #checkAnswer(
     request: IncomingMessage,
     parameters: Parameters,
@@ -130,7 +130,7 @@ export class UbServer {
     if (typeof credentials === "string") return refuse(400, "bad-request", impi, credentials);
     if (credentials.realm !== realm)
       return refuse(400, "bad-request", impi, "the realm is not the challenge's");
-    // RFC 3310 3.4 is AKA's alone. Elsewhere it would let an empty password pass.
+    // RFC 3310 3.4 applies to AKA only. In other modes it would let an empty password pass.
     if (parameters.auts !== undefined && mode !== "GBA_U" && mode !== "GBA_ME")
       return refuse(400, "bad-request", impi, `${mode} has no SQN, so it takes no auts`);
 
@@ -170,7 +170,7 @@ export class UbServer {
     return confirmation(info, authenticationInfo(credentials, digest, info), `${mode}, B-TID ${btid}`, impi);
   }
 
-  /** Steps 7 and 8. The session is stored before the UE hears of it. */
+  /** Steps 7 and 8. The session is stored before the UE gets its B-TID. */
   async #confirm(
     challenge: SentChallenge,
     ks: Uint8Array,

@@ -24,7 +24,7 @@ const sessionHigh = randomInt(ID_RANGE);
 let counter = randomInt(ID_RANGE);
 const nextId = (): number => (counter = (counter + 1) % ID_RANGE);
 
-/** Without a realm, it is the host's name less its first label. */
+/** The realm defaults to the host name without its first label. */
 export function identityOf(host: string, realm?: string): Identity {
   return { host, realm: realm ?? host.slice(host.indexOf(".") + 1) };
 }

@@ -75,7 +75,7 @@ export function checkCapabilities(avps: readonly Avp[], application: number): vo
   }
 }
 
-/** 3 and 6.11: the AVPs name the application that the header does. */
+/** 3 and 6.11: the AVPs must name the same application as the header. */
 export function checkApplication({ avps, application }: Message): void {
   checkVendorApplications(avps);
   for (const group of [avps, ...readAll(avps, "Vendor-Specific-Application-Id")]) {

@@ -21,12 +21,12 @@ import {
 import { Connection, DISCONNECT_CAUSE, unsupported } from "./connection.js";
 
 const FIRST_RETRY_MS = 100;
-/** Tc. The wait between attempts doubles up to this. */
+/** The timer Tc: the longest wait between attempts to connect. The wait doubles until it reaches this. */
 const LONGEST_RETRY_MS = 30_000;
-/** A request brings the next attempt forward, though to no less than this after the last. */
+/** A request triggers an early attempt to connect, but no sooner than this after the last one. */
 const URGENT_RETRY_MS = 500;
 
-/** Results that say "not now", rather than "no". */
+/** Results that mean a temporary failure, not a refusal. */
 const PASSING: readonly number[] = [RESULT.UNABLE_TO_DELIVER, RESULT.TOO_BUSY, RESULT.UNABLE_TO_COMPLY];
 
 interface Link {
@@ -86,12 +86,12 @@ export class DiameterClient {
     return !isRelay && this.role.application === APPLICATION.zh;
   }
 
-  /** Passes on another node's request. */
+  /** Forwards another node's request. */
   async forward(request: Request): Promise<Message> {
     return (await this.#connected()).connection.request(request);
   }
 
-  /** The error for an answer whose result means nothing more exact to the application. */
+  /** The general error for a result that the application has no error of its own for. */
   failure(answer: readonly Avp[]): SimstrapError {
     const message = `${this.peerName} answered ${failureText(answer)}`;
     const { code, experimental } = decodeResult(answer);
@@ -158,7 +158,8 @@ export class DiameterClient {
 
   async #exchangeCapabilities(socket: Socket, connection: Connection): Promise<Link> {
     const { application } = this.role;
-    // The CER holds the local address, which is not known before this. After a failure, the request reports it.
+    // The CER holds the local address, which is known only once connected. If connecting fails, the request reports
+    // it.
     await Promise.race([new Promise((resolve) => socket.once("connect", resolve)), connection.closed]);
     const request = baseRequest(
       this.#identity,
@@ -181,7 +182,8 @@ export class DiameterClient {
 
   #lost(connection: Connection): void {
     if (this.#closed || connection !== this.#connection) return;
-    // 5.4.3: a peer that left because it is busy or has no wish to talk is called again only for a request.
+    // 5.4.3: after a DPR with BUSY or DO_NOT_WANT_TO_TALK_TO_YOU, we reconnect only when there is a request to
+    // send.
     if ((connection.disconnectCause ?? DISCONNECT_CAUSE.rebooting) !== DISCONNECT_CAUSE.rebooting) return;
     this.#retry = setTimeout(() => void this.#attempt(), this.#retryMs).unref();
     this.#retryMs = Math.min(2 * this.#retryMs, LONGEST_RETRY_MS);

@@ -22,10 +22,10 @@ import { checkHeaderBits, checkOrigin } from "./checks.js";
 
 /** Tw, RFC 3539 3.4.1. */
 const WATCHDOG_MS = 30_000;
-/** How long a connection that is ending waits for its peer's last word. */
+/** How long a closing connection waits for the peer to finish. */
 const PARTING_MS = 1000;
 /** With this many requests unanswered, no more are read from the peer. */
-const MOST_IN_PROGRESS = 4096;
+const MAX_IN_PROGRESS = 4096;
 
 export const DISCONNECT_CAUSE = { rebooting: 0, doNotWantToTalkToYou: 2 } as const;
 
@@ -103,7 +103,7 @@ export class Connection {
       this.#probing = true;
       this.#send({ ...baseRequest(identity, COMMAND["Device-Watchdog"]), hopByHop: this.#nextHop() });
     };
-    // The jitter is RFC 3539's: 2 s either way in 30.
+    // RFC 3539 gives a jitter of 2 s either way for a timer of 30 s. It is scaled to our timer.
     this.#watchdog = setInterval(probe, (watchdogMs * randomInt(28_000, 32_000)) / 30_000).unref();
   }
 
@@ -133,7 +133,7 @@ export class Connection {
     });
   }
 
-  /** Finishes the work in hand, tells the peer, and closes. */
+  /** Finishes the requests in progress, sends a DPR, and closes. */
   async disconnect(cause: number): Promise<void> {
     const wasOpen = this.state === "open";
     this.state = "closing";
@@ -178,7 +178,7 @@ export class Connection {
     if (!this.socket.writable) return;
     this.#show(message, this.options.party, this.options.peerParty);
     if (this.socket.writableCorked === 0) {
-      // Messages of one turn share a write.
+      // Messages sent in one turn of the event loop share one write.
       this.socket.cork();
       process.nextTick(() => this.socket.uncork());
     }
@@ -215,7 +215,7 @@ export class Connection {
       this.drop("sent another answer before capabilities were exchanged");
     } else {
       const settle = this.#pending.get(message.hopByHop);
-      // A peer's first request may share a segment with its CEA, and so come before the CEA is judged.
+      // A peer's first request may arrive in the same TCP segment as its CEA, before the CEA has been checked.
       if (settle && message.command === COMMAND["Capabilities-Exchange"]) this.open();
       settle?.(fault ?? message);
     }
@@ -226,7 +226,7 @@ export class Connection {
     const base = request.application === APPLICATION.base;
     if (this.state === "new" && !(base && request.command === COMMAND["Capabilities-Exchange"])) {
       this.#report("bad-diameter", "a request came before the capabilities exchange");
-      // A refused CER just before it is still owed its answer.
+      // A CER that was refused just before must still get its answer.
       await this.#idle();
       return undefined;
     }
@@ -255,10 +255,10 @@ export class Connection {
     setTimeout(() => this.socket.destroy(), this.options.timeoutMs ?? LIMITS.timeoutMs).unref();
   }
 
-  /** A peer that asks faster than it reads its answers is made to wait. */
+  /** Reading pauses while the peer sends requests faster than it reads the answers. */
   #regulate(): void {
     const behind = this.#pending.size === 0 && this.socket.writableNeedDrain;
-    if (behind || this.#inProgress.size >= MOST_IN_PROGRESS) this.socket.pause();
+    if (behind || this.#inProgress.size >= MAX_IN_PROGRESS) this.socket.pause();
     else this.socket.resume();
   }
 

@@ -22,7 +22,7 @@ export interface DProxyOptions extends DiameterServerOptions {
 }
 
 function authorise({ request, peer, access }: Call, { nafId, serviceIds = [] }: ZnRequest): NafPolicy {
-  // The home BSF will believe this Origin-Host.
+  // The home BSF trusts this Origin-Host, so it is checked here.
   const originHost = need(request.avps, "Origin-Host");
   if (!peer.rule.proxyFor && !sameName(originHost, peer.name)) {
     throw notAuthorised(`${quote(peer.name)} sent a request as ${quote(originHost)}`);
@@ -74,7 +74,7 @@ async function relay(call: Call, routes: BsfRoutes<DiameterClient>): Promise<Ser
     if (wrongType) return withheld(call, wrongType);
     return { answer: { ...answer, hopByHop: request.hopByHop, avps }, refusal };
   } catch (error) {
-    // A fault in the BSF's answer is not the NAF's fault.
+    // A malformed answer from the BSF must not be reported as an error in the NAF's request.
     throw new UnreachableError("unreachable", messageOf(error));
   }
 }

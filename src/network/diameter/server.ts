@@ -41,7 +41,7 @@ export interface Served {
 }
 
 export interface Service {
-  /** For errors. In lower case it is the operation of an outcome. */
+  /** The application's name in errors. In lower case it is the `operation` of an outcome. */
   readonly name: string;
   readonly party: Party;
   readonly peerParty: Party;

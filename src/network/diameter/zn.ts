@@ -24,7 +24,7 @@ import { DiameterClient } from "./client.js";
 import { type DiameterServerOptions, serveDiameter } from "./server.js";
 
 const KEY_BYTES = 32;
-/** By their values in GBA-Type. */
+/** Indexed by the value of the GBA-Type AVP. */
 const GBA_TYPES = ["3g", "2g", "digest"] as const;
 
 /** What the BSF and the D-Proxy have in common as servers. */
@@ -102,7 +102,7 @@ function decodeAnswer(avps: readonly Avp[], options: PeerOptions): ZnAnswer {
   };
 }
 
-/** The error for an answer that is no success. An agent with no route for the B-TID's domain does not know the B-TID. */
+/** The error for a failed answer. If an agent has no route to the B-TID's domain, the B-TID counts as unknown. */
 export function znFailure(client: DiameterClient, answer: readonly Avp[], request: ZnRequest): Error {
   const { code } = decodeResult(answer);
   const refuse = (kind: "btid" | "naf"): RefusedError =>

@@ -45,7 +45,7 @@ export function everyService(impi: string): Uss[] {
 export class Hss implements Zh {
   readonly #options: HssOptions;
   readonly #context: NetworkContext;
-  /** Settings do not change while the HSS runs. Zh carries whole seconds, so a restart must not share its second. */
+  /** Settings change only at a restart. Zh carries whole seconds, so two runs must not get the same second. */
   readonly #gussTimestamp: number;
 
   constructor(options: HssOptions, context: NetworkContext) {

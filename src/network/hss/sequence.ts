@@ -12,12 +12,15 @@ const sqnOf = (seq: number): number => (seq % SEQ_VALUES) * IND_VALUES + (seq % 
 
 /** The next SQN, above both the last one issued and the one in the subscriber's record. */
 export async function nextSqn(store: Store, { imsi, sqn }: Subscriber): Promise<number> {
-  // A record's SQN that once proved out of the card's reach is not gone back to.
+  // The record's SQN is ignored once a resynchronisation has shown it to be too far ahead of the card.
   const overruled = seqOf(sqn) > DELTA && (await store.get(`hss:overruled:${imsi}`)) === String(sqn);
   return sqnOf(await store.advance(`hss:seq:${imsi}`, { step: 1, floor: overruled ? 0 : seqOf(sqn) }));
 }
 
-/** 6.3.5: the next SQN that a card at `sqnMs` accepts. The counter steps back only if it is out of the card's reach. */
+/**
+ * 6.3.5: the next SQN that a card at `sqnMs` accepts. The counter is lowered only if it is too far ahead of the
+ * card.
+ */
 export async function resynchronisedSqn(
   store: Store,
   { imsi, sqn }: Subscriber,

@@ -39,7 +39,7 @@ export function usernameFlaw(parameters: Parameters): string | undefined {
     : undefined;
 }
 
-/** The credentials, or in words what is wrong with them. */
+/** The credentials, or a text that says what is wrong with them. */
 export function readCredentials(
   request: IncomingMessage,
   parameters: Parameters,

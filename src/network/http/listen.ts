@@ -5,21 +5,24 @@ import { option } from "../../core/option-names.js";
 
 export interface Listening {
   readonly port: number;
-  /** Stops accepting, lets requests in progress end, and cuts what is left after a short grace. */
+  /** Stops accepting, lets requests in progress end, and closes the remaining connections after a grace period. */
   close(): Promise<void>;
 }
 
-const MOST_CONNECTIONS = 4096;
+const MAX_CONNECTIONS = 4096;
 const GRACE_MS = 3000;
 
-/** Bounds a server's connections. At the cap the quietest one goes, so silent clients cannot shut others out. */
+/**
+ * Limits a server's connections. At the limit the longest idle one is closed, so idle clients cannot lock others
+ * out.
+ */
 function trackConnections(server: Server, cap: number): Map<Socket, number> {
   const bytesSeen = new Map<Socket, number>();
   const evict = (): void => {
     let chances = bytesSeen.size;
     for (const [socket, seen] of bytesSeen) {
       bytesSeen.delete(socket);
-      // One that has been answered since its last turn goes to the back of the queue.
+      // A connection that was written to since it was last checked moves to the back of the queue.
       if (socket.bytesWritten <= seen || chances-- === 0) return void socket.destroy();
       bytesSeen.set(socket, socket.bytesWritten);
     }
@@ -34,7 +37,7 @@ function trackConnections(server: Server, cap: number): Map<Socket, number> {
 
 export async function listen(
   server: Server & { closeIdleConnections?(): void },
-  { host, port, maxConnections = MOST_CONNECTIONS }: { host: string; port: number; maxConnections?: number },
+  { host, port, maxConnections = MAX_CONNECTIONS }: { host: string; port: number; maxConnections?: number },
 ): Promise<Listening> {
   const connections = trackConnections(server, maxConnections);
   try {

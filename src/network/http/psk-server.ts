@@ -1,4 +1,4 @@
-// HTTPS with pre-shared keys beside a certificate. A client that did not use a PSK gets in as nobody.
+// HTTPS with both pre-shared keys and a certificate. A client that uses no PSK connects unauthenticated.
 import { constants, getDiffieHellman } from "node:crypto";
 import type { RequestListener, Server } from "node:http";
 import type { Socket } from "node:net";
@@ -37,20 +37,20 @@ export interface PskSettings<Holder> {
    * with the certificate. A rejection ends the handshake.
    */
   find(offer: PskOffer): Promise<PskGrant<Holder> | undefined> | PskGrant<Holder> | undefined;
-  /** Told of each handshake that failed over its PSK. */
+  /** Called for each handshake that failed because of its PSK. */
   onFailure?(outcome: Outcome): void;
 }
 
 export interface PskServer<Holder> {
   readonly server: Server;
-  /** Whose PSK this connection has proved, in its own handshake or in the one that it resumed. */
+  /** The holder of the PSK that authenticated this connection, or the session that it resumed. */
   holderOf(socket: object): Holder | undefined;
 }
 
 /** TS 33.222 5.4.1.4 */
 const SESSION_SECONDS = 24 * 3600;
-/** Each may cost a request to the BSF. A UE has one for each GBA mode, and one more to go with each. */
-const MOST_IDENTITIES = 6;
+/** Each identity may cost a request to the BSF. A UE offers at most two for each GBA mode. */
+const MAX_IDENTITIES = 6;
 
 /** TS 24.109 5.3.3.4: handshake_failure tells a UE to bootstrap again, so the other refusals differ from it. */
 function alertFor(error: unknown): number {
@@ -71,7 +71,7 @@ class Handshake<Holder> implements HandshakeWatcher {
   hello: Extract<HandshakeMessage, { type: "server-hello" }> | undefined;
   identity: string | undefined;
   grant: PskGrant<Holder> | undefined;
-  /** TLS has taken the key, which does not mean that it used it. */
+  /** OpenSSL was given the key. It may still complete the handshake without it. */
   taken = false;
   #serverName: string | undefined;
   // A peer that repeats a message gets no second look-up.
@@ -116,7 +116,7 @@ class Handshake<Holder> implements HandshakeWatcher {
 
   async #choose(identities: readonly string[], suite?: number): Promise<void> {
     let refused: { identity: string; error: unknown } | undefined;
-    for (const identity of identities.slice(0, MOST_IDENTITIES)) {
+    for (const identity of identities.slice(0, MAX_IDENTITIES)) {
       try {
         this.grant = await this.settings.find({ identity, serverName: this.#serverName, suite });
         this.identity = identity;
@@ -157,8 +157,8 @@ export function createPskServer<Holder>(
     ciphers: `${PSK_CIPHERS}:TLS_AES_256_GCM_SHA384`,
     ...settings.tls,
     dhparam: dhParameters(),
-    // A ticket would not say whose session it is, nor end with the key. So TLS 1.2 resumes by session ID, and
-    // TLS 1.3 not at all: there, a handshake with the PSK itself is as short as a resumed one.
+    // A session ticket would not identify the PSK's holder, nor expire with the key. So TLS 1.2 resumes by session
+    // ID, and TLS 1.3 does not resume: its PSK handshake is already as short as a resumed one.
     secureOptions: constants.SSL_OP_NO_TICKET | constants.SSL_OP_NO_RENEGOTIATION,
     sessionTimeout: SESSION_SECONDS,
     pskIdentityHint: settings.hint,
@@ -167,14 +167,14 @@ export function createPskServer<Holder>(
 
   const [startTls] = server.listeners("connection");
   server.removeAllListeners("connection").on("connection", (socket: Socket) => {
-    // The gate decides when the socket ends.
+    // The HandshakeGate decides when the socket ends.
     socket.allowHalfOpen = true;
     const handshake = new Handshake(socket, settings);
     handshakes.set(handshake.gate, handshake);
     startTls.call(server, handshake.gate);
   });
 
-  // Node tells of a session just before its connection, and without saying which that is.
+  // Node emits a new session just before the event for its connection, and does not link the two.
   server.on("newSession", (id: Buffer, data: Buffer, done: () => void) => {
     unclaimed.set(hex(id), data);
     done();

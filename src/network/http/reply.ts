@@ -15,7 +15,7 @@ export interface Outcome {
   readonly result: string;
   readonly subject?: string;
   readonly reason?: string;
-  /** Gives more of the reason. It runs after the reply has left, so the reply's timing tells nothing. */
+  /** Adds detail to the reason. It runs after the reply is sent, so that the reply's timing reveals nothing. */
   readonly findCause?: () => Promise<string | undefined>;
 }
 
@@ -64,7 +64,7 @@ export function sendReply(response: ServerResponse, { status, headers, body }: R
   if (status !== 204 && status !== 304) lines.push("Content-Length", String(body.length));
   response.writeHead(status, lines);
   if (body.length > SHORT_BODY_BYTES) return void response.end(body);
-  // Node joins text to the head, and sends both in one plain write. A body given to `end` would take a slower way.
+  // Node sends the headers and a text body in one write. Passing the body to `end` is slower.
   if (body.length > 0) {
     response.cork();
     response.write(toBuffer(body).toString("latin1"), "latin1");

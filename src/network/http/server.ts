@@ -48,7 +48,7 @@ function answerHalfClosed<Server extends http.Server>(server: Server): Server {
 /** An HTTPS server that keeps no TLS sessions. */
 export function createTlsServer(listener: RequestListener, tls: TlsOptions): https.Server {
   const server = https.createServer({ ...HTTP_LIMITS, ...TLS_PROFILE, ...tls }, listener);
-  // Not sooner, because a client that closes during the handshake has left.
+  // Half-open is allowed only after the handshake, because a client that closes during it has gone.
   server.prependListener("secureConnection", (socket: TLSSocket) => (socket.allowHalfOpen = true));
   return answerHalfClosed(server);
 }
@@ -153,11 +153,11 @@ export function report(reporting: Reporting, request: IncomingMessage, reply: Re
     .catch(() => request.socket.destroy());
 }
 
-/** A listener that answers every request, whatever the handler throws, and reports how each ended. */
+/** A listener that answers every request, even if the handler throws, and reports each outcome. */
 export function serve(handler: Handler, reporting: Reporting): RequestListener {
   const batcher = new Batcher();
   const answer = async (request: IncomingMessage, response: ServerResponse): Promise<void> => {
-    // A request with a body is reported with its answer, by when the body has been read.
+    // A request with a body is traced together with its reply, since only then has the body been read.
     if (reporting.messages && !hasBody(request)) reportRequest(reporting, request);
     await batcher.join();
     let reply: Reply;

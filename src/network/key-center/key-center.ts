@@ -15,7 +15,7 @@ export interface KeyCenterOptions extends KeyCenterPolicy {
   readonly requireUss: boolean;
   readonly counterLimit: Uint8Array;
   readonly lifetimeSeconds: number;
-  /** For a request that states no ICCID. */
+  /** Looks up the ICCID, for a request that states none. */
   readonly iccidOf: (impi: string) => Uint8Array | undefined;
 }
 
@@ -30,13 +30,13 @@ export class KeyCenter {
     this.#keys = new NafKeys(zn, { modes: ["uicc"], serviceId: options.serviceId, allow2g: false }, clock);
   }
 
-  /** It rejects with a RefusedError what is not allowed, and otherwise as Zn does. */
+  /** Rejects with a RefusedError if the policy forbids the request. Errors from Zn pass through. */
   async grant(terminal: TrustedTerminal, request: KeyRequest): Promise<KeyResponse> {
     const { options } = this;
     const { nafId, serviceId, counterLimit } = options;
     const { btid } = request;
     checkTerminal(options, terminal, request.terminalId);
-    // A false ICCID gets round no rule: it goes into the KDF, so the card would derive another key.
+    // A false ICCID cannot bypass a rule: it goes into the KDF, so the card would derive a different key.
     if (request.iccid) checkRules(options, { ...request, iccid: request.iccid });
 
     const { key, identity } = await this.#keys.select(btid, nafId, "uicc");

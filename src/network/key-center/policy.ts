@@ -4,7 +4,7 @@ import { RefusedError } from "../../core/errors.js";
 import { fromSwappedBcd } from "../../gba/identities.js";
 import type { KeyRequest } from "../../wire/xml/key-center.js";
 
-/** It matches a request that has every value that it names. */
+/** A rule matches a request if all the values that the rule sets are equal to the request's. */
 export type Rule = Partial<Pick<KeyRequest, "terminalId" | "iccid" | "terminalAppId" | "uiccAppId">>;
 
 export interface KeyCenterPolicy {

@@ -18,7 +18,7 @@ function badRequest(outcome: Outcome): Reply {
   return { ...typedReply(400, "text/plain", `Bad Request: ${outcome.reason}\n`, CLOSE), outcome };
 }
 
-/** Table C.2.2-1, for all that comes before the body. */
+/** Table C.2.2-1: the checks of the request line and the headers. */
 function misdirected({ httpVersion, method, url = "", headers }: IncomingMessage): Reply | undefined {
   const because = (reason: string): Outcome => ({ result: "bad-request", reason });
   if (httpVersion !== "1.1") return refusal(505, because(`the request is in HTTP/${httpVersion}`), CLOSE);

@@ -27,7 +27,10 @@ function addOnce<Value extends object>(
   });
 }
 
-/** Each certificate is trusted by itself, and no CA is: a CA that certifies subscribers must not make terminals. */
+/**
+ * Certificates are trusted one by one, never by CA. Otherwise a subscriber's certificate could pass for a
+ * terminal's.
+ */
 export class Terminals {
   readonly #byFingerprint = new Map<string, TrustedTerminal>();
   readonly #byIdentity = new Map<string, PskGrant<TrustedTerminal>>();
@@ -49,7 +52,7 @@ export class Terminals {
     return this.#byIdentity.get(identity);
   }
 
-  /** The terminal whose certificate a client has proved. */
+  /** The terminal that a client's certificate belongs to. */
   certified(socket: TLSSocket): TrustedTerminal {
     const raw = socket.getPeerCertificate()?.raw as Buffer | undefined;
     if (!raw) throw untrusted("the client proved neither a certificate nor a pre-shared key");

@@ -60,7 +60,7 @@ export interface Grant {
   proof(body?: Uint8Array): string;
 }
 
-/** Whose key a connection last used. Its next request is likely to name the same one. */
+/** The key that a connection last used. Its next request is likely to use the same one. */
 interface Login {
   readonly host: string;
   readonly realm: string;
@@ -91,7 +91,7 @@ export function hostnameOf(request: IncomingMessage, hostnames: readonly string[
   return host;
 }
 
-/** A service's reply, with whom it went to for the log. */
+/** A service's reply, with the caller's identity added for the log. */
 export function served(
   { status, headers, body, outcome }: Reply,
   subject: string,
@@ -149,7 +149,7 @@ export class DigestNaf {
     };
   }
 
-  /** 5.3.0 step 3: the first of our modes that the UE's tokens name. A UE that names none may use any. */
+  /** 5.3.0 step 3: the first of our modes that the UE's User-Agent lists. A UE that lists none may use any. */
   #chooseMode(request: IncomingMessage): KeyMode | undefined {
     const { modes } = this.settings;
     const named = (Object.keys(KEY_MODES) as KeyMode[]).filter((mode) =>

@@ -15,7 +15,7 @@ export interface KeyPolicy {
   readonly allow2g: boolean;
 }
 
-/** Who is behind a key. */
+/** The subscriber that a key belongs to. */
 export interface Identity {
   readonly btid: string;
   /** Present if the BSF tells this NAF. */
@@ -38,12 +38,12 @@ export class NafKeys {
     private readonly clock: Clock,
   ) {}
 
-  /** Rejects as Zn does. */
+  /** Errors from Zn pass through. */
   async fetch(btid: string, nafId: Uint8Array): Promise<ZnAnswer> {
     const name = `${hex(nafId)} ${btid}`;
     const cached = this.#cache.get(name);
     if (cached && cached.expires > this.clock()) return cached;
-    // The BSF has the last word on expiry: it may have stated none, and then ours was a guess.
+    // Only the BSF can declare a key expired: if it stated no expiry, ours was a guess.
     this.#cache.delete(name);
     const { modes, serviceId } = this.policy;
     const serviceIds = serviceId === undefined ? [] : [serviceId];
@@ -59,7 +59,7 @@ export class NafKeys {
     return answer;
   }
 
-  /** The key that a UE means by `keyMode`. It also rejects, with `key-not-allowed`, what the NAF or the USS forbids. */
+  /** The key for `keyMode`. Rejects with `key-not-allowed` if the NAF or the USS forbids that key. */
   async select(
     btid: string,
     nafId: Uint8Array,

@@ -15,7 +15,7 @@ import type { Identity, NafKeys } from "./keys.js";
 
 type Settings = Pick<NafSettings, "hostnames" | "modes" | "uaProtocol">;
 
-/** 5.4.0 NOTE 1: the name in NAF_Id is the ClientHello's. A NAF with one name can do without. */
+/** 5.4.0 NOTE 1: the name in NAF_Id comes from the ClientHello's SNI. A NAF with only one name does not need SNI. */
 function nafName(serverName: string | undefined, hostnames: readonly string[]): string {
   const name = serverName?.toLowerCase() ?? (hostnames.length === 1 ? hostnames[0] : "");
   if (isFqdn(name) && matchesHostname(hostnames, name)) return name;
@@ -43,7 +43,7 @@ export function gbaPskSettings(
   };
 }
 
-/** Serves the connections that proved a key. `otherwise` gets the rest (5.4.0 NOTE 3). */
+/** Serves the connections that authenticated with a PSK. `otherwise` serves the rest (5.4.0 NOTE 3). */
 export function behindPsk(
   holderOf: (socket: object) => Identity | undefined,
   service: (request: IncomingMessage, identity: Identity) => Promise<Reply>,

@@ -14,7 +14,7 @@ import type { Store } from "../store/store.js";
 import type { CertificateIdentity } from "./certificates.js";
 import type { Identity } from "./keys.js";
 
-/** The XCAP path names a user; the short one means whoever asks. */
+/** The XCAP path names a user. The short path means the caller's own document. */
 const SIMSERVS_PATH = /^(?:\/simservs\.ngn\.etsi\.org\/users\/([^/]+))?\/simservs(?:\.xml)?$/;
 
 const FIRST_DOCUMENT = `${XML_DECLARATION}<simservs xmlns="http://uri.etsi.org/ngn/params/xml/simservs/xcap">

@@ -18,7 +18,7 @@ export interface NafMiddlewareOptions {
   /** For `aaas://` and `https://`, in PEM: the BSF's CA, and this NAF's certificate and key. */
   readonly tls?: { readonly ca?: string; readonly cert?: string; readonly key?: string };
   readonly timeoutMs?: number;
-  /** Told why a request was turned away, which the UE is not. The first challenge is no refusal. */
+  /** Called with the reason for each refusal, which the UE is not told. The first challenge does not count as one. */
   readonly onRefusal?: (refusal: { readonly code: string; readonly message: string }) => void;
 }
 

@@ -1,4 +1,4 @@
-// What both ends of Nbsp know of its HTTP, TS 29.309 6.1.1 and 6.1.2.
+// The HTTP details that Nbsp's client and server share, TS 29.309 6.1.1 and 6.1.2.
 import type { Http2Stream } from "node:http2";
 import { RefusedError } from "../../core/errors.js";
 import { LIMITS, overLimit, sizeText } from "../../core/limits.js";
@@ -18,7 +18,7 @@ export function readStream(stream: Http2Stream): Promise<Uint8Array> {
       if ((room -= chunk.length) >= 0) chunks.push(chunk);
       else reject(overLimit(RefusedError, "the Nbsp message", sizeText(LIMITS.protocolBodyBytes)));
     });
-    // Node ends a stream that was cut short, too.
+    // Node also emits `end` for a stream that was cut short.
     stream.on("end", () => !stream.rstCode && resolve(Buffer.concat(chunks)));
     stream.on("error", reject);
     stream.on("close", () => reject(new Error("the stream was closed before its end")));

@@ -16,8 +16,8 @@ import { znRefusal } from "../peers/zn-client.js";
 import type { Zn, ZnAnswer, ZnRequest } from "../zn.js";
 import { JSON_TYPE, NO_SUCH_PATH, PROBLEM_TYPE, RETRIEVAL_PATH, messageEvent, readStream } from "./api.js";
 
-const MOST_REDIRECTS = 3;
-const MOST_REPEATS = 2;
+const MAX_REDIRECTS = 3;
+const MAX_RETRIES = 2;
 
 /** Loaded at the first request, because its schema library is slow to load. */
 let messages: Promise<typeof import("./messages.js")> | undefined;
@@ -33,7 +33,7 @@ class Origin {
   readonly name: string;
   readonly #dial: () => Socket;
   #session: ClientHttp2Session | undefined;
-  /** For each connection that got a GOAWAY, the last stream that the BSF took up. */
+  /** For each connection that got a GOAWAY, the last stream that the BSF accepted. */
   readonly #lastStreams = new WeakMap<ClientHttp2Session, number>();
 
   constructor(
@@ -58,7 +58,7 @@ class Origin {
     return this.#session;
   }
 
-  async post(path: string, json: object, repeats = MOST_REPEATS): Promise<Response> {
+  async post(path: string, json: object, repeats = MAX_RETRIES): Promise<Response> {
     const { timeoutMs = LIMITS.timeoutMs } = this.options;
     const session = this.#connected();
     const stream = session.request({
@@ -73,7 +73,8 @@ class Origin {
           hint: "Check its log, and that the address is its Nbsp port.",
         }),
       );
-      // The connection may be dead, so the next request gets a new one, and this one ends with its streams.
+      // The connection may be dead, so the next request gets a new one. This one closes when its streams have
+      // ended.
       session.close();
       setTimeout(() => session.destroy(), timeoutMs).unref();
     }, timeoutMs);
@@ -145,15 +146,11 @@ export class NbspClient implements Zn {
       : new RefusedError("nbsp-refused", `${name} answered ${said}`, { hint });
   }
 
-  /** Follows 307 and 308 to another instance of the BSF (6.1.4.2.2), but never out of TLS. */
+  /** Follows 307 and 308 to another instance of the BSF (6.1.4.2.2), but never from https to http. */
   async #post(json: object): Promise<Response> {
     let { url } = this.endpoint;
     let response = await this.#origin.post(url.pathname.replace(/\/$/, "") + RETRIEVAL_PATH, json);
-    for (
-      let left = MOST_REDIRECTS;
-      left > 0 && (response.status === 307 || response.status === 308);
-      left--
-    ) {
+    for (let left = MAX_REDIRECTS; left > 0 && (response.status === 307 || response.status === 308); left--) {
       const { location } = response.headers;
       const next = location && URL.canParse(location, url.href) ? new URL(location, url) : undefined;
       if (!next || next.username || next.password || ![url.protocol, "https:"].includes(next.protocol)) break;

@@ -22,7 +22,7 @@ interface Problem {
   readonly invalidParams?: unknown;
 }
 
-/** A request that is not for the one operation, or not in its form. */
+/** A request that is not a well-formed call of Nbsp's one operation. */
 class Misdirected extends RefusedError {
   constructor(readonly problem: Problem & { detail: string }) {
     super("bad-nbsp", problem.detail);
@@ -95,7 +95,7 @@ async function serveStream(
   stream.on("error", () => undefined);
   let subject: string | undefined;
   try {
-    // A stranger's body is never held.
+    // The peer is checked first, so that the body of an unknown peer is never buffered.
     const zn = admit();
     const body = await readStream(stream);
     checkHeaders(headers);
@@ -114,7 +114,7 @@ async function serveStream(
   }
 }
 
-/** Sends a GOAWAY once no request has been open for `idleMs`. A PING is no request. */
+/** Sends a GOAWAY once no request has been open for `idleMs`. A PING does not count as a request. */
 function closeWhenIdle(session: ServerHttp2Session, idleMs: number): void {
   let open = 0;
   const idle = setTimeout(() => open === 0 && session.close(), idleMs).unref();

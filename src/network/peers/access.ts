@@ -16,7 +16,7 @@ export interface PeerRule extends Partial<Omit<NafPolicy, "certifiedNames">> {
   readonly host?: string;
   /** The IP addresses or CIDR ranges that it connects from. Without them it needs a certificate, or loopback. */
   readonly addresses?: readonly string[];
-  /** Makes it a proxy, believed when a request's Origin-Host fits one of these patterns. */
+  /** Makes the peer a proxy. It is trusted to forward requests whose Origin-Host matches one of these patterns. */
   readonly proxyFor?: readonly string[];
 }
 
@@ -35,7 +35,7 @@ export interface Peer {
   /** Its Origin-Host; on Nbsp, its certificate's name or its address. */
   readonly name: string;
   readonly rule: PeerRule;
-  /** The names that it has shown to be its own. They are its `hostnames` unless its entry has some. */
+  /** The names that the peer has proved to be its own. They are the default for its `hostnames`. */
   readonly ownNames: readonly string[];
 }
 
@@ -72,7 +72,7 @@ function namesIn({ subjectAltName = "", subject = "" }: X509Certificate): string
   return /(^|, )DNS:/.test(subjectAltName) ? dns : names(subject, /^CN=([\w.-]+)$/gm);
 }
 
-/** The names that an entry's `host` gives a peer. A pattern gives only those that the peer has shown. */
+/** The names that an entry's `host` grants to a peer. A pattern grants only names that the peer has presented. */
 function namesUnder({ host }: PeerRule, shown: readonly string[]): readonly string[] {
   if (host === undefined) return [];
   return host.startsWith("*") ? shown.filter((name) => matchesHostname([host], name)) : [host];
@@ -155,8 +155,8 @@ export class Access {
   }
 
   /**
-   * The policy for a request that came through `peer`. Only a proxy's word is taken for `originHost`:
-   * anyone else is served as itself, whatever it claims.
+   * The policy for a request that came through `peer`. `originHost` is trusted only from a proxy. Any other peer
+   * gets its own policy, whatever it claims.
    */
   policyFor({ name, rule, ownNames }: Peer, originHost = name): NafPolicy {
     if (!rule.proxyFor || originHost.toLowerCase() === name.toLowerCase()) return policyOf(rule, ownNames);
@@ -168,7 +168,10 @@ export class Access {
   }
 }
 
-/** With no list, a certificate earns the names in it. Where none is asked for, loopback earns those under .localhost. */
+/**
+ * With no list of peers, a peer may use the names in its certificate. If no certificate is required, a peer on
+ * loopback may use names under .localhost.
+ */
 function defaultRule(address: string, certified: readonly string[] | undefined): PeerRule | undefined {
   if (certified) return { sendImpi: isLoopback(address) };
   return isLoopback(address) ? { hostnames: ["*.localhost"], sendImpi: true } : undefined;

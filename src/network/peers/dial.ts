@@ -12,7 +12,7 @@ export type Closable<T> = T & { close(): Promise<void> };
 
 export interface Tracing {
   readonly trace?: Trace;
-  /** Report outcomes and notes, and spare the work of describing each message. */
+  /** Report only outcomes and notes, which saves the work of describing each message. */
   readonly outcomesOnly?: boolean;
 }
 

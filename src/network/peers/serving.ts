@@ -17,7 +17,7 @@ export function reportFailure(trace: Trace | undefined, subject: Subject, error:
   trace?.({ type: "outcome", ...subject, result: codeOf(error) ?? "internal", reason: messageOf(error) });
 }
 
-/** Listens, and reports each failed TLS handshake. `leave` tells the peers when the server closes. */
+/** Listens, and reports each failed TLS handshake. `leave` is called on close, to notify the peers. */
 export async function listenForPeers(
   server: Server,
   { host, port, maxConnections, trace }: ServerOptions,

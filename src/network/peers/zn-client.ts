@@ -1,4 +1,4 @@
-// What a NAF makes of a BSF's answer, whether it came by Diameter or by Nbsp.
+// How a NAF interprets a BSF's answer, whether it came by Diameter or by Nbsp.
 import { systemClock } from "../../core/clock.js";
 import { RefusedError } from "../../core/errors.js";
 import { splitNafId } from "../../gba/naf-id.js";
@@ -18,7 +18,7 @@ export function keyTimes(
   return { expires: expires ?? clock() + UNSTATED_LIFETIME_MS, bootstrappedAt: created ?? clock() };
 }
 
-/** `said` is the BSF's own result. */
+/** `said` is the result as the BSF stated it. */
 export function znRefusal(
   of: "btid" | "naf",
   peerName: string,

@@ -16,7 +16,7 @@ export interface IssuerSettings {
   /** The authority's own certificate, and then those above it. */
   readonly chain: readonly X509Certificate[];
   readonly lifetimeSeconds: number;
-  /** Gains one line of JSON for each certificate, before the UE gets it. */
+  /** The file to which a line of JSON is appended for each certificate, before the UE gets it. */
   readonly recordFile: string;
 }
 
@@ -24,8 +24,8 @@ const RECORD_VERSION = 1;
 
 const storeKey = (fingerprint: string): string => `pki:certificate:${fingerprint}`;
 
-/** In words, why these CAs cannot be used at this time. */
-export function lapseOf(chain: readonly X509Certificate[], now: number): string | undefined {
+/** A text that says why these CAs cannot be used at this time, if they cannot. */
+export function validityProblemOf(chain: readonly X509Certificate[], now: number): string | undefined {
   const start = Math.max(...chain.map(({ validFrom }) => Date.parse(validFrom)));
   const end = Math.min(...chain.map(({ validTo }) => Date.parse(validTo)));
   if (now < start) return `is not valid before ${isoTime(start)}`;
@@ -49,8 +49,8 @@ export class Issuer {
         "the request's signature does not verify with its own key",
       );
     const { usages, subject, extensions } = profileFor(request, identity);
-    const lapse = lapseOf(chain, clock());
-    if (lapse) throw new InputError("bad-ca", `the portal's CA ${lapse}`);
+    const validityProblem = validityProblemOf(chain, clock());
+    if (validityProblem) throw new InputError("bad-ca", `the portal's CA ${validityProblem}`);
 
     const lifetimeMs = lifetimeSeconds * 1000;
     const publicKey = request.publicKey.export({ type: "spki", format: "der" });
@@ -81,7 +81,7 @@ export class Issuer {
     const { recordFile } = this.settings;
     try {
       await using file = await open(recordFile, "a+", 0o600);
-      // A line that a full disk cut short must not take the next one with it.
+      // A full disk may have cut the last line short. The new record must not be joined to it.
       const { size } = await file.stat();
       const torn = size > 0 && (await file.read(Buffer.alloc(1), 0, 1, size - 1)).buffer.toString() !== "\n";
       await file.appendFile(`${torn ? "\n" : ""}${JSON.stringify({ version: RECORD_VERSION, ...entry })}\n`);

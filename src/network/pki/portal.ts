@@ -19,7 +19,7 @@ import type { Issuer } from "./issuer.js";
 
 const POINTED_PATH = "/certificate";
 
-/** A refusal that says why. Only a subscriber gets one, about its own request. */
+/** A refusal that states its reason. It is sent only to an authenticated subscriber, about its own request. */
 function explained(status: number, result: string, reason: string): Reply {
   return { ...typedReply(status, "text/plain; charset=utf-8", `${reason}\n`), outcome: { result, reason } };
 }
@@ -90,7 +90,7 @@ async function deliverCa(
   );
 }
 
-/** A pointer is for the servers that a UE hands it to. They have no GBA key, so its URL asks for none. */
+/** A UE passes a certificate's URL on to other servers. They have no GBA key, so the URL needs no authentication. */
 async function pointedTo(issuer: Issuer, query: URLSearchParams): Promise<Reply> {
   const pem = await issuer.find(query.get(FINGERPRINT_PARAMETER) ?? "");
   if (pem !== undefined) return typedReply(200, MEDIA_TYPES.single[0], pem);

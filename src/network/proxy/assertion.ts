@@ -19,7 +19,7 @@ export const LEVELS = ["participant", "anonymous", "asserted", "checked"] as con
 export const IDENTITY_SOURCES = ["uss", "impi", "pseudonym", "btid"] as const;
 
 export interface AccessPolicy {
-  /** Pseudonyms depend on it. */
+  /** The key from which pseudonyms are derived. */
   readonly name: string;
   readonly level: (typeof LEVELS)[number];
   readonly identity: (typeof IDENTITY_SOURCES)[number];

@@ -7,13 +7,13 @@ import { endToEnd, foldedName, moveOrigin } from "../../wire/forwarding.js";
 import { headerLines } from "../../wire/http.js";
 import { isTls } from "../../wire/tls/session.js";
 
-/** What a server would take for the proxy's own word, by folded name. */
+/** Headers that a server would trust as set by the proxy. The names are in folded form. */
 const NOT_FROM_THE_UE = [
   // TS 24.109 7.2
   /^authorization$/,
   // Identities: those of annex G, and those of SIP, OMA XDM and other proxies.
   /^(x-3gpp|x-xcap|p)-asserted-identity$|^x-3gpp-(intended-identity|authorization-flags)$|^(x-)?remote-user$/,
-  // Another client, host or path than the one that was checked.
+  // Headers that could override the client, host or path that was checked.
   /^forwarded$|^x-(forwarded|original|rewrite)-|^x-(real-ip|host)$/,
   // The proxy frames the request itself, and has already answered an Expect.
   /^(host|content-length|expect)$/,

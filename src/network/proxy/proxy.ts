@@ -205,8 +205,8 @@ async function relay(
 }
 
 /**
- * A UE that has left looks like one that has only closed its sending side, until something is written to it.
- * One that closes in the middle of an answer has most likely left, so it is kept only while the answer moves.
+ * Until we write to it, a UE that has gone looks like one that has only closed its sending side. One that closes in
+ * the middle of a response has most likely gone, so it gets a short idle timeout.
  */
 function dropIfClosedMidAnswer({ socket }: IncomingMessage, response: ServerResponse): void {
   const onEnd = (): void => void (response.headersSent && socket.setTimeout(CLOSED_UE_IDLE_MS));

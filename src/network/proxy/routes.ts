@@ -9,7 +9,7 @@ export interface Route {
   readonly path: string;
 }
 
-const MOST_ENCODINGS = 3;
+const MAX_ENCODINGS = 3;
 
 function badPath(path: string, cause: string): RefusedError {
   return new RefusedError("bad-path", `the path ${quote(path)} ${cause}`);
@@ -19,11 +19,11 @@ function segmentsOf({ path }: Route): string[] {
   return path.split("/").filter(Boolean);
 }
 
-/** A segment as the most lenient of servers reads it. It may turn out to be several. */
+/** A path segment as the most lenient server would decode it. That may give several segments. */
 function lenientReading(segment: string, path: string): string[] {
   let text = segment;
   for (let round = 0; /%[0-9a-f]{2}/i.test(text); round++) {
-    if (round === MOST_ENCODINGS) throw badPath(path, `is encoded more than ${MOST_ENCODINGS} times`);
+    if (round === MAX_ENCODINGS) throw badPath(path, `is encoded more than ${MAX_ENCODINGS} times`);
     text = text.replace(/%([0-9a-f]{2})/gi, (_, code: string) => String.fromCharCode(parseInt(code, 16)));
   }
   const bytes = Buffer.from(text, "latin1");
@@ -38,7 +38,7 @@ function lenientReading(segment: string, path: string): string[] {
 const sameName = (read: string, name: string): boolean =>
   read.startsWith(name.toLowerCase()) && /^[. ]*$/.test(read.slice(name.length));
 
-/** The route with the longest path that `target` begins with. It throws `bad-path` where that is in doubt. */
+/** The route with the longest path that `target` begins with. It throws `bad-path` if the target is ambiguous. */
 export function chooseRoute<Chosen extends Route>(
   routes: readonly Chosen[],
   target: string,

@@ -11,7 +11,7 @@ import { type PeerOptions, parseEndpoint, secureContext } from "../peers/dial.js
 export interface Forwarded {
   readonly method: string;
   readonly target: string;
-  /** With the framing. */
+  /** Includes Content-Length or Transfer-Encoding. */
   readonly headers: HeaderLines;
   /** The UE's own request, when its body is still to come. */
   readonly body: Uint8Array | IncomingMessage;
@@ -19,7 +19,7 @@ export interface Forwarded {
   readonly signal: AbortSignal;
 }
 
-/** Shorter than servers' own limits, so that a kept connection is seldom closed under a request. */
+/** Shorter than servers' keep-alive timeouts, so that a server seldom closes a connection just as we reuse it. */
 const KEPT_IDLE_MS = 1000;
 /** RFC 9110 9.2.2 */
 const IDEMPOTENT = ["GET", "HEAD", "OPTIONS", "PUT", "DELETE"];
@@ -61,7 +61,7 @@ export class Upstream {
       let answered = false;
       outgoing.on("response", (answer) => {
         answered = true;
-        // An error in the body waits for whoever reads it.
+        // An error in the body is left for the body's reader to handle.
         resolve(answer.on("error", () => undefined));
       });
       outgoing.on("error", (error) => {
@@ -84,7 +84,7 @@ export class Upstream {
     this.#agent.destroy();
   }
 
-  /** The timeout is for each wait on the server. It does not run out while the UE is the one who is slow. */
+  /** The timeout applies to each wait for the server. It does not expire while we are waiting for the UE. */
   #watch(outgoing: ClientRequest, upload: IncomingMessage | undefined): void {
     let answer: IncomingMessage | undefined;
     const timer = setTimeout(() => {

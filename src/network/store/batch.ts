@@ -5,7 +5,7 @@ type Result = string | undefined;
 type Commit = (operations: readonly Operation[]) => readonly Result[] | Promise<readonly Result[]>;
 
 /** Keeps one transaction or script short, so that other users of the store get their turn. */
-const MOST_OPERATIONS = 1000;
+const MAX_OPERATIONS = 1000;
 
 /** Gathers the operations of a few turns of the event loop, so that they share a commit or a round trip. */
 export class OperationBatcher {
@@ -21,7 +21,7 @@ export class OperationBatcher {
   }
 
   add(operation: Operation): Promise<Result> {
-    if (!this.#open || this.#open.operations.length === MOST_OPERATIONS) {
+    if (!this.#open || this.#open.operations.length === MAX_OPERATIONS) {
       const operations: Operation[] = [];
       const results = this.#gather().then(() => {
         if (this.#open?.operations === operations) this.#open = undefined;

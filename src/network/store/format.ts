@@ -1,7 +1,7 @@
 import { InputError } from "../../core/errors.js";
 import { quote } from "../../core/text.js";
 
-/** The version of the keys and values that the network keeps in a lasting store. */
+/** The version of the keys and values that the network keeps in a persistent store. */
 export const FORMAT_VERSION = "1";
 
 export function checkFormat(found: string, store: string): void {

@@ -39,7 +39,10 @@ function keyBytes(key: string): Buffer {
   return Buffer.from(key.length > LONGEST_PLAIN_KEY ? `#${hash("sha256", key, "base64")}` : `=${key}`);
 }
 
-/** LMDB takes a full disk badly: its lock file is mapped, so a write to that is a SIGBUS. The store stops short. */
+/**
+ * LMDB crashes on a full disk: a write to its mapped lock file raises SIGBUS. So the store refuses writes before
+ * the disk is full.
+ */
 function checkRoom(folder: string, writes: number): void {
   const { bavail, blocks, bsize } = statfsSync(folder);
   const full = blocks > 0 && bavail * bsize < SPARE_BYTES + writes * BYTES_PER_WRITE;
@@ -55,7 +58,7 @@ class LmdbStore extends OperationStore {
   readonly #table: Table;
   #snapshotIsNew = false;
   #sweepFrom: Buffer | undefined;
-  /** A store that is opened often and written little is still swept. */
+  /** Expired entries must be removed even from a store that is opened often and seldom written to. */
   #sweepDebt = SWEEP_STEP;
 
   constructor(
@@ -95,7 +98,10 @@ class LmdbStore extends OperationStore {
     }
   }
 
-  /** An old snapshot would miss what another process has just confirmed. No news of that comes within one callback. */
+  /**
+   * An old snapshot would miss another process's latest writes. Within one callback we cannot have learnt of any,
+   * so it is reused there.
+   */
   #renewSnapshot(): void {
     if (this.#snapshotIsNew) return;
     this.database.resetReadTxn();
@@ -139,7 +145,7 @@ function claimFolder(folder: string): void {
   if (!found) writeFileSync(file, `${FORMAT_VERSION}\n`, { mode: 0o600 });
 }
 
-/** A whole file can also end before its last page, if that is a free one, so a short file is tried in another process. */
+/** An intact file may end before its last page if that page is free. So a short file is tested in a child process. */
 function checkWhole(database: Database, folder: string): void {
   const { pageSize, lastPageNumber } = database.getStats() as Record<string, number>;
   if (statSync(join(folder, "data.mdb")).size >= (lastPageNumber + 1) * pageSize) return;

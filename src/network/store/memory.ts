@@ -12,7 +12,7 @@ export class MemoryStore extends OperationStore {
     this.#clock = clock;
   }
 
-  /** The entries held, with those that have expired and are not yet removed. */
+  /** The number of entries, including expired ones that are not yet removed. */
   get size(): number {
     return this.#entries.size;
   }
@@ -21,7 +21,7 @@ export class MemoryStore extends OperationStore {
     const now = this.#clock();
     const { size } = this.#entries;
     const result = apply(this.#entries, operation, now);
-    // Only a new entry takes more room, so only that pays for the sweep.
+    // Only a new entry takes more memory, so only a new entry triggers a sweep.
     if (this.#entries.size > size) this.#removeSomeExpired(now);
     return Promise.resolve(result);
   }

@@ -4,7 +4,10 @@ import { option } from "../../core/option-names.js";
 import { MemoryStore } from "./memory.js";
 import type { Store } from "./store.js";
 
-/** Text that is almost surely meant as a kind of store or a server. Taken as a folder, it would get keys written into it. */
+/**
+ * Text that is probably a mistyped kind of store or URL. Treating it as a folder would write keys to an unintended
+ * place.
+ */
 const NO_FOLDER =
   /^\s*(:?(in-?)?mem(ory)?:?|lmdb|rediss?|none|[\w.-]{2,}:\d+(\/\d+)?|rediss?:(?!\/\/).*)\s*$/i;
 

@@ -1,4 +1,4 @@
-// Redis URLs and errors can hold a password or a key, and no message of ours may.
+// Redis URLs and errors can hold a password or a key, which must stay out of our messages.
 import { isIP } from "node:net";
 import type { ConnectionOptions } from "node:tls";
 import { messageOf } from "../../core/errors.js";
@@ -25,7 +25,10 @@ export function withRedisPassword(url: URL, password: string | undefined): URL {
   return Object.assign(new URL(url), { password: encodeURIComponent(password) });
 }
 
-/** By itself ioredis sends no SNI, by which a hosted Redis is often found. An address is no name (RFC 6066 3). */
+/**
+ * ioredis sends no SNI by default, and a hosted Redis often needs it. An IP address is not allowed as SNI (RFC 6066
+ * 3).
+ */
 export function redisTlsOptions({ protocol, hostname }: URL): { tls?: ConnectionOptions } {
   if (protocol !== "rediss:") return {};
   const isAddress = hostname.startsWith("[") || isIP(hostname) !== 0;

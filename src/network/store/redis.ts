@@ -8,7 +8,7 @@ import { type Operation, OperationStore } from "./table.js";
 
 const PREFIX = "simstrap:";
 const FORMAT_KEY = "simstrap-format";
-/** A server that is silent for this long counts as down. It is well under a handset's own wait. */
+/** A server that is silent for this long counts as down. It is well under a handset's timeout. */
 const SILENCE_MS = 3000;
 
 /** Runs a batch. Each key has three arguments: the operation, its value, and its lifetime or what it expects. */
@@ -76,7 +76,7 @@ class RedisStore extends OperationStore {
   /** The URL without its user and password. */
   readonly #name: string;
   #connectionError: unknown;
-  /** Of the server at the other end of this connection. */
+  /** The run_id of the server at the other end of this connection. */
   #runId: string | undefined;
 
   constructor(url: URL) {

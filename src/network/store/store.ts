@@ -6,15 +6,21 @@ export interface CounterChange {
 
 /**
  * The network's state. Each operation is atomic, also between processes that share the store, and a
- * write is lasting once its promise resolves. A store that is down rejects with the code `store-unavailable`.
+ * write is durable once its promise resolves. A store that is down rejects with the code `store-unavailable`.
  */
 export interface Store {
-  /** For what must be shared but need not last, such as challenges. A restart of the machine or of Redis may drop all of it, never a part. */
+  /**
+   * For what must be shared but need not be durable, such as challenges. A restart of the machine or of Redis may
+   * drop all of it, but never only a part.
+   */
   readonly transient: Store;
   get(key: string): Promise<string | undefined>;
-  /** Without a lifetime, the value stays. */
+  /** Without a lifetime, the value never expires. */
   set(key: string, value: string, lifetimeMs?: number): Promise<unknown>;
-  /** Writes a value that stays, if the key still holds `expected` (undefined for nothing). Resolves to whether it did. */
+  /**
+   * Writes a value that never expires, if the key still holds `expected` (undefined for none). Resolves to whether
+   * it did.
+   */
   compareAndSet(key: string, expected: string | undefined, value: string): Promise<boolean>;
   /** Reads and deletes. Of several callers, one gets the value. */
   take(key: string): Promise<string | undefined>;

@@ -44,7 +44,7 @@ export abstract class OperationStore implements Store {
 
 export interface Entry {
   value: string;
-  /** Infinity for a value that stays. */
+  /** Infinity for a value that never expires. */
   expires: number;
 }
 
@@ -55,8 +55,8 @@ export interface Table {
 }
 
 /**
- * Each write that can add to the expired entries pays for a look at this many, in a sweep that goes round the table.
- * So they stay a fixed share of the live ones, with no index of lifetimes to keep.
+ * Each write that may later expire also checks this many entries for expiry, cycling through the table. That keeps
+ * expired entries to a fixed share of the live ones, without an index of lifetimes.
  */
 export const SWEPT_PER_WRITE = 3;
 
@@ -69,7 +69,7 @@ export function apply(table: Table, operation: Operation, now: number): string |
   const entry = table.get(key);
   const current = entry && entry.expires > now ? entry.value : undefined;
   if (operation.kind === "advance") {
-    // A counter's entry is used again, or a busy one would keep the garbage collector busy too.
+    // A counter's entry is updated in place, so that a busy counter makes no garbage.
     const counter = entry ?? { value: "", expires: Infinity };
     counter.value = String(Math.max(Number(current ?? 0), operation.floor ?? -Infinity) + operation.step);
     counter.expires = now + (operation.lifetimeMs ?? Infinity);

@@ -19,7 +19,7 @@ import { LOGIN_FILES } from "./login-page.js";
 export interface WebSite {
   readonly hostnames: readonly string[];
   readonly keys: NafKeys;
-  /** Of this server's own certificate. */
+  /** The tls-server-end-point binding of this server's own certificate. */
   readonly serverEndPoint: Uint8Array;
 }
 
@@ -31,7 +31,7 @@ const ALWAYS: HeaderLines = [
 
 const SESSION_COOKIE = /(?:^|;)\s*session=([0-9a-f]{32})\s*(?:;|$)/;
 
-/** Step 15. The token is derived from the connection that it came on, so one from any other fails. */
+/** Step 15. The token is bound to its TLS connection, so a token from another connection fails. */
 async function verifyToken(
   site: WebSite,
   socket: TLSSocket,
@@ -77,7 +77,7 @@ async function login(
     return { ...userReply(user, [["Set-Cookie", cookie]]), outcome: { result: "ok", subject: impi ?? btid } };
   } catch (error) {
     if (!(error instanceof RefusedError)) throw error;
-    // The page is told which, since only an unknown B-TID is a reason to bootstrap again.
+    // The page is told the reason, since it should bootstrap again only for an unknown B-TID.
     const outcome = { result: error.code, subject: btid, reason: error.message };
     return { ...jsonReply({ error: error.code }), status: 403, outcome };
   }

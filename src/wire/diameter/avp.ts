@@ -186,7 +186,7 @@ export function encodeAvps(avps: readonly Avp[], room = 0): Buffer {
   return bytes;
 }
 
-/** `avps` is filled as far as the bytes are sound, so that an error's answer can still name the session. */
+/** `avps` gets the AVPs before any malformed one, so that an error answer can still carry the Session-Id. */
 export function decodeAvps(bytes: Uint8Array, avps: Avp[] = []): Avp[] {
   const uint = (at: number, length: number): number => {
     let value = 0;

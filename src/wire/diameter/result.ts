@@ -1,4 +1,4 @@
-// How an answer says what became of its request, RFC 6733 6.2 and 7.
+// The result of a Diameter answer, RFC 6733 6.2 and 7.
 import { fromUtf8 } from "../../core/bytes.js";
 import { quote } from "../../core/text.js";
 import { type Avp, avp, isAvp, labelOf, need, read, readAll } from "./avp.js";

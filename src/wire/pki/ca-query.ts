@@ -47,7 +47,7 @@ export function encodeCaQuery({ issuer, keyId }: CaQuery): string {
   return keyId ? `${name}&ki=${value(encodeTlv(OCTET_STRING, keyId))}` : name;
 }
 
-/** The query, or in words what is wrong with it. */
+/** The query, or a text that says what is wrong with it. */
 export function decodeCaQuery(parameters: URLSearchParams): CaQuery | string {
   const [name, ki] = ["in", "ki"].map((key) => parameters.get(key)?.replaceAll(" ", "+"));
   if (name === undefined) return "the parameter `in` is missing";

@@ -1,9 +1,9 @@
 // The media types of TS 24.109 clause 6. The first of each list is sent, and all of them are read.
 export const MEDIA_TYPES = {
-  // Table E.3.1-3 has the second.
+  // The second type is from table E.3.1-3.
   request: ["application/x-pkcs10", "application/pkcs10"],
   single: ["application/x-x509-user-cert"],
-  // TS 33.221 4.6.1 has the second.
+  // The second type is from TS 33.221 4.6.1.
   chain: ["application/pkix-pkipath", "application/pkix-path"],
   pointer: ["application/vnd.wap.cert-response"],
   ca: ["application/x-x509-ca-cert"],

@@ -16,14 +16,14 @@ const CERT_INFO = 0;
 const UTF_8 = fromUint(106, 2);
 const IDENTIFIER = { null: 0, text: 1, binary: 2, keyHash: 254, x509Name: 255 };
 const KEY_HASH_BYTES = 20;
-const MOST_BYTES = 255;
+const MAX_BYTES = 255;
 
 /** The query parameter by which our portal's URLs name a certificate: its SHA-256 fingerprint. */
 export const FINGERPRINT_PARAMETER = "sha256";
 
 export function encodePointer({ displayName, caKeyHash, subjectKeyHash, url }: Pointer): Uint8Array {
-  const [name, address] = [copy(utf8(displayName), 0, MOST_BYTES), utf8(url)];
-  if (address.length > MOST_BYTES) throw new RangeError(`a pointer's URL has at most ${MOST_BYTES} bytes`);
+  const [name, address] = [copy(utf8(displayName), 0, MAX_BYTES), utf8(url)];
+  if (address.length > MAX_BYTES) throw new RangeError(`a pointer's URL has at most ${MAX_BYTES} bytes`);
   return concat(
     [VERSION, CERT_INFO],
     concat(UTF_8, [name.length], name),

@@ -4,7 +4,7 @@ import type { TLSSocket } from "node:tls";
 import { type HandshakeMessage, HandshakeReader, fatalAlert } from "./handshake.js";
 
 export interface HandshakeWatcher {
-  /** TLS gets the message only when this has resolved. A rejection ends the connection. */
+  /** The message is passed on to TLS only when this has resolved. A rejection ends the connection. */
   received(message: HandshakeMessage): Promise<void>;
   sent?(message: HandshakeMessage): void;
 }
@@ -37,7 +37,7 @@ export class HandshakeGate extends Duplex {
       .stream;
   }
 
-  /** Ends the handshake with an alert. It is for `received`, when we have not begun to encrypt. */
+  /** Ends the handshake with an alert. Call it from `received`, before encryption has started. */
   async refuse(alert: number): Promise<void> {
     await new Promise<void>((resolve) => this.socket.end(fatalAlert(alert), resolve));
     this.destroy();
@@ -63,7 +63,7 @@ export class HandshakeGate extends Duplex {
   override _writev(chunks: { chunk: Buffer }[], callback: Callback): void {
     const bytes = chunks.length === 1 ? chunks[0].chunk : Buffer.concat(chunks.map(({ chunk }) => chunk));
     for (const message of this.#outgoing.push(bytes)) this.watcher.sent?.(message);
-    // What TLS still says to a peer that has left, such as close_notify, is no error.
+    // A failed write to a peer that has gone, such as of close_notify, is not an error.
     if (this.socket.writable) this.socket.write(bytes, callback);
     else callback();
   }

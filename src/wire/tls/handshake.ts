@@ -1,5 +1,5 @@
 // The plain-text start of a TLS handshake (RFC 5246 7.4, RFC 8446 4), as far as choosing a PSK needs it.
-// OpenSSL judges every message too, so what cannot be read here is only left without a key.
+// OpenSSL validates every message too, so a message that cannot be parsed here simply gets no key.
 import { EMPTY, fromUtf8, toUint } from "../../core/bytes.js";
 import { LIMITS } from "../../core/limits.js";
 
@@ -7,7 +7,7 @@ export type HandshakeMessage =
   | {
       readonly type: "client-hello";
       readonly serverName?: string;
-      /** Those of TLS 1.3, tickets included. */
+      /** The PSK identities of TLS 1.3, including session tickets. */
       readonly pskIdentities: readonly string[];
     }
   | {
@@ -106,7 +106,8 @@ class Framer {
   *push(chunk: Uint8Array): Iterable<{ type: number; body: Uint8Array }> {
     this.#parts.push(chunk);
     this.#length += chunk.length;
-    // Joining only when enough has come keeps the work linear for a peer that sends single bytes.
+    // Chunks are joined only once a whole unit has arrived. That keeps the work linear if a peer sends single
+    // bytes.
     if (this.#length < this.#wanted) return;
     const { headerBytes, lengthBytes } = this;
     let rest: Uint8Array = Buffer.concat(this.#parts);

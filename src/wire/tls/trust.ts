@@ -55,14 +55,15 @@ function fromOperatingSystem(): readonly string[] {
     const certificates = unlessUnreadable(() => certificatesIn(path));
     if (certificates.length > 0) return certificates;
   }
-  // Node reads the stores of macOS and Windows from 22.15 on. They may lack the public roots, so Node's stay.
+  // Node reads the stores of macOS and Windows from 22.15 on. They may lack the public roots, so Node's own are
+  // kept too.
   const { getCACertificates } = tls as { getCACertificates?: (type: string) => string[] };
   return [...tls.rootCertificates, ...(getCACertificates?.("system") ?? [])];
 }
 
 let cached: string[] | undefined;
 
-/** Those of SSL_CERT_FILE and SSL_CERT_DIR, or else the operating system's; and those of NODE_EXTRA_CA_CERTS. */
+/** The CAs of SSL_CERT_FILE and SSL_CERT_DIR, or else the operating system's, plus those of NODE_EXTRA_CA_CERTS. */
 export function systemCas(): string[] {
   if (cached) return cached;
   const { SSL_CERT_FILE: file, SSL_CERT_DIR: folders, NODE_EXTRA_CA_CERTS: extra } = process.env;

@@ -5,7 +5,7 @@ import { escapeMarkup, quote } from "../../core/text.js";
 import { XML_DECLARATION, type XmlElement, badXml, child, childText, parseXml } from "./document.js";
 
 const NAMESPACE = "urn:3gpp:gba:GBAGUSSSchema-R9:2010-02";
-/** For `keySchedule`, which is ours. */
+/** The namespace of `keySchedule`, which is our own extension. */
 const OWN_NAMESPACE = "urn:simstrap:guss:1";
 const WHAT = "the GBA-UserSecSettings";
 

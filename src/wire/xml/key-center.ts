@@ -9,7 +9,7 @@ export const KEY_REQUEST_PATH = "/keyestablishment";
 /** The value of the URI parameter `requesttype`. */
 export const UICC_KEY_REQUEST = "key-request-UICCkey";
 export const KEY_REQUEST_TYPE = "application/keyest-UICCkeyrequest+xml";
-/** That of C.2.1, and then that of the example in D.2. */
+/** The first type is from C.2.1, and the second from the example in D.2. */
 export const KEY_RESPONSE_TYPES = [
   "application/keyest-keyresponse+xml",
   "application/keyest-UICCkeyresponse+xml",

@@ -31,8 +31,7 @@ async function fill(stream, most) {
   let written = 0;
   while (written < most) {
     written += chunk.length;
-    if (!stream.write(chunk) && !(await drains(stream)))
-      break;
+    if (!stream.write(chunk) && !(await drains(stream))) break;
   }
   return written;
 }
