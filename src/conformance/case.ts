@@ -2,7 +2,7 @@
 import { hex } from "../core/bytes.js";
 import type { Trace } from "../core/trace.js";
 
-/** Something that a lawful target, or the user, may not have. Without it a case is skipped. */
+/** Something that a conforming target, or the user, may not have. Without it a case is skipped. */
 export interface Need<Context> {
   /** A few words, for the list of cases. */
   readonly name: string;
@@ -23,7 +23,7 @@ export interface Case<Context> {
   /** It could lock a real card, or move its SQN far. */
   readonly destructive?: boolean;
   /**
-   * To return is to pass, perhaps with a remark. A check below or any RefusedError breaks the case, and `skip`
+   * The case passes if this returns, optionally with a remark. A failed check or a RefusedError fails it, and `skip`
    * skips it. Every other error ends the run.
    */
   readonly steps: (context: Context) => Promise<string | void> | string | void;
@@ -89,22 +89,10 @@ export function needOf<Context>(
   return { name, missing: async (context) => ((await has(context)) ? undefined : reason) };
 }
 
-/** Steps that many cases stand on. If they break, the first case fails and the others are skipped for `reason`. */
-export function prerequisite<Context extends object>(
-  name: string,
-  steps: (context: Context) => Promise<void>,
-  reason: string,
-): Need<Context> {
-  const failed = new WeakSet<Context>();
-  return {
-    name,
-    async missing(context) {
-      if (failed.has(context)) return reason;
-      await steps(context).catch((error: unknown) => {
-        if (!(error instanceof Skipped)) failed.add(context);
-        throw error;
-      });
-      return undefined;
-    },
-  };
+/** Skips the case at the first need that is missing. */
+export async function checkNeeds<Context>(needs: readonly Need<Context>[], context: Context): Promise<void> {
+  for (const { missing } of needs) {
+    const reason = await missing(context);
+    if (reason !== undefined) skip(reason);
+  }
 }

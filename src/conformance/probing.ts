@@ -1,9 +1,9 @@
-// What the suites of Ub and Ua share: whole answers, and facts about the target that are found out once.
+// Helpers that the Ub and Ua suites share: reading whole responses, and caching facts about the target.
 import { codeOf } from "../core/errors.js";
 import { LIMITS } from "../core/limits.js";
 import { challengesOf, describeOffer } from "../me/http/digest.js";
 import { type HttpRequest, type HttpResponse, type HttpSender, statusText } from "../me/http/messages.js";
-import { type Case, type Need, Skipped, skip } from "./case.js";
+import type { Need } from "./case.js";
 
 export type Received = HttpResponse & { readonly body: Uint8Array };
 
@@ -12,7 +12,7 @@ export async function receive(http: HttpSender, request: HttpRequest): Promise<R
   return Object.assign(response, { body: await response.read(LIMITS.authIntBodyBytes) });
 }
 
-/** For a request that should be turned down. A server may do that by hanging up, which gives undefined. */
+/** For a request that should be refused. Gives undefined if the server refuses by closing the connection. */
 export async function orClosed<Answer>(answer: Promise<Answer>): Promise<Answer | undefined> {
   try {
     return await answer;
@@ -27,7 +27,7 @@ export function describeAnswer(answer: HttpResponse | undefined): string {
   return statusText(answer) + (answer.status === 401 ? ` with ${describeOffer(challengesOf(answer))}` : "");
 }
 
-/** A need that is looked into once for each run. */
+/** Wraps a need so that it is checked only once in each run. */
 export function remembered<Context extends object>({ name, missing }: Need<Context>): Need<Context> {
   const found = new WeakMap<Context, ReturnType<typeof missing>>();
   return {
@@ -37,44 +37,4 @@ export function remembered<Context extends object>({ name, missing }: Need<Conte
       return found.get(context);
     },
   };
-}
-
-async function meet<Context>(needs: readonly Need<Context>[], context: Context): Promise<void> {
-  for (const { missing } of needs) {
-    const reason = await missing(context);
-    if (reason !== undefined) skip(reason);
-  }
-}
-
-/**
- * A case that others build on, and the need that it passes. One fault then gives one failure: this case's own, or
- * where --only leaves it out, that of the first case that needs it.
- */
-export function foundation<Context extends object>(
-  name: string,
-  given: Case<Context>,
-): readonly [Case<Context>, Need<Context>] {
-  const reasons = new WeakMap<Context, string | undefined>();
-  const steps = async (context: Context): Promise<string | void> => {
-    reasons.set(context, `it builds on ${given.id}, which fails`);
-    try {
-      const remark = await given.steps(context);
-      reasons.set(context, undefined);
-      return remark;
-    } catch (error) {
-      if (error instanceof Skipped) reasons.set(context, error.message);
-      throw error;
-    }
-  };
-  const missing = async (context: Context): Promise<string | undefined> => {
-    if (!reasons.has(context)) {
-      await meet(given.needs ?? [], context);
-      await steps(context);
-    }
-    return reasons.get(context);
-  };
-  return [
-    { ...given, steps },
-    { name, missing },
-  ];
 }

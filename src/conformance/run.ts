@@ -7,12 +7,12 @@ import type { Trace } from "../core/trace.js";
 import { TraceDecoder } from "../trace/decoder.js";
 import type { Entry } from "../trace/entry.js";
 import { stars } from "../trace/secrets.js";
-import { Broken, type Case, Skipped, type Suite, skip } from "./case.js";
+import { Broken, type Case, Skipped, type Suite, checkNeeds, skip } from "./case.js";
 
 export const VERDICTS = ["pass", "fail", "warn", "skip"] as const;
 export type Verdict = (typeof VERDICTS)[number];
 
-/** The end of an exchange is what explains a failure. */
+/** Only the last entries of an exchange are kept, since those explain a failure. */
 const KEPT_ENTRIES = 200;
 
 interface Finding {
@@ -25,7 +25,7 @@ interface Finding {
 
 export interface Result extends Finding, Pick<Case<never>, "id" | "clause" | "level" | "title"> {
   readonly milliseconds: number;
-  /** Masked. It is empty for a pass and a skip. */
+  /** The case's messages, with secrets masked. It is empty for a pass and a skip. */
   readonly exchange: readonly Entry[];
 }
 
@@ -74,13 +74,10 @@ async function judge<Context>(
 ): Promise<Finding> {
   try {
     if (destructive && !options.destructive) skip(`it runs only with ${option("destructive")}`);
-    for (const { missing } of needs) {
-      const reason = await missing(context);
-      if (reason !== undefined) skip(reason);
-    }
+    await checkNeeds(needs, context);
     return { verdict: "pass", detail: mask((await steps(context)) ?? "") };
   } catch (thrown) {
-    // What a modem has filtered out never reached the card.
+    // A command that the modem refused never reached the card, so the case is skipped.
     if (thrown instanceof Skipped || codeOf(thrown) === "modem-refused")
       return { verdict: "skip", detail: mask(messageOf(thrown)) };
     // A PIN that is missing or wrong says nothing of the target, and would fail every case.

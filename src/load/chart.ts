@@ -4,7 +4,7 @@ import { figure } from "./tables.js";
 
 export interface Series {
   readonly name: string;
-  /** A colour of the page's style. */
+  /** The name of a colour in html/page.ts, such as "good". */
   readonly colour: string;
   readonly dashed?: boolean;
   /** Seconds and value. A point with no value is a gap. */
@@ -13,7 +13,7 @@ export interface Series {
 
 interface Axis {
   readonly marks: readonly number[];
-  /** From 0 to 100. */
+  /** The position of a value on the axis, from 0 to 100. */
   place(value: number): number;
 }
 
@@ -31,7 +31,7 @@ svg path.dashed { stroke-width: 1.5; stroke-dasharray: 3 5; } svg circle { fill:
 
 const DASHED = markup` class="dashed"`;
 
-/** Round marks from 0. With `covering`, the axis goes on to the first mark at or past `top`. */
+/** An axis with ticks at round numbers from 0. With `covering`, it extends to the first tick at or past `top`. */
 function linear(top: number, covering: boolean): Axis {
   const power = 10 ** Math.floor(Math.log10(top / 5));
   const step = power * ([1, 2, 5].find((factor) => top / (factor * power) <= 6) ?? 10);

@@ -7,7 +7,7 @@ import { work } from "./worker.js";
 // Only the command line starts this program, and it prints the hints that come from here.
 nameOptionsAsFlags();
 
-// Ctrl-C reaches the whole process group. The parent then orders a stop, and wants the last report.
+// Ctrl-C reaches the whole process group. It is ignored here, so that the parent can stop us and get a last report.
 process.on("SIGINT", () => undefined).on("SIGTERM", () => undefined);
 process.on("disconnect", () => process.exit());
 process.once("message", (assignment: Assignment) => {

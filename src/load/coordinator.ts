@@ -1,13 +1,13 @@
-// Starts a crew's workers together, adds up what they report, and notices those that go silent.
+// Starts a pool's workers together, adds up their reports, and detects workers that stop reporting.
 import type { Crew, Message } from "./crew.js";
 import type { Report } from "./recorder.js";
 import { Tally } from "./tally.js";
 import { Timeline } from "./timeline.js";
 
 const WATCH_MS = 250;
-/** An event loop that is busier than this delays the answers that it is timing. */
+/** Above this utilisation, the event loop itself adds to the measured latencies. */
 const SATURATED = 0.9;
-/** Faults of the address, the trust or the protocol, which another try does not mend. */
+/** Errors of address, trust or protocol, which a retry cannot fix. */
 const HOPELESS = ["unreachable", "bad-certificate", "tls-failed", "bad-http", "no-aka"];
 
 export interface WorkerState {
@@ -32,13 +32,13 @@ export interface Run {
 }
 
 export interface RunOptions {
-  /** A worker that says nothing for this long is lost. */
+  /** A worker that sends no message for this long counts as lost. */
   readonly silenceMs: number;
   readonly stop: AbortSignal;
   readonly onProgress?: (run: Run) => void;
 }
 
-/** The BSF has never served this run, and is not going to. */
+/** True if no bootstrap has succeeded and every failure is permanent. */
 function isHopeless({ counters, causes }: Tally): boolean {
   if (counters.gbaU + counters.gbaMe > 0 || causes.size === 0) return false;
   return [...causes.values()].every(({ code }) => HOPELESS.includes(code));
@@ -58,7 +58,7 @@ function absorb(run: Run, worker: WorkerState, { tick, elapsedMs, busy, tally }:
 
 const hasEnded = ({ state }: WorkerState): boolean => state === "done" || state === "lost";
 
-/** A lost worker's share is never given to another: the first may still be using its cards. */
+/** A lost worker's share is never reassigned, since that worker may still be using its cards. */
 export async function coordinate(crew: Crew, { silenceMs, stop, onProgress }: RunOptions): Promise<Run> {
   const workers = Array.from({ length: crew.size }, (_, index): WorkerState => {
     const zeros = { completed: 0, failed: 0, elapsedMs: 0, busyMs: 0, saturatedMs: 0, silentMs: 0 };
@@ -87,7 +87,7 @@ export async function coordinate(crew: Crew, { silenceMs, stop, onProgress }: Ru
     crew.order("start");
   };
 
-  // Silence is counted in turns of this timer, so that a pause of this process is not blamed on a worker.
+  // Silence is counted in timer ticks, so that a pause of this process is not blamed on a worker.
   const watch = setInterval(() => {
     workers.forEach((worker, index) => {
       if (worker.state === "ready" && !run.startedAt) return;

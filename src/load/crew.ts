@@ -12,9 +12,9 @@ export type Message =
 
 export interface Crew {
   readonly size: number;
-  /** Hands out the shares. `hear` gets each worker's messages, in order. */
+  /** Gives each worker its share. `onMessage` gets each worker's messages, in order. */
   assign(hear: (index: number, message: Message) => void): Promise<void> | void;
-  /** Tells every worker. */
+  /** Sends a command to every worker. */
   order(order: Order): void;
   close(): Promise<void> | void;
 }

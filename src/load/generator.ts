@@ -1,4 +1,4 @@
-// Runs one share of a plan on one core. A lane carries one visit at a time, and keeps its connections.
+// Runs one share of a plan on one core. A lane is a slot for one visit at a time, with its own connections.
 import { setMaxListeners } from "node:events";
 import { setImmediate as nextTurn, setTimeout as sleep } from "node:timers/promises";
 import { createSecureContext } from "node:tls";
@@ -22,7 +22,7 @@ const LARGE_FLEET = 20_000;
 export interface Assignment {
   readonly plan: Plan;
   readonly share: Share;
-  /** This share's own. */
+  /** Only the subscribers of this share. */
   readonly subscribers: readonly Subscriber[];
 }
 
@@ -47,7 +47,7 @@ class Generator {
     this.#parts = { fleet, recorder, naf: naf === undefined ? undefined : new URL(naf), nafRequests };
     // With no more lanes than cards, a lane always finds a free card.
     this.#lanes = Math.min(portion(plan.concurrency, share), subscribers.length);
-    // One context for all, or each handshake would parse the CAs again.
+    // All lanes share one TLS context, or each handshake would parse the CAs again.
     const secure = [bsf, naf].some((url) => url?.startsWith("https:"));
     const dial = standardDial(
       { resolve },
@@ -84,7 +84,7 @@ class Generator {
     await Promise.all(Array.from({ length: this.#lanes }, lane));
   }
 
-  /** Each visit has its time. One that cannot start then waits for a lane, and the wait is in its latency. */
+  /** Starts visits on a schedule. If no lane is free a visit waits, and the wait counts as latency. */
   async #atRate(rate: number): Promise<void> {
     const { durationMs = Infinity, count = Infinity, rampUpMs, timeoutMs } = this.#plan;
     const { recorder, stop } = this;
@@ -115,7 +115,7 @@ class Generator {
       if (due < fullUntil) recorder.tallyAt(now).counters.delayed++;
       if (now - due > timeoutMs) {
         this.#miss(now, due);
-        // A rate far out of reach must not hold the event loop.
+        // Yields now and then, so that a rate that cannot be reached does not block the event loop.
         if (++missed % 1000 === 0) await nextTurn();
         continue;
       }
@@ -143,7 +143,7 @@ class Generator {
     if (this.#plan.fresh) line.hangUp();
   }
 
-  /** A timer can fire early. */
+  /** Waits until `time`, in a loop because a timer can fire early. */
   async #until(time: number, signal: AbortSignal): Promise<void> {
     for (let wait; (wait = time - this.recorder.now()) > 0 && !signal.aborted;)
       await sleep(Math.min(wait, NAP_MS), undefined, { signal }).catch(() => undefined);

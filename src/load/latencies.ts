@@ -17,14 +17,14 @@ export type LatencyMs = Readonly<
   Record<"min" | "mean" | "p50" | "p90" | "p95" | "p99" | "p999" | "max", number>
 >;
 
-/** Latencies in buckets that are the same everywhere, so that adding loses nothing. */
+/** A histogram of latencies. All workers use the same buckets, so histograms merge without loss. */
 export class Latencies {
   readonly #histogram: Histogram;
   #min = Infinity;
   #max = 0;
   #sum = 0;
 
-  /** With two digits it takes an eighth of the room. */
+  /** Two significant digits take an eighth of the memory of three. */
   constructor(digits: 2 | 3 = 3) {
     this.#histogram = build({ bitBucketSize: 64, numberOfSignificantValueDigits: digits });
   }
@@ -44,7 +44,7 @@ export class Latencies {
   /** Undefined when nothing was recorded. */
   encode(): EncodedLatencies | undefined {
     if (this.#histogram.totalCount === 0) return undefined;
-    // The least compression is the quickest, and a run of empty buckets is one number anyway.
+    // The lowest compression level is the fastest, and the encoding already shortens runs of empty buckets.
     const histogram = encodeIntoCompressedBase64(this.#histogram, 1);
     return { histogram, min: this.#min, max: this.#max, sum: this.#sum };
   }

@@ -1,4 +1,4 @@
-// What a load run is to do, and how it is divided. A plan is JSON as it stands, and holds no subscriber's key.
+// The settings of a load run, and how it is split among workers. A plan is plain JSON, with no subscriber's key.
 import type { MeOptions } from "../me/handset.js";
 
 /** A visit is one bootstrap, and then the requests to the NAF, if there is one. */
@@ -6,10 +6,10 @@ export interface Plan {
   readonly bsf: string;
   readonly naf?: string;
   readonly nafRequests: number;
-  /** The run ends at the first of these two bounds. It has at least one. */
+  /** The run ends when its duration or its count is reached. At least one of them is set. */
   readonly durationMs?: number;
   readonly count?: number;
-  /** Visits under way at once. With a rate, it is the most that there may be. */
+  /** The number of visits in progress at once. With a rate, it is an upper limit. */
   readonly concurrency: number;
   /** Visits a second. */
   readonly rate?: number;
@@ -23,7 +23,7 @@ export interface Plan {
   >;
 }
 
-/** Subscribers, visits and lanes are dealt out like playing cards: number n goes to the share n mod `of`. */
+/** One worker's part of a run. Subscriber, visit or lane number n belongs to the share n mod `of`. */
 export interface Share {
   readonly index: number;
   readonly of: number;
@@ -43,7 +43,7 @@ export function plannedStart(n: number, rate: number, rampUpMs: number): number 
   return atFullRate < rampUpMs / 2 ? Math.sqrt(2 * rampUpMs * atFullRate) : atFullRate + rampUpMs / 2;
 }
 
-/** The most shares that each get a card, a lane and a visit. */
+/** The largest number of shares for which each still gets a card, a lane and a visit. */
 export function mostShares({ concurrency, count = Infinity }: Plan, cards: number): number {
   return Math.min(concurrency, count, cards);
 }

@@ -7,12 +7,12 @@ export interface Report {
   readonly tick: number;
   /** Since the generator's start. */
   readonly elapsedMs: number;
-  /** The share of the time since the last report in which the event loop had work. */
+  /** Event loop utilisation since the last report, from 0 to 1. */
   readonly busy: number;
   readonly tally: EncodedTally;
 }
 
-/** A generator's clock. It reports each tick, an empty one too, which shows that the generator is alive. */
+/** Sends a generator's counts at each tick. Empty ticks are sent too, to show that it is alive. */
 export class Recorder {
   readonly #startedAt = performance.now();
   readonly #timer = setInterval(() => this.tallyAt(this.now()), TICK_MS / 2);

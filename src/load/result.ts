@@ -1,4 +1,4 @@
-// A finished run, judged. A Result is the JSON that the command prints.
+// Checks a finished run against its thresholds. A Result is the JSON that the command prints.
 import { RefusedError, type SimstrapError, UnreachableError } from "../core/errors.js";
 import { option } from "../core/option-names.js";
 import type { Run, WorkerState } from "./coordinator.js";
@@ -8,7 +8,7 @@ import type { Cause, Measure } from "./tally.js";
 import type { Point } from "./timeline.js";
 
 export interface Thresholds {
-  /** A number of visits, or with `percent`, a share of them. */
+  /** A number of visits, or with `percent`, a percentage of them. */
   readonly maxFailed: { readonly limit: number; readonly percent: boolean };
   readonly minRate?: number;
   readonly maxP50?: number;
@@ -93,7 +93,7 @@ function checksOf({ completed, failed, perSecond, latencyMs }: Figures, threshol
 
 function noticesOf({ workers, tally }: Run, { concurrency, rate }: Plan, cards: number): Notice[] {
   const notices: Notice[] = [];
-  // Any process is busy for its first moments, while its code is compiled.
+  // Saturation at the very start is ignored: every process is busy while its code is compiled.
   const saturated = workers.filter(
     ({ saturatedMs, elapsedMs }) => saturatedMs > Math.max(600, elapsedMs / 5),
   );
@@ -125,7 +125,7 @@ function noticesOf({ workers, tally }: Run, { concurrency, rate }: Plan, cards: 
   return notices;
 }
 
-/** Why the run is no measurement at all, whatever its thresholds say. */
+/** The error that makes the run's figures invalid, whatever its thresholds say. */
 export function faultOf({ workers, tally }: Run, interrupted: boolean): SimstrapError | undefined {
   const lost = workers.filter(({ state }) => state === "lost");
   if (lost.length > 0) {

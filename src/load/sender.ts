@@ -1,4 +1,4 @@
-// HTTP for many handsets. It dials and fails as the ME's own client does, but speaks through undici, for speed.
+// HTTP for many handsets. It connects and reports errors like the ME's client, but uses undici for speed.
 import type { Socket } from "node:net";
 import { Client } from "undici";
 import { EMPTY } from "../core/bytes.js";
@@ -21,7 +21,7 @@ import {
 import { isTls } from "../wire/tls/session.js";
 import { HeaderUnfolder } from "./unfold.js";
 
-/** Of the answers to all the lanes of this process. */
+/** Handles the responses of all lanes of this process in batches. */
 const answers = new Batcher();
 
 const closed = (): Error => Object.assign(new Error("the connection closed"), { code: "ECONNRESET" });
@@ -41,7 +41,7 @@ function fieldLines(raw: readonly (Buffer | string)[]): HeaderLines {
   return lines;
 }
 
-/** The request under way on a wire, and what has come of its answer. */
+/** The request in progress on a connection, and the part of its response received so far. */
 interface Exchange {
   readonly request: HttpRequest;
   readonly resolve: (response: HttpResponse) => void;
@@ -51,12 +51,12 @@ interface Exchange {
   head: ResponseHead | undefined;
 }
 
-/** undici on one socket, and its handler. It may not open another, since a key can depend on this one's cipher suite. */
+/** An undici client bound to one socket. It must not reconnect, since a key can depend on the socket's cipher suite. */
 class Wire {
   used = false;
   readonly #client: Client;
   readonly #unfolder: HeaderUnfolder;
-  /** Started again by each request. */
+  /** The timeout, which each request restarts. */
   readonly #timer: NodeJS.Timeout;
   #exchange: Exchange | undefined;
 
@@ -69,11 +69,11 @@ class Wire {
     this.#client = new Client(origin, {
       connect: (_, done) => queueMicrotask(() => (this.open ? done(null, socket) : done(closed(), null))),
       maxHeaderSize: LIMITS.httpHeaderBytes,
-      // Its own timers are only good to a second.
+      // undici's own timeouts are accurate only to a second.
       headersTimeout: 0,
       bodyTimeout: 0,
       keepAliveTimeout: 60_000,
-      // No second request is ever under way. Allowing one only spares undici a pause after each answer.
+      // Requests are never pipelined. Allowing it only avoids undici's pause after each response.
       pipelining: 2,
     });
     const expire = (): void => this.#exchange && this.#fail(timedOut(this.#exchange.request, timeoutMs));
@@ -138,7 +138,7 @@ class Wire {
 
 /** One request at a time, on one connection for each server. So both requests of Ub reach the same replica. */
 export class LoadSender implements HttpSender {
-  /** Of the latest request, if it was answered. */
+  /** The HTTP status of the latest request, if it was answered. */
   status: number | undefined;
   ended = false;
   readonly #wires = new Map<string, Wire>();
@@ -161,7 +161,7 @@ export class LoadSender implements HttpSender {
       this.status = response.status;
       return response;
     } catch (error) {
-      // The server may have closed a kept connection just as it was taken up again.
+      // The server may have closed an idle connection just as it was reused.
       if (used && isClosedConnection(error)) return this.send(request);
       throw networkFailure(request, error);
     }

@@ -7,7 +7,7 @@ export interface Table {
   readonly rows: readonly (readonly string[])[];
 }
 
-/** Whole from 100 up, and three digits below that. */
+/** Formats a number: as an integer from 100 up, and with three significant digits below that. */
 export function figure(value: number | null | undefined): string {
   if (value === null || value === undefined) return "-";
   return (value >= 100 ? Math.round(value) : Number(value.toPrecision(3))).toLocaleString("en-US");

@@ -2,7 +2,7 @@
 import { type EncodedLatencies, Latencies } from "./latencies.js";
 
 export const TICK_MS = 250;
-/** A warning can quote a peer, so there could be no end of different ones. */
+/** Warnings can quote a peer, so the number of distinct ones must be limited. */
 const MOST_WARNINGS = 20;
 
 export const MEASURES = ["visit", "bootstrap", "naf"] as const;
@@ -11,9 +11,9 @@ export const COUNTERS = ["gbaU", "gbaMe", "resynchronised", "delayed", "unfinish
 export interface Cause {
   readonly step: "start" | "bootstrap" | "naf";
   readonly code: string;
-  /** The HTTP status, where that was the refusal. */
+  /** The HTTP status, if the failure was an HTTP refusal. */
   readonly status?: number;
-  /** Those of the first such failure. */
+  /** The message and hint of the first failure with this cause. */
   readonly message: string;
   readonly hint?: string;
   readonly count: number;
@@ -36,7 +36,10 @@ export class Measure {
     this.latencies.record(ms);
   }
 
-  /** A wait that was given up is a latency too, or a stall would hide. A quick refusal is not, or it would flatter. */
+  /**
+   * Timeouts count as latency, so that a stalled server shows in the percentiles. Refusals do not: they
+   * would lower them.
+   */
   fail(waitedMs: number | undefined): void {
     this.failed++;
     if (waitedMs !== undefined) this.latencies.record(waitedMs);

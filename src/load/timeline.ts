@@ -30,7 +30,7 @@ export class Timeline {
   points(elapsedMs: number): Point[] {
     const width = this.#ticksPerPoint * TICK_MS;
     const count = Math.max(1, Math.round(elapsedMs / width));
-    // A sliver at the end would show a wild rate, so it joins the point before it.
+    // A very short last interval would show a misleading rate, so it is merged into the previous point.
     for (const sliver of this.#points.splice(count)) if (sliver) this.#at(count - 1).add(sliver.encode());
     return Array.from({ length: count }, (_, i) => {
       const { completed, failed, latencies } = this.#at(i);

@@ -15,7 +15,7 @@ export class HeaderUnfolder {
   #held = "";
 
   constructor(socket: Socket) {
-    // A stream in between would cost every answer a second trip through Node's stream machinery.
+    // Wraps `push`, since a Transform stream would add overhead to every response.
     const push = socket.push.bind(socket);
     socket.push = (chunk: Buffer | null) => push(chunk && this.#inHead ? this.#unfold(chunk) : chunk);
   }

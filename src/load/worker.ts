@@ -1,9 +1,9 @@
-// A worker's side of a run, whatever carries its orders and messages.
+// A worker's side of a run, independent of how commands and messages are transported.
 import { messageOf } from "../core/errors.js";
 import type { Message, Order } from "./crew.js";
 import { type Assignment, generate } from "./generator.js";
 
-/** Says that it is ready, and returns how to give it orders. */
+/** Sends `ready`, and returns the function that handles commands. */
 export function work(
   assignment: Assignment,
   name: string,

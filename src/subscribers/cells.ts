@@ -21,7 +21,7 @@ function refuseNumber(text: string, subject: string): void {
   throw new BadCell(`a spreadsheet has turned ${subject} into a number, and digits may be lost`);
 }
 
-/** The checks of identities.ts quote their value, which here may be a key. */
+/** Replaces the error of a check from identities.ts, which would quote a value that may be a key. */
 function identity(check: (text: string) => string, text: string, rule: string): string {
   try {
     return check(text);
@@ -42,7 +42,7 @@ export function imsiCell(text: string): string {
   const isFileContent = /^08\d[19]\d{12}[\df]\d$/i.test(digits);
   const plain = isFileContent ? fromSwappedBcd(fromHex(digits.slice(2))).slice(1) : digits;
   const imsi = identity(checkImsi, plain, "an IMSI, which has up to 15 digits");
-  // No country code starts with 1 or 01, but that of the test networks does once it has lost zeros.
+  // No MCC starts with 1 or 01, so this is the test MCC 001 with its leading zeros lost.
   if (imsi.length === 15 || !/^0?1/.test(imsi)) return imsi;
   throw new BadCell(`${shown(imsi)} has ${imsi.length} digits: it seems to have lost its leading zeros`);
 }
@@ -68,7 +68,7 @@ export function mncCell(text: string, imsi: string): 2 | 3 {
   throw new BadCell(`${shown(text)} is not the MNC of the IMSI ${shown(imsi)}`);
 }
 
-// Keys are cut from shared blocks: an array with a buffer of its own takes twice the memory.
+// Keys are slices of shared blocks, since an array with its own buffer takes twice the memory.
 const BLOCK_BYTES = 4096;
 let block = Buffer.alloc(0);
 let used = 0;

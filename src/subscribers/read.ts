@@ -28,7 +28,7 @@ export interface SubscriberFile {
   readonly codes: ReadonlyMap<string, CardCodes>;
 }
 
-/** Those with a sure mark come first, and those known only by the shape of their rows come last. */
+/** Formats with a distinctive marker are tried first, and those recognised only by the shape of their rows last. */
 const FORMATS = [
   vendorOut,
   srsranUe,
@@ -57,7 +57,7 @@ export function isFsdump(text: string): boolean {
   return FSDUMP.test(text.slice(0, START_LENGTH));
 }
 
-/** Files that users may well try, by how they start: what each is, and what to do. */
+/** Unsupported files that users are likely to try: how each starts, what it is, and what to do instead. */
 const OTHER_FILES: readonly (readonly [RegExp, string, string])[] = [
   [/^\s*$/, "is empty", "simstrap subscribers generate makes a file to start from."],
   [
@@ -88,7 +88,7 @@ function unknownFormat(text: string, file: string): InputError {
   );
 }
 
-/** The most rows that a text can hold. Only JSON has several on a line, so any other long line is refused here. */
+/** An upper bound on the number of rows. Only JSON has several on a line, so any other long line is refused here. */
 function mostRows(text: string, file: string, isJson: boolean): number {
   let count = 0;
   if (isJson) {

@@ -53,7 +53,7 @@ export interface Row {
   readonly lines?: ByField<number>;
 }
 
-/** Where a format puts what it finds. No text given to `problem` or `warn` may come from the file unchecked. */
+/** Receives a format's rows and problems. Text for `problem` or `warn` must not quote the file unchecked. */
 export interface Findings {
   add(row: Row): void;
   problem(line: number, column: string | undefined, cause: string): void;

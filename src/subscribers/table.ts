@@ -37,7 +37,7 @@ export function layoutByShape(
 ): Layout | undefined {
   for (const delimiter of delimiters) {
     if (!head.some((line) => !isComment(line) && fits(roughCells(line, delimiter)))) continue;
-    // What comes before the first long number is a title. A damaged first row is not, and gets reported.
+    // Lines before the first long number are a title. A damaged first row still counts as a row, and is reported.
     const headerLine = head.findIndex((line) => /[0-9a-f]{12}|\de\+\d|(?:[0-9a-f]{2}\W){8}/i.test(line));
     return { delimiter, columns, headerLine: Math.max(headerLine, 0) };
   }
@@ -46,7 +46,7 @@ export function layoutByShape(
 
 const HEX_DIGITS: ByField<number> = { k: 32, op: 32, opc: 32, opOrOpc: 32, amf: 4, sqn: 12 };
 
-/** Where spaces part the columns too, hex in even groups is put together by the length that its column needs. */
+/** When spaces also separate the columns, joins groups of hex digits until they have their column's length. */
 function joinHexGroups(words: readonly string[], fields: readonly (Field | undefined)[]): string[] {
   const cells: string[] = [];
   for (let at = 0; at < words.length;) {

@@ -67,7 +67,7 @@ export class TraceDecoder {
   }
 
   #fields(fields: readonly Field[]): Field[] {
-    // A PIN is not remembered: its digits would match by chance.
+    // A PIN is not added to the known secrets, since its few digits would match other text by chance.
     for (const { name, value, secret } of fields) {
       if (secret && !/PIN|PUK|ADM/.test(name)) this.#secrets.remember(value);
     }

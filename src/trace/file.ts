@@ -51,7 +51,7 @@ class TraceFile {
     }
   }
 
-  /** A full disk must not break off an exchange with a card, so the failure waits for `close`. */
+  /** A write error is reported only by `close`, so that a full disk does not interrupt an exchange with a card. */
   add(entry: Entry): void {
     this.#write(() => this.#format.entry(entry));
   }
@@ -80,7 +80,7 @@ export class TraceFiles {
   readonly #files: TraceFile[] = [];
 
   constructor(paths: readonly string[], title: string, showSecrets: boolean) {
-    // A wrong name must not cost the content of the files before it.
+    // Every name is checked before any file is opened, since opening a file erases it.
     paths.forEach(formatOf);
     const distinct = new Map(paths.map((path) => [resolve(path), path]));
     try {

@@ -7,10 +7,10 @@ export type Range = readonly [start: number, end: number];
 
 const STAR = 0x2a;
 const REMEMBERED_KEYS = 32;
-/** A shorter value would match by chance, and the gap in a known text would give it away. */
+/** A shorter value would match by chance, and masking it inside a known text would reveal it. */
 const SHORTEST_KEY = 8;
 
-/** Of the same length, so that Content-Length and the offsets in a packet stay right. */
+/** Stars of the same length as the text, so that Content-Length and the offsets in a packet stay right. */
 export function stars(text: string): string {
   return "*".repeat(text.length);
 }
@@ -27,7 +27,7 @@ export function occurrences(whole: Uint8Array, part: Uint8Array): Range[] {
 }
 
 /**
- * Hides what the decoders point at. It also remembers the latest keys, and hides them
+ * Hides the ranges that the decoders mark as secret. It also remembers the latest keys, and hides them
  * wherever they turn up again: a server may echo one in a place that no decoder knows.
  */
 export class Secrets {

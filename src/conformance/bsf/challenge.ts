@@ -1,4 +1,4 @@
-// The BSF's 401, and a run of Ub that goes well.
+// Cases for the BSF's 401 and for a successful bootstrap.
 import { isIP } from "node:net";
 import { hex } from "../../core/bytes.js";
 import { option } from "../../core/option-names.js";
@@ -9,12 +9,12 @@ import { authenticationInfoOf } from "../../me/http/digest.js";
 import { ChallengeRejected } from "../../me/ub/rejection.js";
 import { hostOf } from "../../wire/resolve.js";
 import { type Case, broken, check, checkEqual, skip } from "../case.js";
-import { foundation } from "../probing.js";
+import { prerequisite } from "../prerequisite.js";
 import { type TestedBsf, vectorIn } from "./tested-bsf.js";
 
 const RUNS = 3;
 
-const [challenges, CHALLENGES] = foundation<TestedBsf>("a challenge", {
+const CHALLENGES = prerequisite<TestedBsf>("a challenge", {
   id: "challenge.aka",
   clause: "TS 24.109 4.2",
   level: "shall",
@@ -22,7 +22,7 @@ const [challenges, CHALLENGES] = foundation<TestedBsf>("a challenge", {
   steps: async (bsf) => void vectorIn(await bsf.challenge()),
 });
 
-const [authentic, AUTHENTIC] = foundation<TestedBsf>("a challenge that the card accepts", {
+const AUTHENTIC = prerequisite<TestedBsf>("a challenge that the card accepts", {
   id: "challenge.authentic",
   clause: "TS 33.220 4.4.4",
   level: "shall",
@@ -39,7 +39,7 @@ const [authentic, AUTHENTIC] = foundation<TestedBsf>("a challenge that the card 
   },
 });
 
-const [accepted, BOOTSTRAPS] = foundation<TestedBsf>("a bootstrap", {
+const BOOTSTRAPS = prerequisite<TestedBsf>("a bootstrap", {
   id: "response.accepted",
   clause: "TS 33.220 4.5.2 step 8",
   level: "shall",
@@ -63,7 +63,7 @@ const rspauth: Case<TestedBsf> = {
 };
 
 export const CHALLENGE_CASES: readonly Case<TestedBsf>[] = [
-  challenges,
+  CHALLENGES.case,
   {
     id: "challenge.realm",
     clause: "TS 24.109 4.2 b",
@@ -94,7 +94,7 @@ export const CHALLENGE_CASES: readonly Case<TestedBsf>[] = [
       check(/(^|,)\s*auth-int\s*(,|$)/i.test(qop), "the qop auth-int", qop ? quote(qop) : "no qop");
     },
   },
-  authentic,
+  AUTHENTIC.case,
   {
     id: "challenge.fresh",
     clause: "TS 33.220 4.4.4, 4.5.2 step 2",
@@ -112,6 +112,6 @@ export const CHALLENGE_CASES: readonly Case<TestedBsf>[] = [
       }
     },
   },
-  accepted,
+  BOOTSTRAPS.case,
   rspauth,
 ];

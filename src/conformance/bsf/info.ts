@@ -35,7 +35,7 @@ const CASES: readonly Case<TestedBsf>[] = [
     title: "The body is a BootstrappingInfo in the schema's namespace, with btid and then lifetime",
     async steps(bsf) {
       const root = await rootOf(bsf);
-      // What else the BSF adds is its own affair: a receiver ignores unknown elements.
+      // Other elements are allowed, since a receiver ignores those that it does not know.
       const known = root.children.filter(({ name }) => name === "btid" || name === "lifetime");
       const names = [root, ...known].map(({ name }) => name).join(", ");
       checkEqual("the elements", names, "BootstrappingInfo, btid, lifetime");
@@ -73,7 +73,7 @@ const CASES: readonly Case<TestedBsf>[] = [
     async steps(bsf) {
       const { answer } = await bsf.bootstrap();
       const { expires, currentTime } = decodeBootstrappingInfo(answer.body);
-      // A test network's clock may be far from ours, so the BSF's own counts where it tells.
+      // A test network's clock may differ from ours, so the BSF's own time is used if it sends one.
       const date = Date.parse(headerValue(answer.headers, "date") ?? "");
       const now = currentTime ?? (Number.isNaN(date) ? bsf.parts.handset.context.clock() : date);
       check(expires > now, `a lifetime after ${isoTime(now)}`, isoTime(expires));

@@ -1,4 +1,4 @@
-// What a BSF must turn down. No clause fixes a status for any of it, so anything but success will do.
+// Requests that a BSF must refuse. No clause fixes the status, so any status but success passes.
 import { hex } from "../../core/bytes.js";
 import { RefusedError } from "../../core/errors.js";
 import { domainOf } from "../../gba/identities.js";
@@ -7,7 +7,7 @@ import { type Received, describeAnswer, orClosed } from "../probing.js";
 import { BOOTSTRAPS } from "./challenge.js";
 import { type TestedBsf, akaChallengeIn } from "./tested-bsf.js";
 
-/** N is the BSF's own policy. A larger one than this cannot be told from none. */
+/** The BSF chooses how many wrong responses it allows. A limit above this one is treated as no limit. */
 const MOST_WRONG_RESPONSES = 20;
 
 /** Resolves to how the BSF refused, for a remark. */
@@ -58,12 +58,12 @@ const CASES: readonly Case<TestedBsf>[] = [
     title: "An IMPI that is nobody's gets no B-TID",
     async steps(bsf) {
       const { subscription, handset } = bsf.parts;
-      // With letters in it, it cannot be some other subscriber's IMSI.
+      // The name contains letters, so it cannot be another subscriber's IMSI.
       const username = `nobody-${hex(handset.context.random(8))}@${domainOf(subscription.impi)}`;
       const first = await orClosed(bsf.first(username));
       const challenge = akaChallengeIn(first);
       if (!challenge) return checkRefused(first, "an unknown user");
-      // A BSF may hide who its subscribers are behind a challenge that no card can answer.
+      // To hide which subscribers exist, a BSF may send a challenge that no card can answer.
       const answer = await bsf.askCard(challenge).catch((error: unknown) => {
         if (!(error instanceof RefusedError)) throw error;
       });

@@ -12,7 +12,7 @@ const SQN_STEP = 256 * 32;
 
 export const KEYS = needOf<TestedBsf>("the card's keys", ({ parts }) => parts.subscriber, NO_KEYS);
 
-/** The card has seen this challenge, and so answers it with a true AUTS. */
+/** A challenge that the card has already used, so that it answers with a genuine AUTS. */
 async function spent(bsf: TestedBsf): Promise<{ challenge: DigestChallenge; auts: Uint8Array }> {
   const { challenge } = await bsf.fresh();
   const answer = await bsf.askCard(challenge);

@@ -18,13 +18,13 @@ import { ZN_CASES } from "./zn.js";
 
 export interface BsfTarget extends MeOptions {
   readonly card: CardLink;
-  /** Where the card's keys may be found. */
+  /** Subscribers among which to look for the card's keys. */
   readonly subscribers?: readonly Subscriber[];
   readonly zn?: PeerOptions & { readonly address: string };
   readonly naf?: string;
 }
 
-/** A refusal shows that Zn is there, as well as a key would. */
+/** Checks that Zn is reachable. A refusal proves that as well as a key does. */
 async function reach(zn: Zn, { url, naf = url.hostname, handset }: TestedBsf["parts"]): Promise<void> {
   const btid = makeBtid(handset.context.random(16), url.hostname);
   await zn
@@ -48,7 +48,7 @@ export const bsfSuite: Suite<BsfTarget, TestedBsf> = {
     let zn: Closable<Zn> | undefined;
     try {
       const { connectZn } = await import("../../network/peers/connect.js");
-      // The client makes up a time that the BSF leaves out, from its clock. With this one, that shows.
+      // The Zn client fills in a missing time from its clock. This fixed clock makes such a time recognisable.
       const peer = { timeoutMs, resolve, ...target.zn, trace, clock: () => NaN };
       zn = target.zn && connectZn(target.zn.address, peer);
       const subscription = await handset.withGba((gba) => Promise.resolve(gba.subscription));

@@ -1,4 +1,4 @@
-// Ub one message at a time, so that a case can send what no sound UE would.
+// Drives Ub one message at a time, so that a case can send what a correct UE never would.
 import { base64, hex } from "../../core/bytes.js";
 import type { CardLink } from "../../apdu/card-link.js";
 import { LIMITS } from "../../core/limits.js";
@@ -123,7 +123,7 @@ export class TestedBsf {
     return this.send(this.authorize(challenge, proof).header, step);
   }
 
-  /** A challenge that the card has accepted and the BSF still waits on. */
+  /** A challenge that the card has accepted, and whose response has not been sent yet. */
   async fresh(username?: string): Promise<Fresh> {
     let challenge = await this.challenge(username);
     for (let count = 0; ; count++) {
@@ -145,7 +145,7 @@ export class TestedBsf {
     return this.complete(await this.fresh(username), username);
   }
 
-  /** A bootstrap by the ME proper, under the IMPI, after which it can derive keys. */
+  /** Bootstraps with the ordinary ME and the IMPI, so that NAF keys can be derived afterwards. */
   session(): Promise<StoredBootstrap & { tmpi?: string }> {
     return this.parts.handset.withGba(async (gba) => {
       await gba.keys.dropTmpi(gba.subscription.impi);
@@ -160,7 +160,7 @@ export class TestedBsf {
     return algorithmFor(subscriber.credentials)(rand);
   }
 
-  /** Read with the card's keys, so that the card need not see the challenge. */
+  /** Extracts the challenge's SQN with the card's keys, without sending it to the card. */
   sqnOf(challenge: DigestChallenge): number {
     const { rand, autn } = vectorIn(challenge);
     return openAutn(this.outputs(rand), autn).sqn;

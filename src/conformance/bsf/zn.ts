@@ -19,7 +19,7 @@ const ZN = needOf<TestedBsf>("Zn", ({ parts }) => parts.zn, NO_ZN);
 /** TLS_ECDHE_ECDSA_WITH_AES_128_GCM_SHA256 */
 const A_TLS_SUITE = 0xc02b;
 
-/** By default the NAF is the BSF's neighbour: naf.example for bsf.example. */
+/** The default NAF name comes from the BSF's: naf.example for bsf.example. */
 function nafIdFor({ parts }: TestedBsf, btid: string, uaProtocol = UA.httpDigest): Uint8Array {
   return makeNafId(parts.naf ?? domainOf(btid).replace(/^(bsf\.)?/, "naf."), uaProtocol);
 }
@@ -31,7 +31,7 @@ function ask(bsf: TestedBsf, wish: Wish): Promise<ZnAnswer> {
   return zn.fetchKeys({ nafId: nafIdFor(bsf, wish.btid), gbaUAware: false, ...wish });
 }
 
-/** Which names a peer may use is the BSF's policy, and no fault. */
+/** Skips the case if the BSF's policy does not allow this NAF name, which is not a fault. */
 async function keysFor(bsf: TestedBsf, wish: Wish): Promise<ZnAnswer> {
   try {
     return await ask(bsf, wish);

@@ -168,7 +168,7 @@ export const AKA_CASES: readonly CardCase[] = [
     destructive: true,
     async steps(card) {
       const far = challenge(card, reserveSqns(card, FAR / SEQ_STEP + 1) + FAR);
-      // Whatever the card makes of it, the next case must ask for its SQN again.
+      // The card may or may not accept this SQN, so the next case must learn it again.
       card.learned.sqn = undefined;
       sqnInAuts(card, far, resultOf("aka", await sendAka(card, far)));
     },

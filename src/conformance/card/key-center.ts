@@ -1,4 +1,4 @@
-// The suite in the part of the NAF Key Center and the terminal, TS 33.110 4.5.2.
+// The suite acts as the NAF Key Center and the terminal, TS 33.110 4.5.2.
 import { exchangeChained } from "../../apdu/chaining.js";
 import {
   type LocalKeyDialect,
@@ -31,7 +31,7 @@ export function newKeyId(card: TestedCard, nafId = newNafId(card)): LocalKeyId {
   return { nafId, ...card.users, randx: card.random(LOCAL_KEY_FIELD_BYTES.randx) };
 }
 
-/** The vendor's coding only if the card turns down the standard's and understands that one. */
+/** Chooses the vendor's coding only if the card refuses the standard one and accepts the vendor's. */
 export async function dialectOf(card: TestedCard): Promise<LocalKeyDialect> {
   const answer = async (dialect: LocalKeyDialect): Promise<number> => {
     const request = encodeLocalKeyRequest({ type: "check", keyId: newKeyId(card) }, dialect);
@@ -65,7 +65,7 @@ export function grant(card: TestedCard, center: NafKeys, changes: Partial<LocalK
   };
 }
 
-/** A policy may lawfully forbid the suite's terminal, and then nothing more can be told. */
+/** Skips the case if the card's policy forbids the suite's terminal, which the standard allows. */
 export function unlessForbidden(response: Response): Response {
   if (response.sw !== SW.conditionsNotMet) return response;
   skip(

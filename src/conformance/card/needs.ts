@@ -2,21 +2,22 @@
 import { EF_GBANL } from "../../apdu/files.js";
 import { SERVICES } from "../../apdu/services.js";
 import { option } from "../../core/option-names.js";
-import { needOf, prerequisite } from "../case.js";
+import { needOf } from "../case.js";
+import { prerequisite } from "../prerequisite.js";
 import { learnSqn } from "./network.js";
 import type { TestedCard } from "./tested-card.js";
 
 const need = needOf<TestedCard>;
 
 export const KEYS = prerequisite<TestedCard>(
-  "keys",
-  async (card) => {
+  "keys", {
+  steps: async (card) => {
     if (card.learned.sqn !== undefined) return;
     await card.enter();
     await learnSqn(card);
   },
-  "an earlier case could not learn the card's SQN with these keys",
-);
+  reason: "an earlier case could not learn the card's SQN with these keys",
+});
 
 export const USIM = need("USIM", ({ profile }) => profile.type === "usim", "it is for a USIM only");
 

@@ -1,4 +1,4 @@
-// The suite in the part of the HSS and the BSF: it makes challenges, and knows what the card must make of them.
+// The suite acts as the HSS and the BSF: it makes challenges, and computes the results that the card must give.
 import {
   type AuthenticateRequest,
   type ResultOf,

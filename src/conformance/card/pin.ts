@@ -61,7 +61,7 @@ export const PIN_CASES: readonly CardCase[] = [
       let full = 0;
       await whileLocked(card, async () => {
         if (((await triesLeft()) ?? 0) < 2) skip("the card does not say that it has two tries left");
-        // No try is spent before it is sure that it can be had back.
+        // A wrong PIN is sent only after the right one has worked, so that the counter can be restored.
         checkStatus("the right PIN", await verify(card.target.pin), SW.ok);
       });
       await whileLocked(card, async () => {

@@ -7,7 +7,7 @@ import { PIN_CASES } from "./pin.js";
 import { STATUS_CASES } from "./status-words.js";
 import { type CardCase, type CardTarget, type TestedCard, openTestedCard } from "./tested-card.js";
 
-/** Whatever the last case left selected, this one starts in the application's ADF. */
+/** Makes a case start in the application's ADF, whatever the previous case selected. */
 function inApplication(written: CardCase): CardCase {
   return { ...written, steps: (card) => card.enter().then(() => written.steps(card)) };
 }

@@ -14,7 +14,7 @@ export function dialWith(
   return psk ? pskDial(options, () => psk, tls) : standardDial(options, { ...certificate, ...tls });
 }
 
-/** A terminal's certificate, from a CA that nobody knows. */
+/** A terminal certificate from a CA that the Key Center does not trust. */
 export async function strangerCertificate(clock: Clock): Promise<TerminalCredentials["certificate"]> {
   const { Authority } = await import("../../network/pki/authority.js");
   const authority = await Authority.open(await Authority.generate("simstrap conform", clock), clock);

@@ -10,7 +10,8 @@ import { keyUsersOf } from "../../me/local-keys/identifiers.js";
 import { headerValue } from "../../wire/http.js";
 import { type XmlElement, childText, parseXml } from "../../wire/xml/document.js";
 import * as wire from "../../wire/xml/key-center.js";
-import { type Case, check, checkEqual, prerequisite, skip } from "../case.js";
+import { type Case, check, checkEqual, skip } from "../case.js";
+import { prerequisite } from "../prerequisite.js";
 import type { Answer, Changes, KeyRequest, TestedCenter } from "./tested-center.js";
 
 export type CenterCase = Case<TestedCenter>;
@@ -36,12 +37,12 @@ export async function granted(
   return answer;
 }
 
-/** A Key Center that refuses everything would otherwise pass each case of a refusal. */
+/** Without this, a Key Center that refuses everything would pass every case that expects a refusal. */
 export const SERVED = prerequisite<TestedCenter>(
-  "a granted request",
-  async (center) => void (await granted(center)),
-  "the Key Center refuses this terminal's valid request",
-);
+  "a granted request", {
+  steps: async (center) => void (await granted(center)),
+  reason: "the Key Center refuses this terminal's valid request",
+});
 
 async function grantedXml(center: TestedCenter): Promise<XmlElement> {
   return parseXml((await granted(center)).body, "the key response");

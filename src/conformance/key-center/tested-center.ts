@@ -25,7 +25,7 @@ import { dialWith } from "./credentials.js";
 export interface KeyCenterTarget {
   readonly link: CardLink;
   readonly me: MeOptions;
-  /** With both a certificate and a PSK, the certificate serves every case but those of the PSK. */
+  /** If both a certificate and a PSK are given, only the PSK cases use the PSK. */
   readonly terminal: LocalKeyOptions;
   /** A Terminal_ID that the Key Center has blocked. */
   readonly forbiddenTerminalId?: Uint8Array;
@@ -76,7 +76,7 @@ export class TestedCenter {
     };
   }
 
-  /** The Key Center is known to be there, so a connection that it drops breaks the case. */
+  /** The Key Center was reachable at the start, so a dropped connection fails the case instead of ending the run. */
   send(request?: KeyRequest, changes?: Changes): Promise<Answer> {
     return this.exchange(request, changes).catch((error: unknown) => {
       if (codeOf(error) === "connection-closed") broken("an HTTP response", messageOf(error));

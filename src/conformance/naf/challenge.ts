@@ -2,7 +2,8 @@
 import { KEY_MODES, type KeyMode } from "../../gba/naf-id.js";
 import { quote } from "../../core/text.js";
 import { type Case, type Need, broken, check, checkEqual, skip } from "../case.js";
-import { describeAnswer, orClosed, foundation } from "../probing.js";
+import { describeAnswer, orClosed } from "../probing.js";
+import { prerequisite } from "../prerequisite.js";
 import { CERTIFICATE, HTTPS, PSK_SUITES } from "./handshakes.js";
 import { ME_TOKEN, type Offer, type TestedNaf, isAdmitted, offersIn } from "./tested-naf.js";
 
@@ -12,7 +13,7 @@ export async function offersFor(naf: TestedNaf, ...modes: KeyMode[]): Promise<Of
   return offersIn(await orClosed(naf.get({ token: modes.map((mode) => KEY_MODES[mode].token).join(" ") })));
 }
 
-/** The offers for the first kind of UE that the NAF has any for. */
+/** Tries each kind of UE in turn, and returns the first offers that the NAF makes. */
 async function anyOffers(naf: TestedNaf): Promise<Offer[]> {
   for (const mode of MODES) {
     const offers = await offersFor(naf, mode);
@@ -24,7 +25,7 @@ async function anyOffers(naf: TestedNaf): Promise<Offer[]> {
   broken("401 with a Digest realm that begins 3GPP-bootstrapping", describeAnswer(answer));
 }
 
-const [challenges, CHALLENGES] = foundation<TestedNaf>("Digest", {
+const CHALLENGES = prerequisite<TestedNaf>("Digest", {
   id: "challenge.gba",
   clause: "TS 24.109 5.2.4",
   level: "shall",
@@ -43,7 +44,7 @@ export const ME_KEY: Need<TestedNaf> = {
 };
 
 export const CHALLENGE_CASES: readonly Case<TestedNaf>[] = [
-  challenges,
+  CHALLENGES.case,
   {
     id: "challenge.realm",
     clause: "TS 24.109 5.2.2.1",

@@ -1,4 +1,4 @@
-// HTTP Digest with a GBA key: what gets in, and what must not.
+// HTTP Digest with a GBA key: the requests that a NAF must accept, and those that it must refuse.
 import { utf8 } from "../../core/bytes.js";
 import { KEY_MODES } from "../../gba/naf-id.js";
 import { FOREIGN_NAF } from "../../lab/faults/catalogue.js";
@@ -6,20 +6,20 @@ import { authenticationInfoOf } from "../../me/http/digest.js";
 import type { UaKey } from "../../me/ua/key-source.js";
 import { gbaRealm } from "../../wire/digest/gba.js";
 import { type Case, checkEqual, skip } from "../case.js";
-import { foundation } from "../probing.js";
+import { prerequisite } from "../prerequisite.js";
 import { CHALLENGES, ME_KEY, offersFor } from "./challenge.js";
 import type { Offer, TestedNaf } from "./tested-naf.js";
 
 export const wrongKey = (own: UaKey): UaKey => ({ ...own, key: own.key.map((byte) => ~byte) });
 
-/** Those that we know. With none, Digest has the form of RFC 2069. */
+/** The offered qop values that we support. With none, Digest has the form of RFC 2069. */
 function qopsOf({ parameters: { qop = "" } }: Offer): (string | undefined)[] {
   const offered = qop.toLowerCase().split(/[\s,]+/);
   const known = ["auth", "auth-int"].filter((each) => offered.includes(each));
   return known.length > 0 ? known : [undefined];
 }
 
-const [accepted, ADMITS] = foundation<TestedNaf>("Digest with the ME's key", {
+const ADMITS = prerequisite<TestedNaf>("Digest with the ME's key", {
   id: "digest.accepted",
   clause: "TS 24.109 5.2.2.1",
   level: "shall",

@@ -1,4 +1,4 @@
-// The answer of a server that lists the headers that it got.
+// Parses the response of a server that echoes the request's headers.
 import type { HeaderLines } from "../../core/trace.js";
 
 const isObject = (value: unknown): value is Record<string, unknown> =>

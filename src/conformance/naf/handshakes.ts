@@ -1,4 +1,4 @@
-// TLS handshakes whose failure is an answer, and not the end of the run.
+// TLS handshakes whose failure is a result for the case, and does not end the run.
 import type { ConnectionOptions, TLSSocket } from "node:tls";
 import { SimstrapError, codeOf, messageOf } from "../../core/errors.js";
 import { LIMITS } from "../../core/limits.js";
@@ -19,7 +19,7 @@ export const HTTPS = needOf<TestedNaf>(
   "the URL is not https://",
 );
 
-/** Why the handshake failed, in OpenSSL's words. Any other error is thrown on. */
+/** OpenSSL's reason for the failed handshake. Any other error is rethrown. */
 export function handshakeFailure(naf: TestedNaf, error: unknown): string {
   const cause = error instanceof SimstrapError ? error.cause : error;
   if (!/^(ERR_SSL_|EPROTO$)/.test(codeOf(cause) ?? "") && !isClosedConnection(cause))

@@ -1,4 +1,4 @@
-// What an authentication proxy passes on, as the server behind it tells.
+// Cases for the headers that an authentication proxy forwards, as echoed by the server behind it.
 import { fromUtf8 } from "../../core/bytes.js";
 import { option } from "../../core/option-names.js";
 import { quote } from "../../core/text.js";

@@ -6,7 +6,8 @@ import type { UaKey } from "../../me/ua/key-source.js";
 import { parsePskHint } from "../../wire/tls/psk.js";
 import { TLS_VERSIONS, type TlsVersion, isTls } from "../../wire/tls/session.js";
 import { type Case, type Need, broken, check, skip } from "../case.js";
-import { type Received, describeAnswer, foundation } from "../probing.js";
+import { type Received, describeAnswer } from "../probing.js";
+import { prerequisite } from "../prerequisite.js";
 import { wrongKey } from "./digest.js";
 import { HTTPS, PSK_SUITES, gbaDial, handshake, handshakeFailure, pskHint } from "./handshakes.js";
 import { unknownBtid } from "./renegotiation.js";
@@ -14,7 +15,7 @@ import type { TestedNaf } from "./tested-naf.js";
 
 interface Visit {
   readonly answer: Received;
-  /** False when the NAF went on with its certificate. */
+  /** False if the NAF used its certificate instead of the PSK. */
   readonly keyed: boolean;
 }
 
@@ -62,7 +63,7 @@ const ME_HINT: Need<TestedNaf> = {
   },
 };
 
-const [accepted, ADMITS] = foundation<TestedNaf>("PSK-TLS 1.2 with the ME's key", {
+const ADMITS = prerequisite<TestedNaf>("PSK-TLS 1.2 with the ME's key", {
   id: "psk.tls-1-2",
   clause: "TS 33.222 5.4.0 step 4",
   level: "shall",
@@ -77,7 +78,7 @@ const [accepted, ADMITS] = foundation<TestedNaf>("PSK-TLS 1.2 with the ME's key"
 
 export const PSK_CASES: readonly Case<TestedNaf>[] = [
   hints,
-  accepted,
+  ADMITS.case,
   {
     id: "psk.tls-1-3",
     clause: "TS 24.109 5.3.3.1.3",

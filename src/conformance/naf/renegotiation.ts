@@ -10,7 +10,7 @@ import { type Received, describeAnswer } from "../probing.js";
 import { ADMITS } from "./digest.js";
 import { type TestedNaf, offersIn } from "./tested-naf.js";
 
-/** For the clocks of the BSF and the NAF, which may differ a little from ours. */
+/** Allows for a small difference between our clock and those of the BSF and the NAF. */
 const MARGIN_MS = 2000;
 
 export const unknownBtid =

@@ -16,7 +16,7 @@ export interface NafTarget extends MeOptions, NafChoices {
   readonly card: CardLink;
 }
 
-/** A certificate that is not trusted, like a BSF that gives no key, would fail every case for one reason. */
+/** Checks the certificate and the bootstrap first, since a fault in either would fail every case. */
 async function reach(naf: TestedNaf): Promise<void> {
   try {
     await naf.get();

@@ -1,4 +1,4 @@
-// Ua one message at a time, so that a case can send what no sound UE would.
+// Drives Ua one message at a time, so that a case can send what a correct UE never would.
 import type { ConnectionOptions, TLSSocket } from "node:tls";
 import { base64, hex } from "../../core/bytes.js";
 import { option } from "../../core/option-names.js";
@@ -29,7 +29,7 @@ export interface NafChoices {
   /** The NAF's name in its realm and in NAF_Id, if it is not the URL's host. */
   readonly naf?: string;
   readonly uaProtocol?: Uint8Array;
-  /** For each request. */
+  /** Headers to add to each request. */
   readonly headers?: HeaderLines;
   /** The URL is an authentication proxy's, and the server behind it answers with the headers that it got. */
   readonly proxy?: boolean;
@@ -41,7 +41,7 @@ export interface NafChoices {
 /** One realm of one challenge. Some NAFs list several in a challenge, of which the UE returns one. */
 export type Offer = DigestChallenge & GbaRealm;
 
-/** How a request differs from a sound one. */
+/** How a request differs from a valid one. */
 export interface Change {
   readonly token?: string;
   readonly headers?: HeaderLines;
@@ -66,7 +66,7 @@ export function offersIn(answer: Received | undefined): Offer[] {
   );
 }
 
-/** What the service makes of a GET is its own affair: a 404 is past authentication, as is any error with rspauth. */
+/** Whether the request passed authentication. A 404 did, and so did any error that carries rspauth. */
 export function isAdmitted(answer: Received): boolean {
   const { status } = answer;
   if (status !== 401 && authenticationInfoOf(answer).rspauth !== undefined) return true;
@@ -77,7 +77,7 @@ export class TestedNaf {
   readonly fqdn: string;
   /** The status with which the resource is served, once that has been seen. */
   #servedWith: number | undefined;
-  /** Of the latest key. */
+  /** The Ua security protocol identifier of the latest key. */
   #uaProtocol = UA.httpDigest;
   readonly #clients: HttpClient[] = [];
 
@@ -148,7 +148,7 @@ export class TestedNaf {
     return { answer, authorization };
   }
 
-  /** A sound request, which must get in. */
+  /** Sends a valid request, which the NAF must accept. */
   async enter(change: Change = {}, offer?: Offer, what = "the right key"): Promise<Attempt> {
     const attempt = await this.attempt(offer ?? (await this.offer(change)), change);
     this.checkAdmitted(attempt.answer, what);
@@ -161,7 +161,7 @@ export class TestedNaf {
     this.#servedWith = answer.status;
   }
 
-  /** No clause fixes the status of a refusal. Resolves to what came, for a remark. */
+  /** No clause fixes the status of a refusal. Resolves to a description of the response, for a remark. */
   async checkRefused(request: Promise<Received | Attempt>, what: string): Promise<string> {
     const result = await orClosed(request);
     const answer = result && "answer" in result ? result.answer : result;

@@ -9,7 +9,7 @@ import type { TestedNaf } from "./tested-naf.js";
 /** No request follows these handshakes, so the certificate does not matter, and a suite may have none. */
 const UNGUARDED: ConnectionOptions = { rejectUnauthorized: false };
 
-/** Each has a code of its own, and so another key. A NAF has one of them for either kind of certificate. */
+/** Each cipher suite gives a different NAF_Id, and so a different key. Both work with RSA and ECDSA certificates. */
 const TWO_SUITES = ["ECDHE+AES128+AESGCM:DHE+AES128+AESGCM", "ECDHE+AES256+AESGCM:ECDHE+CHACHA20"];
 
 async function checkSpeaks(naf: TestedNaf, version: TlsVersion): Promise<string> {

@@ -8,7 +8,7 @@ import { type Result, VERDICTS, type Verdict, tally } from "../run.js";
 
 const COLOURS: Record<Verdict, Style> = { pass: "green", fail: "red", warn: "yellow", skip: "dim" };
 const INDENT = " ".repeat(6);
-/** The other reports hold the whole exchange. */
+/** How many entries of an exchange are printed. The other reports hold all of them. */
 const LAST_ENTRIES = 4;
 
 export function exchangeLines(exchange: readonly Entry[], colour = false): string[] {

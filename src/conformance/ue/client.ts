@@ -4,7 +4,7 @@ import { InputError, messageOf } from "../../core/errors.js";
 import { option } from "../../core/option-names.js";
 import { printable } from "../../core/text.js";
 
-/** What a client is told for one run: each name is a placeholder, and with SIMSTRAP_ before it a variable. */
+/** The client's settings. Each is a {placeholder}, and an environment variable with the prefix SIMSTRAP_. */
 export const SETTINGS = ["url", "bsf", "cacert", "card", "home", "imsi", "impi", "k", "opc", "sqn"] as const;
 export type Settings = Readonly<Record<(typeof SETTINGS)[number], string>>;
 
@@ -33,7 +33,7 @@ export function withVariables(command: string): string {
   PIECE.lastIndex = 0;
   for (let match = PIECE.exec(command); match; match = PIECE.exec(command)) {
     const [piece, name] = match;
-    // Between single quotes a backslash is only itself.
+    // Inside single quotes, a backslash escapes nothing.
     if (open === "'" && piece.startsWith("\\")) PIECE.lastIndex--;
     else if (piece === open) open = "";
     else if (open === "" && /^["']$/.test(piece)) open = piece;
@@ -54,7 +54,7 @@ function environment(settings: Settings): NodeJS.ProcessEnv {
   return { ...process.env, no_proxy: direct, NO_PROXY: direct, ...own };
 }
 
-/** The keys are taken out before the end is cut off, and with it perhaps half of one. */
+/** The end of the client's output. Keys are masked first, since truncation could leave half of one unmasked. */
 function lastWords(output: string, { k, opc }: Settings): string {
   const masked = [k, opc].reduce(
     (text, key) => (key ? text.replace(new RegExp(key, "gi"), "***") : text),

@@ -1,4 +1,4 @@
-// A lab that plays one scene at a time before the client, and keeps what the client sent.
+// A lab that runs the client against one scenario at a time, and records what the client sent.
 import { mkdtempSync, rmSync } from "node:fs";
 import type { IncomingHttpHeaders } from "node:http";
 import { tmpdir } from "node:os";
@@ -26,14 +26,14 @@ export interface UeTarget {
   readonly host?: string;
   /** The first port. */
   readonly port?: number;
-  /** The NAF is reached through TLS in every scene. */
+  /** The NAF is reached through TLS in every scenario. */
   readonly https?: boolean;
 }
 
 export interface Exchange {
   readonly method: string;
   readonly headers: IncomingHttpHeaders;
-  /** Of its Authorization header. */
+  /** The parameters of the request's Authorization header. */
   readonly auth: Parameters;
   readonly reply: Reply;
 }
@@ -47,14 +47,14 @@ export interface Scene {
 export interface Played extends Ending {
   readonly ub: readonly Exchange[];
   readonly ua: readonly Exchange[];
-  /** Those that the BSF issued, in order. */
+  /** The B-TIDs that the BSF issued, in order. */
   readonly btids: readonly string[];
 }
 
-/** A client that goes round in circles is turned away after this many requests in one run. */
+/** A client that is stuck in a loop is refused after this many requests in one run. */
 const MOST_REQUESTS = 60;
 
-/** A zero in RES has a case of its own, and must not fail another by chance. GBA_U turns a last 01 into one. */
+/** Keeps zero bytes out of RES, since one case tests those. A final 01 is avoided too: GBA_U flips it to 00. */
 const PLAIN_RES = editVector((original) =>
   withRes(original, (xres) => !xres.includes(0) && xres.at(-1) !== 1),
 );
@@ -141,7 +141,7 @@ export class Stage {
       if (seen[point].length >= MOST_REQUESTS) return refusal(429, { result: "too-many-requests" });
       const { method = "", headers } = request;
       const sent = { method, headers: { ...headers }, auth: parseAuthorization(headers.authorization) ?? {} };
-      // A key from an earlier run has expired, so a client that keeps its keys bootstraps all the same.
+      // Keys from earlier runs are treated as expired, so that a client that caches keys still bootstraps.
       const expired = point === "ua" && !seen.btids.includes(sent.auth.username ?? "");
       const layers = this.#faults.map((fault) => fault[point]);
       const reply = await wrap(next, layers, lab)(expired ? withoutCredentials(request) : request);

@@ -1,11 +1,11 @@
-// The client's end of Ua, and what a NAF makes it do on Ub.
+// Cases for the client on Ua, and for the bootstraps that a NAF triggers.
 import { domainOf } from "../../gba/identities.js";
 import { KEY_MODES, TMPI_DOMAIN, TMPI_TOKEN } from "../../gba/naf-id.js";
 import { quote } from "../../core/text.js";
 import type { FaultName } from "../../lab/faults/catalogue.js";
 import { hasProductToken } from "../../wire/digest/header.js";
 import { type Case, check, needOf, skip } from "../case.js";
-import { foundation } from "../probing.js";
+import { prerequisite } from "../prerequisite.js";
 import type { Exchange, Played } from "./stage.js";
 import { BOOTSTRAPS } from "./ub.js";
 import {
@@ -19,14 +19,14 @@ import {
 
 const UA = needOf<TestedUe>("Ua", ({ usual }) => usual.ua.length > 0, "the client sends the NAF no request");
 
-/** A UE of an earlier release has none, which TS 33.220 4.4.4 allows for. */
+/** A UE of an earlier release has no TMPI, which TS 33.220 4.4.4 allows for. */
 const TMPI = needOf<TestedUe>(
   "TMPI",
   ({ usual }) => usual.ub.some(({ headers }) => hasProductToken(headers["user-agent"], TMPI_TOKEN)),
   `the client's User-Agent on Ub has no ${TMPI_TOKEN}`,
 );
 
-const [credentials, SERVED] = foundation<TestedUe>("Digest on Ua", {
+const SERVED = prerequisite<TestedUe>("Digest on Ua", {
   id: "ua.credentials",
   clause: "TS 24.109 5.2.2.1",
   level: "shall",
@@ -35,7 +35,7 @@ const [credentials, SERVED] = foundation<TestedUe>("Digest on Ua", {
   steps: async ({ stage }) => checkServed(await stage.play(), "a request that verifies"),
 });
 
-const [renegotiates, RENEGOTIATES] = foundation<TestedUe>("renegotiation", {
+const RENEGOTIATES = prerequisite<TestedUe>("renegotiation", {
   id: "ua.renegotiation",
   clause: "TS 24.109 5.2.5",
   level: "shall",
@@ -47,7 +47,7 @@ const [renegotiates, RENEGOTIATES] = foundation<TestedUe>("renegotiation", {
   },
 });
 
-const [insideTls, HTTPS] = foundation<TestedUe>("HTTPS", {
+const HTTPS = prerequisite<TestedUe>("HTTPS", {
   id: "tls.key",
   clause: "TS 33.222 5.3.0, TS 33.220 H.3",
   level: "shall",
@@ -79,7 +79,7 @@ async function checkTerminates({ stage }: TestedUe, fault: FaultName): Promise<v
 const afterFirst = ({ ub }: Played): Exchange[] =>
   ub.slice(ub.findIndex(({ reply }) => reply.status === 200) + 1);
 
-const [usesTmpi, USES_TMPI] = foundation<TestedUe>("a TMPI that the BSF knows", {
+const USES_TMPI = prerequisite<TestedUe>("a TMPI that the BSF knows", {
   id: "tmpi.used",
   clause: "TS 33.220 4.5.2 step 1, B.4",
   level: "shall",
@@ -114,7 +114,7 @@ export const UA_CASES: readonly Case<TestedUe>[] = [
       }
     },
   },
-  credentials,
+  SERVED.case,
   {
     id: "ua.wrong-realm",
     clause: "TS 24.109 5.2.2.1",
@@ -149,8 +149,8 @@ export const UA_CASES: readonly Case<TestedUe>[] = [
       check(played.status !== 0, "an exit status other than 0", "0");
     },
   },
-  renegotiates,
-  usesTmpi,
+  RENEGOTIATES.case,
+  USES_TMPI.case,
   {
     id: "tmpi.forgotten",
     clause: "TS 33.220 4.5.2 step 2",
@@ -162,7 +162,7 @@ export const UA_CASES: readonly Case<TestedUe>[] = [
       check(played.btids.length > 1, "a bootstrap with the IMPI", lastOutcome(played, played.ub));
     },
   },
-  insideTls,
+  HTTPS.case,
   {
     id: "tls.certificate",
     clause: "TS 33.222 5.3.0 step 1",

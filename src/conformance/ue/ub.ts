@@ -5,7 +5,7 @@ import { quote } from "../../core/text.js";
 import type { FaultName } from "../../lab/faults/catalogue.js";
 import { editChallenge } from "../../lab/faults/wrapper.js";
 import { type Case, check, checkEqual, needOf } from "../case.js";
-import { foundation } from "../probing.js";
+import { prerequisite } from "../prerequisite.js";
 import type { Exchange, Played } from "./stage.js";
 import {
   type TestedUe,
@@ -32,7 +32,7 @@ function firstAnswer(played: Played): { challenge: Exchange; answer: Exchange } 
   return { challenge, answer: expectRequest(played, next, "an answer to the challenge") };
 }
 
-const [responds, BOOTSTRAPS] = foundation<TestedUe>("a bootstrap", {
+const BOOTSTRAPS = prerequisite<TestedUe>("a bootstrap", {
   id: "ub.response",
   clause: "TS 24.109 4.2, TS 33.220 4.5.2 step 5",
   level: "shall",
@@ -116,7 +116,7 @@ export const UB_CASES: readonly Case<TestedUe>[] = [
     steps: async ({ stage }) =>
       checkEqual("qop", firstAnswer(await stage.play()).answer.auth.qop, "auth-int"),
   },
-  responds,
+  BOOTSTRAPS.case,
   {
     id: "ub.zero-in-res",
     clause: "TS 33.220 4.5.2 step 6",

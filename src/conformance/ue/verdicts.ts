@@ -1,4 +1,4 @@
-// What a scene shows of the client. A client that gave up before the scene's point has shown nothing.
+// Checks on a client's run. A client that gives up before the step under test does not pass.
 import { quote } from "../../core/text.js";
 import { type FaultName, faultNamed } from "../../lab/faults/catalogue.js";
 import { type Parameters, parseAuthHeader } from "../../wire/digest/header.js";
@@ -8,7 +8,7 @@ import type { Exchange, Played, Scene, Stage } from "./stage.js";
 
 export interface TestedUe {
   readonly stage: Stage;
-  /** A run with no fault, from before the first case. It tells what the client can do. */
+  /** A run with no fault, made before the first case. It shows what the client supports. */
   readonly usual: Played;
 }
 
@@ -41,7 +41,7 @@ export function checkServed(played: Played, what: string): void {
   check(wasServed(played), what, lastOutcome(played, played.ua));
 }
 
-/** A client that only bootstraps has just its exit status to tell what it made of the BSF's answer. */
+/** Whether the client accepted the B-TID. For a client that never calls a NAF, only its exit status shows that. */
 export function usedBtid(played: Played, { usual }: TestedUe): boolean {
   if (usual.ua.length === 0) return played.status === 0;
   return played.ua.some(({ auth }) => played.btids.includes(auth.username ?? ""));

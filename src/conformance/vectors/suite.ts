@@ -32,7 +32,7 @@ function bytesOf(set: KnownSet): Readonly<Record<string, Uint8Array>> {
 
 const inner = (chain: KnownSet, name: string): KnownSet => chain[name] as unknown as KnownSet;
 
-/** `answers` computes values under the set's own names. A set need not have them all, but each must be in some set. */
+/** `answers` computes values by the names used in the sets. Each name must occur in at least one set. */
 function known(
   id: string,
   clause: string,

@@ -17,7 +17,7 @@ const LEASE_MS = 10_000;
 /** The longest wait for workers to hand their jobs back. */
 const HAND_BACK_MS = 2000;
 
-/** If the lease is this run's, renews it with the latest order, and takes the messages. */
+/** If this run holds the lease, renews it with the latest command and removes and returns the messages. */
 const COLLECT = `
 if string.sub(redis.call("GET", KEYS[1]) or "", 1, #ARGV[1]) ~= ARGV[1] then return false end
 redis.call("SET", KEYS[1], ARGV[1] .. ARGV[2], "PX", ARGV[3])
@@ -76,7 +76,7 @@ class RedisCrew implements Crew {
           },
         );
       }
-      // Whatever a killed run has left.
+      // Removes the messages and jobs that a killed run may have left.
       await Promise.all([client.del(messages), queue.drain()]);
       this.#listening = this.#listen(hear);
       await queue.addBulk(jobs);
@@ -93,7 +93,7 @@ class RedisCrew implements Crew {
     this.#closing = true;
     this.#order = "stop";
     await this.#listening;
-    // With Redis gone there is nothing to be done, and the result is still wanted.
+    // Cleanup fails if Redis is down, which must not lose the result.
     await this.#clearUp().catch(() => undefined);
     this.client.disconnect();
   }
@@ -142,7 +142,7 @@ export async function redisCrew(
 ): Promise<{ crew: Crew; plan: Plan }> {
   const client = await venue.connect();
   try {
-    // It writes nothing until it is given a job.
+    // With these options, the queue writes nothing to Redis until a job is added.
     const queue = new Queue<ShareJob>(venue.queue, {
       connection: client,
       prefix: PREFIX,

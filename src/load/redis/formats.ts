@@ -1,4 +1,4 @@
-// What crosses Redis. No subscriber does: each worker reads its own copy of the file.
+// The jobs and messages sent through Redis. They hold no subscribers: each worker reads its own copy of the file.
 import { createHash } from "node:crypto";
 import { z } from "zod";
 import type { Subscriber } from "../../gba/subscriber.js";
@@ -16,7 +16,7 @@ export interface ShareJob {
   readonly share: Share;
 }
 
-/** Shares are dealt by position, so they are apart only if every file has the same IMSIs in the same order. */
+/** Shares are assigned by position, so they overlap unless every file has the same IMSIs in the same order. */
 export function fleetDigest(subscribers: readonly Subscriber[]): string {
   const hash = createHash("sha256");
   for (const { imsi } of subscribers) hash.update(`${imsi}\n`);
@@ -53,7 +53,7 @@ const plan = z
   })
   .refine(({ durationMs, count }) => (durationMs ?? count) !== undefined);
 
-/** Enough of a job of any version to turn it down. */
+/** The fields that jobs of every version have, which are enough to refuse one. */
 export const JOB_ADDRESS = z.object({ run: text, share: z.object({ index: whole, of: whole }) });
 
 export const SHARE_JOB: z.ZodType<ShareJob> = JOB_ADDRESS.extend({

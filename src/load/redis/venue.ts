@@ -1,4 +1,4 @@
-// Where a coordinator and its workers meet: a BullMQ queue for the shares, and two keys beside it.
+// What a coordinator and its workers share in Redis: a BullMQ queue of shares, and two keys.
 import { Redis, type RedisOptions } from "ioredis";
 import { InputError, UnreachableError } from "../../core/errors.js";
 import { option } from "../../core/option-names.js";
@@ -13,12 +13,12 @@ import {
 } from "../../network/store/redis-url.js";
 
 export const PREFIX = "simstrap-load";
-/** How often each side looks for news. Workers start within this time of one another. */
+/** The polling interval of both sides. Workers start within this time of one another. */
 export const POLL_MS = 50;
 
 export interface VenueOptions {
   readonly redis: string;
-  /** For a URL that has none. */
+  /** Used if the URL has no password. */
   readonly password?: string;
   readonly queue: string;
   readonly timeoutMs: number;
@@ -26,7 +26,7 @@ export interface VenueOptions {
 
 export class Venue {
   readonly queue: string;
-  /** With no user or password. */
+  /** The server's URL without user or password, for messages. */
   readonly name: string;
   /** The run's lease, which holds its id and its latest order, and the list of its workers' messages. */
   readonly keys: readonly [lease: string, messages: string];
@@ -51,7 +51,7 @@ export class Venue {
     this.keys = [`${PREFIX}-lease:${this.queue}`, `${PREFIX}-messages:${this.queue}`];
   }
 
-  /** It never connects a second time, so no message is sent twice, and none is lost unnoticed. */
+  /** The client never reconnects, so no message is sent twice or lost unnoticed. */
   async connect(): Promise<Redis> {
     const client = this.#client({
       lazyConnect: true,
@@ -71,7 +71,7 @@ export class Venue {
     }
   }
 
-  /** For a worker's wait for shares, which outlasts a restart of Redis. */
+  /** A client that reconnects, so that a worker keeps waiting for shares after Redis restarts. */
   lastingConnection(): Redis {
     return this.#client({ maxRetriesPerRequest: null, retryStrategy: () => 1000 });
   }

@@ -10,7 +10,7 @@ import { work } from "../worker.js";
 import { JOB_ADDRESS, SHARE_JOB, fleetDigest } from "./formats.js";
 import { POLL_MS, PREFIX, type Venue } from "./venue.js";
 
-/** If the lease is this run's, leaves the messages and returns the latest order. They go when the lease does. */
+/** If this run holds the lease, appends the messages and returns the latest command. They expire with the lease. */
 const EXCHANGE = `
 local lease = redis.call("GET", KEYS[1]) or ""
 if string.sub(lease, 1, #ARGV[1]) ~= ARGV[1] then return false end
@@ -37,7 +37,7 @@ class ShareTaker {
     this.#fleet = fleetDigest(subscribers);
   }
 
-  /** Relays messages and orders until the share has ended. If contact is lost, the load stops. */
+  /** Relays messages and commands until the share has ended. If contact is lost, the load stops. */
   async take(data: unknown): Promise<void> {
     const address = JOB_ADDRESS.safeParse(data).data;
     if (!address) throw new Error("the job is not a share of a load run");
@@ -46,7 +46,7 @@ class ShareTaker {
     let ended!: () => void;
     const end = new Promise<void>((resolve) => (ended = resolve));
     const obey = this.#begin(data, (message) => {
-      // A share that this side cut short must not pass for a whole one.
+      // A share that was stopped locally is reported as lost, since it is incomplete.
       outbox.push(
         message.type === "done" && this.stop.aborted ? { type: "lost", reason: "it was stopped" } : message,
       );
@@ -90,14 +90,14 @@ function isLast({ type }: Message): boolean {
   return type === "done" || type === "lost";
 }
 
-/** Resolves after `stop`, once the share in hand has made its last report. */
+/** Resolves after `stop`, once the current share has sent its last report. */
 export async function serveShares(
   venue: Venue,
   subscribers: readonly Subscriber[],
   tell: (event: WorkerEvent) => void,
   stop: AbortSignal,
 ): Promise<void> {
-  // A wrong address or password is an error now, and not a wait without end.
+  // Connects once first, so that a wrong address or password fails at once instead of being retried forever.
   (await venue.connect()).disconnect();
   const taker = new ShareTaker(venue, subscribers, tell, stop);
   let latest: string | undefined;

@@ -2,7 +2,7 @@
 import { type Findings, type Format, fieldNamed } from "../row.js";
 import { DELIMITERS, type Layout, isComment, readTable, roughCells } from "../table.js";
 
-/** The line that names the most fields, since a title above it may mention some too. */
+/** The header is the line with the most known column names, since a title above it may contain some too. */
 function findHeader(head: readonly string[], commented: boolean): Layout | undefined {
   let best: Layout | undefined;
   let most = 1;
@@ -19,7 +19,7 @@ function findHeader(head: readonly string[], commented: boolean): Layout | undef
   return best;
 }
 
-/** Tools disagree on the base of SQN, and only all 12 digits or a letter shows that it is hex. */
+/** Warns of an SQN that may be decimal. Tools differ, and only 12 digits or a letter shows that it is hex. */
 function doubtingSqn(findings: Findings): Findings {
   return {
     add(row) {

@@ -4,7 +4,7 @@ import { DELIMITERS, layoutByShape, readTable } from "../table.js";
 
 const COLUMNS = ["IMSI", "Ki", "OPc", "AMF", "SQN", "RES_len"];
 
-/** An IMSI, about two keys' worth of hex, AMF and SQN. Without those two, nothing says that it is OPc. */
+/** Matches an IMSI, about two keys of hex, AMF and SQN. Without AMF and SQN, the second key might be OP. */
 function fits([imsi, ...rest]: string[]): boolean {
   const tail = rest.join(" ").replace(/0x|:/gi, "").replace(/#.*/, "").trim();
   return (

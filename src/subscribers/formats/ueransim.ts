@@ -3,7 +3,7 @@ import { LIMITS, sizeText } from "../../core/limits.js";
 import { type Findings, type Format, SettingsRow, fieldNamed } from "../row.js";
 
 async function read(text: string, findings: Findings): Promise<void> {
-  // It describes one handset, and the parser needs many times a file's size in memory.
+  // A large file is not parsed: ue.yaml describes one handset, and the parser needs many times its size in memory.
   if (text.length > LIMITS.cardFileBytes) {
     return findings.problem(1, undefined, `YAML is over the limit of ${sizeText(LIMITS.cardFileBytes)}`);
   }

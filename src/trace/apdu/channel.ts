@@ -31,7 +31,7 @@ export function inApplication(aid: Uint8Array): Selection {
   return { application, directory: application };
 }
 
-/** With no context, a name is only a guess, and is given as one. */
+/** When the current directory is unknown, the file's name is guessed and marked as a guess. */
 function guessedName(id: number): string {
   const guesses = ["mf", "usim", "isim"].flatMap((directory) => {
     const file = knownFile(directory, "id", id);

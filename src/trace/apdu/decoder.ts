@@ -115,7 +115,7 @@ export class ApduDecoder {
       data.length > 0 && !waits ? attempt(() => exchange.answer?.(exchange.received)) : undefined;
     const content = answer?.summary ?? (data.length > 0 ? counted(data.length, "byte") : undefined);
     const summary = [content, (sw !== SW.ok || !content) && statusMeaning(sw)].filter(Boolean).join("; ");
-    // The ranges are those of the whole answer, so a piece of it is hidden whole.
+    // The secret ranges refer to the whole response, so a partial response is hidden entirely.
     const secret =
       inPieces && answer?.secret?.some(([start, end]) => start < end) ? undefined : answer?.secret;
     const expected = CHAINING.includes(sw) || asksForLength(sw) || (isQuery && triesLeftOf(sw) !== undefined);

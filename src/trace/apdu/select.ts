@@ -67,7 +67,7 @@ export function select(command: Command, channel: Channel): Interpretation {
       if (data[0] === 0 && command.data.length === 2 && equal(data.subarray(4, 6), command.data))
         return PUBLIC;
       const fcp = decodeFcp(data);
-      // The card knows best: an AID may have been cut short, and a DF may have any identifier.
+      // The FCP is trusted over the command: an AID may be truncated, and a DF may have any identifier.
       if (fcp.aid && !terminates && selection.directory !== "mf") channel.selection = inApplication(fcp.aid);
       else if (fcp.structure === "df" && selection.file)
         channel.selection = { application: selection.application };
@@ -82,7 +82,7 @@ export function status({ p1 }: Command, channel: Channel): Interpretation {
     answer(data) {
       const fcp = data[0] === TAG_DF_NAME ? undefined : decodeFcp(data);
       const aid = fcp ? fcp.aid : needTlv("STATUS", decodeTlvs(data), TAG_DF_NAME);
-      // A capture that starts late learns here where it is.
+      // STATUS reveals the current directory to a capture that missed the SELECT.
       if (aid && channel.selection.application === undefined) {
         const found = inApplication(aid);
         channel.selection = fcp ? found : { ...channel.selection, application: found.application };

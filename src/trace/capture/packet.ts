@@ -7,7 +7,7 @@ export interface Packet {
   readonly bytes: Uint8Array;
 }
 
-/** Date holds no later time. */
+/** The latest time that a Date can hold. */
 const LAST_TIME = 8.64e15;
 
 export function timeOf(milliseconds: number): number | undefined {

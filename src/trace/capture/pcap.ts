@@ -4,7 +4,7 @@ import { type Packet, damaged, viewOf } from "./packet.js";
 
 const [FILE_HEADER_BYTES, RECORD_HEADER_BYTES] = [24, 16];
 
-/** The magic number gives the byte order, and the parts of a millisecond that times count. */
+/** The magic number gives the byte order, and the number of timestamp units in a millisecond. */
 const KINDS = new Map([
   ["a1b2c3d4", { little: false, perMillisecond: 1e3 }],
   ["d4c3b2a1", { little: true, perMillisecond: 1e3 }],

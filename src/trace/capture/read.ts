@@ -26,7 +26,7 @@ function* fromPackets(packets: Iterable<Packet>): Generator<Captured> {
     const datagram = udpDatagram(linkType, bytes);
     const event = datagram?.ports.includes(GSMTAP_PORT) ? decodeGsmtap(datagram.payload) : undefined;
     if (!event) continue;
-    // The last bytes that were kept would pass for a status word, and might be part of a key.
+    // A truncated packet is not decoded: its last bytes would be shown as a status word, and might be part of a key.
     if (!datagram?.whole) {
       throw badCapture(`holds only the start of packet ${total}`, "Capture whole packets: tcpdump -s 0.");
     }
@@ -65,7 +65,7 @@ function unzipped(file: Uint8Array): Uint8Array {
   }
 }
 
-/** The events of a capture, whose format is told by its content. Damage throws once it is reached. */
+/** The events of a capture, whose format is detected from its content. It throws on reaching a damaged part. */
 export function captureEvents(bytes: Uint8Array): Generator<Captured> {
   const file = unzipped(bytes);
   const packets = pcapngPackets(file) ?? pcapPackets(file);

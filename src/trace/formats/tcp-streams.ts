@@ -89,7 +89,7 @@ export class TcpStreams {
     return { before, message: transfer(client, server, messageBytes(event)), after: [] };
   }
 
-  /** When a port comes round again, the new sequence number tells Wireshark that the stream is new. */
+  /** When a port is reused, the new sequence number tells Wireshark that the stream is new. */
   #connect(asker: Party, asked: Party): { client: Side; server: Side } {
     const sequence = this.#count++;
     return {

@@ -7,7 +7,7 @@ const INDENT = " ".repeat(11);
 const HEX_COLUMN = 36;
 const WIDTH = 110;
 
-/** Whoever asks stays on the left, so that a request and its reply line up. */
+/** The requester stays on the left, so that a request and its reply line up. */
 function route({ from, to, reply }: Step): string {
   if (!to) return `${from} *`;
   return reply ? `${to} ← ${from}` : `${from} → ${to}`;

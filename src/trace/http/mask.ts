@@ -12,7 +12,7 @@ const NAME =
   "(?:[\\w.-]{0,40}(?:token|secret|password|passwd|key_?material|api[_-]?key)|ks_?(?:local|[a-z_]{0,5}naf|ext|int)?" +
   "|key|pass|pwd|pin|puk|ck|ik|kc|ki|opc|x?res|sres|cookie|authorization)";
 
-/** In each, the first group stays and the second is hidden. */
+/** In each pattern, the first group is kept and the second is hidden. */
 const NAMED_VALUES = [
   // An XML element, up to its end tag or, without one, the end of the body.
   `(<(?:[\\w.-]{1,40}:)?(?<name>${NAME})(?:\\s[^<>]{0,400})?(?<!/)>)(?<value>[^]*?)(?=</(?:[\\w.-]{1,40}:)?\\k<name>\\s{0,40}>|$)`,
@@ -38,7 +38,7 @@ const SECRET_HEADER = new RegExp(`^(?:x-)?${NAME}$`, "i");
 const DIGEST_HEADER = /^(?:(?:www|proxy)-authenticate|(?:proxy-)?authentication-info)$/i;
 /** Certificates and the requests for them. */
 const PUBLIC_TYPE = /^application\/(?:x-)?(?:x509|pkix|pkcs(?:7|10))/i;
-/** Searching more would hold up the exchange that is being traced. */
+/** Searching a larger body would delay the exchange that is being traced. */
 const MOST_SEARCHED_BYTES = 1024 * 1024;
 
 export function headerValue(headers: HeaderLines, wanted: string): string | undefined {
@@ -76,7 +76,7 @@ function maskHeader(name: string, value: string, secrets: Secrets): string {
     return masked.join(";");
   }
   if (SECRET_HEADER.test(name)) return stars(value);
-  // Nonces and digests have the shape of keys, and are what a reader came to see.
+  // Nonces and digests look like keys, but they are not secret and the reader needs them.
   return DIGEST_HEADER.test(name) ? secrets.text(value) : maskText(value, secrets);
 }
 

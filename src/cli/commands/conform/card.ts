@@ -17,7 +17,7 @@ interface Flags extends CardFlags, ReadOptions, LocalKeyChoice {
   readonly forbiddenTerminalId?: Uint8Array;
 }
 
-/** A run would cost a card file its keys and put its SQN ahead of its HSS, so a copy in memory is tested. */
+/** The suite tests a copy in memory, since a run would erase the file's keys and move its SQN ahead of the HSS. */
 function expendable(link: CardLink): CardLink {
   return link instanceof SoftwareCardLink ? linkTo(Uicc.parse(link.uicc.serialize())) : link;
 }

@@ -33,7 +33,7 @@ const FORMATS = ["junit", "html"] as const;
 /** The flags of any suite that name a file, which a report must not replace. */
 const FILE_FLAGS = ["card", "subscribers", "cert", "key", "pskFile", "cacert", "trace", "junit", "html"];
 
-/** A run can change a card, so a report that could not be written is refused before it. */
+/** Report paths are checked first, since a run can change the card and its results would be lost. */
 function checkReportPaths(flags: ConformFlags): void {
   const place = (path: string): string => resolve(followLinks(path).target);
   for (const format of FORMATS) {

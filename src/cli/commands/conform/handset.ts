@@ -13,7 +13,7 @@ export function withUe<Result>(
     throw badUsage(`this suite bootstraps with AKA, and not with --mode ${flags.mode}`);
   };
   if (flags.mode === "2g" || flags.mode === "digest") akaOnly();
-  // The run has the trace, and its verdicts say what the ME's warnings would.
+  // The ME's warnings are not printed: the run records the trace, and its verdicts report the same faults.
   return withMe({ ...flags, verbose: false, trace: undefined }, "conform", (me, card = akaOnly()) =>
     action({ ...me.handset.options, home: undefined, onWarning: undefined, card }),
   );

@@ -38,7 +38,7 @@ export interface LoadFlags extends MeFlags, FleetFlags, Thresholds {
 
 const DEFAULT_CONCURRENCY = 16;
 const DEFAULT_CONCURRENCY_AT_RATE = 256;
-/** Those of a handset's flags that make sense for many at once. */
+/** The handset flags that also apply to a load run. */
 const HANDSET_FLAGS = /^--(app|timeout|cacert|resolve|realm|user-agent|ub-header|no-tmpi|json)$/;
 const QUEUE_FLAG = ["--queue <name>", "keeps one group of workers apart from others on a Redis"] as const;
 

@@ -1,4 +1,4 @@
-// What a run and a worker both need.
+// Reads the inputs that `load` and `load worker` share: the subscribers and the Redis settings.
 import { LIMITS } from "../../../core/limits.js";
 import type { Subscriber } from "../../../gba/subscriber.js";
 import type { Venue } from "../../../load/redis/venue.js";

@@ -3,7 +3,7 @@ import type { Plan } from "../../../load/plan.js";
 import { figure } from "../../../load/tables.js";
 
 const ERASE_LINE = "\r\x1b[K";
-/** The rate on show is that of the last few updates. */
+/** The displayed rate is averaged over this many updates. */
 const RECENT = 5;
 
 /** One line on a terminal, redrawn as the run goes. */

@@ -16,7 +16,7 @@ import { type LoadFlags, plannerOf } from "./flags.js";
 import { readFleet, venueOf } from "./inputs.js";
 import { Progress } from "./progress.js";
 
-/** However short --timeout is, a busy worker gets this long to speak. */
+/** A worker may be silent for at least this long before it counts as lost, even with a short --timeout. */
 const LEAST_SILENCE_MS = 10_000;
 
 function linesOf(result: Result): string[] {
@@ -30,7 +30,7 @@ function linesOf(result: Result): string[] {
   ];
 }
 
-/** Before the run, which may be long. */
+/** Checks the report's path first, so that a long run is not wasted. */
 function checkPagePath(path: string): void {
   if (!/\.html?$/i.test(path)) throw badUsage("--html takes a name that ends in .html");
   try {
@@ -79,7 +79,7 @@ export async function runLoad(flags: LoadFlags): Promise<void> {
   const result = resultOf(run, plan, cards, flags, stop.signal.aborted);
   const error = fault && { code: fault.code, message: fault.message, hint: fault.hint ?? null };
   print(flags, { ...result, error }, linesOf(result));
-  // With --json, the one document is out already, so these failures go to standard error.
+  // With --json the result is already printed, so these failures go to standard error.
   let status = fault ? reportFailure(fault, false) : result.passed ? 0 : 1;
   try {
     if (flags.html !== undefined) writeFileAtomic(flags.html, pageOf(result), { mode: 0o644 });
