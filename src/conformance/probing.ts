@@ -13,7 +13,7 @@ export async function receive(http: HttpSender, request: HttpRequest): Promise<R
 }
 
 /** For a request that should be refused. Gives undefined if the server refuses by closing the connection. */
-export async function orClosed<Answer>(answer: Promise<Answer>): Promise<Answer | undefined> {
+export async function orClosed<Value>(answer: Promise<Value>): Promise<Value | undefined> {
   try {
     return await answer;
   } catch (error) {
@@ -28,7 +28,7 @@ export function describeAnswer(answer: HttpResponse | undefined): string {
 }
 
 /** Wraps a need so that it is checked only once in each run. */
-export function remembered<Context extends object>({ name, missing }: Need<Context>): Need<Context> {
+export function checkedOnce<Context extends object>({ name, missing }: Need<Context>): Need<Context> {
   const found = new WeakMap<Context, ReturnType<typeof missing>>();
   return {
     name,

@@ -1,6 +1,6 @@
 // The program of a child process that runs one share.
 import { nameOptionsAsFlags } from "../core/option-names.js";
-import type { Order } from "./crew.js";
+import type { WorkerCommand } from "./worker-pool.js";
 import type { Assignment } from "./generator.js";
 import { work } from "./worker.js";
 
@@ -11,8 +11,8 @@ nameOptionsAsFlags();
 process.on("SIGINT", () => undefined).on("SIGTERM", () => undefined);
 process.on("disconnect", () => process.exit());
 process.once("message", (assignment: Assignment) => {
-  const obey = work(assignment, `process ${process.pid}`, (message) =>
+  const handleCommand = work(assignment, `process ${process.pid}`, (message) =>
     process.send?.(message, () => undefined),
   );
-  process.on("message", (order: Order) => obey(order));
+  process.on("message", (command: WorkerCommand) => handleCommand(command));
 });

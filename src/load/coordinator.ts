@@ -1,5 +1,5 @@
 // Starts a pool's workers together, adds up their reports, and detects workers that stop reporting.
-import type { Crew, Message } from "./crew.js";
+import type { WorkerPool, Message } from "./worker-pool.js";
 import type { Report } from "./recorder.js";
 import { Tally } from "./tally.js";
 import { Timeline } from "./timeline.js";
@@ -8,7 +8,7 @@ const WATCH_MS = 250;
 /** Above this utilisation, the event loop itself adds to the measured latencies. */
 const SATURATED = 0.9;
 /** Errors of address, trust or protocol, which a retry cannot fix. */
-const HOPELESS = ["unreachable", "bad-certificate", "tls-failed", "bad-http", "no-aka"];
+const PERMANENT_ERRORS = ["unreachable", "bad-certificate", "tls-failed", "bad-http", "no-aka"];
 
 export interface WorkerState {
   name: string;
@@ -39,12 +39,12 @@ export interface RunOptions {
 }
 
 /** True if no bootstrap has succeeded and every failure is permanent. */
-function isHopeless({ counters, causes }: Tally): boolean {
+function cannotSucceed({ counters, causes }: Tally): boolean {
   if (counters.gbaU + counters.gbaMe > 0 || causes.size === 0) return false;
-  return [...causes.values()].every(({ code }) => HOPELESS.includes(code));
+  return [...causes.values()].every(({ code }) => PERMANENT_ERRORS.includes(code));
 }
 
-function absorb(run: Run, worker: WorkerState, { tick, elapsedMs, busy, tally }: Report): void {
+function addReport(run: Run, worker: WorkerState, { tick, elapsedMs, busy, tally }: Report): void {
   run.tally.add(tally);
   run.timeline.add(tick, tally.visit);
   run.elapsedMs = Math.max(run.elapsedMs, elapsedMs);
@@ -59,23 +59,26 @@ function absorb(run: Run, worker: WorkerState, { tick, elapsedMs, busy, tally }:
 const hasEnded = ({ state }: WorkerState): boolean => state === "done" || state === "lost";
 
 /** A lost worker's share is never reassigned, since that worker may still be using its cards. */
-export async function coordinate(crew: Crew, { silenceMs, stop, onProgress }: RunOptions): Promise<Run> {
-  const workers = Array.from({ length: crew.size }, (_, index): WorkerState => {
+export async function coordinate(
+  pool: WorkerPool,
+  { silenceMs, stop, onProgress }: RunOptions,
+): Promise<Run> {
+  const workers = Array.from({ length: pool.size }, (_, index): WorkerState => {
     const zeros = { completed: 0, failed: 0, elapsedMs: 0, busyMs: 0, saturatedMs: 0, silentMs: 0 };
     return { name: `share ${index + 1}`, state: "waiting", ...zeros };
   });
   const run: Run = { tally: new Tally(), timeline: new Timeline(), workers, elapsedMs: 0 };
   let finish!: () => void;
   const finished = new Promise<void>((resolve) => (finish = resolve));
-  const halt = (): void => (run.startedAt ? crew.order("stop") : finish());
+  const halt = (): void => (run.startedAt ? pool.command("stop") : finish());
 
-  const hear = (index: number, message: Message): void => {
+  const onMessage = (index: number, message: Message): void => {
     const worker = workers[index];
     if (hasEnded(worker)) return;
     worker.silentMs = 0;
     if (message.type === "report") {
-      absorb(run, worker, message);
-      if (isHopeless(run.tally)) halt();
+      addReport(run, worker, message);
+      if (cannotSucceed(run.tally)) halt();
       return;
     }
     worker.state = message.type;
@@ -84,7 +87,7 @@ export async function coordinate(crew: Crew, { silenceMs, stop, onProgress }: Ru
     if (run.startedAt ? workers.every(hasEnded) : hasEnded(worker)) return finish();
     if (run.startedAt || stop.aborted || !workers.every(({ state }) => state === "ready")) return;
     run.startedAt = new Date();
-    crew.order("start");
+    pool.command("start");
   };
 
   // Silence is counted in timer ticks, so that a pause of this process is not blamed on a worker.
@@ -93,18 +96,18 @@ export async function coordinate(crew: Crew, { silenceMs, stop, onProgress }: Ru
       if (worker.state === "ready" && !run.startedAt) return;
       if ((worker.silentMs += WATCH_MS) <= silenceMs) return;
       const what = worker.state === "waiting" ? "no worker took it up" : "it said nothing";
-      hear(index, { type: "lost", reason: `${what} for ${silenceMs / 1000} s` });
+      onMessage(index, { type: "lost", reason: `${what} for ${silenceMs / 1000} s` });
     });
     if (run.startedAt) onProgress?.(run);
   }, WATCH_MS);
   stop.addEventListener("abort", halt);
   try {
-    await crew.assign(hear);
+    await pool.assign(onMessage);
     if (!stop.aborted || run.startedAt) await finished;
     return run;
   } finally {
     stop.removeEventListener("abort", halt);
     clearInterval(watch);
-    await crew.close();
+    await pool.close();
   }
 }

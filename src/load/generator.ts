@@ -15,7 +15,7 @@ import { type VisitParts, visit } from "./visit.js";
 /** After a stop, visits under way have this long to finish. */
 const GRACE_MS = 1000;
 /** The longest sleep, well within what a timer can hold. */
-const NAP_MS = 60_000;
+const MAX_SLEEP_MS = 60_000;
 /** From this many cards on, the heap is kept close to what is in use. V8 would let it grow to four times that. */
 const LARGE_FLEET = 20_000;
 
@@ -146,7 +146,7 @@ class Generator {
   /** Waits until `time`, in a loop because a timer can fire early. */
   async #until(time: number, signal: AbortSignal): Promise<void> {
     for (let wait; (wait = time - this.recorder.now()) > 0 && !signal.aborted;)
-      await sleep(Math.min(wait, NAP_MS), undefined, { signal }).catch(() => undefined);
+      await sleep(Math.min(wait, MAX_SLEEP_MS), undefined, { signal }).catch(() => undefined);
   }
 }
 

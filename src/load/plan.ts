@@ -33,7 +33,7 @@ export function portion(total: number, { index, of }: Share): number {
   return Math.ceil((total - index) / of);
 }
 
-export function dealt<Item>(items: readonly Item[], { index, of }: Share): readonly Item[] {
+export function itemsOfShare<Item>(items: readonly Item[], { index, of }: Share): readonly Item[] {
   return of === 1 ? items : items.filter((_, n) => n % of === index);
 }
 
@@ -44,6 +44,6 @@ export function plannedStart(n: number, rate: number, rampUpMs: number): number 
 }
 
 /** The largest number of shares for which each still gets a card, a lane and a visit. */
-export function mostShares({ concurrency, count = Infinity }: Plan, cards: number): number {
+export function maxShares({ concurrency, count = Infinity }: Plan, cards: number): number {
   return Math.min(concurrency, count, cards);
 }

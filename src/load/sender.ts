@@ -52,7 +52,7 @@ interface Exchange {
 }
 
 /** An undici client bound to one socket. It must not reconnect, since a key can depend on the socket's cipher suite. */
-class Wire {
+class Connection {
   used = false;
   readonly #client: Client;
   readonly #unfolder: HeaderUnfolder;
@@ -141,7 +141,7 @@ export class LoadSender implements HttpSender {
   /** The HTTP status of the latest request, if it was answered. */
   status: number | undefined;
   ended = false;
-  readonly #wires = new Map<string, Wire>();
+  readonly #connections = new Map<string, Connection>();
   #dialling: AbortController | undefined;
 
   constructor(
@@ -151,12 +151,12 @@ export class LoadSender implements HttpSender {
 
   async send(request: HttpRequest): Promise<HttpResponse> {
     this.status = undefined;
-    const kept = this.#wires.get(request.peer);
-    const wire = kept?.open ? kept : await this.#connect(request);
-    const { socket, used } = wire;
+    const kept = this.#connections.get(request.peer);
+    const connection = kept?.open ? kept : await this.#connect(request);
+    const { socket, used } = connection;
     const lines = await request.headers(isTls(socket) ? socket : undefined);
     try {
-      const response = await wire.exchange(request, lines);
+      const response = await connection.exchange(request, lines);
       await answers.join();
       this.status = response.status;
       return response;
@@ -169,7 +169,7 @@ export class LoadSender implements HttpSender {
 
   /** A later request opens a new connection. */
   hangUp(): void {
-    for (const { socket } of this.#wires.values()) socket.destroy();
+    for (const { socket } of this.#connections.values()) socket.destroy();
   }
 
   /** Fails the request under way, and any later one. */
@@ -179,15 +179,15 @@ export class LoadSender implements HttpSender {
     this.hangUp();
   }
 
-  async #connect({ url, peer }: HttpRequest): Promise<Wire> {
+  async #connect({ url, peer }: HttpRequest): Promise<Connection> {
     const target = { url, peer, step: "the connection's handshake" };
     if (this.ended) throw networkFailure(target, closed());
     const dialling = (this.#dialling = new AbortController());
     const timer = setTimeout(() => dialling.abort(), this.timeoutMs);
     try {
-      const wire = new Wire(await this.dial(url, peer, dialling.signal), url, this.timeoutMs);
-      this.#wires.set(peer, wire);
-      return wire;
+      const connection = new Connection(await this.dial(url, peer, dialling.signal), url, this.timeoutMs);
+      this.#connections.set(peer, connection);
+      return connection;
     } catch (error) {
       throw dialling.signal.aborted ? timedOut(target, this.timeoutMs) : networkFailure(target, error);
     } finally {

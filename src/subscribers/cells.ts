@@ -42,7 +42,7 @@ export function imsiCell(text: string): string {
   const isFileContent = /^08\d[19]\d{12}[\df]\d$/i.test(digits);
   const plain = isFileContent ? fromSwappedBcd(fromHex(digits.slice(2))).slice(1) : digits;
   const imsi = identity(checkImsi, plain, "an IMSI, which has up to 15 digits");
-  // No MCC starts with 1 or 01, so this is the test MCC 001 with its leading zeros lost.
+  // No MCC starts with 1 or 01, so a short IMSI that does has lost the leading zeros of the test MCC 001.
   if (imsi.length === 15 || !/^0?1/.test(imsi)) return imsi;
   throw new BadCell(`${shown(imsi)} has ${imsi.length} digits: it seems to have lost its leading zeros`);
 }

@@ -89,7 +89,7 @@ function unknownFormat(text: string, file: string): InputError {
 }
 
 /** An upper bound on the number of rows. Only JSON has several on a line, so any other long line is refused here. */
-function mostRows(text: string, file: string, isJson: boolean): number {
+function maxRows(text: string, file: string, isJson: boolean): number {
   let count = 0;
   if (isJson) {
     for (const imsi = /imsi/gi; imsi.test(text);) count++;
@@ -119,7 +119,7 @@ export async function parseSubscribers(
     const read = format.recognise(head);
     if (!read) continue;
     // Rows take many times their size in memory, so a file that may have too many is counted first.
-    if (mostRows(text, file, format === open5gs) > LIMITS.subscriberRows) await read(text, rowCounter(file));
+    if (maxRows(text, file, format === open5gs) > LIMITS.subscriberRows) await read(text, rowCounter(file));
     const collector = new Collector(file, options);
     await read(text, collector);
     collector.check();

@@ -21,19 +21,19 @@ const DONE = { type: "done" };
 
 /** Each script is one worker's messages after the start. They travel as they would through Redis. */
 async function play(scripts, silenceMs = 60_000) {
-  let hear;
+  let onMessage;
   const say = (index, message) =>
-    hear(index, ENVELOPE.parse(JSON.parse(JSON.stringify({ index, message }))).message);
-  const crew = {
+    onMessage(index, ENVELOPE.parse(JSON.parse(JSON.stringify({ index, message }))).message);
+  const pool = {
     size: scripts.length,
     assign: (listener) => (
-      (hear = listener),
+      (onMessage = listener),
       scripts.forEach((_, i) => say(i, { type: "ready", name: `w${i}` }))
     ),
-    order: () => scripts.forEach((script, index) => script.forEach((message) => say(index, message))),
+    command: () => scripts.forEach((script, index) => script.forEach((message) => say(index, message))),
     close() {},
   };
-  const run = await coordinate(crew, { silenceMs, stop: new AbortController().signal });
+  const run = await coordinate(pool, { silenceMs, stop: new AbortController().signal });
   const result = resultOf(run, planFor("http://bsf.localhost/"), 100, { maxFailed: { limit: 0 } }, false);
   return { ...result, fault: faultOf(run, false) };
 }

@@ -1,7 +1,7 @@
 import test from "ava";
 import { coordinate } from "#dist/load/coordinator.js";
-import { localCrew } from "#dist/load/local-crew.js";
-import { dealt, plannedStart, portion } from "#dist/load/plan.js";
+import { localPool } from "#dist/load/local-pool.js";
+import { itemsOfShare, plannedStart, portion } from "#dist/load/plan.js";
 import { resultOf } from "#dist/load/result.js";
 import { readSubscribers } from "#dist/subscribers/read.js";
 import { loadLab, planFor } from "#test/support/load.js";
@@ -11,7 +11,7 @@ import { stoppedClock } from "#test/support/timers.js";
 async function runOn({ relay, file }, changes) {
   const plan = planFor(relay.url, changes);
   const { subscribers } = await readSubscribers(file);
-  const run = await coordinate(localCrew(plan, subscribers, 1), {
+  const run = await coordinate(localPool(plan, subscribers, 1), {
     silenceMs: 60_000,
     stop: new AbortController().signal,
   });
@@ -71,14 +71,14 @@ test.serial("lanes join one by one during the ramp, and a spent count does not w
 
 test.serial("a child process that is killed is reported, and the other finishes its share", async (t) => {
   const { relay, file } = await loadLab(t, 2);
-  const crew = localCrew(planFor(relay.url, { count: 4 }), (await readSubscribers(file)).subscribers, 2);
+  const pool = localPool(planFor(relay.url, { count: 4 }), (await readSubscribers(file)).subscribers, 2);
   let killed;
   const killing = new Promise((resolve) => (killed = resolve));
   relay.before = () => killing;
   let kills = 0;
   const onProgress = ({ workers: [{ name }] }) =>
     kills++ === 0 && killed(process.kill(Number(name.split(" ")[1]), "SIGKILL"));
-  const { workers } = await coordinate(crew, {
+  const { workers } = await coordinate(pool, {
     silenceMs: 60_000,
     stop: new AbortController().signal,
     onProgress,
@@ -106,7 +106,7 @@ test("property: shares hold every subscriber exactly once", (t) =>
     t,
     fc.property(fc.nat(200), fc.integer({ min: 1, max: 20 }), (count, of) => {
       const all = Array.from({ length: count }, (_, n) => n);
-      const hands = Array.from({ length: of }, (_, index) => dealt(all, { index, of }));
+      const hands = Array.from({ length: of }, (_, index) => itemsOfShare(all, { index, of }));
       const together = hands.flat().sort((a, b) => a - b);
       return (
         String(together) === String(all) &&

@@ -13,7 +13,7 @@ const SQN_STEP = 256 * 32;
 export const KEYS = needOf<TestedBsf>("the card's keys", ({ parts }) => parts.subscriber, NO_KEYS);
 
 /** A challenge that the card has already used, so that it answers with a genuine AUTS. */
-async function spent(bsf: TestedBsf): Promise<{ challenge: DigestChallenge; auts: Uint8Array }> {
+async function usedChallenge(bsf: TestedBsf): Promise<{ challenge: DigestChallenge; auts: Uint8Array }> {
   const { challenge } = await bsf.fresh();
   const answer = await bsf.askCard(challenge);
   return "auts" in answer
@@ -22,7 +22,9 @@ async function spent(bsf: TestedBsf): Promise<{ challenge: DigestChallenge; auts
 }
 
 /** The AUTS of a card that is a little ahead of the HSS. */
-async function ahead(bsf: TestedBsf): Promise<{ challenge: DigestChallenge; auts: Uint8Array; sqn: number }> {
+async function autsAheadOfHss(
+  bsf: TestedBsf,
+): Promise<{ challenge: DigestChallenge; auts: Uint8Array; sqn: number }> {
   const { challenge } = await bsf.fresh();
   const sqn = bsf.sqnOf(challenge) + SQN_STEP;
   return { challenge, sqn, auts: makeAuts(bsf.outputs(vectorIn(challenge).rand), sqn) };
@@ -39,7 +41,7 @@ export const RESYNC_CASES: readonly Case<TestedBsf>[] = [
     title: "The card's AUTS gets a new challenge, with which the bootstrap succeeds",
     needs: [BOOTSTRAPS],
     async steps(bsf) {
-      const old = await spent(bsf);
+      const old = await usedChallenge(bsf);
       const challenge = expectChallenge(await bsf.respond(old.challenge, old));
       const answer = await bsf.askCard(challenge);
       check(!("auts" in answer), "a challenge that the card accepts", "another that it answered with AUTS");
@@ -53,7 +55,7 @@ export const RESYNC_CASES: readonly Case<TestedBsf>[] = [
     title: "After the AUTS of a card that is ahead, the challenge's SQN is above the card's",
     needs: [BOOTSTRAPS, KEYS],
     async steps(bsf) {
-      const { challenge, auts, sqn } = await ahead(bsf);
+      const { challenge, auts, sqn } = await autsAheadOfHss(bsf);
       const came = bsf.sqnOf(expectChallenge(await bsf.respond(challenge, { auts })));
       check(came > sqn, `an SQN above ${sqn}`, String(came));
     },
@@ -65,7 +67,7 @@ export const RESYNC_CASES: readonly Case<TestedBsf>[] = [
     title: "An AUTS with a wrong MAC-S, whose digest needs no secret, gets no B-TID",
     needs: [BOOTSTRAPS],
     async steps(bsf) {
-      const { challenge, auts } = await spent(bsf);
+      const { challenge, auts } = await usedChallenge(bsf);
       return checkRefused(
         await orClosed(bsf.respond(challenge, { auts: withWrongMacS(auts) })),
         "a forged AUTS",
@@ -79,7 +81,7 @@ export const RESYNC_CASES: readonly Case<TestedBsf>[] = [
     title: "An AUTS with a wrong MAC-S does not move the SQN",
     needs: [BOOTSTRAPS, KEYS],
     async steps(bsf) {
-      const { challenge, auts, sqn } = await ahead(bsf);
+      const { challenge, auts, sqn } = await autsAheadOfHss(bsf);
       const answer = await orClosed(bsf.respond(challenge, { auts: withWrongMacS(auts) }));
       const came = bsf.sqnOf(akaChallengeIn(answer) ?? (await bsf.challenge()));
       check(came < sqn, `an SQN below the forged ${sqn}`, String(came));

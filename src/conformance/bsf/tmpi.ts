@@ -4,12 +4,12 @@ import { TMPI_TOKEN } from "../../gba/naf-id.js";
 import { hasProductToken } from "../../wire/digest/header.js";
 import { headerValue } from "../../wire/http.js";
 import { type Case, check, skip } from "../case.js";
-import { describeAnswer, orClosed, remembered } from "../probing.js";
+import { describeAnswer, orClosed, checkedOnce } from "../probing.js";
 import { BOOTSTRAPS } from "./challenge.js";
 import { checkRefused } from "./refusals.js";
 import { type TestedBsf, akaChallengeIn } from "./tested-bsf.js";
 
-const TMPI = remembered<TestedBsf>({
+const TMPI = checkedOnce<TestedBsf>({
   name: "TMPI",
   async missing(bsf) {
     const server = headerValue((await bsf.bootstrap()).answer.headers, "server");

@@ -24,17 +24,17 @@ function nafIdFor({ parts }: TestedBsf, btid: string, uaProtocol = UA.httpDigest
   return makeNafId(parts.naf ?? domainOf(btid).replace(/^(bsf\.)?/, "naf."), uaProtocol);
 }
 
-type Wish = Pick<ZnRequest, "btid"> & Partial<ZnRequest>;
+type KeyQuery = Pick<ZnRequest, "btid"> & Partial<ZnRequest>;
 
-function ask(bsf: TestedBsf, wish: Wish): Promise<ZnAnswer> {
+function ask(bsf: TestedBsf, query: KeyQuery): Promise<ZnAnswer> {
   const { zn = skip(NO_ZN) } = bsf.parts;
-  return zn.fetchKeys({ nafId: nafIdFor(bsf, wish.btid), gbaUAware: false, ...wish });
+  return zn.fetchKeys({ nafId: nafIdFor(bsf, query.btid), gbaUAware: false, ...query });
 }
 
 /** Skips the case if the BSF's policy does not allow this NAF name, which is not a fault. */
-async function keysFor(bsf: TestedBsf, wish: Wish): Promise<ZnAnswer> {
+async function keysFor(bsf: TestedBsf, query: KeyQuery): Promise<ZnAnswer> {
   try {
-    return await ask(bsf, wish);
+    return await ask(bsf, query);
   } catch (error) {
     if (codeOf(error) !== "naf-not-authorised") throw error;
     skip(`${(error as Error).message}: give a name that it allows with ${option("naf")}`);

@@ -9,8 +9,7 @@ import type { TestedCard } from "./tested-card.js";
 
 const need = needOf<TestedCard>;
 
-export const KEYS = prerequisite<TestedCard>(
-  "keys", {
+export const KEYS = prerequisite<TestedCard>("keys", {
   steps: async (card) => {
     if (card.learned.sqn !== undefined) return;
     await card.enter();

@@ -12,7 +12,7 @@ import { type XmlElement, childText, parseXml } from "../../wire/xml/document.js
 import * as wire from "../../wire/xml/key-center.js";
 import { type Case, check, checkEqual, skip } from "../case.js";
 import { prerequisite } from "../prerequisite.js";
-import type { Answer, Changes, KeyRequest, TestedCenter } from "./tested-center.js";
+import type { KeyCenterResponse, Changes, KeyRequest, TestedCenter } from "./tested-center.js";
 
 export type CenterCase = Case<TestedCenter>;
 
@@ -21,7 +21,7 @@ const ELEMENTS = "BTID, KSLOCAL, KEYLIFETIME, COUNTERLIMIT";
 
 export function checkHttpStatus(
   what: string,
-  answer: Pick<Answer, "status" | "reason">,
+  answer: Pick<KeyCenterResponse, "status" | "reason">,
   ...allowed: number[]
 ): void {
   check(allowed.includes(answer.status), `${what} to get ${allowed.join(" or ")}`, statusText(answer));
@@ -31,15 +31,14 @@ export async function granted(
   center: TestedCenter,
   request?: KeyRequest,
   changes?: Changes,
-): Promise<Answer> {
+): Promise<KeyCenterResponse> {
   const answer = await center.send(request, changes);
   checkHttpStatus("a valid request of a trusted terminal", answer, 200);
   return answer;
 }
 
 /** Without this, a Key Center that refuses everything would pass every case that expects a refusal. */
-export const SERVED = prerequisite<TestedCenter>(
-  "a granted request", {
+export const SERVED = prerequisite<TestedCenter>("a granted request", {
   steps: async (center) => void (await granted(center)),
   reason: "the Key Center refuses this terminal's valid request",
 });
@@ -68,7 +67,11 @@ function expiryIn(root: XmlElement, now: number): number {
 }
 
 /** Steps 11 to 13: the card derives its own Ks_local, and the MACs show that the two are equal. */
-async function checkOnCard(center: TestedCenter, request: KeyRequest, { body }: Answer): Promise<void> {
+async function checkOnCard(
+  center: TestedCenter,
+  request: KeyRequest,
+  { body }: KeyCenterResponse,
+): Promise<void> {
   const root = parseXml(body, "the key response");
   for (const name of ["KSLOCAL", "COUNTERLIMIT"]) hexField(root, name);
   expiryIn(root, 0);

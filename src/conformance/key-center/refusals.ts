@@ -12,7 +12,7 @@ import { networkFailure, timedOut } from "../../me/http/failures.js";
 import { requestTarget, statusText } from "../../me/http/messages.js";
 import { KEY_REQUEST_TYPE, encodeKeyRequest } from "../../wire/xml/key-center.js";
 import { check, needOf, skip } from "../case.js";
-import { dialWith, strangerCertificate } from "./credentials.js";
+import { dialWith, untrustedCertificate } from "./credentials.js";
 import { type CenterCase, SERVED, checkHttpStatus, granted } from "./grants.js";
 import type { Changes, TestedCenter } from "./tested-center.js";
 
@@ -168,7 +168,7 @@ export const REFUSAL_CASES: readonly CenterCase[] = [
     title: "A certificate from an unknown CA gets no key",
     async steps(center) {
       const { options, context } = center.handset;
-      const certificate = await strangerCertificate(context.clock);
+      const certificate = await untrustedCertificate(context.clock);
       return checkNoKey(center, "an untrusted terminal", dialWith(options, { certificate }));
     },
   },

@@ -44,7 +44,7 @@ export interface Changes {
   readonly afterwards?: (socket: Socket) => Promise<void>;
 }
 
-export interface Answer extends Pick<HttpResponse, "status" | "reason" | "headers"> {
+export interface KeyCenterResponse extends Pick<HttpResponse, "status" | "reason" | "headers"> {
   readonly body: Uint8Array;
 }
 
@@ -77,7 +77,7 @@ export class TestedCenter {
   }
 
   /** The Key Center was reachable at the start, so a dropped connection fails the case instead of ending the run. */
-  send(request?: KeyRequest, changes?: Changes): Promise<Answer> {
+  send(request?: KeyRequest, changes?: Changes): Promise<KeyCenterResponse> {
     return this.exchange(request, changes).catch((error: unknown) => {
       if (codeOf(error) === "connection-closed") broken("an HTTP response", messageOf(error));
       throw error;
@@ -85,7 +85,7 @@ export class TestedCenter {
   }
 
   /** Sends a request on a connection of its own. */
-  async exchange(request = this.request(), changes: Changes = {}): Promise<Answer> {
+  async exchange(request = this.request(), changes: Changes = {}): Promise<KeyCenterResponse> {
     const {
       method = "POST",
       url = this.address.url,

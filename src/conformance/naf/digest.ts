@@ -146,4 +146,4 @@ const CASES: readonly Case<TestedNaf>[] = [
   },
 ];
 
-export const DIGEST_CASES = [accepted, ...CASES.map((each) => ({ ...each, needs: [ADMITS] }))];
+export const DIGEST_CASES = [ADMITS.case, ...CASES.map((each) => ({ ...each, needs: [ADMITS] }))];

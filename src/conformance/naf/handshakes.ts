@@ -10,7 +10,7 @@ import type { UaKey } from "../../me/ua/key-source.js";
 import { PSK_CIPHERS, formatPskIdentity, pskUaProtocol } from "../../wire/tls/psk.js";
 import { type TlsVersion, onlyVersion } from "../../wire/tls/session.js";
 import { needOf } from "../case.js";
-import { remembered } from "../probing.js";
+import { checkedOnce } from "../probing.js";
 import type { TestedNaf } from "./tested-naf.js";
 
 export const HTTPS = needOf<TestedNaf>(
@@ -90,7 +90,7 @@ export async function pskHint(naf: TestedNaf): Promise<string | undefined> {
   return heard;
 }
 
-export const PSK_SUITES = remembered<TestedNaf>({
+export const PSK_SUITES = checkedOnce<TestedNaf>({
   name: "PSK-TLS 1.2",
   missing: async (naf) =>
     (await HTTPS.missing(naf)) ??
@@ -98,7 +98,7 @@ export const PSK_SUITES = remembered<TestedNaf>({
 });
 
 /** TS 33.222 5.3 is optional in a NAF, which may have 5.4 alone. */
-export const CERTIFICATE = remembered<TestedNaf>({
+export const CERTIFICATE = checkedOnce<TestedNaf>({
   name: "a certificate",
   missing: async (naf) =>
     (await PSK_SUITES.missing(naf)) === undefined && typeof (await handshake(naf, {})) === "string"

@@ -12,7 +12,7 @@ import {
   formatQuotedList,
 } from "../../wire/identity-headers.js";
 import { type Case, check, needOf, skip } from "../case.js";
-import { type Received, describeAnswer, orClosed, remembered } from "../probing.js";
+import { type Received, describeAnswer, orClosed, checkedOnce } from "../probing.js";
 import { ADMITS } from "./digest.js";
 import { parseEchoedHeaders } from "./echo.js";
 import { type TestedNaf, isAdmitted } from "./tested-naf.js";
@@ -31,7 +31,7 @@ const PROXY = needOf<TestedNaf>(
   `it runs only with ${option("proxy")}`,
 );
 
-const ECHO = remembered<TestedNaf>({
+const ECHO = checkedOnce<TestedNaf>({
   name: "a server that lists the headers that it got",
   missing: async (naf) =>
     passedOn((await naf.enter()).answer, "Host") === undefined

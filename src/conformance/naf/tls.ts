@@ -7,7 +7,7 @@ import { CERTIFICATE, HTTPS, handshake } from "./handshakes.js";
 import type { TestedNaf } from "./tested-naf.js";
 
 /** No request follows these handshakes, so the certificate does not matter, and a suite may have none. */
-const UNGUARDED: ConnectionOptions = { rejectUnauthorized: false };
+const NO_CERTIFICATE_CHECK: ConnectionOptions = { rejectUnauthorized: false };
 
 /** Each cipher suite gives a different NAF_Id, and so a different key. Both work with RSA and ECDSA certificates. */
 const TWO_SUITES = ["ECDHE+AES128+AESGCM:DHE+AES128+AESGCM", "ECDHE+AES256+AESGCM:ECDHE+CHACHA20"];
@@ -18,7 +18,7 @@ async function checkSpeaks(naf: TestedNaf, version: TlsVersion): Promise<string>
 }
 
 async function checkFails(naf: TestedNaf, tls: ConnectionOptions): Promise<void> {
-  const result = await handshake(naf, { ...UNGUARDED, ...tls });
+  const result = await handshake(naf, { ...NO_CERTIFICATE_CHECK, ...tls });
   if (typeof result !== "string") broken("a failed handshake", result.agreed);
   if (/^no (protocols|ciphers) available$/.test(result)) skip(`this Node cannot offer them: ${result}`);
 }

@@ -8,7 +8,7 @@ import { printable } from "../../core/text.js";
 export const SETTINGS = ["url", "bsf", "cacert", "card", "home", "imsi", "impi", "k", "opc", "sqn"] as const;
 export type Settings = Readonly<Record<(typeof SETTINGS)[number], string>>;
 
-export interface Ending {
+export interface ClientExit {
   /** Undefined for a client that had to be stopped, or that a signal ended. */
   readonly status: number | undefined;
   /** How it ended, in words. */
@@ -16,7 +16,7 @@ export interface Ending {
 }
 
 /** Fetches `settings.url` once with GBA. */
-export type Client = (settings: Settings) => Promise<Ending>;
+export type Client = (settings: Settings) => Promise<ClientExit>;
 
 const KEPT_CHARACTERS = 2000;
 /** The shell's statuses for a program that cannot be run, and for one that is not there. */
@@ -55,7 +55,7 @@ function environment(settings: Settings): NodeJS.ProcessEnv {
 }
 
 /** The end of the client's output. Keys are masked first, since truncation could leave half of one unmasked. */
-function lastWords(output: string, { k, opc }: Settings): string {
+function outputTail(output: string, { k, opc }: Settings): string {
   const masked = [k, opc].reduce(
     (text, key) => (key ? text.replace(new RegExp(key, "gi"), "***") : text),
     output,
@@ -92,7 +92,7 @@ export function shellClient(command: string, timeoutMs: number, signal?: AbortSi
       child.on("close", (status, ender) => {
         clearTimeout(timer);
         signal?.removeEventListener("abort", cut);
-        const said = lastWords(output, settings);
+        const said = outputTail(output, settings);
         if (signal?.aborted) reject(signal.reason as Error);
         else if (status !== null && NOT_RUN.includes(status)) reject(cannotRun(said));
         else if (status !== null) resolve({ status, how: `ended with status ${status}${said}` });

@@ -6,7 +6,7 @@ import type { FaultName } from "../../lab/faults/catalogue.js";
 import { hasProductToken } from "../../wire/digest/header.js";
 import { type Case, check, needOf, skip } from "../case.js";
 import { prerequisite } from "../prerequisite.js";
-import type { Exchange, Played } from "./stage.js";
+import type { Exchange, ClientRun } from "./harness.js";
 import { BOOTSTRAPS } from "./ub.js";
 import {
   type TestedUe,
@@ -17,12 +17,16 @@ import {
   withFaults,
 } from "./verdicts.js";
 
-const UA = needOf<TestedUe>("Ua", ({ usual }) => usual.ua.length > 0, "the client sends the NAF no request");
+const UA = needOf<TestedUe>(
+  "Ua",
+  ({ baseline }) => baseline.ua.length > 0,
+  "the client sends the NAF no request",
+);
 
 /** A UE of an earlier release has no TMPI, which TS 33.220 4.4.4 allows for. */
 const TMPI = needOf<TestedUe>(
   "TMPI",
-  ({ usual }) => usual.ub.some(({ headers }) => hasProductToken(headers["user-agent"], TMPI_TOKEN)),
+  ({ baseline }) => baseline.ub.some(({ headers }) => hasProductToken(headers["user-agent"], TMPI_TOKEN)),
   `the client's User-Agent on Ub has no ${TMPI_TOKEN}`,
 );
 
@@ -32,7 +36,7 @@ const SERVED = prerequisite<TestedUe>("Digest on Ua", {
   level: "shall",
   title: "The request has the B-TID as its user, and the NAF's key in base64 as its password",
   needs: [UA, BOOTSTRAPS],
-  steps: async ({ stage }) => checkServed(await stage.play(), "a request that verifies"),
+  steps: async ({ harness }) => checkServed(await harness.runClient(), "a request that verifies"),
 });
 
 const RENEGOTIATES = prerequisite<TestedUe>("renegotiation", {
@@ -41,9 +45,9 @@ const RENEGOTIATES = prerequisite<TestedUe>("renegotiation", {
   level: "shall",
   title: "A 401 for an authenticated request leads to a new bootstrap",
   needs: [SERVED],
-  async steps({ stage }) {
-    const played = await stage.play(withFaults("naf-renegotiates"));
-    check(played.btids.length > 1, "a second bootstrap", `none, and the client ${played.how}`);
+  async steps({ harness }) {
+    const run = await harness.runClient(withFaults("naf-renegotiates"));
+    check(run.btids.length > 1, "a second bootstrap", `none, and the client ${run.how}`);
   },
 });
 
@@ -53,21 +57,17 @@ const HTTPS = prerequisite<TestedUe>("HTTPS", {
   level: "shall",
   title: "Inside TLS, the key is that of the connection's suite",
   needs: [SERVED],
-  async steps({ stage }) {
-    const played = await stage.play({ naf: "tls" });
-    if (played.ua.length === 0) skip(`no request came through TLS, and the client ${played.how}`);
-    checkServed(played, "a request that verifies");
+  async steps({ harness }) {
+    const run = await harness.runClient({ naf: "tls" });
+    if (run.ua.length === 0) skip(`no request came through TLS, and the client ${run.how}`);
+    checkServed(run, "a request that verifies");
   },
 });
 
-async function checkTerminates({ stage }: TestedUe, fault: FaultName): Promise<void> {
-  const played = await stage.play(withFaults(fault));
-  const challenged = expectRequest(
-    played,
-    played.ua.find(challengeIn),
-    "a request that the NAF can challenge",
-  );
-  const answer = played.ua.slice(played.ua.indexOf(challenged) + 1).find(({ auth }) => auth.response);
+async function checkTerminates({ harness }: TestedUe, fault: FaultName): Promise<void> {
+  const run = await harness.runClient(withFaults(fault));
+  const challenged = expectRequest(run, run.ua.find(challengeIn), "a request that the NAF can challenge");
+  const answer = run.ua.slice(run.ua.indexOf(challenged) + 1).find(({ auth }) => auth.response);
   check(
     !answer,
     "no credentials after that challenge",
@@ -76,7 +76,7 @@ async function checkTerminates({ stage }: TestedUe, fault: FaultName): Promise<v
 }
 
 /** The requests on Ub after the first bootstrap. */
-const afterFirst = ({ ub }: Played): Exchange[] =>
+const afterFirst = ({ ub }: ClientRun): Exchange[] =>
   ub.slice(ub.findIndex(({ reply }) => reply.status === 200) + 1);
 
 const USES_TMPI = prerequisite<TestedUe>("a TMPI that the BSF knows", {
@@ -85,9 +85,9 @@ const USES_TMPI = prerequisite<TestedUe>("a TMPI that the BSF knows", {
   level: "shall",
   title: "The second bootstrap names the user by the TMPI of the first",
   needs: [TMPI, RENEGOTIATES],
-  async steps({ stage }) {
-    const played = await stage.play(withFaults("naf-renegotiates"));
-    const { auth, reply } = expectRequest(played, afterFirst(played).at(0), "a second bootstrap");
+  async steps({ harness }) {
+    const run = await harness.runClient(withFaults("naf-renegotiates"));
+    const { auth, reply } = expectRequest(run, afterFirst(run).at(0), "a second bootstrap");
     const { username = "" } = auth;
     check(domainOf(username) === TMPI_DOMAIN, "a TMPI", quote(username));
     check(reply.status === 401, "the TMPI that the BSF derived", quote(username));
@@ -101,10 +101,10 @@ export const UA_CASES: readonly Case<TestedUe>[] = [
     level: "shall",
     title: "Every request to the NAF has a token of GBA in its User-Agent",
     needs: [UA],
-    async steps({ stage }) {
-      const played = await stage.play();
-      expectRequest(played, played.ua.at(0), "a request to the NAF");
-      for (const { "user-agent": agent } of played.ua.map(({ headers }) => headers)) {
+    async steps({ harness }) {
+      const run = await harness.runClient();
+      expectRequest(run, run.ua.at(0), "a request to the NAF");
+      for (const { "user-agent": agent } of run.ua.map(({ headers }) => headers)) {
         const named = Object.values(KEY_MODES).some(({ token }) => hasProductToken(agent, token));
         check(
           named,
@@ -130,7 +130,7 @@ export const UA_CASES: readonly Case<TestedUe>[] = [
     title: "A client in the ME does not answer for the UICC's key, nor one in the UICC for the ME's",
     needs: [SERVED],
     steps(ue) {
-      const agent = ue.usual.ua[0].headers["user-agent"];
+      const agent = ue.baseline.ua[0].headers["user-agent"];
       if (hasProductToken(agent, KEY_MODES.me.token) && hasProductToken(agent, KEY_MODES.uicc.token))
         skip("the client names both keys in its User-Agent");
       return checkTerminates(ue, "naf-other-key");
@@ -142,11 +142,11 @@ export const UA_CASES: readonly Case<TestedUe>[] = [
     level: "should",
     title: "A response with a wrong rspauth is not taken for a success",
     needs: [SERVED],
-    async steps({ stage, usual }) {
-      if (usual.status !== 0) skip("the client does not end with status 0 after a sound response either");
-      const played = await stage.play(withFaults("naf-forged-rspauth"));
-      checkServed(played, "a request that verifies");
-      check(played.status !== 0, "an exit status other than 0", "0");
+    async steps({ harness, baseline }) {
+      if (baseline.status !== 0) skip("the client does not end with status 0 after a sound response either");
+      const run = await harness.runClient(withFaults("naf-forged-rspauth"));
+      checkServed(run, "a request that verifies");
+      check(run.status !== 0, "an exit status other than 0", "0");
     },
   },
   RENEGOTIATES.case,
@@ -157,9 +157,9 @@ export const UA_CASES: readonly Case<TestedUe>[] = [
     level: "shall",
     title: "After an error for its TMPI, the client bootstraps with its IMPI",
     needs: [TMPI, USES_TMPI],
-    async steps({ stage }) {
-      const played = await stage.play(withFaults("naf-renegotiates", "bsf-forgets-tmpi"));
-      check(played.btids.length > 1, "a bootstrap with the IMPI", lastOutcome(played, played.ub));
+    async steps({ harness }) {
+      const run = await harness.runClient(withFaults("naf-renegotiates", "bsf-forgets-tmpi"));
+      check(run.btids.length > 1, "a bootstrap with the IMPI", lastOutcome(run, run.ub));
     },
   },
   HTTPS.case,
@@ -169,8 +169,8 @@ export const UA_CASES: readonly Case<TestedUe>[] = [
     level: "shall",
     title: "A server whose certificate is for another name gets no request",
     needs: [HTTPS],
-    async steps({ stage }) {
-      const { ua } = await stage.play({ naf: "misnamed" });
+    async steps({ harness }) {
+      const { ua } = await harness.runClient({ naf: "misnamed" });
       check(ua.length === 0, "no request", `${ua.at(0)?.method} through that connection`);
     },
   },

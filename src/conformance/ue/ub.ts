@@ -6,7 +6,7 @@ import type { FaultName } from "../../lab/faults/catalogue.js";
 import { editChallenge } from "../../lab/faults/wrapper.js";
 import { type Case, check, checkEqual, needOf } from "../case.js";
 import { prerequisite } from "../prerequisite.js";
-import type { Exchange, Played } from "./stage.js";
+import type { Exchange, ClientRun } from "./harness.js";
 import {
   type TestedUe,
   challengeIn,
@@ -18,18 +18,13 @@ import {
 
 const OPAQUE = "opaque-to-be-returned";
 
-const firstRequest = (played: Played): Exchange =>
-  expectRequest(played, played.ub.at(0), "a request to the BSF");
+const firstRequest = (run: ClientRun): Exchange => expectRequest(run, run.ub.at(0), "a request to the BSF");
 
 /** The first challenge, and the request that follows it. */
-function firstAnswer(played: Played): { challenge: Exchange; answer: Exchange } {
-  const challenge = expectRequest(
-    played,
-    played.ub.find(challengeIn),
-    "a request that the BSF can challenge",
-  );
-  const next = played.ub.at(played.ub.indexOf(challenge) + 1);
-  return { challenge, answer: expectRequest(played, next, "an answer to the challenge") };
+function firstAnswer(run: ClientRun): { challenge: Exchange; answer: Exchange } {
+  const challenge = expectRequest(run, run.ub.find(challengeIn), "a request that the BSF can challenge");
+  const next = run.ub.at(run.ub.indexOf(challenge) + 1);
+  return { challenge, answer: expectRequest(run, next, "an answer to the challenge") };
 }
 
 const BOOTSTRAPS = prerequisite<TestedUe>("a bootstrap", {
@@ -37,21 +32,21 @@ const BOOTSTRAPS = prerequisite<TestedUe>("a bootstrap", {
   clause: "TS 24.109 4.2, TS 33.220 4.5.2 step 5",
   level: "shall",
   title: "The response is Digest AKAv1 with RES, in binary, as the password",
-  steps: async ({ stage }) => checkBootstrapped(await stage.play()),
+  steps: async ({ harness }) => checkBootstrapped(await harness.runClient()),
 });
 export { BOOTSTRAPS };
 
 const TELLS = needOf<TestedUe>(
   "a use of the B-TID, or exit status 0",
-  (ue) => usedBtid(ue.usual, ue),
+  (ue) => usedBtid(ue.baseline, ue),
   "the client does not use a sound B-TID either",
 );
 
 async function checkDistrusts(ue: TestedUe, fault: FaultName): Promise<void> {
-  const played = await ue.stage.play(withFaults(fault));
-  checkBootstrapped(played);
-  const came = ue.usual.ua.length > 0 ? "a request to the NAF with its B-TID" : "exit status 0";
-  check(!usedBtid(played, ue), "no use of the BSF's answer", came);
+  const run = await ue.harness.runClient(withFaults(fault));
+  checkBootstrapped(run);
+  const came = ue.baseline.ua.length > 0 ? "a request to the NAF with its B-TID" : "exit status 0";
+  check(!usedBtid(run, ue), "no use of the BSF's answer", came);
 }
 
 export const UB_CASES: readonly Case<TestedUe>[] = [
@@ -60,14 +55,15 @@ export const UB_CASES: readonly Case<TestedUe>[] = [
     clause: "TS 24.109 4.2 a",
     level: "shall",
     title: "The first request names the IMPI or a TMPI, with the BSF's uri and an empty nonce and response",
-    async steps({ stage }) {
-      const { method, auth } = firstRequest(await stage.play());
-      const { imsi, mncLength } = stage.target.subscriber;
+    async steps({ harness }) {
+      const { method, auth } = firstRequest(await harness.runClient());
+      const { imsi, mncLength } = harness.target.subscriber;
       const { username = "", uri = "" } = auth;
       checkEqual("the method", method, "GET");
       const named =
-        [stage.impi, impiFromImsi(imsi, mncLength)].includes(username) || domainOf(username) === TMPI_DOMAIN;
-      check(named, `the username ${stage.impi}`, username ? quote(username) : "none");
+        [harness.impi, impiFromImsi(imsi, mncLength)].includes(username) ||
+        domainOf(username) === TMPI_DOMAIN;
+      check(named, `the username ${harness.impi}`, username ? quote(username) : "none");
       check(/^(\/|https?:\/\/[^/]+\/?)$/.test(uri), "the uri / or the BSF's URL", uri ? quote(uri) : "none");
       for (const name of ["nonce", "response"]) {
         const value = auth[name];
@@ -80,13 +76,13 @@ export const UB_CASES: readonly Case<TestedUe>[] = [
     clause: "TS 24.109 4.2 a",
     level: "shall",
     title: "The realm of the first request is the BSF's address",
-    async steps({ stage }) {
-      const { realm = "" } = firstRequest(await stage.play()).auth;
-      const { imsi, mncLength = guessMncLength(imsi) } = stage.target.subscriber;
+    async steps({ harness }) {
+      const { realm = "" } = firstRequest(await harness.runClient()).auth;
+      const { imsi, mncLength = guessMncLength(imsi) } = harness.target.subscriber;
       const names = new Set([
-        bsfFromImpi(stage.impi),
+        bsfFromImpi(harness.impi),
         bsfFromImsi(imsi, mncLength),
-        new URL(stage.endpoints.bsf).hostname,
+        new URL(harness.endpoints.bsf).hostname,
       ]);
       check(
         names.has(realm.toLowerCase()),
@@ -100,9 +96,9 @@ export const UB_CASES: readonly Case<TestedUe>[] = [
     clause: "TS 24.109 4.2 d, A.3",
     level: "shall",
     title: "The answer returns the challenge's realm, nonce and opaque",
-    async steps({ stage }) {
+    async steps({ harness }) {
       const { challenge, answer } = firstAnswer(
-        await stage.play({ faults: [{ ub: editChallenge(() => ({ opaque: OPAQUE })) }] }),
+        await harness.runClient({ faults: [{ ub: editChallenge(() => ({ opaque: OPAQUE })) }] }),
       );
       for (const name of ["realm", "nonce", "opaque"])
         checkEqual(name, answer.auth[name], challengeIn(challenge)?.[name]);
@@ -113,8 +109,8 @@ export const UB_CASES: readonly Case<TestedUe>[] = [
     clause: "TS 24.109 4.2",
     level: "shall",
     title: "The answer has the qop auth-int",
-    steps: async ({ stage }) =>
-      checkEqual("qop", firstAnswer(await stage.play()).answer.auth.qop, "auth-int"),
+    steps: async ({ harness }) =>
+      checkEqual("qop", firstAnswer(await harness.runClient()).answer.auth.qop, "auth-int"),
   },
   BOOTSTRAPS.case,
   {
@@ -123,7 +119,7 @@ export const UB_CASES: readonly Case<TestedUe>[] = [
     level: "shall",
     title: "The response is right also when RES holds a zero byte",
     needs: [BOOTSTRAPS],
-    steps: async ({ stage }) => checkBootstrapped(await stage.play(withFaults("bsf-zero-in-res"))),
+    steps: async ({ harness }) => checkBootstrapped(await harness.runClient(withFaults("bsf-zero-in-res"))),
   },
   {
     id: "ub.unknown-xml",
@@ -132,8 +128,8 @@ export const UB_CASES: readonly Case<TestedUe>[] = [
     title: "Unknown elements and attributes in the BSF's answer are ignored",
     needs: [BOOTSTRAPS, TELLS],
     async steps(ue) {
-      const played = await ue.stage.play(withFaults("bsf-extended-xml"));
-      check(usedBtid(played, ue), "use of the B-TID", `none, and the client ${played.how}`);
+      const run = await ue.harness.runClient(withFaults("bsf-extended-xml"));
+      check(usedBtid(run, ue), "use of the B-TID", `none, and the client ${run.how}`);
     },
   },
   {
@@ -142,16 +138,16 @@ export const UB_CASES: readonly Case<TestedUe>[] = [
     level: "shall",
     title: "An old SQN gets a true AUTS, in a digest with an empty password, and then the bootstrap goes on",
     needs: [BOOTSTRAPS],
-    async steps({ stage }) {
-      const played = await stage.play(withFaults("bsf-old-sqn"));
-      const { auth, reply } = firstAnswer(played).answer;
+    async steps({ harness }) {
+      const run = await harness.runClient(withFaults("bsf-old-sqn"));
+      const { auth, reply } = firstAnswer(run).answer;
       check(auth.auts, "an AUTS", auth.response ? "a response without one" : "a request without one");
       check(
         reply.outcome?.result === "resynchronised",
         "an AUTS that verifies",
         reply.outcome?.reason ?? String(reply.status),
       );
-      checkBootstrapped(played, "a response to the new challenge");
+      checkBootstrapped(run, "a response to the new challenge");
     },
   },
   {
@@ -160,10 +156,10 @@ export const UB_CASES: readonly Case<TestedUe>[] = [
     level: "shall",
     title: "A challenge with a wrong MAC is not answered",
     needs: [BOOTSTRAPS],
-    async steps({ stage }) {
-      const played = await stage.play(withFaults("bsf-wrong-mac"));
-      expectRequest(played, played.ub.find(challengeIn), "a request that the BSF can challenge");
-      const answer = played.ub.find(({ auth }) => auth.response);
+    async steps({ harness }) {
+      const run = await harness.runClient(withFaults("bsf-wrong-mac"));
+      expectRequest(run, run.ub.find(challengeIn), "a request that the BSF can challenge");
+      const answer = run.ub.find(({ auth }) => auth.response);
       check(!answer, "no answer to the challenge", answer?.auth.auts ? "an AUTS" : "a response");
     },
   },

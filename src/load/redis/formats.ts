@@ -2,7 +2,7 @@
 import { createHash } from "node:crypto";
 import { z } from "zod";
 import type { Subscriber } from "../../gba/subscriber.js";
-import type { Message } from "../crew.js";
+import type { Message } from "../worker-pool.js";
 import type { Plan, Share } from "../plan.js";
 import { COUNTERS } from "../tally.js";
 

@@ -4,11 +4,11 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { Worker } from "bullmq";
 import type { Subscriber } from "../../gba/subscriber.js";
 import { redisErrorText } from "../../network/store/redis-url.js";
-import type { Message, Order } from "../crew.js";
-import { dealt } from "../plan.js";
+import type { Message, WorkerCommand } from "../worker-pool.js";
+import { itemsOfShare } from "../plan.js";
 import { work } from "../worker.js";
 import { JOB_ADDRESS, SHARE_JOB, fleetDigest } from "./formats.js";
-import { POLL_MS, PREFIX, type Venue } from "./venue.js";
+import { POLL_MS, PREFIX, type RedisQueue } from "./queue.js";
 
 /** If this run holds the lease, appends the messages and returns the latest command. They expire with the lease. */
 const EXCHANGE = `
@@ -24,14 +24,14 @@ export type WorkerEvent =
   | { readonly event: "done" }
   | { readonly event: "problem"; readonly message: string };
 
-class ShareTaker {
+class ShareRunner {
   readonly name = `${hostname()} process ${process.pid}`;
   readonly #fleet: string;
 
   constructor(
-    private readonly venue: Venue,
+    private readonly redisQueue: RedisQueue,
     private readonly subscribers: readonly Subscriber[],
-    private readonly tell: (event: WorkerEvent) => void,
+    private readonly onEvent: (event: WorkerEvent) => void,
     private readonly stop: AbortSignal,
   ) {
     this.#fleet = fleetDigest(subscribers);
@@ -41,11 +41,11 @@ class ShareTaker {
   async take(data: unknown): Promise<void> {
     const address = JOB_ADDRESS.safeParse(data).data;
     if (!address) throw new Error("the job is not a share of a load run");
-    const client = await this.venue.connect();
+    const client = await this.redisQueue.connect();
     const outbox: Message[] = [];
     let ended!: () => void;
     const end = new Promise<void>((resolve) => (ended = resolve));
-    const obey = this.#begin(data, (message) => {
+    const handleCommand = this.#begin(data, (message) => {
       // A share that was stopped locally is reported as lost, since it is incomplete.
       outbox.push(
         message.type === "done" && this.stop.aborted ? { type: "lost", reason: "it was stopped" } : message,
@@ -56,22 +56,22 @@ class ShareTaker {
       for (; ; await sleep(POLL_MS)) {
         const messages = outbox.splice(0);
         const texts = messages.map((message) => JSON.stringify({ index: address.share.index, message }));
-        const order = await client.eval(EXCHANGE, 2, ...this.venue.keys, address.run, ...texts);
-        if (order === null) throw new Error("the run's coordinator has gone");
+        const command = await client.eval(EXCHANGE, 2, ...this.redisQueue.keys, address.run, ...texts);
+        if (command === null) throw new Error("the run's coordinator has gone");
         const last = messages.find(isLast);
         if (last?.type === "lost") throw new Error(last.reason);
-        if (last) return this.tell({ event: "done" });
-        if (this.stop.aborted || order === "stop") obey("stop");
-        else if (order === "start") obey("start");
+        if (last) return this.onEvent({ event: "done" });
+        if (this.stop.aborted || command === "stop") handleCommand("stop");
+        else if (command === "start") handleCommand("start");
       }
     } finally {
-      obey("stop");
+      handleCommand("stop");
       client.disconnect();
       await end;
     }
   }
 
-  #begin(data: unknown, send: (message: Message) => void): (order: Order) => void {
+  #begin(data: unknown, send: (message: Message) => void): (command: WorkerCommand) => void {
     const job = SHARE_JOB.safeParse(data).data;
     if (job?.fleet !== this.#fleet) {
       const cause = job
@@ -81,8 +81,8 @@ class ShareTaker {
       return () => undefined;
     }
     const { plan, share } = job;
-    this.tell({ event: "share", share: share.index + 1, of: share.of, bsf: plan.bsf });
-    return work({ plan, share, subscribers: dealt(this.subscribers, share) }, this.name, send);
+    this.onEvent({ event: "share", share: share.index + 1, of: share.of, bsf: plan.bsf });
+    return work({ plan, share, subscribers: itemsOfShare(this.subscribers, share) }, this.name, send);
   }
 }
 
@@ -92,34 +92,35 @@ function isLast({ type }: Message): boolean {
 
 /** Resolves after `stop`, once the current share has sent its last report. */
 export async function serveShares(
-  venue: Venue,
+  redisQueue: RedisQueue,
   subscribers: readonly Subscriber[],
-  tell: (event: WorkerEvent) => void,
+  onEvent: (event: WorkerEvent) => void,
   stop: AbortSignal,
 ): Promise<void> {
   // Connects once first, so that a wrong address or password fails at once instead of being retried forever.
-  (await venue.connect()).disconnect();
-  const taker = new ShareTaker(venue, subscribers, tell, stop);
+  (await redisQueue.connect()).disconnect();
+  const runner = new ShareRunner(redisQueue, subscribers, onEvent, stop);
   let latest: string | undefined;
-  const complain = (error: unknown): void => {
+  const reportProblem = (error: unknown): void => {
     const message = redisErrorText(error);
-    if (message !== latest && !stop.aborted) tell({ event: "problem", message: (latest = message) });
+    if (message !== latest && !stop.aborted) onEvent({ event: "problem", message: (latest = message) });
   };
-  let inHand = Promise.resolve();
-  const connection = venue.lastingConnection().on("error", complain);
+  let currentShare = Promise.resolve();
+  const connection = redisQueue.reconnectingClient().on("error", reportProblem);
   const take = ({ data }: { data: unknown }): Promise<void> => {
     latest = undefined;
-    return (inHand = taker.take(data).catch(complain));
+    return (currentShare = runner.take(data).catch(reportProblem));
   };
   // BullMQ would hand a stalled share to another worker, while the first may still be using its cards.
-  const worker = new Worker(venue.queue, take, { connection, prefix: PREFIX, skipStalledCheck: true }).on(
-    "error",
-    complain,
-  );
+  const worker = new Worker(redisQueue.queue, take, {
+    connection,
+    prefix: PREFIX,
+    skipStalledCheck: true,
+  }).on("error", reportProblem);
   await worker.waitUntilReady();
-  tell({ event: "ready", name: taker.name, queue: venue.queue, subscribers: subscribers.length });
+  onEvent({ event: "ready", name: runner.name, queue: redisQueue.queue, subscribers: subscribers.length });
   if (!stop.aborted) await new Promise((resolve) => stop.addEventListener("abort", resolve));
-  await inHand;
+  await currentShare;
   await worker.close(connection.status !== "ready");
   connection.disconnect();
 }

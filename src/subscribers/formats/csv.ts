@@ -20,7 +20,7 @@ function findHeader(head: readonly string[], commented: boolean): Layout | undef
 }
 
 /** Warns of an SQN that may be decimal. Tools differ, and only 12 digits or a letter shows that it is hex. */
-function doubtingSqn(findings: Findings): Findings {
+function warnOfDecimalSqn(findings: Findings): Findings {
   return {
     add(row) {
       if (/^[1-9]\d{1,10}$/.test(row.cells.sqn ?? "")) {
@@ -38,7 +38,7 @@ function withHeader(commented: boolean): Format {
     name: "csv",
     recognise(head) {
       const layout = findHeader(head, commented);
-      return layout && ((text, findings) => readTable(text, layout, doubtingSqn(findings)));
+      return layout && ((text, findings) => readTable(text, layout, warnOfDecimalSqn(findings)));
     },
   };
 }

@@ -80,7 +80,7 @@ function readInterface(body: Uint8Array, little: boolean): Interface {
 }
 
 const BLOCK_FRAME_BYTES = 12;
-const LEAST_BODY_BYTES: Readonly<Record<number, number | undefined>> = {
+const MIN_BODY_BYTES: Readonly<Record<number, number | undefined>> = {
   [BLOCK.interface]: 8,
   [BLOCK.simple]: 4,
   [BLOCK.packet]: 20,
@@ -96,7 +96,7 @@ function* packets(file: Uint8Array): Generator<Packet> {
     if (word(at) === BLOCK.section) [little, interfaces] = [view.getUint32(at + 8) !== BYTE_ORDER_MAGIC, []];
     const type = word(at);
     length = word(at + 4);
-    const fits = length >= BLOCK_FRAME_BYTES + (LEAST_BODY_BYTES[type] ?? 0) && at + length <= file.length;
+    const fits = length >= BLOCK_FRAME_BYTES + (MIN_BODY_BYTES[type] ?? 0) && at + length <= file.length;
     if (!fits || word(at + length - 4) !== length) throw damaged(at);
     const body = file.subarray(at + 8, at + length - 4);
     if (type === BLOCK.interface) interfaces.push(readInterface(body, little));

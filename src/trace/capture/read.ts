@@ -26,7 +26,7 @@ function* fromPackets(packets: Iterable<Packet>): Generator<Captured> {
     const datagram = udpDatagram(linkType, bytes);
     const event = datagram?.ports.includes(GSMTAP_PORT) ? decodeGsmtap(datagram.payload) : undefined;
     if (!event) continue;
-    // A truncated packet is not decoded: its last bytes would be shown as a status word, and might be part of a key.
+    // A truncated packet is refused: its last bytes would be shown as a status word, and might be part of a key.
     if (!datagram?.whole) {
       throw badCapture(`holds only the start of packet ${total}`, "Capture whole packets: tcpdump -s 0.");
     }

@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { inspect } from "node:util";
 import test from "ava";
-import { Venue } from "#dist/load/redis/venue.js";
+import { RedisQueue } from "#dist/load/redis/queue.js";
 import { openStore } from "#dist/network/store/open.js";
 import { closing, eventually, freePort } from "#test/support/peers.js";
 import { run, scratch } from "#test/support/process.js";
@@ -143,7 +143,7 @@ test("the password for a load run's Redis goes with the URL's user, unless the U
     ["load:a%2F%2541%40b", "wrong"],
   ]) {
     const options = { redis: `redis://${user}@127.0.0.1:${port}`, password, queue: "q", timeoutMs: 5000 };
-    const client = await new Venue(options).connect();
+    const client = await new RedisQueue(options).connect();
     t.teardown(() => client.disconnect());
     t.is(await client.acl("WHOAMI"), "load");
   }

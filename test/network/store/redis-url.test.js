@@ -1,12 +1,12 @@
 import { createServer } from "node:tls";
 import test from "ava";
-import { Venue } from "#dist/load/redis/venue.js";
+import { RedisQueue } from "#dist/load/redis/queue.js";
 import { openStore } from "#dist/network/store/open.js";
 import { listening } from "#test/support/proxy.js";
 
 for (const [client, connect] of [
   ["the store", openStore],
-  ["a load run", (redis) => new Venue({ redis, queue: "q", timeoutMs: 5000 }).connect()],
+  ["a load run", (redis) => new RedisQueue({ redis, queue: "q", timeoutMs: 5000 }).connect()],
 ]) {
   test(`with rediss://, ${client} sends a host's name as SNI, and never an address`, async (t) => {
     const names = new Set();

@@ -18,7 +18,7 @@ interface Flags extends CardFlags, ReadOptions, LocalKeyChoice {
 }
 
 /** The suite tests a copy in memory, since a run would erase the file's keys and move its SQN ahead of the HSS. */
-function expendable(link: CardLink): CardLink {
+function inMemoryCopy(link: CardLink): CardLink {
   return link instanceof SoftwareCardLink ? linkTo(Uicc.parse(link.uicc.serialize())) : link;
 }
 
@@ -35,7 +35,7 @@ export function define(command: Command): void {
     return withCard(flags, (card) =>
       run({
         ...flags,
-        link: expendable(card),
+        link: inMemoryCopy(card),
         subscribers: given ?? ownSubscriber(card),
         useLastPinTry: flags.lastPinTry,
       }),

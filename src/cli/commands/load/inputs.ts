@@ -1,7 +1,7 @@
 // Reads the inputs that `load` and `load worker` share: the subscribers and the Redis settings.
 import { LIMITS } from "../../../core/limits.js";
 import type { Subscriber } from "../../../gba/subscriber.js";
-import type { Venue } from "../../../load/redis/venue.js";
+import type { RedisQueue } from "../../../load/redis/queue.js";
 import { readSubscribers } from "../../../subscribers/read.js";
 import { badUsage } from "../../flags/values.js";
 import { timeoutMsOf } from "../../flags/shared.js";
@@ -19,10 +19,10 @@ export async function readFleet(flags: FleetFlags): Promise<Subscriber[]> {
   return subscribers;
 }
 
-export async function venueOf(redis: string, flags: FleetFlags): Promise<Venue> {
-  const { Venue } = await import("../../../load/redis/venue.js");
+export async function redisQueueOf(redis: string, flags: FleetFlags): Promise<RedisQueue> {
+  const { RedisQueue } = await import("../../../load/redis/queue.js");
   const password = process.env.SIMSTRAP_REDIS_PASSWORD || undefined;
-  return new Venue({
+  return new RedisQueue({
     redis,
     password,
     queue: flags.queue ?? "default",

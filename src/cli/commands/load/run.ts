@@ -2,10 +2,10 @@ import { accessSync, constants } from "node:fs";
 import { dirname } from "node:path";
 import { writeFailure, writeFileAtomic } from "../../../io/atomic-file.js";
 import { coordinate } from "../../../load/coordinator.js";
-import type { Crew } from "../../../load/crew.js";
-import { localCrew } from "../../../load/local-crew.js";
+import type { WorkerPool } from "../../../load/worker-pool.js";
+import { localPool } from "../../../load/local-pool.js";
 import { pageOf } from "../../../load/page.js";
-import { type Plan, mostShares } from "../../../load/plan.js";
+import { type Plan, maxShares } from "../../../load/plan.js";
 import { type Result, faultOf, resultOf } from "../../../load/result.js";
 import { settingsText, tablesOf, titleText, verdictText } from "../../../load/tables.js";
 import { badUsage } from "../../flags/values.js";
@@ -13,11 +13,11 @@ import { reportFailure } from "../../runtime/failure.js";
 import { type Interrupted, onStopSignal } from "../../runtime/interrupt.js";
 import { print, table, warn } from "../../runtime/output.js";
 import { type LoadFlags, plannerOf } from "./flags.js";
-import { readFleet, venueOf } from "./inputs.js";
+import { readFleet, redisQueueOf } from "./inputs.js";
 import { Progress } from "./progress.js";
 
 /** A worker may be silent for at least this long before it counts as lost, even with a short --timeout. */
-const LEAST_SILENCE_MS = 10_000;
+const MIN_SILENCE_MS = 10_000;
 
 function linesOf(result: Result): string[] {
   return [
@@ -40,35 +40,35 @@ function checkPagePath(path: string): void {
   }
 }
 
-async function muster(flags: LoadFlags): Promise<{ crew: Crew; plan: Plan; cards: number }> {
+async function preparePool(flags: LoadFlags): Promise<{ pool: WorkerPool; plan: Plan; cards: number }> {
   const planFor = await plannerOf(flags);
   if (flags.html !== undefined) checkPagePath(flags.html);
   if (flags.queue !== undefined && flags.redis === undefined) throw badUsage("--queue needs --redis");
-  const venue = flags.redis === undefined ? undefined : await venueOf(flags.redis, flags);
+  const redisQueue = flags.redis === undefined ? undefined : await redisQueueOf(flags.redis, flags);
   const subscribers = await readFleet(flags);
   const cards = subscribers.length;
   const divide = (workers: number): { plan: Plan; size: number } => {
     const plan = planFor(workers);
-    const size = Math.min(workers, mostShares(plan, cards));
+    const size = Math.min(workers, maxShares(plan, cards));
     if (size < workers)
       warn(`there are cards, concurrency or visits for only ${size} of the ${workers} workers`);
     return { plan, size };
   };
-  if (!venue) {
+  if (!redisQueue) {
     const { plan, size } = divide(flags.workers ?? 1);
-    return { crew: localCrew(plan, subscribers, size), plan, cards };
+    return { pool: localPool(plan, subscribers, size), plan, cards };
   }
-  const { redisCrew } = await import("../../../load/redis/crew.js");
-  return { ...(await redisCrew(venue, flags.workers, subscribers, divide)), cards };
+  const { redisPool } = await import("../../../load/redis/pool.js");
+  return { ...(await redisPool(redisQueue, flags.workers, subscribers, divide)), cards };
 }
 
 export async function runLoad(flags: LoadFlags): Promise<void> {
-  const { crew, plan, cards } = await muster(flags);
+  const { pool, plan, cards } = await preparePool(flags);
   const stop = new AbortController();
   const stopListening = onStopSignal((interruption) => stop.abort(interruption));
   const progress = process.stderr.isTTY ? new Progress(plan, process.stderr) : undefined;
-  const run = await coordinate(crew, {
-    silenceMs: Math.max(plan.timeoutMs, LEAST_SILENCE_MS),
+  const run = await coordinate(pool, {
+    silenceMs: Math.max(plan.timeoutMs, MIN_SILENCE_MS),
     stop: stop.signal,
     onProgress: (soFar) => progress?.show(soFar),
   }).finally(() => (stopListening(), progress?.clear()));

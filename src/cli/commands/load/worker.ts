@@ -2,7 +2,7 @@ import { type WorkerEvent, serveShares } from "../../../load/redis/worker.js";
 import { onStopSignal } from "../../runtime/interrupt.js";
 import { print } from "../../runtime/output.js";
 import type { WorkerFlags } from "./flags.js";
-import { readFleet, venueOf } from "./inputs.js";
+import { readFleet, redisQueueOf } from "./inputs.js";
 
 function lineOf(event: WorkerEvent): string {
   switch (event.event) {
@@ -18,10 +18,10 @@ function lineOf(event: WorkerEvent): string {
 }
 
 export async function runWorker(flags: WorkerFlags): Promise<void> {
-  const venue = await venueOf(flags.redis, flags);
+  const redisQueue = await redisQueueOf(flags.redis, flags);
   const subscribers = await readFleet(flags);
   const stop = new AbortController();
   const stopListening = onStopSignal(() => stop.abort());
-  const tell = (event: WorkerEvent): void => print(flags, event, [lineOf(event)]);
-  await serveShares(venue, subscribers, tell, stop.signal).finally(stopListening);
+  const onEvent = (event: WorkerEvent): void => print(flags, event, [lineOf(event)]);
+  await serveShares(redisQueue, subscribers, onEvent, stop.signal).finally(stopListening);
 }

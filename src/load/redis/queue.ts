@@ -16,7 +16,7 @@ export const PREFIX = "simstrap-load";
 /** The polling interval of both sides. Workers start within this time of one another. */
 export const POLL_MS = 50;
 
-export interface VenueOptions {
+export interface RedisQueueOptions {
   readonly redis: string;
   /** Used if the URL has no password. */
   readonly password?: string;
@@ -24,16 +24,16 @@ export interface VenueOptions {
   readonly timeoutMs: number;
 }
 
-export class Venue {
+export class RedisQueue {
   readonly queue: string;
   /** The server's URL without user or password, for messages. */
   readonly name: string;
-  /** The run's lease, which holds its id and its latest order, and the list of its workers' messages. */
+  /** The run's lease, which holds its id and its latest command, and the list of its workers' messages. */
   readonly keys: readonly [lease: string, messages: string];
   readonly timeoutMs: number;
   readonly #url: URL;
 
-  constructor(options: VenueOptions) {
+  constructor(options: RedisQueueOptions) {
     const url = redisUrl(options.redis);
     if (!url)
       throw new InputError("bad-usage", `${option("redis")} takes ${REDIS_URL_FORM}`, {
@@ -72,7 +72,7 @@ export class Venue {
   }
 
   /** A client that reconnects, so that a worker keeps waiting for shares after Redis restarts. */
-  lastingConnection(): Redis {
+  reconnectingClient(): Redis {
     return this.#client({ maxRetriesPerRequest: null, retryStrategy: () => 1000 });
   }
 

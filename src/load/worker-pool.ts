@@ -1,7 +1,7 @@
 // The workers of a run, as its coordinator sees them: in this process, in child processes, or behind Redis.
 import type { Report } from "./recorder.js";
 
-export type Order = "start" | "stop";
+export type WorkerCommand = "start" | "stop";
 
 /** A worker is `ready`, then reports, then is `done`. It can be `lost` at any time. */
 export type Message =
@@ -10,11 +10,11 @@ export type Message =
   | { readonly type: "done" }
   | { readonly type: "lost"; readonly reason: string };
 
-export interface Crew {
+export interface WorkerPool {
   readonly size: number;
   /** Gives each worker its share. `onMessage` gets each worker's messages, in order. */
-  assign(hear: (index: number, message: Message) => void): Promise<void> | void;
+  assign(onMessage: (index: number, message: Message) => void): Promise<void> | void;
   /** Sends a command to every worker. */
-  order(order: Order): void;
+  command(command: WorkerCommand): void;
   close(): Promise<void> | void;
 }

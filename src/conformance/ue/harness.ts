@@ -15,7 +15,7 @@ import { type Reply, refusal } from "../../network/http/reply.js";
 import { createCardFile } from "../../readers/card-file.js";
 import { type Parameters, parseAuthorization } from "../../wire/digest/header.js";
 import { decodeBootstrappingInfo } from "../../wire/xml/bootstrapping-info.js";
-import type { Client, Ending } from "./client.js";
+import type { Client, ClientExit } from "./client.js";
 
 export interface UeTarget {
   readonly client: Client;
@@ -38,13 +38,13 @@ export interface Exchange {
   readonly reply: Reply;
 }
 
-export interface Scene {
+export interface Scenario {
   readonly faults?: readonly Wrapper[];
   /** `misnamed` has a certificate from the right CA for another name. */
   readonly naf?: "tls" | "misnamed";
 }
 
-export interface Played extends Ending {
+export interface ClientRun extends ClientExit {
   readonly ub: readonly Exchange[];
   readonly ua: readonly Exchange[];
   /** The B-TIDs that the BSF issued, in order. */
@@ -59,7 +59,7 @@ const PLAIN_RES = editVector((original) =>
   withRes(original, (xres) => !xres.includes(0) && xres.at(-1) !== 1),
 );
 
-export class Stage {
+export class UeHarness {
   readonly impi: string;
   readonly #folder = mkdtempSync(join(tmpdir(), "simstrap-ue-"));
   #lab: Lab | undefined;
@@ -83,7 +83,7 @@ export class Stage {
     // MD5 alone, which every release of Digest has.
     const naf = { hostnames: host && [host], algorithms: ["MD5"] };
     const nafs = { naf, nafTls: naf, nafMisnamed: { hostnames: [FOREIGN_NAF], tls: true } };
-    const director: Wrapper = {
+    const recorder: Wrapper = {
       ub: this.#watch("ub"),
       ua: this.#watch("ua"),
       zh: (request, next, lab) =>
@@ -98,14 +98,17 @@ export class Stage {
       only: ["bsf", "nafs"],
       store: "memory",
       subscriberList: [subscriber],
-      wrappers: [director],
+      wrappers: [recorder],
       port,
       trace: this.trace,
     });
   }
 
   /** Runs the client once, with no state but its card's. */
-  async play({ faults = [], naf = this.target.https ? "tls" : undefined }: Scene = {}): Promise<Played> {
+  async runClient({
+    faults = [],
+    naf = this.target.https ? "tls" : undefined,
+  }: Scenario = {}): Promise<ClientRun> {
     const { client, subscriber } = this.target;
     const { bsf, ca: cacert, nafTls, nafMisnamed, naf: plain } = this.endpoints;
     const url = new URL(naf ? nafTls : plain);
@@ -116,7 +119,7 @@ export class Stage {
     const keys = { k: hex(credentials.k), opc: hex(credentials.opc ?? EMPTY), sqn: hex(fromUint(sqn, 6)) };
     this.#faults = faults;
     const seen = (this.#seen = { ub: [], ua: [], btids: [] });
-    const ending = await client({
+    const exit = await client({
       url: `${url.href}whoami`,
       bsf,
       cacert,
@@ -126,8 +129,8 @@ export class Stage {
       impi: this.impi,
       ...keys,
     });
-    this.trace({ type: "note", party: "ME", level: "info", text: `the client ${ending.how}` });
-    return { ...ending, ...seen };
+    this.trace({ type: "note", party: "ME", level: "info", text: `the client ${exit.how}` });
+    return { ...exit, ...seen };
   }
 
   async close(): Promise<void> {
