@@ -16,6 +16,7 @@ const MAY_NAME_FLAGS = /^(cli\/|profiles\/|core\/error-catalogue\/|core\/option-
 const NOT_OURS = /var\(--[\w-]*|--[\w-]+:|^--p$|pcscd( --\w+)+|--omit=|--heap-|fsdump without --json/g;
 
 function flagsIn(source) {
+  if (!/--[a-z]|-v\b/.test(source)) return [];
   const flags = [];
   const visit = (node) => {
     if (ts.isStringLiteral(node) || ts.isTemplateLiteralToken(node))

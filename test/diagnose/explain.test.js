@@ -72,7 +72,7 @@ test("an AUTS gives the SQN of libosmocore's test, in hex, in base64 or as the c
     t.like(await read(text, clues), { kind: "auts", sqnMs, verdict: "verifies" }, text);
   }
   t.like(await read(auts, { ...clues, rand: bytes(CHAIN.rand) }), { sqnMs: undefined, verdict: "no-fit" });
-  t.regex((await read(auts)).said, /give --rand or --nonce/);
+  t.regex((await read(auts)).said, /give `rand` or `nonce`/);
 });
 
 test("the responses of Ub verify, with a zero byte in RES too, and a mistake is named", async (t) => {
