@@ -10,7 +10,7 @@ import { SIMSTRAP } from "./subject.js";
 /** Requests under way at once, for simstrap and for every reference. */
 export const CONCURRENCY = 128;
 /** No run of the load generator is longer. */
-const MOST_SECONDS = 1800;
+const MAX_SECONDS = 1800;
 
 /** Resolves to the path of a new subscriber file. */
 export async function fleetFile(count) {
@@ -43,7 +43,7 @@ export async function lab(t, { subscribers, store, config = {}, anyCore }) {
  * It rejects unless all were GBA_U and succeeded at once.
  */
 export function load(t, { bsf, subscribers, pid }, count) {
-  const bounds = ["--count", count, "--duration", MOST_SECONDS, "--concurrency", CONCURRENCY];
+  const bounds = ["--count", count, "--duration", MAX_SECONDS, "--concurrency", CONCURRENCY];
   const flags = ["--json", "--bsf", bsf, "--subscribers", subscribers, ...bounds];
   const labBefore = cpuTimeOf(pid);
   const running = background(t, [...pinned("client"), ...reportingCpuTime(SIMSTRAP), "load", ...flags]);

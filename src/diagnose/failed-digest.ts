@@ -14,7 +14,7 @@ import { type NafKeyPair, rawPasswords, uaPasswords, ubPasswords } from "./passw
 const BUDGET = { windowMs: 10_000, failures: 50, znRequests: 12 };
 const ZN_REQUESTS_PER_FAILURE = 4;
 /** Each guess hashes the header's values again, and no honest client sends this much. */
-const MOST_HEADER_CHARACTERS = 2048;
+const MAX_HEADER_CHARACTERS = 2048;
 
 interface Allowance {
   readonly since: number;
@@ -88,7 +88,7 @@ async function onUa(
 
 /** The likely mistake behind a Digest response that did not verify. It holds no secret. */
 export async function explainFailedDigest(failure: FailedDigest, context: NetworkContext): Promise<string> {
-  if (Object.values(failure.parameters).join("").length > MOST_HEADER_CHARACTERS)
+  if (Object.values(failure.parameters).join("").length > MAX_HEADER_CHARACTERS)
     return "no cause was sought, because the header is too long";
   if (allowanceOf(context).failures-- <= 0)
     return `no cause was sought, because over ${BUDGET.failures} responses failed in ${BUDGET.windowMs / 1000} s`;

@@ -3,7 +3,7 @@ import { type EncodedLatencies, Latencies } from "./latencies.js";
 
 export const TICK_MS = 250;
 /** Warnings can quote a peer, so the number of distinct ones must be limited. */
-const MOST_WARNINGS = 20;
+const MAX_WARNINGS = 20;
 
 export const MEASURES = ["visit", "bootstrap", "naf"] as const;
 export const COUNTERS = ["gbaU", "gbaMe", "resynchronised", "delayed", "unfinished"] as const;
@@ -80,7 +80,7 @@ export class Tally {
 
   warn(text: string, count = 1): void {
     const earlier = this.warnings.get(text) ?? 0;
-    if (earlier > 0 || this.warnings.size < MOST_WARNINGS) this.warnings.set(text, earlier + count);
+    if (earlier > 0 || this.warnings.size < MAX_WARNINGS) this.warnings.set(text, earlier + count);
   }
 
   add(other: EncodedTally): void {

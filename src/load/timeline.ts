@@ -1,7 +1,7 @@
 import { Latencies, type LatencyMs } from "./latencies.js";
 import { type EncodedMeasure, Measure, TICK_MS } from "./tally.js";
 
-const MOST_POINTS = 240;
+const MAX_POINTS = 240;
 
 /** The visits that ended in the `seconds` from `at`. */
 export interface Point {
@@ -18,7 +18,7 @@ export class Timeline {
   #points: (Measure | undefined)[] = [];
 
   add(tick: number, measure: EncodedMeasure): void {
-    while (tick >= MOST_POINTS * this.#ticksPerPoint) {
+    while (tick >= MAX_POINTS * this.#ticksPerPoint) {
       const earlier = this.#points;
       this.#points = [];
       this.#ticksPerPoint *= 2;

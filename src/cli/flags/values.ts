@@ -19,14 +19,12 @@ export function integerValue(flag: string, least: number, most: number): (text: 
 }
 
 /** A timer holds 31 bits of milliseconds. */
-const MOST_SECONDS = 2_000_000;
+const MAX_SECONDS = 2_000_000;
 
 export function secondsValue(flag: string): (text: string) => number {
   return (text) => {
-    if (/^\d*\.?\d+$/.test(text) && Number(text) > 0 && Number(text) <= MOST_SECONDS) return Number(text);
-    throw badUsage(
-      `${flag} takes a number of seconds, above 0 and up to ${MOST_SECONDS}, not ${quote(text)}`,
-    );
+    if (/^\d*\.?\d+$/.test(text) && Number(text) > 0 && Number(text) <= MAX_SECONDS) return Number(text);
+    throw badUsage(`${flag} takes a number of seconds, above 0 and up to ${MAX_SECONDS}, not ${quote(text)}`);
   };
 }
 

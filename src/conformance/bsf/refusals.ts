@@ -8,7 +8,7 @@ import { BOOTSTRAPS } from "./challenge.js";
 import { type TestedBsf, akaChallengeIn } from "./tested-bsf.js";
 
 /** The BSF chooses how many wrong responses it allows. A limit above this one is treated as no limit. */
-const MOST_WRONG_RESPONSES = 20;
+const MAX_WRONG_RESPONSES = 20;
 
 /** Resolves to how the BSF refused, for a remark. */
 export function checkRefused(answer: Received | undefined, what: string): string {
@@ -76,11 +76,11 @@ const CASES: readonly Case<TestedBsf>[] = [
     id: "refusal.limit",
     clause: "TS 24.109 4.3",
     level: "should",
-    title: `Wrong responses in a row end in a failure, and not in new challenges, within ${MOST_WRONG_RESPONSES}`,
+    title: `Wrong responses in a row end in a failure, and not in new challenges, within ${MAX_WRONG_RESPONSES}`,
     destructive: true,
     async steps(bsf) {
       let challenge = await bsf.challenge();
-      for (let count = 1; count <= MOST_WRONG_RESPONSES; count++) {
+      for (let count = 1; count <= MAX_WRONG_RESPONSES; count++) {
         const answer = await orClosed(
           bsf.respond(challenge, { password: bsf.parts.handset.context.random(8) }),
         );
@@ -89,7 +89,7 @@ const CASES: readonly Case<TestedBsf>[] = [
         if (!next) return `${refusal} after ${count}`;
         challenge = next;
       }
-      broken("a failure", `a new challenge after each of ${MOST_WRONG_RESPONSES} wrong responses`);
+      broken("a failure", `a new challenge after each of ${MAX_WRONG_RESPONSES} wrong responses`);
     },
   },
 ];

@@ -21,7 +21,7 @@ import {
 import { requestTarget } from "../../me/http/messages.js";
 import type { StoredBootstrap } from "../../me/keys/state.js";
 import { USER_AGENT } from "../../me/ub/procedure.js";
-import type { Answer, Subscription } from "../../me/ub/subscription.js";
+import type { ChallengeAnswer, Subscription } from "../../me/ub/subscription.js";
 import type { Closable } from "../../network/peers/dial.js";
 import type { Zn } from "../../network/zn.js";
 import { type AkaChallenge, decodeAkaNonce } from "../../wire/digest/gba.js";
@@ -100,7 +100,7 @@ export class TestedBsf {
     return expectChallenge(await this.first(username));
   }
 
-  askCard(challenge: DigestChallenge): Promise<Answer> {
+  askCard(challenge: DigestChallenge): Promise<ChallengeAnswer> {
     return this.parts.subscription.answer(challenge, this.parts.url);
   }
 

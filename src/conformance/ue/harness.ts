@@ -52,7 +52,7 @@ export interface ClientRun extends ClientExit {
 }
 
 /** A client that is stuck in a loop is refused after this many requests in one run. */
-const MOST_REQUESTS = 60;
+const MAX_REQUESTS = 60;
 
 /** Keeps zero bytes out of RES, since one case tests those. A final 01 is avoided too: GBA_U flips it to 00. */
 const PLAIN_RES = editVector((original) =>
@@ -141,7 +141,7 @@ export class UeHarness {
   #watch(point: "ub" | "ua"): AroundHttp {
     return async (request, next, lab) => {
       const seen = this.#seen;
-      if (seen[point].length >= MOST_REQUESTS) return refusal(429, { result: "too-many-requests" });
+      if (seen[point].length >= MAX_REQUESTS) return refusal(429, { result: "too-many-requests" });
       const { method = "", headers } = request;
       const sent = { method, headers: { ...headers }, auth: parseAuthorization(headers.authorization) ?? {} };
       // Keys from earlier runs are treated as expired, so that a client that caches keys still bootstraps.

@@ -27,7 +27,7 @@ import { PinGuard, type PinOptions, type UserPin, userPinOf } from "./pin.js";
 /** A short APDU's data field. */
 const CHUNK = 255;
 /** Above this, the top bit of P1 would turn an offset into a short file identifier. */
-const MOST_OFFSET = 0x7fff;
+const MAX_OFFSET = 0x7fff;
 
 export function cardRefused(what: string, sw: number): RefusedError {
   return new RefusedError("card-refused", `the card refused ${what} (${describeStatus(sw)})`, {
@@ -121,7 +121,7 @@ export class CardAccess {
 
   /** A transparent file's value; undefined when the file is absent or blank. */
   async read<Value>(place: Place, file: FileDeclaration<Value>): Promise<Value | undefined> {
-    const size = Math.min((await this.select(place, file))?.size ?? 0, MOST_OFFSET);
+    const size = Math.min((await this.select(place, file))?.size ?? 0, MAX_OFFSET);
     let content = EMPTY;
     while (content.length < size) {
       const length = Math.min(CHUNK, size - content.length);
@@ -153,7 +153,7 @@ export class CardAccess {
     const size = await this.#selectGbabp(type);
     if (size === undefined) return "the card has no EF_GBABP";
     if (entry.length > size) return `EF_GBABP has ${size} bytes, and the entry needs ${entry.length}`;
-    const content = padded(entry, Math.min(size, MOST_OFFSET));
+    const content = padded(entry, Math.min(size, MAX_OFFSET));
     for (let at = offset; at < content.length; at += CHUNK) {
       const { sw } = await this.send(updateBinary(at, content.subarray(at, at + CHUNK)));
       if (isOk(sw)) continue;

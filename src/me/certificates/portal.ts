@@ -15,12 +15,12 @@ export interface Portal extends Pick<UaRequest, "naf" | "uaProtocol"> {
   readonly url: URL;
 }
 
-export interface Answer {
+export interface PortalResponse {
   readonly contentType: string | undefined;
   readonly body: Uint8Array;
 }
 
-const MOST_REASON_CHARACTERS = 300;
+const MAX_REASON_CHARACTERS = 300;
 
 /** By the statuses of TS 24.109 tables 6.2.4-1 and 6.3.2-1. */
 const HINTS: Readonly<Record<number, string | undefined>> = {
@@ -36,10 +36,10 @@ export function badAnswer(problem: string): RefusedError {
   });
 }
 
-function failure(response: HttpResponse, { contentType = "", body }: Answer): SimstrapError {
+function failure(response: HttpResponse, { contentType = "", body }: PortalResponse): SimstrapError {
   const text = /^text\/plain/i.test(contentType) ? fromUtf8(body).trim() : "";
   const reason =
-    text && text !== response.reason ? `: ${printable(text.slice(0, MOST_REASON_CHARACTERS))}` : "";
+    text && text !== response.reason ? `: ${printable(text.slice(0, MAX_REASON_CHARACTERS))}` : "";
   const message = `the PKI portal answered ${statusText(response)}${reason}`;
   if (response.status !== 503)
     return new RefusedError("portal-refused", message, {
@@ -51,7 +51,7 @@ function failure(response: HttpResponse, { contentType = "", body }: Answer): Si
   });
 }
 
-export async function answerOf(response: HttpResponse): Promise<Answer> {
+export async function answerOf(response: HttpResponse): Promise<PortalResponse> {
   const contentType = headerValue(response.headers, "content-type");
   const answer = { contentType, body: await response.read(LIMITS.protocolBodyBytes) };
   if (response.status !== 200) throw failure(response, answer);
@@ -66,7 +66,7 @@ export async function askPortal(
     query,
     ...request
   }: Pick<UaRequest, "method" | "headers" | "body"> & { path: string; query: string },
-): Promise<Answer> {
+): Promise<PortalResponse> {
   const url = new URL(given.pathname.endsWith("/") ? path : "", given);
   url.search = given.search ? `${query}&${given.search.slice(1)}` : query;
   const client = await me.uaClient();

@@ -10,7 +10,7 @@ import type { HttpRequest, HttpResponse, HttpSender } from "./messages.js";
 import { LiveResponse } from "./response.js";
 
 /** How often a request moves to another connection because its own was closed under it. */
-const MOST_RECONNECTIONS = 2;
+const MAX_RECONNECTIONS = 2;
 
 function withFraming({ url, method, body }: HttpRequest, lines: HeaderLines): HeaderLines {
   const sized = body !== undefined || !["GET", "HEAD", "DELETE", "OPTIONS"].includes(method);
@@ -39,7 +39,7 @@ export class HttpClient implements HttpSender {
   async send(request: HttpRequest): Promise<HttpResponse> {
     const { method, url, body, peer } = request;
     for (let attempt = 0; ; attempt++) {
-      const mayMove = attempt < MOST_RECONNECTIONS;
+      const mayMove = attempt < MAX_RECONNECTIONS;
       const connection = this.#takeIdle(url) ?? (await this.#connect(request));
       const { socket, used } = connection;
       let headers: HeaderLines;

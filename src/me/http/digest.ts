@@ -85,7 +85,7 @@ export function chooseQop(
 export const noQopWarning = (peer: Party): string =>
   `the ${peer} offers no qop, so Digest has the old form of RFC 2069`;
 
-interface Answer extends Pick<DigestInputs, "username" | "password" | "qop" | "first"> {
+interface AuthorizeInputs extends Pick<DigestInputs, "username" | "password" | "qop" | "first"> {
   readonly method: string;
   readonly url: URL;
   readonly body?: Uint8Array;
@@ -106,7 +106,7 @@ export function inCharset({ parameters }: DigestChallenge, text: string): string
   return parameters.charset?.toUpperCase() === "UTF-8" ? text.normalize("NFC") : text;
 }
 
-export function authorize(challenge: DigestChallenge, answer: Answer): Authorization {
+export function authorize(challenge: DigestChallenge, answer: AuthorizeInputs): Authorization {
   const { parameters, realm, nonce, algorithm } = challenge;
   const { password, qop, auts, first } = answer;
   const username = inCharset(challenge, answer.username);

@@ -11,9 +11,9 @@ import {
 } from "./state.js";
 
 /** Keys for more NAFs than this are derived again when they are needed. */
-const MOST_NAF_KEYS = 256;
+const MAX_NAF_KEYS = 256;
 /** More than a card can hold. */
-const MOST_LOCAL_KEYS = 256;
+const MAX_LOCAL_KEYS = 256;
 
 const sameHolder = (a: Origin, b: Origin): boolean => a.source === b.source && a.impi === b.impi;
 
@@ -60,7 +60,7 @@ export class KeyRing {
   saveNafKey(key: StoredNafKey): Promise<void> {
     const replaced = (other: StoredNafKey): boolean => sameHolder(other, key) && other.nafId === key.nafId;
     return this.update(({ nafKeys }) => ({
-      nafKeys: [...nafKeys.filter((other) => !replaced(other)), key].slice(-MOST_NAF_KEYS),
+      nafKeys: [...nafKeys.filter((other) => !replaced(other)), key].slice(-MAX_NAF_KEYS),
     }));
   }
 
@@ -71,7 +71,7 @@ export class KeyRing {
         (field) => other[field] === key[field],
       );
     return this.update(({ localKeys }) => ({
-      localKeys: [...localKeys.filter((other) => !replaced(other)), key].slice(-MOST_LOCAL_KEYS),
+      localKeys: [...localKeys.filter((other) => !replaced(other)), key].slice(-MAX_LOCAL_KEYS),
     }));
   }
 

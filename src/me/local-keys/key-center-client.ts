@@ -23,7 +23,7 @@ export interface TerminalCredentials {
 
 export type Grant = Pick<HeldLocalKey, "key" | "expires" | "counterLimit">;
 
-const MOST_ATTEMPTS = 3;
+const MAX_ATTEMPTS = 3;
 const UNSTATED_DELAY_MS = 1000;
 
 /** Table C.2.2-1, in the user's terms. */
@@ -83,7 +83,7 @@ export class KeyCenterClient {
         http.close();
       }
       const delay = this.#repeatAfter(response);
-      if (delay > timeoutMs || attempt === MOST_ATTEMPTS) throw this.#failure(url, response);
+      if (delay > timeoutMs || attempt === MAX_ATTEMPTS) throw this.#failure(url, response);
       warn(`the Key Center answered ${statusText(response)}, so it is asked again in ${delay / 1000} s`);
       await sleep(delay);
     }

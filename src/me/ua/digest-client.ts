@@ -55,7 +55,7 @@ interface Proof extends Authorization {
   readonly overTls: boolean;
 }
 
-const MOST_STALE_NONCES = 3;
+const MAX_STALE_NONCES = 3;
 const REMEMBERED_NAFS = 64;
 
 export class DigestClient {
@@ -96,7 +96,7 @@ export class DigestClient {
       await response.discard();
       turn = { challenge: this.#choose(request, offered), count: 1 };
       if (!proof) continue;
-      if (turn.challenge.parameters.stale?.toLowerCase() === "true" && staleNonces++ < MOST_STALE_NONCES)
+      if (turn.challenge.parameters.stale?.toLowerCase() === "true" && staleNonces++ < MAX_STALE_NONCES)
         continue;
       // 5.2.5: a 401 in reply to a protected request asks for a new bootstrap.
       if (refusedBtid !== undefined) throw keyRejected(request, proof);

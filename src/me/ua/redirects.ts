@@ -5,7 +5,7 @@ import { headerValue } from "../../wire/http.js";
 import type { HttpResponse } from "../http/messages.js";
 import type { UaRequest } from "./digest-client.js";
 
-const MOST_REDIRECTS = 10;
+const MAX_REDIRECTS = 10;
 /** Of the caller's headers, only these go to another origin: any other may be a credential or an identity. */
 const HARMLESS_HEADER = /^(accept(-\w+)?|user-agent|content-type|range)$/i;
 
@@ -49,7 +49,7 @@ function redirected(request: UaRequest, status: number, location: string): UaReq
 export async function followRedirects(first: UaRequest, senders: Senders): Promise<Arrival> {
   let request = first;
   let anonymous = false;
-  for (let redirects = 0; redirects <= MOST_REDIRECTS; redirects++) {
+  for (let redirects = 0; redirects <= MAX_REDIRECTS; redirects++) {
     const response = await (anonymous ? senders.anonymous(request) : senders.trusted(request));
     const location = headerValue(response.headers, "location");
     if (![301, 302, 303, 307, 308].includes(response.status) || !location)
@@ -61,5 +61,5 @@ export async function followRedirects(first: UaRequest, senders: Senders): Promi
       request.url.hostname !== url.hostname ||
       (url.protocol === "https:" && request.url.protocol === "http:");
   }
-  throw overLimit(RefusedError, "the chain of redirects", String(MOST_REDIRECTS));
+  throw overLimit(RefusedError, "the chain of redirects", String(MAX_REDIRECTS));
 }

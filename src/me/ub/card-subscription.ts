@@ -13,7 +13,7 @@ import { CardApplication } from "../card/application.js";
 import { chooseApplication } from "../card/discovery.js";
 import type { DigestChallenge } from "../http/digest.js";
 import { ChallengeRejected } from "./rejection.js";
-import type { Agreed, Answer, Subscription } from "./subscription.js";
+import type { Agreed, ChallengeAnswer, Subscription } from "./subscription.js";
 
 export type ModeChoice = "auto" | "u" | "me" | "2g";
 
@@ -27,7 +27,10 @@ const MODES: Record<ModeChoice, readonly GbaMode[]> = {
 /** Cards say in several ways that they have no GBA context. */
 const NO_GBA_CONTEXT: readonly number[] = [SW.conditionsNotMet, SW.contextNotSupported, SW.wrongP1P2];
 
-const accepted = (res: Uint8Array, agreed: Agreed): Answer => ({ password: () => res, agreed: () => agreed });
+const accepted = (res: Uint8Array, agreed: Agreed): ChallengeAnswer => ({
+  password: () => res,
+  agreed: () => agreed,
+});
 
 /** Selects the application that suits the user's choices. */
 export async function selectSubscription(
@@ -62,7 +65,7 @@ export class CardSubscription implements Subscription {
     this.modes = MODES[choice];
   }
 
-  answer({ nonce, realm }: DigestChallenge, bsf: URL): Promise<Answer> {
+  answer({ nonce, realm }: DigestChallenge, bsf: URL): Promise<ChallengeAnswer> {
     const challenge = decodeAkaNonce(nonce);
     if (!challenge)
       throw new RefusedError(
@@ -88,7 +91,7 @@ export class CardSubscription implements Subscription {
     return this.#gsm(challenge);
   }
 
-  async #aka(challenge: AkaChallenge): Promise<Answer> {
+  async #aka(challenge: AkaChallenge): Promise<ChallengeAnswer> {
     const { rand, autn } = challenge;
     const { offersGbaU } = this.card.profile;
     const triesGbaU = offersGbaU && this.choice !== "me";
@@ -119,7 +122,7 @@ export class CardSubscription implements Subscription {
     });
   }
 
-  async #gsm({ rand, serverData: ksInput }: AkaChallenge): Promise<Answer> {
+  async #gsm({ rand, serverData: ksInput }: AkaChallenge): Promise<ChallengeAnswer> {
     if (ksInput?.length !== 16)
       throw new RefusedError("bad-challenge", "the BSF's nonce has no Ks-input of 16 bytes");
     const result = await this.card.authenticate({ type: "gsm", rand });

@@ -26,7 +26,7 @@ import {
 } from "../http/digest.js";
 import { type HttpSender, type ResponseHead, httpUrl, requestTarget } from "../http/messages.js";
 import { type UbStep, bsfRefusal, outOfStep } from "./rejection.js";
-import { type Agreed, type Answer, type Subscription, reliesOnTls } from "./subscription.js";
+import { type Agreed, type ChallengeAnswer, type Subscription, reliesOnTls } from "./subscription.js";
 
 export interface UbOptions {
   /** The BSF's URL. By default its name comes from the card, by TS 23.003. */
@@ -50,7 +50,7 @@ export interface UbResult extends Agreed, BootstrappingInfo {
 
 export const USER_AGENT = "simstrap";
 /** 4.3: the BSF may challenge again after a wrong response. */
-const MOST_RESPONSES = 2;
+const MAX_RESPONSES = 2;
 
 type Received = ResponseHead & { readonly body: Uint8Array };
 
@@ -110,7 +110,7 @@ export class UbProcedure {
       const { response, authorization, agreed } = await this.#respond(challenge, answer);
       if (agreed && response.status === 200)
         return this.#accept(response, authorization, agreed, resynchronisations > 0);
-      if (agreed && response.status === 401 && ++responses === MOST_RESPONSES)
+      if (agreed && response.status === 401 && ++responses === MAX_RESPONSES)
         throw bsfRefusal(this.subscription, response, "response");
       challenge = this.#challengeIn(response, agreed ? "response" : "AUTS");
     }
@@ -155,7 +155,7 @@ export class UbProcedure {
   /** Step 5. A request that carries AUTS has an empty password (RFC 3310 3.4). */
   async #respond(
     challenge: DigestChallenge,
-    answer: Answer,
+    answer: ChallengeAnswer,
   ): Promise<{ response: Received; authorization: Authorization; agreed?: Agreed }> {
     const qop = chooseQop(challenge, ["auth-int", "auth"], "BSF");
     if (!qop) this.context.warn(noQopWarning("BSF"));

@@ -14,7 +14,7 @@ export interface Agreed {
   readonly fellBack?: boolean;
 }
 
-export type Answer =
+export type ChallengeAnswer =
   | { readonly auts: Uint8Array }
   | { password(tls?: TLSSocket): Uint8Array; agreed(response: string, tls?: TLSSocket): Agreed };
 
@@ -28,7 +28,7 @@ export interface Subscription {
   /** The modes in which it may bootstrap, and whose keys it may reuse. */
   readonly modes: readonly GbaMode[];
   readonly card?: CardApplication;
-  answer(challenge: DigestChallenge, bsf: URL): Promise<Answer>;
+  answer(challenge: DigestChallenge, bsf: URL): Promise<ChallengeAnswer>;
 }
 
 /** Outside AKA, only TLS and rspauth authenticate the BSF. */

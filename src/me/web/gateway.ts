@@ -10,7 +10,7 @@ import { headerLines, headerValue, readBody } from "../../wire/http.js";
 import type { Handset } from "../handset.js";
 import { API_PATH, API_SCRIPT, ERROR_CODES, OWN_PATHS, TOKEN_PATH, allowingApi, withApi } from "./page.js";
 import { TokenSource } from "./tokens.js";
-import { MOST_BODY_BYTES, Tunnel, type WholeAnswer } from "./tunnel.js";
+import { MAX_BODY_BYTES, Tunnel, type WholeAnswer } from "./tunnel.js";
 
 /** No other page may frame the site, keep a handle on its window, load its resources, or learn its address. */
 const ISOLATION: HeaderLines = [
@@ -131,9 +131,9 @@ export class Gateway {
 
   async #forward(request: IncomingMessage, origin: string): Promise<WholeAnswer> {
     const { method = "GET", url: target, rawHeaders } = request;
-    if (Number(request.headers["content-length"]) > MOST_BODY_BYTES)
-      return refusal(413, `a request's body is limited to ${sizeText(MOST_BODY_BYTES)}`);
-    const body = await readBody(request, MOST_BODY_BYTES, "the page's request");
+    if (Number(request.headers["content-length"]) > MAX_BODY_BYTES)
+      return refusal(413, `a request's body is limited to ${sizeText(MAX_BODY_BYTES)}`);
+    const body = await readBody(request, MAX_BODY_BYTES, "the page's request");
     const lines: HeaderLines = [
       ...endToEnd(headerLines(rawHeaders))
         .filter(([name]) => !/^(host|accept-encoding|expect)$/i.test(name))

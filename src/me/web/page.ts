@@ -25,11 +25,11 @@ export const API_SCRIPT = `Object.defineProperty(document, "gba", {
 
 /** What must stay first, or the browser would change its encoding or fall into quirks mode. */
 const PROLOGUE = /^(?:\xef\xbb\xbf)?(?:(?:[\t\n\f\r ]|<!--(?:(?!-->)[^])*-->|<\?[^>]*>)*<!doctype[^>]*>)?/i;
-const MOST_PROLOGUE_BYTES = 16 * 1024;
+const MAX_PROLOGUE_BYTES = 16 * 1024;
 
 /** The page, with the API ahead of its own scripts. */
 export function withApi(page: Uint8Array, nonce: string): Uint8Array {
-  const [{ length }] = PROLOGUE.exec(toBuffer(page).toString("latin1", 0, MOST_PROLOGUE_BYTES)) ?? [""];
+  const [{ length }] = PROLOGUE.exec(toBuffer(page).toString("latin1", 0, MAX_PROLOGUE_BYTES)) ?? [""];
   const script = utf8(markup`<script src="${API_PATH}" nonce="${nonce}"></script>`.toString());
   return concat(page.subarray(0, length), script, page.subarray(length));
 }

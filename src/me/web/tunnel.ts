@@ -9,7 +9,7 @@ import { networkFailure, timedOut } from "../http/failures.js";
 import type { HttpRequest, HttpResponse } from "../http/messages.js";
 
 /** Bodies are held whole, so that a browser that stops reading cannot hold up the connection. */
-export const MOST_BODY_BYTES = 16 * 1024 * 1024;
+export const MAX_BODY_BYTES = 16 * 1024 * 1024;
 
 export interface WholeAnswer extends Pick<HttpResponse, "status" | "headers"> {
   readonly body: Uint8Array;
@@ -40,7 +40,7 @@ export class Tunnel {
   send(request: Omit<HttpRequest, "peer" | "step">): Promise<WholeAnswer> {
     return this.#mutex.run(async () => {
       const response = await this.#http.send({ ...request, peer: "NAF", step: "the page's request" });
-      const body = await response.read(MOST_BODY_BYTES);
+      const body = await response.read(MAX_BODY_BYTES);
       // Node frees the connection, or begins to close it, just after the body's end.
       await new Promise(setImmediate);
       return { status: response.status, headers: response.headers, body };

@@ -33,7 +33,7 @@ export interface Channel {
 
 const SELECT_MF = encodeCommand(selectFile(MF_ID, false));
 const STATUS_DF_NAME = askStatus(STATUS_P2.dfName);
-const MOST_DIRECTORY_RECORDS = 16;
+const MAX_DIRECTORY_RECORDS = 16;
 
 /** +CSIM, or with a session +CGLA. */
 async function pass(modem: Dialogue, command: Uint8Array, session?: string): Promise<Uint8Array> {
@@ -66,7 +66,7 @@ async function openSession(modem: Dialogue, aid: Uint8Array): Promise<string | u
 /** The prefixes, and for a card that insists on a whole AID, those that +CRSM reads from EF_DIR. */
 async function* applicationNames(modem: Dialogue): AsyncIterable<Uint8Array> {
   yield* Object.values(AID_PREFIX);
-  for (let record = 1; record <= MOST_DIRECTORY_RECORDS; record++) {
+  for (let record = 1; record <= MAX_DIRECTORY_RECORDS; record++) {
     const answer = await modem.ask(`AT+CRSM=${INS.readRecord},${EF_DIR.id.mf},${record},4,0`);
     const digits = /^14[45],\s*\d+,\s*"?((?:[\da-f]{2})+)"?$/i.exec(valueOf(answer, "+CRSM") ?? "")?.[1];
     if (digits === undefined) return;

@@ -7,19 +7,19 @@ import { within } from "../waits.js";
 import { type Port, WHICH_PORT } from "./port.js";
 import { LineSplitter, cmeErrorOf } from "./syntax.js";
 
-export interface Answer {
+export interface AtResponse {
   /** Whatever came before the final result. Callers pick theirs by its prefix. */
   readonly lines: readonly string[];
   /** `ERROR`, or the meaning of a +CME ERROR. Absent after OK. */
   readonly error?: string;
 }
 
-const MOST_LINES = 64;
+const MAX_LINES = 64;
 /** Time for the answers that an earlier program left unread to drain. */
 const DRAIN_MS = 30;
 
 /** The rest of the last line that starts with `+NAME:`. */
-export function valueOf({ lines }: Answer, name: string): string | undefined {
+export function valueOf({ lines }: AtResponse, name: string): string | undefined {
   return lines
     .findLast((line) => line.startsWith(`${name}:`))
     ?.slice(name.length + 1)
@@ -29,7 +29,7 @@ export function valueOf({ lines }: Answer, name: string): string | undefined {
 export class Dialogue {
   readonly name: string;
   /** Commands that have no final result yet. One that timed out stays, so its late answer is not taken for another's. */
-  readonly #waiting: { resolve(answer: Answer): void; reject(error: Error): void }[] = [];
+  readonly #waiting: { resolve(answer: AtResponse): void; reject(error: Error): void }[] = [];
   #lines: string[] = [];
   #lost: UnreachableError | undefined;
 
@@ -59,9 +59,9 @@ export class Dialogue {
   }
 
   /** Errors never quote `command`, which may hold a PIN. */
-  ask(command: string): Promise<Answer> {
+  ask(command: string): Promise<AtResponse> {
     if (this.#lost) return Promise.reject(this.#lost);
-    const answer = new Promise<Answer>((resolve, reject) => this.#waiting.push({ resolve, reject }));
+    const answer = new Promise<AtResponse>((resolve, reject) => this.#waiting.push({ resolve, reject }));
     this.port.stream.write(`${command}\r`);
     return within(
       this.timeoutMs,
@@ -75,7 +75,7 @@ export class Dialogue {
     if (this.#waiting.length === 0) return;
     const [final, value] = /^(?:OK|ERROR|COMMAND NOT SUPPORT|\+CM[ES] ERROR:(.*))$/.exec(line) ?? [];
     if (final === undefined) {
-      this.#lines = [...this.#lines.slice(-MOST_LINES), line];
+      this.#lines = [...this.#lines.slice(-MAX_LINES), line];
       return;
     }
     const error = final === "OK" ? undefined : (cmeErrorOf(value ?? "") ?? final);

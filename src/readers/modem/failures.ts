@@ -1,9 +1,9 @@
 import { RefusedError, type SimstrapError, UnreachableError } from "../../core/errors.js";
 import { quote } from "../../core/text.js";
-import type { Answer, Dialogue } from "./dialogue.js";
+import type { AtResponse, Dialogue } from "./dialogue.js";
 
 /** The errors that tell of the card's state, and not of what the modem can do. */
-export function cardFailure({ name }: Dialogue, { error }: Answer): SimstrapError | undefined {
+export function cardFailure({ name }: Dialogue, { error }: AtResponse): SimstrapError | undefined {
   switch (error) {
     case "SIM not inserted":
       return new UnreachableError("card-removed", `the card was taken out of ${name}`, {
@@ -26,7 +26,7 @@ export function cardFailure({ name }: Dialogue, { error }: Answer): SimstrapErro
   }
 }
 
-export function modemRefused(modem: Dialogue, what: string, answer: Answer): SimstrapError {
+export function modemRefused(modem: Dialogue, what: string, answer: AtResponse): SimstrapError {
   const reason = answer.error === undefined ? "its answer is garbled" : `it answered ${quote(answer.error)}`;
   return (
     cardFailure(modem, answer) ??

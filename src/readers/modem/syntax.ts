@@ -2,7 +2,7 @@
 import { fromHex, hex } from "../../core/bytes.js";
 
 /** An extended APDU in hex, and room for the command around it. */
-const MOST_LINE_CHARACTERS = 0x21000;
+const MAX_LINE_CHARACTERS = 0x21000;
 
 /** Parts a stream into lines. Empty ones are dropped, and so is the start of one that never ends. */
 export class LineSplitter {
@@ -10,7 +10,7 @@ export class LineSplitter {
 
   push(chunk: Buffer): string[] {
     const lines = (this.#rest + chunk.toString("latin1")).split(/[\r\n]/);
-    this.#rest = (lines.pop() ?? "").slice(-MOST_LINE_CHARACTERS);
+    this.#rest = (lines.pop() ?? "").slice(-MAX_LINE_CHARACTERS);
     return lines.map((line) => line.trim()).filter((line) => line !== "");
   }
 }

@@ -3,7 +3,7 @@
 import { toBuffer } from "../../core/bytes.js";
 import { messageOf } from "../../core/errors.js";
 import { requireOptional } from "../optional.js";
-import { MOST_RESPONSE_BYTES, RESET_CARD, SHARE_EXCLUSIVE, T0_OR_T1 } from "./constants.js";
+import { MAX_RESPONSE_BYTES, RESET_CARD, SHARE_EXCLUSIVE, T0_OR_T1 } from "./constants.js";
 
 interface Card {
   transmit(command: Buffer, options: { maxRecvLength: number }): Promise<Uint8Array>;
@@ -42,7 +42,7 @@ const calls = {
   },
   atr: (): Uint8Array => card.getStatus().atr,
   transmit: (command: Uint8Array): Promise<Uint8Array> =>
-    card.transmit(toBuffer(command), { maxRecvLength: MOST_RESPONSE_BYTES }),
+    card.transmit(toBuffer(command), { maxRecvLength: MAX_RESPONSE_BYTES }),
   async reset(): Promise<Uint8Array> {
     await card.reconnect(SHARE_EXCLUSIVE, T0_OR_T1, RESET_CARD);
     return calls.atr();

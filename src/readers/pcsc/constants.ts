@@ -4,7 +4,7 @@ export const T0_OR_T1 = 3;
 /** On disconnecting, so that a verified PIN is not left for the next program. */
 export const RESET_CARD = 1;
 /** The data of an extended APDU, and a status word. */
-export const MOST_RESPONSE_BYTES = 0x10000 + 2;
+export const MAX_RESPONSE_BYTES = 0x10000 + 2;
 
 export const READER_STATE = {
   empty: 0x10,

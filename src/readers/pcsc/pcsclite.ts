@@ -5,7 +5,7 @@ import { InputError } from "../../core/errors.js";
 import { LIMITS } from "../../core/limits.js";
 import { quote } from "../../core/text.js";
 import { within } from "../waits.js";
-import { MOST_RESPONSE_BYTES, READER_STATE, RESET_CARD, SHARE_EXCLUSIVE, T0_OR_T1 } from "./constants.js";
+import { MAX_RESPONSE_BYTES, READER_STATE, RESET_CARD, SHARE_EXCLUSIVE, T0_OR_T1 } from "./constants.js";
 import { cardRemoved, pcscFailure } from "./failures.js";
 import { PcscLink } from "./link.js";
 
@@ -62,7 +62,7 @@ export async function linkToPcsclite(
   const connection = {
     reader: name,
     transmit: (command: Uint8Array) =>
-      called<Buffer>((done) => reader.transmit(toBuffer(command), MOST_RESPONSE_BYTES, protocol, done)),
+      called<Buffer>((done) => reader.transmit(toBuffer(command), MAX_RESPONSE_BYTES, protocol, done)),
     async reset() {
       // pcsclite has no SCardReconnect.
       await disconnect();

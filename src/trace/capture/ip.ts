@@ -37,10 +37,10 @@ function frame(from: Endpoint, to: Endpoint, protocol: number, afterPorts: Uint8
 }
 
 /** What one IP packet can carry, rounded down. */
-export const MOST_PAYLOAD = 65_000;
+export const MAX_PAYLOAD = 65_000;
 
 export function udpFrame(from: Endpoint, to: Endpoint, payload: Uint8Array): Uint8Array {
-  const data = payload.subarray(0, MOST_PAYLOAD);
+  const data = payload.subarray(0, MAX_PAYLOAD);
   return frame(from, to, PROTOCOL_UDP, concat(fromUint(8 + data.length, 2), [0, 0], data));
 }
 

@@ -5,7 +5,7 @@ import { type Packet, damaged, timeOf, viewOf } from "./packet.js";
 const BLOCK = { section: 0x0a0d0d0a, interface: 1, simple: 3, names: 4, packet: 6 } as const;
 const OPTION = { comment: 1, application: 4, resolution: 9, offset: 14 } as const;
 const BYTE_ORDER_MAGIC = 0x1a2b3c4d;
-const MOST_COMMENT_CHARACTERS = 4000;
+const MAX_COMMENT_CHARACTERS = 4000;
 
 const padded = (bytes: Uint8Array): Uint8Array => concat(bytes, new Uint8Array(-bytes.length & 3));
 
@@ -25,7 +25,7 @@ function records(list: readonly (readonly [code: number, value: Uint8Array])[]):
 
 const comment = (text: string): [number, Uint8Array] => [
   OPTION.comment,
-  utf8(text.slice(0, MOST_COMMENT_CHARACTERS)),
+  utf8(text.slice(0, MAX_COMMENT_CHARACTERS)),
 ];
 
 /** A section with one interface, whose times are in microseconds, and the names of its IPv4 addresses. */

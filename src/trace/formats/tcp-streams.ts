@@ -2,14 +2,14 @@
 import { EMPTY, concat } from "../../core/bytes.js";
 import { printable } from "../../core/text.js";
 import type { HeaderLines, Party } from "../../core/trace.js";
-import { type Endpoint, MOST_PAYLOAD, TCP, tcpFrame } from "../capture/ip.js";
+import { type Endpoint, MAX_PAYLOAD, TCP, tcpFrame } from "../capture/ip.js";
 import { PARTIES } from "../entry.js";
 import { requestTarget } from "../http/describe.js";
 import { type HttpEvent, headerValue } from "../http/mask.js";
 
 const HTTP_PORT = 80;
 const [FIRST_PORT, PORTS] = [49152, 16384];
-const MOST_UNANSWERED = 1024;
+const MAX_UNANSWERED = 1024;
 
 /** From the range that RFC 5737 keeps for documentation. */
 export function addressOf(party: Party): Uint8Array {
@@ -55,9 +55,9 @@ function send(from: Side, to: Side, flags: number, data = EMPTY): Uint8Array {
 
 function transfer(from: Side, to: Side, bytes: Uint8Array): Uint8Array[] {
   const frames: Uint8Array[] = [];
-  for (let at = 0; at < bytes.length; at += MOST_PAYLOAD) {
+  for (let at = 0; at < bytes.length; at += MAX_PAYLOAD) {
     if (at > 0) frames.push(send(to, from, TCP.ack));
-    frames.push(send(from, to, TCP.push | TCP.ack, bytes.subarray(at, at + MOST_PAYLOAD)));
+    frames.push(send(from, to, TCP.push | TCP.ack, bytes.subarray(at, at + MAX_PAYLOAD)));
   }
   return frames;
 }
@@ -85,7 +85,7 @@ export class TcpStreams {
       const message = transfer(server, client, messageBytes(event));
       return { before, message, after: handshake(client, server, TCP.fin) };
     }
-    if (this.#unanswered.push({ key, client, server }) > MOST_UNANSWERED) this.#unanswered.shift();
+    if (this.#unanswered.push({ key, client, server }) > MAX_UNANSWERED) this.#unanswered.shift();
     return { before, message: transfer(client, server, messageBytes(event)), after: [] };
   }
 

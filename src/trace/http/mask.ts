@@ -39,7 +39,7 @@ const DIGEST_HEADER = /^(?:(?:www|proxy)-authenticate|(?:proxy-)?authentication-
 /** Certificates and the requests for them. */
 const PUBLIC_TYPE = /^application\/(?:x-)?(?:x509|pkix|pkcs(?:7|10))/i;
 /** Searching a larger body would delay the exchange that is being traced. */
-const MOST_SEARCHED_BYTES = 1024 * 1024;
+const MAX_SEARCHED_BYTES = 1024 * 1024;
 
 export function headerValue(headers: HeaderLines, wanted: string): string | undefined {
   return headers.find(([name]) => name.toLowerCase() === wanted)?.[1];
@@ -88,7 +88,7 @@ function isSearchable(event: HttpEvent, body: Uint8Array, text: string): boolean
 
 function maskBody(event: HttpEvent, body: Uint8Array, secrets: Secrets): Uint8Array {
   const hidden = (): Uint8Array => Buffer.alloc(body.length, "*");
-  if (body.length > MOST_SEARCHED_BYTES) return hidden();
+  if (body.length > MAX_SEARCHED_BYTES) return hidden();
   const text = toBuffer(body).toString("latin1");
   if (PUBLIC_TYPE.test(headerValue(event.headers, "content-type") ?? "")) {
     return Buffer.from(secrets.text(text), "latin1");

@@ -43,13 +43,13 @@ interface Flags extends MeFlags {
 }
 
 /** A request's body is held in memory, because Digest sends it more than once. */
-const MOST_DATA_BYTES = 1024 ** 3;
+const MAX_DATA_BYTES = 1024 ** 3;
 
 function readData(data: string): Promise<Uint8Array> | Uint8Array {
   if (!data.startsWith("@")) return utf8(data);
   return readUserFile(data === "@-" ? STANDARD_INPUT : data.slice(1), {
     what: "the data",
-    limitBytes: MOST_DATA_BYTES,
+    limitBytes: MAX_DATA_BYTES,
   });
 }
 
@@ -181,7 +181,7 @@ export function define(command: Command): void {
     .option(
       "--max-auth-int <bytes>",
       "the longest body to check with auth-int",
-      integerValue("--max-auth-int", 0, MOST_DATA_BYTES),
+      integerValue("--max-auth-int", 0, MAX_DATA_BYTES),
     );
   addMeFlags(command).action(async (target: string, flags: Flags) => {
     const request = await requestFrom(target, flags);
