@@ -1,12 +1,12 @@
 export { Uicc, linkTo, linkToPcsclite, openCard } from "./api/card.js";
 export { InputError, RefusedError, SimstrapError, UnreachableError } from "./api/errors.js";
-export { MobileEquipment } from "./api/handset.js";
+export { MobileEquipment } from "./me/mobile-equipment.js";
 export { nafMiddleware, startLab } from "./api/network.js";
 export type { CardLink } from "./apdu/card-link.js";
 export type { Lab, LabOptions } from "./lab/public.js";
-export type { MeOptions } from "./me/handset.js";
+export type { FetchOptions, MeOptions } from "./me/options.js";
 export type { LocalKey, LocalKeyOptions } from "./me/local-keys/terminal.js";
-export type { BootstrapResult, FetchOptions, NafKey } from "./me/mobile-equipment.js";
+export type { BootstrapResult, NafKey } from "./me/mobile-equipment.js";
 export type { GbaUser, NafMiddleware, NafMiddlewareOptions } from "./network/naf/public.js";
 export type { OpenCardOptions } from "./readers/link-options.js";
 export type { PcscliteReader } from "./readers/pcsc/pcsclite.js";

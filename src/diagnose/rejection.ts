@@ -1,9 +1,7 @@
 // Why a software card did not take a challenge. Its keys are at hand, so each likely cause can be tried.
-import type { CardLink } from "../apdu/card-link.js";
 import { option } from "../core/option-names.js";
 import type { Subscriber } from "../gba/subscriber.js";
-import type { ChallengeRejected, Evidence } from "../me/ub/rejection.js";
-import { insideOf } from "../readers/software-card.js";
+import type { Evidence } from "../me/ub/rejection.js";
 import {
   type ChallengeFit,
   type Difference,
@@ -40,17 +38,10 @@ function sqnHint(network: number, card: number): string {
   return `the network sent SQN ${sqnText(network)}, and the card's is ${sqnText(card)}. The BSF or its HSS ignores AUTS. ${fix} in the HSS.`;
 }
 
-function hintFor(evidence: Evidence, card: Subscriber): string | undefined {
+export function rejectionHint(evidence: Evidence, card: Subscriber): string | undefined {
   const fit = fitChallenge(card.credentials, evidence.challenge, "this card's");
   if (!fit) return `${NOTHING_FITS}. The HSS probably holds another K or OPc for this subscriber.`;
   if (evidence.auts) return sqnHint(fit.sqn, card.sqn);
   const differences = [...fit.differences, ...modeDifferences(fit, evidence, card)];
   return differences.length > 0 ? verifiesIf(differences) : undefined;
-}
-
-/** With a software card's keys at hand, it names the cause in the error's hint. */
-export function diagnoseRejection(error: ChallengeRejected, card: CardLink): ChallengeRejected {
-  const inside = insideOf(card);
-  if (inside) error.hint = hintFor(error.evidence, inside.subscriber) ?? error.hint;
-  return error;
 }

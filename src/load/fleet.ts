@@ -6,7 +6,7 @@ import { CardAccess } from "../me/card/access.js";
 import { readIccid } from "../me/card/discovery.js";
 import type { MeContext } from "../me/context.js";
 import { GbaFunction } from "../me/gba-function.js";
-import type { MeOptions } from "../me/handset.js";
+import type { MeOptions } from "../me/options.js";
 import type { HttpSender } from "../me/http/messages.js";
 import { KeyRing } from "../me/keys/key-ring.js";
 import { MemoryStateStore, type StoredTmpi } from "../me/keys/state.js";

@@ -1,5 +1,5 @@
 // The settings of a load run, and how it is split among workers. A plan is plain JSON, with no subscriber's key.
-import type { MeOptions } from "../me/handset.js";
+import type { MeOptions } from "../me/options.js";
 
 /** A visit is one bootstrap, and then the requests to the NAF, if there is one. */
 export interface Plan {

@@ -1,18 +1,32 @@
-import { Readable } from "node:stream";
-import { fromHex } from "../core/bytes.js";
 import type { CardLink } from "../apdu/card-link.js";
+import { fromHex } from "../core/bytes.js";
+import { systemClock } from "../core/clock.js";
 import { InputError } from "../core/errors.js";
-import { type GbaMode, UA, checkFqdn, makeNafId } from "../gba/naf-id.js";
-import { printable } from "../core/text.js";
-import { Handset, type MeOptions } from "./handset.js";
-import { httpUrl } from "./http/messages.js";
+import { systemRandom } from "../core/random.js";
+import { type GbaMode, type KeyMode, UA, checkFqdn, makeNafId } from "../gba/naf-id.js";
+import { Mutex } from "../scheduling/mutex.js";
+import { parseResolve } from "../wire/resolve.js";
+import { constructorArguments, fetchArguments, localKeyArguments, nafKeyArguments } from "./arguments.js";
+import { CardAccess } from "./card/access.js";
+import { readIccid } from "./card/discovery.js";
+import { WatchedLink } from "./card/watched-link.js";
+import type { MeContext } from "./context.js";
+import { GbaFunction } from "./gba-function.js";
+import { HttpClient } from "./http/client.js";
+import { type HttpSender, checkHeaders, httpUrl } from "./http/messages.js";
+import { KeyRing } from "./keys/key-ring.js";
+import { StateFile } from "./keys/state-file.js";
+import { MemoryStateStore, type StateStore } from "./keys/state.js";
 import type { LocalKey, LocalKeyOptions } from "./local-keys/terminal.js";
-import type { Access, OpenClient, TlsAccess } from "./ua/access.js";
+import type { FetchOptions, MeOptions } from "./options.js";
+import type { Access, OpenClient } from "./ua/access.js";
 import type { UaClient } from "./ua/client.js";
-import type { UaRequest } from "./ua/digest-client.js";
-import type { KeySource } from "./ua/key-source.js";
-import type { Arrival } from "./ua/redirects.js";
-import type { SipDigestCredentials } from "./ub/digest-subscription.js";
+import { toResponse } from "./ua/fetch-response.js";
+import type { KeySource, UaKey } from "./ua/key-source.js";
+import { selectSubscription } from "./ub/card-subscription.js";
+import { type SipDigestCredentials, digestSubscription } from "./ub/digest-subscription.js";
+import { ChallengeRejected, withDiagnosis } from "./ub/rejection.js";
+import type { Subscription } from "./ub/subscription.js";
 
 export interface BootstrapResult {
   readonly mode: GbaMode;
@@ -34,14 +48,9 @@ export interface NafKey {
   readonly expires: Date;
 }
 
-export type FetchOptions = Pick<RequestInit, "method" | "headers" | "body"> &
-  Pick<UaRequest, "naf" | "uaProtocol" | "qop" | "maxAuthIntBytes"> &
-  TlsAccess & {
-    readonly redirect?: "follow" | "manual";
-  };
-
 /**
  * A handset around a card. It reads the card when first needed, and bootstraps only when it has no valid key.
+ * When a software card rejects a challenge, the error's `hint` names the cause.
  *
  * @example
  * await using card = await openCard("card.json");
@@ -50,25 +59,55 @@ export type FetchOptions = Pick<RequestInit, "method" | "headers" | "body"> &
  */
 export class MobileEquipment implements Disposable {
   /** @internal */
-  readonly handset: Handset;
+  readonly options: MeOptions;
+  /** @internal */
+  readonly context: MeContext;
+  /** @internal */
+  readonly keyMode: KeyMode;
+  readonly #store: StateStore;
+  readonly #holder: CardAccess | Subscription;
+  readonly #card: CardLink | undefined;
+  readonly #link: WatchedLink | undefined;
+  #ownHttp: HttpClient | undefined;
+  #gba: GbaFunction | undefined;
+  readonly #mutex = new Mutex();
   #ua: UaClient | undefined;
-  /** By what goes into their handshakes, so that no request rides on the credentials of another. */
+  /** One client for each set of TLS credentials, so that a request never uses another request's credentials. */
   readonly #tlsClients = new Map<string, OpenClient>();
 
   /** In place of a card, an IMPI and its SIP Digest password give GBA_Digest. */
-  constructor(card: CardLink | SipDigestCredentials, options: MeOptions = {}) {
-    this.handset = new Handset(card, options);
+  constructor(card: CardLink | SipDigestCredentials, settings?: MeOptions) {
+    const [holder, options = {}] = constructorArguments(card, settings);
+    const { bsf, home, trace, clock = systemClock, random = systemRandom, onWarning } = options;
+    options.resolve?.forEach(parseResolve);
+    checkHeaders([["User-Agent", options.userAgent ?? ""], ...(options.ubHeaders ?? [])]);
+    this.options = typeof bsf === "string" ? { ...options, bsf: httpUrl(bsf, "the BSF") } : options;
+    const warn = (text: string): void => {
+      trace?.({ type: "note", party: "ME", level: "warn", text });
+      onWarning?.(text);
+    };
+    this.context = { clock, random, trace, warn };
+    this.#store = home === undefined ? new MemoryStateStore() : new StateFile(home);
+    this.keyMode = "transmit" in holder ? "me" : "digest";
+    if ("transmit" in holder) {
+      this.#card = holder;
+      this.#link = new WatchedLink(holder, trace, () => this.#cardRemoved());
+      this.#holder = new CardAccess(this.#link, options);
+    } else {
+      this.#holder = digestSubscription(holder);
+    }
   }
 
   /** Agrees on a new Ks with the BSF, even if the last one is still valid. */
   async bootstrap(): Promise<BootstrapResult> {
-    const { stored, result } = await this.handset.withGba((gba) => gba.bootstrap());
+    const { stored, result } = await this.withGba((gba) => gba.bootstrap());
     const { mode, btid, expires, fellBack = false, resynchronised, verified } = result;
     return { mode, impi: stored.impi, btid, expires: new Date(expires), fellBack, resynchronised, verified };
   }
 
   /** The key for a NAF. `uaProtocol` is the 5-byte identifier of TS 33.220 annex H, HTTP Digest's by default. */
-  async nafKey(fqdn: string, uaProtocol: Uint8Array = UA.httpDigest): Promise<NafKey> {
+  async nafKey(fqdn: string, uaProtocol?: Uint8Array): Promise<NafKey> {
+    [fqdn, uaProtocol = UA.httpDigest] = nafKeyArguments(fqdn, uaProtocol);
     if (uaProtocol.length !== 5) {
       throw new InputError(
         "bad-length",
@@ -76,12 +115,13 @@ export class MobileEquipment implements Disposable {
       );
     }
     const nafId = makeNafId(checkFqdn(fqdn), uaProtocol);
-    const { btid, key, expires } = await this.handset.withGba((gba) => gba.nafKey(nafId));
+    const { btid, key, expires } = await this.withGba((gba) => gba.nafKey(nafId));
     return { btid, nafId, key: fromHex(key), expires: new Date(expires) };
   }
 
   /** Like the global `fetch`, and answers a NAF's challenge with a GBA key. */
-  async fetch(target: string | URL, options: FetchOptions = {}): Promise<Response> {
+  async fetch(target: string | URL, options?: FetchOptions): Promise<Response> {
+    [target, options = {}] = fetchArguments(target, options);
     const {
       method: verb,
       headers: given,
@@ -108,16 +148,40 @@ export class MobileEquipment implements Disposable {
   }
 
   /** The Ks_local that the card and this terminal share (TS 33.110). It is established if they hold none. */
-  async localKey(options: LocalKeyOptions = {}): Promise<LocalKey> {
+  async localKey(options?: LocalKeyOptions): Promise<LocalKey> {
+    [options] = localKeyArguments(options);
     const { Terminal } = await import("./local-keys/terminal.js");
-    return new Terminal(this.handset, options).establish();
+    return new Terminal(this, options).establish();
   }
 
   /** @internal */
-  async uaClient(access: Access = {}, keys: KeySource = this.handset): Promise<UaClient> {
-    const { http, options, context } = this.handset;
+  get http(): HttpSender {
+    return this.options.http ?? (this.#ownHttp ??= new HttpClient(this.options));
+  }
+
+  /** @internal Runs `action` with the card's application selected, and nothing else using the card or the keys. */
+  withGba<Result>(action: (gba: GbaFunction) => Promise<Result>): Promise<Result> {
+    return this.#mutex.run(async () => {
+      const result = await action((this.#gba ??= await this.#start())).catch((error: unknown) => {
+        throw error instanceof ChallengeRejected && this.#card ? withDiagnosis(error, this.#card) : error;
+      });
+      // Using a stored key sends no APDU, so check here that the card is still present.
+      await this.#link?.checkPresent();
+      return result;
+    });
+  }
+
+  /** @internal The ME is the `KeySource` of its own Ua clients. */
+  async uaKey(nafId: Uint8Array, refusedBtid?: string): Promise<UaKey> {
+    const { btid, key, expires } = await this.withGba((gba) => gba.nafKey(nafId, { refusedBtid }));
+    return { btid, key: fromHex(key), expires };
+  }
+
+  /** @internal */
+  async uaClient(access: Access = {}, keys: KeySource = this): Promise<UaClient> {
+    const { http, options, context } = this;
     const { psk, cert, key, tlsVersion, naf, uaProtocol } = access;
-    if (keys === this.handset && !psk && (cert ?? key ?? tlsVersion) === undefined) {
+    if (keys === this && !psk && (cert ?? key ?? tlsVersion) === undefined) {
       const { UaClient } = await import("./ua/client.js");
       return (this.#ua ??= new UaClient(
         { keys, http, anonymousHttp: http, userAgent: options.userAgent },
@@ -135,13 +199,32 @@ export class MobileEquipment implements Disposable {
   forget(): Promise<void> {
     // A connection that was opened with a PSK would go on using it.
     this.#closeTlsClients();
-    return this.handset.forget();
+    return this.#mutex.run(() => this.#store.wipe());
   }
 
   /** Closes its connections, but not the card. */
   close(): void {
-    this.handset.close();
+    this.#ownHttp?.close();
     this.#closeTlsClients();
+  }
+
+  async #start(): Promise<GbaFunction> {
+    const { options, context } = this;
+    const iccid = this.#holder instanceof CardAccess ? await readIccid(this.#holder) : "";
+    const keys = new KeyRing(this.#store, iccid, context.clock);
+    // Reading deletes another card's keys, whether or not this card turns out to be usable.
+    await keys.read();
+    const subscription =
+      this.#holder instanceof CardAccess
+        ? await selectSubscription(this.#holder, iccid, options, context.warn)
+        : this.#holder;
+    return new GbaFunction(subscription, keys, this.http, options, context);
+  }
+
+  /** TS 33.220 4.4.11 */
+  #cardRemoved(): Promise<void> {
+    this.#gba = undefined;
+    return this.#store.wipe();
   }
 
   #closeTlsClients(): void {
@@ -152,19 +235,4 @@ export class MobileEquipment implements Disposable {
   [Symbol.dispose](): void {
     this.close();
   }
-}
-
-async function toResponse({ response, url }: Arrival): Promise<Response> {
-  const { status, reason, headers } = response;
-  const empty = [204, 205, 304].includes(status);
-  if (empty) await response.discard();
-  const body = empty
-    ? null
-    : (Readable.toWeb(Readable.from(response.stream())) as ReadableStream<Uint8Array>);
-  const answer = new Response(body, {
-    status,
-    statusText: printable(reason),
-    headers: headers.map(([name, value]) => [name, value]),
-  });
-  return Object.defineProperty(answer, "url", { value: url.href });
 }

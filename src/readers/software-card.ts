@@ -2,13 +2,15 @@
 import type { Application } from "../apdu/services.js";
 import { fromHex } from "../core/bytes.js";
 import type { CardLink } from "../apdu/card-link.js";
+import { rejectionHint } from "../diagnose/rejection.js";
+import type { DiagnosingLink, Evidence } from "../me/ub/rejection.js";
 import { SUBSCRIBER_DEFAULTS, type Subscriber } from "../gba/subscriber.js";
 import { impiOf } from "../uicc/default-files.js";
 import { findNafKey } from "../uicc/gba.js";
 import type { Uicc } from "../uicc/uicc.js";
 
 /** A class, because a load test holds one for each of its cards. */
-export class SoftwareCardLink implements CardLink {
+export class SoftwareCardLink implements DiagnosingLink {
   constructor(public uicc: Uicc) {}
 
   get atr(): Uint8Array {
@@ -22,6 +24,11 @@ export class SoftwareCardLink implements CardLink {
   reset(): Promise<void> {
     this.uicc.reset();
     return Promise.resolve();
+  }
+
+  diagnoseRejection(evidence: Evidence): string | undefined {
+    const inside = insideOf(this);
+    return inside && rejectionHint(evidence, inside.subscriber);
   }
 
   close(): Promise<void> {

@@ -3,11 +3,11 @@
 import type { CardLink } from "../apdu/card-link.js";
 import { InputError, RefusedError } from "../core/errors.js";
 import { traceHint } from "../core/option-names.js";
-import type { Handset } from "../me/handset.js";
+import type { MobileEquipment } from "../me/mobile-equipment.js";
 import type { KeySource } from "../me/ua/key-source.js";
 import { insideOf } from "./software-card.js";
 
-export function uiccKeys(card: CardLink | undefined, handset: Handset): KeySource {
+export function uiccKeys(card: CardLink | undefined, me: MobileEquipment): KeySource {
   const inside = card && insideOf(card);
   if (!inside) {
     throw new InputError("not-a-software-card", "the client inside the UICC needs a card file", {
@@ -17,7 +17,7 @@ export function uiccKeys(card: CardLink | undefined, handset: Handset): KeySourc
   return {
     keyMode: "uicc",
     uaKey: (nafId, refusedBtid) =>
-      handset.withGba(async (gba) => {
+      me.withGba(async (gba) => {
         const { card: application } = gba.subscription;
         // The ME may still have its half of a pair whose other half the card has dropped.
         for (const onCard of [false, true]) {

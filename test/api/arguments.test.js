@@ -191,7 +191,7 @@ const CALLS = {
 };
 
 /** Marked `@internal`, so not in the shipped types. */
-const INTERNAL = ["MobileEquipment#uaClient"];
+const INTERNAL = ["MobileEquipment#uaClient", "MobileEquipment#uaKey", "MobileEquipment#withGba"];
 const ASYNC = /^(exchange|openCard|linkToPcsclite|startLab|nafMiddleware|MobileEquipment#)/;
 
 const isClass = (value) => /^class\b/.test(Function.prototype.toString.call(value));

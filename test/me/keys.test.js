@@ -57,7 +57,7 @@ test("when the card has lost Ks, the ME bootstraps once more", async (t) => {
   const lab = await testLab(t);
   const me = lab.handset(card, { home });
   const { btid } = await me.bootstrap();
-  const aid = await me.handset.withGba(async ({ subscription }) => subscription.card.profile.aid);
+  const aid = await me.withGba(async ({ subscription }) => subscription.card.profile.aid);
   t.is((await exchange(card, terminateApplication(aid))).sw, 0x9000);
   const answer = await (await lab.handset(card, { home }).fetch(`${lab.naf}whoami`)).json();
   t.not(answer.btid, btid);

@@ -170,7 +170,7 @@ test("options that cannot work are refused by name", async (t) => {
 });
 
 async function fromUicc(me, card, url, access) {
-  const client = await me.uaClient(access, uiccKeys(card, me.handset));
+  const client = await me.uaClient(access, uiccKeys(card, me));
   const { response } = await client.send({ method: "GET", url: new URL(url), headers: [] });
   return JSON.parse(Buffer.from(await response.read(1000)));
 }
@@ -190,7 +190,7 @@ test("the client inside the UICC needs a software card, and GBA_U", async (t) =>
   const card = cardFor(who);
   const me = lab.handset(card);
   await t.throwsAsync(fromUicc(me, card, lab.nafPsk, { psk: true }), { code: "no-gba-u" });
-  t.throws(() => uiccKeys({ transmit: (command) => card.transmit(command) }, me.handset), {
+  t.throws(() => uiccKeys({ transmit: (command) => card.transmit(command) }, me), {
     code: "not-a-software-card",
   });
 });

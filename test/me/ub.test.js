@@ -85,9 +85,7 @@ test("the realm, the User-Agent, extra headers and the path are the caller's to 
 test("B-TID and lifetime are written to the card, behind RAND", async (t) => {
   const me = handset(t, await scriptedBsf(t));
   await me.bootstrap();
-  const stored = await me.handset.withGba(({ subscription }) =>
-    subscription.card.access.read("isim", EF_GBABP),
-  );
+  const stored = await me.withGba(({ subscription }) => subscription.card.access.read("isim", EF_GBABP));
   t.deepEqual(
     { ...stored, rand: hex(stored.rand) },
     { rand: chain.rand, btid: chain.btid, lifetime: "2099-01-01T00:00:00Z" },
@@ -195,7 +193,7 @@ for (const [name, [habits, code]] of Object.entries(FAULTS)) {
     const me = handset(t, await scriptedBsf(t, habits));
     await t.throwsAsync(me.bootstrap(), { code });
     t.false(me.commands.some((command) => command.startsWith("00d6")));
-    t.deepEqual((await me.handset.withGba(({ keys }) => keys.read())).bootstraps, []);
+    t.deepEqual((await me.withGba(({ keys }) => keys.read())).bootstraps, []);
   });
 }
 

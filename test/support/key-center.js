@@ -24,8 +24,7 @@ export async function keyCenterLab(t, keyCenter = {}, { config, ...options } = {
   const read = (path) => path && readFileSync(path, "utf8");
   const certificate = { cert: read(lab.terminalCert), key: read(lab.terminalKey) };
   const [identity, key = ""] = read(lab.terminalPsk)?.trim().split(":") ?? [];
-  const terminal = (me, more = {}) =>
-    new Terminal(me.handset, { keyCenter: lab.keyCenter, certificate, ...more });
+  const terminal = (me, more = {}) => new Terminal(me, { keyCenter: lab.keyCenter, certificate, ...more });
   return { ...lab, certificate, psk: { identity, key: Buffer.from(key, "hex") }, terminal };
 }
 

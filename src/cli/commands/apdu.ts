@@ -96,7 +96,7 @@ async function runSecured(steps: Steps, flags: Flags): Promise<void> {
   ]);
   const options = await terminalOptions(flags);
   await withMe(flags, "apdu", async (me) => {
-    const channel = await secureChannel(new Terminal(me.handset, options));
+    const channel = await secureChannel(new Terminal(me, options));
     try {
       await run(steps, channel, flags);
     } catch (error) {

@@ -59,8 +59,8 @@ export function define(command: Command): void {
     let gateway: Gateway | undefined;
     let url: string | undefined;
     try {
-      await withMe(flags, "browse", async ({ handset }) => {
-        gateway = new Gateway(site, handset);
+      await withMe(flags, "browse", async (me) => {
+        gateway = new Gateway(site, me);
         await gateway.check();
         url = gateway.urlAt(await listenOnLoopback(gateway, flags.port ?? 0, listeners));
         const stopped = stopSignal();

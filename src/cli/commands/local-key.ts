@@ -25,7 +25,7 @@ async function withTerminal<Result>(
   action: (terminal: Terminal) => Promise<Result>,
 ): Promise<Result> {
   const options = await terminalOptions(flags);
-  return withMe(flags, `local-key ${title}`, (me) => action(new Terminal(me.handset, options)));
+  return withMe(flags, `local-key ${title}`, (me) => action(new Terminal(me, options)));
 }
 
 function applications({ terminalAppId, uiccAppId }: HeldLocalKey): [string, string] {

@@ -3,7 +3,7 @@ import type { Command } from "commander";
 import { type CardOptions, HABIT_NAMES, type Habit, MOST_SLOTS } from "../../uicc/options.js";
 import { choiceValue, integerValue } from "./values.js";
 
-export interface CardFlags extends Pick<
+export interface NewCardFlags extends Pick<
   CardOptions,
   "pin" | "puk" | "adm" | "nafSlots" | "localKeySlots" | "keyCenter" | "protocol"
 > {
@@ -17,7 +17,7 @@ function habits(text: string, earlier: readonly Habit[] = []): Habit[] {
   return [...new Set([...earlier, ...text.split(",").map(choiceValue("--habit", ...HABIT_NAMES))])];
 }
 
-export function addCardFlags(command: Command): Command {
+export function addNewCardFlags(command: Command): Command {
   return command
     .option("--no-isim", "make a card with only a USIM")
     .option("--pin <digits>", "enable the PIN, with this value (or SIMSTRAP_PIN)")
@@ -49,7 +49,7 @@ export function addCardFlags(command: Command): Command {
 }
 
 /** The options of `createCardFile`. */
-export function cardOptionsOf(flags: CardFlags): CardOptions & { overwrite: boolean } {
+export function cardOptionsOf(flags: NewCardFlags): CardOptions & { overwrite: boolean } {
   const { isim, puk, adm, nafSlots, localKeySlots, keyCenter, protocol, gsmContext } = flags;
   const pin = flags.pin ?? (process.env.SIMSTRAP_PIN || undefined);
   return {

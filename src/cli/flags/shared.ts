@@ -3,6 +3,7 @@ import type { Command } from "commander";
 import type { Application } from "../../apdu/services.js";
 import type { HeaderLines } from "../../core/trace.js";
 import type { ModeChoice } from "../../me/ub/card-subscription.js";
+import type { UbOptions } from "../../me/ub/procedure.js";
 import { badUsage, choiceValue, repeated, secondsValue } from "./values.js";
 import type { OutputOptions } from "../runtime/output.js";
 
@@ -43,10 +44,34 @@ export function addEnvFlag(command: Command, flags: string, description: string,
   return command.addOption(process.env[variable] === "" ? command.createOption(flags, description) : option);
 }
 
+function addJsonFlag(command: Command): Command {
+  return command.option("--json", "print JSON");
+}
+
+function addAppFlag(command: Command): Command {
+  return command.option("--app <name>", "isim or usim", choiceValue("--app", "isim", "usim"));
+}
+
+function addServerFlags(command: Command): Command {
+  return addEnvFlag(
+    command,
+    "--cacert <file>",
+    "trust these CAs in place of the system's",
+    "SIMSTRAP_CACERT",
+  ).option("--resolve <host:port:address>", "use this address for a name", repeated);
+}
+
+function addUbFlags(command: Command): Command {
+  return command
+    .option("--realm <realm>", "the realm of the first request on Ub")
+    .option("--user-agent <text>", "comes before GBA's tokens in User-Agent")
+    .option("--ub-header <header>", "an extra header on Ub, as `Name: value`", repeated)
+    .option("--no-tmpi", "always send the IMPI");
+}
+
 export function addTraceFlags(command: Command): Command {
   if (command.options.some(({ long }) => long === "--verbose")) return command;
-  return command
-    .option("--json", "print JSON")
+  return addJsonFlag(command)
     .option("-v, --verbose", "show each APDU and message, decoded")
     .option("--trace <file>", "record them in a .pcapng, .html or .jsonl file; may be repeated", repeated)
     .option("--show-secrets", "do not mask PINs and keys");
@@ -62,13 +87,12 @@ function addTimeoutFlag(command: Command): Command {
 }
 
 export function addCardFlags(command: Command): Command {
-  addEnvFlag(command, "--card <card>", "a card file, pcsc:, pcsc:NAME or at:DEVICE", "SIMSTRAP_CARD")
-    .option("--app <name>", "isim or usim", choiceValue("--app", "isim", "usim"))
-    .option(
-      "--mode <mode>",
-      "auto (the default), u, me, 2g or digest",
-      choiceValue("--mode", "auto", "u", "me", "2g", "digest"),
-    );
+  addEnvFlag(command, "--card <card>", "a card file, pcsc:, pcsc:NAME or at:DEVICE", "SIMSTRAP_CARD");
+  addAppFlag(command).option(
+    "--mode <mode>",
+    "auto (the default), u, me, 2g or digest",
+    choiceValue("--mode", "auto", "u", "me", "2g", "digest"),
+  );
   addEnvFlag(command, "--pin <digits>", "presented once, if the card asks for it", "SIMSTRAP_PIN").option(
     "--last-pin-try",
     "present the PIN even if only one try is left",
@@ -77,30 +101,31 @@ export function addCardFlags(command: Command): Command {
 }
 
 export function addNetworkFlags(command: Command): Command {
-  addEnvFlag(
-    command,
-    "--cacert <file>",
-    "trust these CAs in place of the system's",
-    "SIMSTRAP_CACERT",
-  ).option("--resolve <host:port:address>", "use this address for a name", repeated);
+  addServerFlags(command);
   return addTraceFlags(addTimeoutFlag(command));
 }
 
 /** For a command that may bootstrap. */
 export function addMeFlags(command: Command): Command {
   addEnvFlag(command, "--bsf <url>", "the BSF; by default its name comes from the card", "SIMSTRAP_BSF");
-  addNetworkFlags(addCardFlags(command))
-    .option("--realm <realm>", "the realm of the first request on Ub")
-    .option("--user-agent <text>", "comes before GBA's tokens in User-Agent")
-    .option("--ub-header <header>", "an extra header on Ub, as `Name: value`", repeated)
-    .option("--no-tmpi", "always send the IMPI")
-    .option("--impi <nai>", "with --mode digest: the user");
+  addUbFlags(addNetworkFlags(addCardFlags(command))).option("--impi <nai>", "with --mode digest: the user");
   return addEnvFlag(
     command,
     "--password <text>",
     "with --mode digest: the SIP Digest password",
     "SIMSTRAP_PASSWORD",
   );
+}
+
+/** The ME's flags that also make sense for many handsets at once. */
+export function addFleetFlags(command: Command): Command {
+  for (const add of [addAppFlag, addTimeoutFlag, addJsonFlag, addServerFlags, addUbFlags]) add(command);
+  return command;
+}
+
+/** The options that the flags of `addUbFlags` stand for. */
+export function ubOptionsOf({ realm, userAgent, ubHeader, tmpi }: MeFlags): Omit<UbOptions, "bsf"> {
+  return { tmpi, realm, userAgent, ubHeaders: headersFrom("--ub-header", ubHeader) };
 }
 
 /** Headers as curl takes them. Text beyond ASCII is sent as UTF-8. */

@@ -1,6 +1,6 @@
 import type { CardLink } from "../../apdu/card-link.js";
 import { codeOf } from "../../core/errors.js";
-import { MobileEquipment } from "../../diagnose/mobile-equipment.js";
+import { MobileEquipment } from "../../me/mobile-equipment.js";
 import { StateFile } from "../../me/keys/state-file.js";
 import type { SipDigestCredentials } from "../../me/ub/digest-subscription.js";
 import { badUsage } from "../flags/values.js";

@@ -4,9 +4,8 @@ import { hex } from "../../core/bytes.js";
 import { option } from "../../core/option-names.js";
 import { isFqdn } from "../../gba/naf-id.js";
 import { quote } from "../../core/text.js";
-import { diagnoseRejection } from "../../diagnose/rejection.js";
 import { authenticationInfoOf } from "../../me/http/digest.js";
-import { ChallengeRejected } from "../../me/ub/rejection.js";
+import { ChallengeRejected, withDiagnosis } from "../../me/ub/rejection.js";
 import { hostOf } from "../../wire/resolve.js";
 import { type Case, broken, check, checkEqual, skip } from "../case.js";
 import { prerequisite } from "../prerequisite.js";
@@ -33,7 +32,7 @@ const AUTHENTIC = prerequisite<TestedBsf>("a challenge that the card accepts", {
       return (await bsf.fresh()).resynchronised ? "after resynchronisation" : undefined;
     } catch (error) {
       if (!(error instanceof ChallengeRejected)) throw error;
-      const { message, hint = "" } = diagnoseRejection(error, bsf.parts.card);
+      const { message, hint = "" } = withDiagnosis(error, bsf.parts.card);
       broken("a challenge that the card accepts", `${message}: ${hint}`);
     }
   },

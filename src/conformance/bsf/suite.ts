@@ -2,7 +2,8 @@ import type { CardLink } from "../../apdu/card-link.js";
 import { RefusedError } from "../../core/errors.js";
 import { UA, makeBtid, makeNafId } from "../../gba/naf-id.js";
 import type { Subscriber } from "../../gba/subscriber.js";
-import { Handset, type MeOptions } from "../../me/handset.js";
+import { MobileEquipment } from "../../me/mobile-equipment.js";
+import type { MeOptions } from "../../me/options.js";
 import { UbProcedure } from "../../me/ub/procedure.js";
 import { Directory } from "../../network/hss/directory.js";
 import type { Closable, PeerOptions } from "../../network/peers/dial.js";
@@ -34,7 +35,7 @@ async function reach(zn: Zn, { url, naf = url.hostname, handset }: TestedBsf["pa
     });
 }
 
-async function close(handset: Handset, zn: Closable<Zn> | undefined): Promise<void> {
+async function close(handset: MobileEquipment, zn: Closable<Zn> | undefined): Promise<void> {
   handset.close();
   await zn?.close();
 }
@@ -44,7 +45,7 @@ export const bsfSuite: Suite<BsfTarget, TestedBsf> = {
   cases: [...CHALLENGE_CASES, ...INFO_CASES, ...RESYNC_CASES, ...TMPI_CASES, ...ZN_CASES, ...REFUSAL_CASES],
   async open(target, trace) {
     const { card, subscribers = [], naf, timeoutMs, resolve } = target;
-    const handset = new Handset(card, { ...target, tmpi: true, trace });
+    const handset = new MobileEquipment(card, { ...target, tmpi: true, trace });
     let zn: Closable<Zn> | undefined;
     try {
       const { connectZn } = await import("../../network/peers/connect.js");

@@ -9,7 +9,7 @@ import { quote } from "../../core/text.js";
 import { openAutn } from "../../crypto/aka.js";
 import type { AkaOutputs } from "../../crypto/algorithm.js";
 import { algorithmFor } from "../../crypto/credentials.js";
-import type { Handset } from "../../me/handset.js";
+import type { MobileEquipment } from "../../me/mobile-equipment.js";
 import {
   type Authorization,
   type DigestChallenge,
@@ -34,7 +34,7 @@ export const NO_KEYS = `the card's keys are not known: give a file that holds th
 interface Parts {
   readonly url: URL;
   readonly card: CardLink;
-  readonly handset: Handset;
+  readonly handset: MobileEquipment;
   readonly subscription: Subscription;
   /** The card's keys, if the user gave them. */
   readonly subscriber?: Subscriber;

@@ -1,7 +1,7 @@
 // The terminal's TLS connection, with credentials that are right or wrong.
 import type { ConnectionOptions } from "node:tls";
 import type { Clock } from "../../core/clock.js";
-import type { MeOptions } from "../../me/handset.js";
+import type { MeOptions } from "../../me/options.js";
 import { type Dial, standardDial } from "../../me/http/dial.js";
 import { pskDial } from "../../me/http/psk-dial.js";
 import type { TerminalCredentials } from "../../me/local-keys/key-center-client.js";

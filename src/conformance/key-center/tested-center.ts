@@ -6,7 +6,8 @@ import { iccidBytes } from "../../gba/identities.js";
 import { LIMITS } from "../../core/limits.js";
 import type { HeaderLines, Trace } from "../../core/trace.js";
 import { LOCAL_KEY_FIELD_BYTES, type LocalKeyId } from "../../crypto/local-key.js";
-import { Handset, type MeOptions } from "../../me/handset.js";
+import { MobileEquipment } from "../../me/mobile-equipment.js";
+import type { MeOptions } from "../../me/options.js";
 import { HttpClient } from "../../me/http/client.js";
 import type { Dial } from "../../me/http/dial.js";
 import { type HttpResponse, statusText } from "../../me/http/messages.js";
@@ -54,7 +55,7 @@ export class TestedCenter {
 
   constructor(
     readonly target: KeyCenterTarget,
-    readonly handset: Handset,
+    readonly handset: MobileEquipment,
     readonly card: LocalKeyCard,
     readonly address: KeyCenterAddress,
     readonly btid: string,
@@ -120,7 +121,7 @@ export class TestedCenter {
 
 /** Bootstraps, has the card derive the Key Center's Ks_int_NAF, and makes sure that the Key Center is there. */
 export async function openTestedCenter(target: KeyCenterTarget, trace: Trace): Promise<TestedCenter> {
-  const handset = new Handset(target.link, { ...target.me, trace });
+  const handset = new MobileEquipment(target.link, { ...target.me, trace });
   try {
     const center = await new Terminal(handset, target.terminal).withCard(async (card, gba) => {
       const address =

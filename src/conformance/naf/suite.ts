@@ -1,6 +1,7 @@
 import type { CardLink } from "../../apdu/card-link.js";
 import { codeOf } from "../../core/errors.js";
-import { Handset, type MeOptions } from "../../me/handset.js";
+import { MobileEquipment } from "../../me/mobile-equipment.js";
+import type { MeOptions } from "../../me/options.js";
 import { checkHeaders } from "../../me/http/messages.js";
 import type { Suite } from "../case.js";
 import { CHALLENGE_CASES } from "./challenge.js";
@@ -39,7 +40,7 @@ export const nafSuite: Suite<NafTarget, TestedNaf> = {
   ],
   async open(target, trace) {
     checkHeaders(target.headers ?? []);
-    const naf = new TestedNaf(target, new Handset(target.card, { ...target, trace }));
+    const naf = new TestedNaf(target, new MobileEquipment(target.card, { ...target, trace }));
     try {
       await reach(naf);
       return naf;

@@ -4,7 +4,7 @@ import { base64, hex } from "../../core/bytes.js";
 import { option } from "../../core/option-names.js";
 import { KEY_MODES, type KeyMode, UA, makeNafId } from "../../gba/naf-id.js";
 import type { HeaderLines } from "../../core/trace.js";
-import type { Handset } from "../../me/handset.js";
+import type { MobileEquipment } from "../../me/mobile-equipment.js";
 import { HttpClient } from "../../me/http/client.js";
 import { type Dial, standardDial } from "../../me/http/dial.js";
 import {
@@ -83,7 +83,7 @@ export class TestedNaf {
 
   constructor(
     readonly choices: NafChoices,
-    readonly handset: Handset,
+    readonly handset: MobileEquipment,
   ) {
     this.fqdn = choices.naf ?? choices.url.hostname;
   }

@@ -48,7 +48,7 @@ async function follow(
   const url = new URL(text);
   const step = "the request for the certificate that it pointed to";
   const served = await answerOf(
-    await me.handset.http.send({ method: "GET", url, headers: () => [], peer: "PKI portal", step }),
+    await me.http.send({ method: "GET", url, headers: () => [], peer: "PKI portal", step }),
   );
   const certificate = decodeCertificates(served.body)?.[0];
   if (!certificate) throw badAnswer(`points to ${quote(text)}, which serves no certificate`);

@@ -28,7 +28,7 @@ async function reselect({ access, profile }: CardApplication): Promise<void> {
 }
 
 async function openUnder(terminal: Terminal, key: LocalKey): Promise<CardLink> {
-  const { context, options } = terminal.handset;
+  const { context, options } = terminal.me;
   /** The terminal forgets a key that the card will no longer use. */
   const using = <Result>(action: (card: CardApplication) => Promise<Result>): Promise<Result> =>
     terminal.withCard(async ({ application }, { keys }) => {

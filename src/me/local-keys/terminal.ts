@@ -3,7 +3,8 @@ import type { LocalKeyDialect } from "../../apdu/local-key.js";
 import { equal } from "../../core/bytes.js";
 import { option } from "../../core/option-names.js";
 import type { GbaFunction } from "../gba-function.js";
-import type { Handset } from "../handset.js";
+import type { MeContext } from "../context.js";
+import type { MeOptions } from "../options.js";
 import { LocalKeyCard, needsGbaU } from "./card.js";
 import { Establishment } from "./establishment.js";
 import { type KeyUsers, type LocalKeyChoice, keyUsersOf } from "./identifiers.js";
@@ -30,13 +31,20 @@ export interface LocalKey extends HeldLocalKey {
 
 export type CheckedLocalKey = HeldLocalKey & { readonly onCard: boolean };
 
-/** Each method waits for the handset's turn. */
+/** What a terminal needs of its MobileEquipment. */
+interface TerminalHost {
+  readonly options: MeOptions;
+  readonly context: MeContext;
+  withGba<Result>(action: (gba: GbaFunction) => Promise<Result>): Promise<Result>;
+}
+
+/** Each method waits until nothing else is using the card. */
 export class Terminal {
   readonly #users: KeyUsers;
   readonly #keyCenter: KeyCenterAddress | undefined;
 
   constructor(
-    readonly handset: Handset,
+    readonly me: TerminalHost,
     private readonly options: LocalKeyOptions = {},
   ) {
     this.#users = keyUsersOf(options);
@@ -71,7 +79,7 @@ export class Terminal {
   }
 
   withCard<Result>(action: (card: LocalKeyCard, gba: GbaFunction) => Promise<Result>): Promise<Result> {
-    return this.handset.withGba((gba) => {
+    return this.me.withGba((gba) => {
       const { card, modes } = gba.subscription;
       if (card && modes.includes("GBA_U")) return action(new LocalKeyCard(card, this.options.dialect), gba);
       throw needsGbaU(
@@ -91,7 +99,7 @@ export class Terminal {
   }
 
   async #newKey(card: LocalKeyCard, gba: GbaFunction): Promise<HeldLocalKey> {
-    const { options, context } = this.handset;
+    const { options, context } = this.me;
     const keyCenters = this.#keyCenter
       ? [this.#keyCenter]
       : keyCentersOnCard(await card.keyCenterNames(), this.options);

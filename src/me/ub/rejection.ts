@@ -1,4 +1,5 @@
 // The ways in which a bootstrap is refused, by the card or by the BSF.
+import type { CardLink } from "../../apdu/card-link.js";
 import { hex } from "../../core/bytes.js";
 import {
   type ErrorCode,
@@ -31,6 +32,18 @@ export class ChallengeRejected extends RefusedError {
     super(code, message, { hint });
     this.evidence = evidence;
   }
+}
+
+/** A link that knows its card's keys, as the link to a software card does. */
+export interface DiagnosingLink extends CardLink {
+  /** Why the card rejected a challenge, if the cause can be found. */
+  diagnoseRejection(evidence: Evidence): string | undefined;
+}
+
+/** Puts the cause into the error's hint, if the link can find it. */
+export function withDiagnosis(error: ChallengeRejected, link: CardLink): ChallengeRejected {
+  error.hint = (link as Partial<DiagnosingLink>).diagnoseRejection?.(error.evidence) ?? error.hint;
+  return error;
 }
 
 export function outOfStep(

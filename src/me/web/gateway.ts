@@ -7,7 +7,7 @@ import { sizeText } from "../../core/limits.js";
 import type { HeaderLines } from "../../core/trace.js";
 import { endToEnd, isBodiless, moveOrigin } from "../../wire/forwarding.js";
 import { headerLines, headerValue, readBody } from "../../wire/http.js";
-import type { Handset } from "../handset.js";
+import type { MobileEquipment } from "../mobile-equipment.js";
 import { API_PATH, API_SCRIPT, ERROR_CODES, OWN_PATHS, TOKEN_PATH, allowingApi, withApi } from "./page.js";
 import { TokenSource } from "./tokens.js";
 import { MAX_BODY_BYTES, Tunnel, type WholeAnswer } from "./tunnel.js";
@@ -50,16 +50,16 @@ export class Gateway {
   /** `site` is an https:// URL. */
   constructor(
     private readonly site: URL,
-    private readonly handset: Handset,
+    private readonly me: MobileEquipment,
   ) {
-    this.#hostname = `${hex(handset.context.random(16))}.localhost`;
-    this.#tunnel = new Tunnel(site, handset.options);
-    this.#tokens = new TokenSource(handset, this.#tunnel);
+    this.#hostname = `${hex(me.context.random(16))}.localhost`;
+    this.#tunnel = new Tunnel(site, me.options);
+    this.#tokens = new TokenSource(me, this.#tunnel);
   }
 
   /** Reads the card and connects to the site, so that a mistake in either shows before a browser is opened. */
   async check(): Promise<void> {
-    await this.handset.withGba(() => this.#tunnel.connection());
+    await this.me.withGba(() => this.#tunnel.connection());
   }
 
   /** Where the browser finds the site's URL, when the gateway listens on `port`. */
@@ -70,7 +70,7 @@ export class Gateway {
   readonly listener: RequestListener = (request, response) => {
     this.#answer(request)
       .catch((error) => {
-        this.handset.context.warn(messageOf(error));
+        this.me.context.warn(messageOf(error));
         return refusal(codeOf(error) === "timeout" ? 504 : 502, messageOf(error));
       })
       .then(({ status, headers, body }) => {
@@ -116,7 +116,7 @@ export class Gateway {
     try {
       return ownAnswer(200, "application/json", JSON.stringify(await this.#tokens.token(forceBootstrap)));
     } catch (error) {
-      this.handset.context.warn(`the page gets no token: ${messageOf(error)}`);
+      this.me.context.warn(`the page gets no token: ${messageOf(error)}`);
       // The message may name the subscriber or the card, so the page has only its code.
       const reason = codeOf(error) ?? "internal";
       const [status, code] =
@@ -149,7 +149,7 @@ export class Gateway {
       body: body.length > 0 ? body : undefined,
     });
 
-    const nonce = hex(this.handset.context.random(16));
+    const nonce = hex(this.me.context.random(16));
     const headers = endToEnd(answer.headers)
       .filter(([name]) => !DROPPED.test(name))
       .map(([name, value]) => [name, this.#forBrowser(name.toLowerCase(), value, origin, nonce)] as const);
@@ -173,7 +173,7 @@ export class Gateway {
     if (!shown || status === 206 || !header("content-type").startsWith("text/html")) return false;
     if (header("content-disposition").startsWith("attachment")) return false;
     if (["", "identity"].includes(header("content-encoding"))) return true;
-    this.handset.context.warn(
+    this.me.context.warn(
       "the site compressed a page although asked not to, so that page has no document.gba",
     );
     return false;

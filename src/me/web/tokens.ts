@@ -7,7 +7,7 @@ import { ksJsNaf } from "../../crypto/web-gba.js";
 import { channelBindings, serverEndPoint } from "../../wire/tls/channel-bindings.js";
 import { cipherSuiteOf } from "../../wire/tls/session.js";
 import type { GbaFunction, ObtainedKey } from "../gba-function.js";
-import type { Handset } from "../handset.js";
+import type { MobileEquipment } from "../mobile-equipment.js";
 import type { Tunnel } from "./tunnel.js";
 
 /** D.3.1 names it `key` and D.2.1 `token`. Both hold Ks_js_NAF, and neither Ks_(ext)_NAF. */
@@ -51,15 +51,15 @@ export class TokenSource {
   readonly #needed: Allowance;
 
   constructor(
-    private readonly handset: Handset,
+    private readonly me: MobileEquipment,
     private readonly tunnel: Tunnel,
   ) {
-    this.#forced = new Allowance(3, 10, handset.context.clock);
-    this.#needed = new Allowance(5, 1, handset.context.clock);
+    this.#forced = new Allowance(3, 10, me.context.clock);
+    this.#needed = new Allowance(5, 1, me.context.clock);
   }
 
   token(forceBootstrap: boolean): Promise<TokenInfo> {
-    return this.handset.withGba(async (gba) => {
+    return this.me.withGba(async (gba) => {
       if (forceBootstrap) {
         this.#forced.check();
         this.#forced.spend();

@@ -43,7 +43,7 @@ const clientWith = (fault) => async (settings) => {
   try {
     if (fault.bootstrapOnly) await me.bootstrap();
     else {
-      const client = new UaClient({ keys: keys(me.handset), http }, me.handset.context);
+      const client = new UaClient({ keys: keys(me), http }, me.context);
       await client.send({ method: "GET", url: new URL(settings.url), headers: [], ...fault.ua });
     }
     return { status: 0, how: "ended" };

@@ -29,7 +29,7 @@ const meIn = (home) =>
 test("a state of version 1 opens, and gives its NAF key and its Ks_local", async (t) => {
   const me = meIn(homeWith(VERSION_1));
   t.is(hex((await me.nafKey("naf.example")).key), chain.ksExtNaf);
-  const { key, btid, expires } = await new Terminal(me.handset).check();
+  const { key, btid, expires } = await new Terminal(me).check();
   t.deepEqual(
     [hex(key), btid, expires.toISOString()],
     [chain.localKey.ksLocal, chain.btid, "2099-01-01T00:00:00.000Z"],
@@ -106,7 +106,7 @@ test("property: a state with any value changed gives keys or a typed error", asy
       if (field) state[list][0][field] = value;
       else state[list] = value;
       writeFileSync(join(home, "me.json"), JSON.stringify(state));
-      await new Terminal(meIn(home).handset).list().catch((error) => {
+      await new Terminal(meIn(home)).list().catch((error) => {
         if (error.code !== "bad-me-state" && error.code !== "card-refused") throw error;
       });
     },

@@ -26,12 +26,12 @@ async function establishWith(t, chain, localKey, choice) {
   const { keyCenter, caPem, certificate } = await standaloneKeyCenter(t, localKey);
   const http = { send: () => Promise.reject(new Error("there is no BSF")) };
   const me = new MobileEquipment(card, { ca: caPem, http, random: () => bytes(localKey.randx) });
-  await me.handset.withGba(async ({ subscription: { card: application } }) => {
+  await me.withGba(async ({ subscription: { card: application } }) => {
     const rand = bytes(chain.rand);
     await application.authenticate({ type: "gba-bootstrap", rand, autn: bytes(chain.autnStarSha1) });
     await application.recordBootstrap(rand, chain.btid, Date.UTC(2099, 0, 1));
   });
-  const key = await new Terminal(me.handset, {
+  const key = await new Terminal(me, {
     keyCenter,
     certificate,
     naf: "kc.example",
@@ -241,7 +241,7 @@ test("what stands in the way of a key is named", async (t) => {
 test("the Key Centers of EF_NAFKCA are asked in turn, until one can be reached", async (t) => {
   const lab = await keyCenterLab(t);
   const me = lab.handset(cardFor(subscriber(), { keyCenter: "keycenter.lab.localhost" }));
-  const client = new KeyCenterClient(lab, { ca: lab.caPem }, me.handset.context);
+  const client = new KeyCenterClient(lab, { ca: lab.caPem }, me.context);
   const asked = [];
   // The card gives no port, so the requests are led to the lab's.
   const requestKey = (url, request) => {
@@ -251,7 +251,7 @@ test("the Key Centers of EF_NAFKCA are asked in turn, until one can be reached",
   };
   await lab.terminal(me).withCard(async (card, gba) => {
     const keyCenters = keyCentersOnCard(["down.example", "not a name", ...(await card.keyCenterNames())], {});
-    await new Establishment(gba, card, { requestKey }, keyUsersOf({}), me.handset.context).run(keyCenters);
+    await new Establishment(gba, card, { requestKey }, keyUsersOf({}), me.context).run(keyCenters);
   });
   t.deepEqual(asked, [
     "https://down.example/keyestablishment?requesttype=key-request-UICCkey",

@@ -12,7 +12,7 @@ import { listening } from "#test/support/proxy.js";
 const only = ["bsf", "web"];
 
 async function browse(t, site, me) {
-  const gateway = new Gateway(new URL(site), me.handset);
+  const gateway = new Gateway(new URL(site), me);
   t.teardown(() => gateway.close());
   return pageAt(gateway.urlAt(await listening(t, createServer(gateway.listener))));
 }

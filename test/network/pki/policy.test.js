@@ -142,7 +142,7 @@ async function namesake(t, name, { config, extensions } = {}) {
 
 test("a subscriber's certificate gets no Ks_local, even in the terminal's name", async (t) => {
   const { lab, certificate } = await namesake(t, "simstrap-lab-terminal");
-  const terminal = new Terminal(lab.me.handset, { keyCenter: lab.keyCenter, certificate });
+  const terminal = new Terminal(lab.me, { keyCenter: lab.keyCenter, certificate });
   await t.throwsAsync(terminal.establish(), { code: "key-center-forbidden" });
   t.is(lab.outcomes.at(-1).result, "untrusted-terminal");
 });

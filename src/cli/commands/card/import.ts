@@ -6,11 +6,11 @@ import { writeCardFolder } from "../../../profiles/card-folder.js";
 import { type ImportOptions, buildCard, planImport } from "../../../profiles/import.js";
 import { iccidFromImsi } from "../../../uicc/new-state.js";
 import { hexValue } from "../../flags/values.js";
-import { type CardFlags, addCardFlags, cardOptionsOf } from "../../flags/new-card.js";
+import { type NewCardFlags, addNewCardFlags, cardOptionsOf } from "../../flags/new-card.js";
 import { type OutputOptions, print, table, warn } from "../../runtime/output.js";
 import { addSubscriberFileOptions } from "../../flags/subscriber-file.js";
 
-interface Flags extends CardFlags, OutputOptions, Omit<ImportOptions, "card"> {
+interface Flags extends NewCardFlags, OutputOptions, Omit<ImportOptions, "card"> {
   readonly out: string;
   readonly ignorePins?: boolean;
 }
@@ -65,5 +65,5 @@ export function define(command: Command): void {
     .option("--keys <file>", "for a dump: a subscriber file that lists the card")
     .option("--enable-pin", "make each card ask for the PIN that the file gives it")
     .option("--ignore-pins", "do not read the file's PIN, PUK and ADM columns");
-  addCardFlags(addSubscriberFileOptions(command)).option("--json", "print the result as JSON").action(run);
+  addNewCardFlags(addSubscriberFileOptions(command)).option("--json", "print the result as JSON").action(run);
 }

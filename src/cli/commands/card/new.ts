@@ -2,7 +2,7 @@ import type { Command } from "commander";
 import type { Subscriber } from "../../../gba/subscriber.js";
 import { createCardFile } from "../../../readers/card-file.js";
 import { badUsage } from "../../flags/values.js";
-import { type CardFlags, addCardFlags, cardOptionsOf } from "../../flags/new-card.js";
+import { type NewCardFlags, addNewCardFlags, cardOptionsOf } from "../../flags/new-card.js";
 import {
   type KeyFlags,
   addKeyFlags,
@@ -15,7 +15,7 @@ import { type OutputOptions, print, table } from "../../runtime/output.js";
 
 interface Flags
   extends
-    CardFlags,
+    NewCardFlags,
     OutputOptions,
     KeyFlags,
     Partial<Pick<Subscriber, "iccid" | "impi" | "mncLength" | "gba" | "macHash" | "keySchedule" | "sqn">> {
@@ -64,5 +64,5 @@ export function define(command: Command): void {
     "the highest SQN that the card has accepted (default: 0)",
     sqnValue,
   );
-  addCardFlags(command).option("--json", "print the result as JSON").action(run);
+  addNewCardFlags(command).option("--json", "print the result as JSON").action(run);
 }

@@ -1,5 +1,5 @@
 import type { CardLink } from "../../../apdu/card-link.js";
-import type { MeOptions } from "../../../me/handset.js";
+import type { MeOptions } from "../../../me/options.js";
 import { badUsage } from "../../flags/values.js";
 import type { MeFlags } from "../../flags/shared.js";
 import { withMe } from "../../runtime/with-me.js";
@@ -15,6 +15,6 @@ export function withUe<Result>(
   if (flags.mode === "2g" || flags.mode === "digest") akaOnly();
   // The ME's warnings are not printed: the run records the trace, and its verdicts report the same faults.
   return withMe({ ...flags, verbose: false, trace: undefined }, "conform", (me, card = akaOnly()) =>
-    action({ ...me.handset.options, home: undefined, onWarning: undefined, card }),
+    action({ ...me.options, home: undefined, onWarning: undefined, card }),
   );
 }

@@ -11,7 +11,7 @@ function onCard<Result>(
   { me }: Stage,
   action: (card: CardApplication) => Promise<Result> | Result,
 ): Promise<Result> {
-  return me.handset.withGba(async ({ subscription }) => action(subscription.card as CardApplication));
+  return me.withGba(async ({ subscription }) => action(subscription.card as CardApplication));
 }
 
 const readCard: Chapter = async (stage) => {

@@ -13,7 +13,7 @@ import { type Chapter, type Stage, apduCount, statusesOf } from "./story.js";
 
 async function terminalOn({ lab, me }: Stage, choice: LocalKeyChoice = {}): Promise<Terminal> {
   const { keyCenter, terminalCert: cert, terminalKey: key } = lab.endpoints;
-  return new Terminal(me.handset, { ...choice, keyCenter, certificate: await readKeyPair({ cert, key }) });
+  return new Terminal(me, { ...choice, keyCenter, certificate: await readKeyPair({ cert, key }) });
 }
 
 const establishAndUse: Chapter = async (stage) => {

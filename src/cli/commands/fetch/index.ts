@@ -107,7 +107,7 @@ async function withClient(
   if (access.cert === undefined || named !== undefined || mode === "digest" || client === "uicc" || psk) {
     return withMe(flags, "fetch", async (me, card) => {
       const inside = client === "uicc" ? await import("../../../readers/uicc-keys.js") : undefined;
-      return action(await me.uaClient(access, inside?.uiccKeys(card, me.handset)));
+      return action(await me.uaClient(access, inside?.uiccKeys(card, me)));
     });
   }
   const { openUaClient } = await import("../../../me/ua/access.js");

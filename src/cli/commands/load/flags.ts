@@ -8,7 +8,13 @@ import { checkHeaders, httpUrl } from "../../../me/http/messages.js";
 import type { ReadOptions } from "../../../subscribers/read.js";
 import { parseResolve } from "../../../wire/resolve.js";
 import { badUsage, choiceValue, integerValue, secondsValue } from "../../flags/values.js";
-import { type MeFlags, type TraceFlags, addMeFlags, headersFrom, timeoutMsOf } from "../../flags/shared.js";
+import {
+  type MeFlags,
+  type TraceFlags,
+  addFleetFlags,
+  timeoutMsOf,
+  ubOptionsOf,
+} from "../../flags/shared.js";
 import { networkOptions } from "../../runtime/session.js";
 import { addSubscriberFileOptions } from "../../flags/subscriber-file.js";
 
@@ -38,8 +44,6 @@ export interface LoadFlags extends MeFlags, FleetFlags, Thresholds {
 
 const DEFAULT_CONCURRENCY = 16;
 const DEFAULT_CONCURRENCY_AT_RATE = 256;
-/** The handset flags that also apply to a load run. */
-const HANDSET_FLAGS = /^--(app|timeout|cacert|resolve|realm|user-agent|ub-header|no-tmpi|json)$/;
 const QUEUE_FLAG = ["--queue <name>", "keeps one group of workers apart from others on a Redis"] as const;
 
 function positiveValue(flag: string): (text: string) => number {
@@ -98,8 +102,7 @@ export function addLoadFlags(command: Command): Command {
     .option(...QUEUE_FLAG)
     .option("--html <file>", "also write a page with charts")
     .option("--mode <mode>", "auto (the default), u or me", choiceValue("--mode", "auto", "u", "me"));
-  for (const option of addMeFlags(command.createCommand()).options)
-    if (HANDSET_FLAGS.test(option.long ?? "")) command.addOption(option);
+  addFleetFlags(command);
   return addSubscriberFileOptions(command);
 }
 
@@ -117,7 +120,7 @@ export function addWorkerFlags(command: Command): Command {
 
 /** The plan for a given number of workers. */
 export async function plannerOf(flags: LoadFlags): Promise<(workers: number) => Plan> {
-  const { duration, count, rate, rampUp = 0, nafRequests, app, mode, tmpi, realm, userAgent } = flags;
+  const { duration, count, rate, rampUp = 0, nafRequests, app, mode } = flags;
   if (flags.bsf === undefined)
     throw badUsage(
       "load needs --bsf",
@@ -129,9 +132,9 @@ export async function plannerOf(flags: LoadFlags): Promise<(workers: number) => 
     throw badUsage("--ramp-up is part of --duration, and cannot be longer");
   if (nafRequests !== undefined && flags.naf === undefined) throw badUsage("--naf-requests needs --naf");
   const { ca, resolve } = await networkOptions(flags);
-  const ubHeaders = headersFrom("--ub-header", flags.ubHeader);
+  const ub = ubOptionsOf(flags);
   resolve?.forEach(parseResolve);
-  checkHeaders([["User-Agent", userAgent ?? ""], ["Realm", realm ?? ""], ...ubHeaders]);
+  checkHeaders([["User-Agent", ub.userAgent ?? ""], ["Realm", ub.realm ?? ""], ...(ub.ubHeaders ?? [])]);
   const plan = {
     bsf: httpUrl(flags.bsf, "the BSF").href,
     naf: flags.naf === undefined ? undefined : httpUrl(flags.naf, "the NAF").href,
@@ -142,7 +145,7 @@ export async function plannerOf(flags: LoadFlags): Promise<(workers: number) => 
     rampUpMs: rampUp * 1000,
     fresh: flags.connections === "fresh",
     timeoutMs: timeoutMsOf(flags) ?? LIMITS.timeoutMs,
-    me: { app, mode, tmpi, realm, userAgent, ubHeaders, ca, resolve },
+    me: { app, mode, ...ub, ca, resolve },
   };
   const each = rate === undefined ? DEFAULT_CONCURRENCY : DEFAULT_CONCURRENCY_AT_RATE;
   return (workers) => ({ ...plan, concurrency: flags.concurrency ?? each * workers });

@@ -1,5 +1,4 @@
-// The handset, behind checks of its arguments.
-import type { CardLink } from "../apdu/card-link.js";
+// The checks of MobileEquipment's arguments.
 import {
   type Check,
   boolean,
@@ -17,11 +16,9 @@ import {
   withMethods,
   wrongType,
 } from "../core/checks.js";
-import { MobileEquipment as UncheckedEquipment } from "../diagnose/mobile-equipment.js";
-import type { MeOptions } from "../me/handset.js";
-import type { LocalKey, LocalKeyOptions } from "../me/local-keys/terminal.js";
-import type { FetchOptions, NafKey } from "../me/mobile-equipment.js";
-import type { SipDigestCredentials } from "../me/ub/digest-subscription.js";
+import type { FetchOptions, MeOptions } from "./options.js";
+import type { LocalKeyOptions } from "./local-keys/terminal.js";
+import type { SipDigestCredentials } from "./ub/digest-subscription.js";
 import { argumentsOf, pem, unchecked } from "../core/checked.js";
 
 const address = satisfying("a string or a URL", (value) => typeof value === "string" || value instanceof URL);
@@ -44,7 +41,7 @@ const headerLine: Check = (value, name) => {
   throw wrongType(name, "a pair of a name and a value", value);
 };
 
-const constructorArguments = argumentsOf("new MobileEquipment", {
+export const constructorArguments = argumentsOf("new MobileEquipment", {
   card: cardOrCredentials,
   options: options<MeOptions>({
     bsf: address,
@@ -65,7 +62,6 @@ const constructorArguments = argumentsOf("new MobileEquipment", {
     trace: unchecked,
     clock: unchecked,
     random: unchecked,
-    onRejection: unchecked,
     http: unchecked,
   }),
 });
@@ -91,7 +87,7 @@ const body = satisfying(
     Symbol.asyncIterator in Object(value),
 );
 
-const fetchArguments = argumentsOf("fetch", {
+export const fetchArguments = argumentsOf("fetch", {
   url: address,
   options: options<FetchOptions>({
     method: text,
@@ -109,9 +105,9 @@ const fetchArguments = argumentsOf("fetch", {
   }),
 });
 
-const nafKeyArguments = argumentsOf("nafKey", { fqdn: text, uaProtocol: optional(bytes) });
+export const nafKeyArguments = argumentsOf("nafKey", { fqdn: text, uaProtocol: optional(bytes) });
 
-const localKeyArguments = argumentsOf("localKey", {
+export const localKeyArguments = argumentsOf("localKey", {
   options: options<LocalKeyOptions>({
     terminalId: textOrBytes,
     terminalApp: textOrBytes,
@@ -125,31 +121,3 @@ const localKeyArguments = argumentsOf("localKey", {
     renew: boolean,
   }),
 });
-
-/**
- * A handset around a card. It reads the card when first needed, and bootstraps only when it has no valid key.
- * When a software card rejects a challenge, the error's `hint` names the cause.
- *
- * @example
- * await using card = await openCard("card.json");
- * const me = new MobileEquipment(card, { bsf: "http://bsf.lab.localhost:8750/" });
- * const response = await me.fetch("http://naf.lab.localhost:8751/whoami");
- */
-export class MobileEquipment extends UncheckedEquipment {
-  /** In place of a card, an IMPI and its SIP Digest password give GBA_Digest. */
-  constructor(card: CardLink | SipDigestCredentials, options?: MeOptions) {
-    super(...constructorArguments(card, options));
-  }
-
-  override async nafKey(fqdn: string, uaProtocol?: Uint8Array): Promise<NafKey> {
-    return super.nafKey(...nafKeyArguments(fqdn, uaProtocol));
-  }
-
-  override async fetch(target: string | URL, options?: FetchOptions): Promise<Response> {
-    return super.fetch(...fetchArguments(target, options));
-  }
-
-  override async localKey(options?: LocalKeyOptions): Promise<LocalKey> {
-    return super.localKey(...localKeyArguments(options));
-  }
-}
