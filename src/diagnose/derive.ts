@@ -132,7 +132,7 @@ function deriveLocalKey(
   );
 }
 
-/** It goes as far as the inputs allow. */
+/** Derives every value that the inputs allow. */
 export function derive(
   subscriber: KnownSubscriber,
   inputs: DeriveInputs,

@@ -1,4 +1,4 @@
-// Finds the reading of a subscriber's keys under which a MAC verifies.
+// Finds out which mix-up of a subscriber's keys, such as OP for OPc, makes a MAC verify.
 import { concat, copy, fromUint, hex } from "../core/bytes.js";
 import type { AlgorithmName, Credentials, MacHash } from "../gba/subscriber.js";
 import { AUTN_MAC_OFFSET, openAutn, openAuts } from "../crypto/aka.js";

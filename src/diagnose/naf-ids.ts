@@ -54,7 +54,7 @@ export function nafIdGuesses(
   ];
 }
 
-/** The port of a Host header, and those that a URL leaves unsaid. */
+/** The port of a Host header, and the default ports. */
 export function portsOf(host = ""): string[] {
   return [...new Set([/:(\d{1,5})$/.exec(host)?.[1] ?? "80", "80", "443"])];
 }

@@ -13,7 +13,7 @@ import type { Origin, StoredBootstrap, StoredNafKey } from "./keys/state.js";
 import { type UbOptions, UbProcedure, type UbResult } from "./ub/procedure.js";
 import type { Subscription } from "./ub/subscription.js";
 
-export interface NafKeyWish {
+export interface NafKeyOptions {
   /** A B-TID that the NAF has turned down, so that its keys are of no use. */
   readonly refusedBtid?: string;
   /** Have the card derive the pair now, so that it holds this B-TID's Ks_int_NAF. */
@@ -81,7 +81,7 @@ export class GbaFunction {
   }
 
   /** TS 33.220 4.5.3 and 5.3.3: a stored key, or one from the current Ks, or one from a new Ks. */
-  async nafKey(nafId: Uint8Array, { refusedBtid, onCard = false }: NafKeyWish = {}): Promise<ObtainedKey> {
+  async nafKey(nafId: Uint8Array, { refusedBtid, onCard = false }: NafKeyOptions = {}): Promise<ObtainedKey> {
     const { bootstraps, nafKeys } = await this.keys.read();
     const usable = (origin: Origin): boolean => this.#owns(origin) && origin.btid !== refusedBtid;
     const latest = bootstraps.find(usable);
@@ -137,7 +137,7 @@ export class GbaFunction {
     return { ...stored, bootstrapped, notOnCard };
   }
 
-  /** B.4. A card that will not derive it costs only the privacy of the next bootstrap. */
+  /** B.4. If the card refuses to derive the TMPI, the next bootstrap uses the IMPI. */
   async #tmpi(bootstrap: StoredBootstrap): Promise<string | undefined> {
     try {
       const key = await this.#derive(bootstrap, makeNafId(domainOf(bootstrap.btid), UA.tmpi), false);

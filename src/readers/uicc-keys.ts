@@ -19,7 +19,7 @@ export function uiccKeys(card: CardLink | undefined, me: MobileEquipment): KeySo
     uaKey: (nafId, refusedBtid) =>
       me.withGba(async (gba) => {
         const { card: application } = gba.subscription;
-        // The ME may still have its half of a pair whose other half the card has dropped.
+        // The ME may still hold Ks_ext_NAF after the card has dropped the matching Ks_int_NAF.
         for (const onCard of [false, true]) {
           const { btid, mode, expires } = await gba.nafKey(nafId, { refusedBtid, onCard });
           if (mode !== "GBA_U") {

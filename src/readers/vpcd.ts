@@ -55,12 +55,12 @@ export interface VpcdOptions extends Address {
   /** How long to try before the first connection. After it, the card reconnects for ever. */
   readonly timeoutMs: number;
   readonly signal: AbortSignal;
-  /** The reader has spoken on a new connection. */
+  /** Called when the reader sends its first message on a new connection. */
   readonly onInserted: () => void;
   readonly warn: (text: string) => void;
 }
 
-/** Answers the reader until the connection ends. Resolves to whether the reader spoke at all. */
+/** Answers the reader until the connection ends. Resolves to whether the reader sent anything. */
 async function converse(
   card: CardLink,
   socket: Socket,

@@ -1,7 +1,7 @@
 // What the links to real cards share: no wait lasts for ever.
 import { UnreachableError } from "../core/errors.js";
 
-/** `work`, unless `ms` pass first. `who` is what did not answer. */
+/** Waits for `work`, and fails after `ms`. The error names `who` as not answering. */
 export async function within<Result>(
   ms: number,
   work: Promise<Result>,

@@ -100,7 +100,7 @@ async function runSecured(steps: Steps, flags: Flags): Promise<void> {
     try {
       await run(steps, channel, flags);
     } catch (error) {
-      // A card that has gone cannot close it, and that is not the news.
+      // Closing fails if the card was removed, and that must not hide the original error.
       await channel.close().catch(() => undefined);
       throw error;
     }
@@ -120,7 +120,7 @@ export function define(command: Command): void {
   addTerminalFlags(command).action(async (words: string[], flags: Flags) => {
     const steps = (await stepsFrom(words, flags.script)) ?? linesOfInput();
     if (flags.secure) return runSecured(steps, flags);
-    // Whoever names a key expects the APDUs to be protected by it.
+    // A user who gives a key's flags expects that key to protect the APDUs.
     if (KEY_FLAGS.some((name) => command.getOptionValueSource(name) === "cli"))
       throw badUsage(
         "the flags of a terminal go with --secure",

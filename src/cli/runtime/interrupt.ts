@@ -28,7 +28,7 @@ export function stopSignal(): Promise<unknown> {
   return new Promise(onStopSignal);
 }
 
-/** `work`, unless a signal comes first. */
+/** Waits for `work`, and rejects if a signal comes first. */
 export function interruptible<Result>(work: Promise<Result>): Promise<Result> {
   return new Promise((resolve, reject) => {
     const stopListening = onStopSignal(reject);

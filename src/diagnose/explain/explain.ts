@@ -13,7 +13,7 @@ import { explainErrorCode } from "./error-code.js";
 import { type Clues, type Explanation, type Kind, rows } from "./explanation.js";
 import { type Paste, hexIn, readPaste } from "./paste.js";
 
-/** Undefined for text that is not of its kind. Where the user has named the kind, it asks for less proof. */
+/** Undefined for text that is not of its kind. The match is less strict when the user has named the kind. */
 type Explainer = (
   paste: Paste,
   clues: Clues,
@@ -78,7 +78,7 @@ function bytesIn({ values }: Paste): Uint8Array | undefined {
 const EXPLAINERS: Record<Kind, Explainer> = {
   authorization({ headers, method, host }, clues, named) {
     const all = headers.filter(({ username }) => username !== undefined);
-    // Where a first request comes with the challenge that it got, the challenge says more.
+    // Where a first request comes with the challenge that it got, the challenge is explained, since it holds more.
     const header =
       all.findLast(({ response }) => response) ??
       (named || all.length === headers.length ? all[0] : undefined);

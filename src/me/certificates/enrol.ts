@@ -18,7 +18,7 @@ export interface Enrolment {
   readonly response: ResponseType;
   /** The subscriber's certificate, and then any CAs that came with it, each the issuer of the one before. */
   readonly chain: readonly X509Certificate[];
-  /** Where a pointer led. */
+  /** The URL that the certificate was fetched from, if the portal sent one in its place. */
   readonly url?: string;
 }
 
@@ -35,7 +35,7 @@ export async function newKey(type: keyof typeof KEY_TYPES = "ec"): Promise<KeyOb
 
 const contentOf = (body: Uint8Array): Uint8Array => unarmour(body).at(0)?.bytes ?? EMPTY;
 
-/** rspauth covers a pointer, but not what its URL serves. That is proved by a fingerprint in the URL, or by its CA. */
+/** rspauth protects the URL only. The certificate there is checked against a fingerprint in the URL, or against its CA. */
 async function follow(
   me: MobileEquipment,
   portal: Portal,

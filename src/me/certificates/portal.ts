@@ -1,4 +1,4 @@
-// The UE's exchanges with a PKI portal: all under Digest auth-int, and none believed without rspauth.
+// The UE's exchanges with a PKI portal: each uses Digest auth-int, and a response without rspauth is refused.
 import { fromUtf8 } from "../../core/bytes.js";
 import { RefusedError, type SimstrapError, UnreachableError } from "../../core/errors.js";
 import { LIMITS } from "../../core/limits.js";

@@ -9,7 +9,7 @@ import { isClosedConnection, networkFailure, timedOut } from "./failures.js";
 import type { HttpRequest, HttpResponse, HttpSender } from "./messages.js";
 import { LiveResponse } from "./response.js";
 
-/** How often a request moves to another connection because its own was closed under it. */
+/** How often a request moves to another connection because the server closed the one that it was using. */
 const MAX_RECONNECTIONS = 2;
 
 function withFraming({ url, method, body }: HttpRequest, lines: HeaderLines): HeaderLines {
@@ -49,7 +49,7 @@ export class HttpClient implements HttpSender {
         socket.destroy();
         throw error;
       }
-      // Making the headers can take a whole bootstrap, and the server may not have waited.
+      // Making the headers can take a whole bootstrap, and the server may have closed the connection meanwhile.
       if (!connection.open && mayMove && !socket.errored) continue;
       this.#trace?.({ type: "http-request", from: "ME", to: peer, method, url: url.href, headers, body });
       try {

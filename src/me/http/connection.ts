@@ -6,7 +6,7 @@ import type { HeaderLines } from "../../core/trace.js";
 import { notHttp, timedOut } from "./failures.js";
 import { type HttpRequest, isFieldName, isFieldText, requestTarget, statusFlaw } from "./messages.js";
 
-/** What Node's lenient parser lets through, and nothing after it could safely pass on. */
+/** Characters that Node's lenient parser accepts, but that are unsafe to pass on. */
 function flawIn({ statusCode = 0, headers, rawHeaders }: IncomingMessage): string | undefined {
   const badName = rawHeaders.find((text, i) => i % 2 === 0 && !isFieldName(text));
   if (badName !== undefined) return `the header name ${quote(badName)} is not valid`;
@@ -52,7 +52,7 @@ export class Connection {
       const timer = setTimeout(() => outgoing.destroy(timedOut(request, timeoutMs)), timeoutMs);
       outgoing.on("response", (response) => {
         clearTimeout(timer);
-        // An error in the body waits for whoever reads it.
+        // An error in the body is thrown when the body is read.
         response.on("error", () => undefined);
         const flaw = flawIn(response);
         if (flaw === undefined) return resolve(response);

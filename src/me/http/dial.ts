@@ -33,7 +33,7 @@ export async function established<Stream extends Socket>(
   event: string,
   signal: AbortSignal,
 ): Promise<Stream> {
-  // A failure while nobody waits shows in the next request instead.
+  // An error on an idle socket is reported by the next request.
   socket.on("error", () => undefined);
   try {
     await once(socket, event, { signal });

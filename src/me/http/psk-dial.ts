@@ -15,7 +15,7 @@ export interface Psk {
   readonly key: Uint8Array;
 }
 
-/** Asked with nothing before TLS 1.3 is offered, and with the server's choices if it picks a PSK suite of TLS 1.2. */
+/** Called with no argument before TLS 1.3 is offered, and with the server's choices if it picks a PSK suite of TLS 1.2. */
 export type PskSource = (choice: { suite?: number; hint?: string }) => Promise<Psk> | Psk;
 
 /** False when the server went on with its certificate, which has then been verified. */
@@ -24,7 +24,7 @@ export function usedPsk(socket: TLSSocket): boolean {
   return socket.isSessionReused() || isPskSuite(cipherSuiteOf(socket));
 }
 
-/** A deadline for the waits on the server. It stands still while a key is fetched, which has its own. */
+/** A deadline for the waits on the server. It is paused while a key is fetched, since that has its own deadline. */
 class Patience {
   readonly #controller = new AbortController();
   readonly signal = this.#controller.signal;

@@ -23,7 +23,7 @@ export class LiveResponse implements HttpResponse {
     this.headers = headerLines(message.rawHeaders);
   }
 
-  /** The whole body must come within the timeout, so that a server cannot drip it for ever. */
+  /** The whole body must come within the timeout, so that a server cannot hold the client for ever by sending slowly. */
   async read(limitBytes: number): Promise<Uint8Array> {
     const timer = this.#deadline();
     let body: Uint8Array | undefined;

@@ -12,7 +12,7 @@ import {
 
 /** Keys for more NAFs than this are derived again when they are needed. */
 const MAX_NAF_KEYS = 256;
-/** More than a card can hold. */
+/** This is more Ks_local keys than a card can hold. */
 const MAX_LOCAL_KEYS = 256;
 
 const sameHolder = (a: Origin, b: Origin): boolean => a.source === b.source && a.impi === b.impi;
@@ -25,7 +25,7 @@ export class KeyRing {
     private readonly clock: Clock,
   ) {}
 
-  /** What is still valid. Whatever is not is deleted on the way. */
+  /** Returns the keys that are still valid, and deletes the others. */
   async read(): Promise<MeState> {
     const stored = await this.store.read();
     if (!stored) return EMPTY_STATE;

@@ -1,7 +1,7 @@
 // What the ME remembers. Bytes are in hex and times in milliseconds, so it is JSON as it stands.
 import type { GbaMode } from "../../gba/naf-id.js";
 
-/** What all that comes of one bootstrap shares. */
+/** The fields that a bootstrap shares with the keys derived from it. */
 export interface Origin {
   /** "isim", "usim" or "digest". */
   readonly source: string;
@@ -63,7 +63,7 @@ export interface MeState {
 export const EMPTY_STATE: MeState = { iccid: "", bootstraps: [], nafKeys: [], tmpis: [], localKeys: [] };
 
 /**
- * TS 33.220 4.4.11 and 4.4.13, and TS 33.110 4.4.6: another card ends everything, and a key ends with its lifetime.
+ * TS 33.220 4.4.11 and 4.4.13, and TS 33.110 4.4.6: a change of card deletes all keys, and expired keys are deleted.
  * Unchanged state is returned as it is.
  */
 export function current(state: MeState, iccid: string, now: number): MeState {

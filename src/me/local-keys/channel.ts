@@ -42,7 +42,7 @@ async function openUnder(terminal: Terminal, key: LocalKey): Promise<CardLink> {
   const channel = await using(async (card) => {
     const secured = { ...key, ksLocal: key.key, iccid: iccidBytes(card.iccid) };
     const opened = await openSecureChannel(presentingPin(card.access), secured, context.random);
-    // What the terminal happened to read last must not be what the first APDU reads or overwrites.
+    // Select a known directory, so that the first APDU cannot read or overwrite the file that was selected last.
     await (options.app ? reselect(card) : card.access.send(selectFile(MF_ID)));
     return opened;
   });

@@ -15,7 +15,7 @@ const STALE = ["key-center-forbidden", "no-ks-int-naf"];
 
 interface Bootstrap {
   readonly btid: string;
-  /** It was run for this key. */
+  /** The bootstrap is new: it was run to establish this key. */
   readonly fresh: boolean;
 }
 

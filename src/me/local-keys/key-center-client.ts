@@ -66,7 +66,7 @@ export class KeyCenterClient {
       ["Content-Type", wire.KEY_REQUEST_TYPE],
     ];
     for (let attempt = 1; ; attempt++) {
-      // The credential stays out of the handset's other connections, and a repeat gets a connection of its own.
+      // Each attempt has its own connection, so that the ME's other requests never use this credential.
       const http = new HttpClient({ timeoutMs, trace }, this.#dial);
       const asked = clock();
       let response: HttpResponse;
@@ -98,7 +98,7 @@ export class KeyCenterClient {
     return Number.isNaN(date) ? UNSTATED_DELAY_MS : Math.max(0, date - this.context.clock());
   }
 
-  /** The lifetime counts from `asked`, so that the key never outlives the Key Center's intent. */
+  /** The lifetime counts from `asked`, so that the key never lasts longer than the Key Center allowed. */
   async #grantIn(response: HttpResponse, sentBtid: string, asked: number): Promise<Grant> {
     const body = await response.read(LIMITS.protocolBodyBytes);
     const invalid = (cause: string): RefusedError =>

@@ -1,4 +1,4 @@
-// The ways in of TS 33.222 clause 5, each as a Ua client with connections of its own.
+// The authentication methods of TS 33.222 clause 5, each as a Ua client with connections of its own.
 import { type ConnectionOptions, createSecureContext } from "node:tls";
 import { InputError } from "../../core/errors.js";
 import { TLS_VERSIONS, type TlsVersion, onlyVersion } from "../../wire/tls/session.js";

@@ -63,7 +63,7 @@ export function gbaPskDial(
   const failedAt = new Map<string, number>();
   const sessions = new BoundedMap<string, Resumable>(REMEMBERED_ORIGINS);
 
-  /** 5.4.1.4: a session ends with its key, so the ME must still hold that one. Each gets one try. */
+  /** 5.4.1.4: a session ends with its key, so the ME must still hold that one. Each session is offered only once. */
   async function takeSession({ origin }: URL): Promise<Resumable | undefined> {
     const last = sessions.get(origin);
     sessions.delete(origin);

@@ -1,4 +1,4 @@
-// Browsers keep the TLS exporter to themselves, so this gateway stands in for the engine and the GBA API module of
+// Browsers do not expose the TLS exporter, so this gateway stands in for the engine and the GBA API module of
 // TS 33.222 D.2.1. The browser sees one site at a loopback origin, and only that origin is served (C.3.2).
 import type { IncomingMessage, RequestListener } from "node:http";
 import { EMPTY, equalText, hex, utf8 } from "../../core/bytes.js";

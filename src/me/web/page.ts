@@ -40,7 +40,7 @@ export function allowingApi(header: string, origin: string, nonce: string): stri
     const [name, ...sources] = directive.trim().split(/\s+/);
     if (!/^(default-src|script-src(-elem)?|connect-src)$/i.test(name)) return directive.trim();
     const kept = sources.filter((source) => source.toLowerCase() !== "'none'");
-    // A nonce would switch off 'unsafe-inline', so it is added only where addresses do not count.
+    // A nonce would switch off 'unsafe-inline', so it is added only where the policy ignores source addresses.
     const byNonce = kept.some((source) => source.toLowerCase() === "'strict-dynamic'")
       ? [`'nonce-${nonce}'`]
       : [];

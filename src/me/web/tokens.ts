@@ -66,7 +66,7 @@ export class TokenSource {
         await gba.bootstrap();
       }
       const first = await this.#derive(gba);
-      // A bootstrap can outlast the server's patience with an idle connection.
+      // The server may close the idle connection during a bootstrap.
       return first.bootstrapped ? (await this.#derive(gba)).info : first.info;
     });
   }

@@ -59,7 +59,7 @@ export class Tunnel {
 
   async #current(): Promise<TLSSocket> {
     const last = this.#socket;
-    // Bytes that nobody asked for are a server's last words.
+    // Data that arrives with no request pending means that the server is closing the connection.
     if (last?.writable && !last.readableEnded && last.readableLength === 0) return last;
     last?.destroy();
     const deadline = AbortSignal.timeout(this.#timeoutMs);

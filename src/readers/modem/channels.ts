@@ -91,12 +91,12 @@ class SessionChannel implements Channel {
       command.data.length > 0 &&
       (command.p2 & ~SELECT_P2.noData) === 0;
     if (!selectsApplication) return this.#pass(bytes);
-    // Cards have few channels, so the old one goes first.
+    // Cards have few channels, so the old one is closed first.
     await this.close();
     this.session = await openSession(this.modem, command.data);
     if (this.session === undefined) return encodeResponse({ data: EMPTY, sw: SW.fileNotFound });
     this.aid = command.data;
-    // +CCHO keeps the FCP to itself.
+    // +CCHO does not return the FCP.
     return this.#pass(encodeCommand({ ...command, p1: SELECT_BY.id, data: fromUint(CURRENT_ADF_ID, 2) }));
   }
 
@@ -164,7 +164,7 @@ export async function findChannel(
     if (!channel) continue;
     opened(channel);
     const response = await unlessRefused(channel.transmit(SELECT_MF));
-    // On the last way, even a refusal is the card's own, and is for the caller to see.
+    // With no other method left to try, a refusal is returned to the caller as the card's response.
     if (response && (way === byBorrowing || isOk(decodeResponse(response).sw))) return channel;
     opened(undefined);
     await unlessRefused(channel.close());

@@ -15,7 +15,7 @@ import { cardFailure } from "./failures.js";
 import { type Port, openPort } from "./port.js";
 
 class ModemLink implements RemovableLink {
-  /** A modem does not tell it. */
+  /** A modem does not report the ATR. */
   readonly atr = undefined;
   readonly #mutex = new Mutex();
   /** Opened by the first command, when the caller is ready to close it again. */
@@ -62,7 +62,7 @@ class ModemLink implements RemovableLink {
     });
   }
 
-  /** The card is the modem's, so only the channel starts afresh. */
+  /** The modem is using the card too, so a reset only reopens our channel. */
   reset(): Promise<void> {
     return this.#run(() => this.#closeChannel());
   }

@@ -95,7 +95,7 @@ export async function openPort(device: string, timeoutMs: number): Promise<Port>
       },
     );
   }
-  // Without hupcl, closing the port leaves DTR alone. Its fall would end the modem's data call.
+  // Without hupcl, closing the port leaves DTR alone. Dropping DTR would end the modem's data call.
   const stream = new (serialPortClass())({ path, baudRate: Number(baud), autoOpen: false, hupcl: false });
   await promisify(stream.open.bind(stream))().catch((error: unknown) =>
     Promise.reject(unopened(path, error)),

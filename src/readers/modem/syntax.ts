@@ -4,7 +4,7 @@ import { fromHex, hex } from "../../core/bytes.js";
 /** An extended APDU in hex, and room for the command around it. */
 const MAX_LINE_CHARACTERS = 0x21000;
 
-/** Parts a stream into lines. Empty ones are dropped, and so is the start of one that never ends. */
+/** Splits a stream into lines. Empty lines are dropped, and so is the start of an overlong one. */
 export class LineSplitter {
   #rest = "";
 

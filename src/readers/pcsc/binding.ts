@@ -32,7 +32,7 @@ export class Binding {
       .on("message", (reply: Reply) => this.#settle?.(reply))
       .on("error", (error) => ended(messageOf(error)))
       .on("exit", () => ended("the binding's process has ended"));
-    // A card that is left open keeps no program running. While a call is under way, its deadline does.
+    // An open card must not keep the process alive. During a call, the timer of its deadline does that.
     this.#child.unref();
     this.#child.channel?.unref();
   }

@@ -17,7 +17,7 @@ export interface Connection {
   /** Rejects once the card has gone. */
   status(): Promise<unknown>;
   disconnect(): Promise<void>;
-  /** Lets go of the binding, whatever it is doing. */
+  /** Releases the binding, even during a call. */
   abandon?(): void;
 }
 
