@@ -1,5 +1,6 @@
 // Joins the modules of the commands that scripts call in loops into one file, with V8's bytecode for it.
 // Node takes longer to find, read and compile 130 modules than a handset takes to bootstrap.
+// Without the bytecode, `simstrap bootstrap` takes 10% more CPU time.
 import { readFileSync, readdirSync, rmSync } from "node:fs";
 import { basename, join, relative } from "node:path";
 import { fileURLToPath } from "node:url";

@@ -1,4 +1,5 @@
 // TS 35.206. Blocks are four little-endian words, the form that the AES core takes.
+// Any release may change `unsafe`, so package.json pins the version.
 import { unsafe as aes } from "@noble/ciphers/aes.js";
 import type { AkaAlgorithm, AkaOutputs } from "./algorithm.js";
 import { checkLength, checkResLength } from "./checks.js";

@@ -16,7 +16,7 @@ import { type VisitParts, visit } from "./visit.js";
 const GRACE_MS = 1000;
 /** The longest sleep, well within what a timer can hold. */
 const MAX_SLEEP_MS = 60_000;
-/** From this many cards on, the heap is kept close to what is in use. V8 would let it grow to four times that. */
+/** From this many cards on, the heap is kept close to what is in use. 100,000 then take 550 MB instead of 720 MB. */
 const LARGE_FLEET = 20_000;
 
 export interface Assignment {

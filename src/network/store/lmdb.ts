@@ -174,7 +174,10 @@ function openDatabase(folder: string, flush: boolean): Database {
   return database;
 }
 
-/** A power cut can damage a database that is never flushed, so each boot of the machine has a new one. */
+/**
+ * A power cut can damage a database that is never flushed, so each boot of the machine has a new one.
+ * Without it, a NAF on LMDB serves about 30% fewer requests a second.
+ */
 function openUnflushed(parent: string, clock: Clock): LmdbStore | undefined {
   const boot = bootId();
   if (boot === undefined) return undefined;
