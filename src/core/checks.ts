@@ -39,7 +39,7 @@ export function bytes(value: unknown, name: string): Uint8Array {
   throw wrongType(name, "a Uint8Array", value, hint);
 }
 
-export function bytesOfLength(length: number): Check {
+export function bytesOfLength(length: number): (value: unknown, name: string) => Uint8Array {
   return (value, name) => {
     const given = bytes(value, name);
     if (given.length === length) return given;

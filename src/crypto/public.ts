@@ -18,12 +18,12 @@ import * as derivation from "./kdf.js";
 import * as milenageSet from "./milenage.js";
 import * as tuakSet from "./tuak.js";
 import * as xorSet from "./xor.js";
-import { argumentsOf, checked } from "../core/checked.js";
+import { checked } from "../core/checked.js";
 
 // The lengths are those of TS 33.102 6.3.7.
-const MAC_INPUTS = { sqn: bytesOfLength(6), amf: bytesOfLength(2) };
-const macAArguments = argumentsOf("macA", MAC_INPUTS);
-const macSArguments = argumentsOf("macS", MAC_INPUTS);
+const sqnBytes = bytesOfLength(6);
+const amfBytes = bytesOfLength(2);
+const sqnNumber = wholeUpTo(2 ** 48 - 1);
 
 /** The functions that an algorithm set returns are public too. */
 function withCheckedResult<Make extends (...given: never[]) => AkaAlgorithm>(make: Make): Make {
@@ -37,8 +37,8 @@ function withCheckedResult<Make extends (...given: never[]) => AkaAlgorithm>(mak
         ck,
         ik,
         ak,
-        macA: (sqn, amf) => outputs.macA(...macAArguments(sqn, amf)),
-        macS: (sqn, amf) => outputs.macS(...macSArguments(sqn, amf)),
+        macA: (sqn, amf) => outputs.macA(sqnBytes(sqn, "macA: sqn"), amfBytes(amf, "macA: amf")),
+        macS: (sqn, amf) => outputs.macS(sqnBytes(sqn, "macS: sqn"), amfBytes(amf, "macS: amf")),
         akStar: () => outputs.akStar(),
       };
     };
@@ -79,12 +79,13 @@ export const xorAlgorithm = checked(
   "xorAlgorithm",
 );
 
-export const makeVector = checked(aka.makeVector, {
-  algorithm: callback,
-  rand: bytes,
-  sqn: wholeUpTo(2 ** 48 - 1),
-  amf: MAC_INPUTS.amf,
-});
+// The checks here and in `macA` are written out, because the general `checked` makes a vector a fifth slower.
+export const makeVector: typeof aka.makeVector = (algorithm, rand, sqn, amf) => {
+  callback(algorithm, "makeVector: algorithm");
+  const checkedRand = bytes(rand, "makeVector: rand");
+  sqnNumber(sqn, "makeVector: sqn");
+  return aka.makeVector(algorithm, checkedRand, sqn, amfBytes(amf, "makeVector: amf"));
+};
 
 export const kdf = checked(derivation.kdf, { key: bytes, fc: byte, "...parameters": bytes });
 
