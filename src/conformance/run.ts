@@ -1,17 +1,18 @@
 // Runs the cases of a suite and gives each its verdict.
 import { type Clock, systemClock } from "../core/clock.js";
 import { InputError, RefusedError, codeOf, messageOf } from "../core/errors.js";
+import { option } from "../core/option-names.js";
 import { quote } from "../core/text.js";
 import type { Trace } from "../core/trace.js";
 import { TraceDecoder } from "../trace/decoder.js";
 import type { Entry } from "../trace/entry.js";
 import { stars } from "../trace/secrets.js";
-import { Broken, type Case, Skipped, type Suite, skip } from "./case.js";
+import { Broken, type Case, Skipped, type Suite, checkNeeds, skip } from "./case.js";
 
 export const VERDICTS = ["pass", "fail", "warn", "skip"] as const;
 export type Verdict = (typeof VERDICTS)[number];
 
-/** The end of an exchange is what explains a failure. */
+/** Only the last entries of an exchange are kept, since those explain a failure. */
 const KEPT_ENTRIES = 200;
 
 interface Finding {
@@ -24,7 +25,7 @@ interface Finding {
 
 export interface Result extends Finding, Pick<Case<never>, "id" | "clause" | "level" | "title"> {
   readonly milliseconds: number;
-  /** Masked. It is empty for a pass and a skip. */
+  /** The case's messages, with secrets masked. It is empty for a pass and a skip. */
   readonly exchange: readonly Entry[];
 }
 
@@ -53,7 +54,7 @@ export function selectCases<Context>(
   const unknown = only.find((wanted) => !cases.some(({ id }) => names(wanted, id)));
   if (unknown !== undefined) {
     throw new InputError("unknown-case", `the suite ${name} has no case or group ${quote(unknown)}`, {
-      hint: `"simstrap conform ${name} --list" shows its cases.`,
+      hint: `"simstrap conform ${name} ${option("list")}" shows its cases.`,
     });
   }
   return cases.filter(({ id }) => only.length === 0 || only.some((wanted) => names(wanted, id)));
@@ -72,14 +73,11 @@ async function judge<Context>(
   mask: (text: string) => string,
 ): Promise<Finding> {
   try {
-    if (destructive && !options.destructive) skip("it runs only with --destructive");
-    for (const { missing } of needs) {
-      const reason = await missing(context);
-      if (reason !== undefined) skip(reason);
-    }
+    if (destructive && !options.destructive) skip(`it runs only with ${option("destructive")}`);
+    await checkNeeds(needs, context);
     return { verdict: "pass", detail: mask((await steps(context)) ?? "") };
   } catch (thrown) {
-    // What a modem has filtered out never reached the card.
+    // A command that the modem refused never reached the card, so the case is skipped.
     if (thrown instanceof Skipped || codeOf(thrown) === "modem-refused")
       return { verdict: "skip", detail: mask(messageOf(thrown)) };
     // A PIN that is missing or wrong says nothing of the target, and would fail every case.
@@ -91,7 +89,7 @@ async function judge<Context>(
       mask(keys.reduce((rest, key) => rest.replaceAll(key, stars), text)),
     );
     const verdict = level === "shall" ? "fail" : "warn";
-    return { verdict, detail: `expected ${expected}; came ${came}`, expected, came };
+    return { verdict, detail: `expected ${expected}, got ${came}`, expected, came };
   }
 }
 

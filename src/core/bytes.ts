@@ -7,19 +7,12 @@ export function toBuffer(bytes: Uint8Array): Buffer {
   return Buffer.isBuffer(bytes) ? bytes : Buffer.from(bytes);
 }
 
-/** Short values pass through here on their way to and from text, since a new Buffer costs more than the work. */
-const scratch = Buffer.alloc(1024);
-
 function encode(bytes: Uint8Array, encoding: BufferEncoding): string {
-  if (bytes.length > scratch.length) return toBuffer(bytes).toString(encoding);
-  scratch.set(bytes);
-  return scratch.toString(encoding, 0, bytes.length);
+  return toBuffer(bytes).toString(encoding);
 }
 
 function decode(text: string, encoding: BufferEncoding): Uint8Array {
-  // No character takes more than three bytes.
-  if (3 * text.length > scratch.length) return new Uint8Array(Buffer.from(text, encoding));
-  return copy(scratch, 0, scratch.write(text, encoding));
+  return new Uint8Array(Buffer.from(text, encoding));
 }
 
 export function hex(bytes: Uint8Array): string {
@@ -61,6 +54,11 @@ export function fromBase64(text: string): Uint8Array | undefined {
 
 export function utf8(text: string): Uint8Array {
   return decode(text, "utf8");
+}
+
+/** TS 33.220 B.2.1.2: text enters a key derivation as UTF-8 in Normalization Form KC. */
+export function kdfText(text: string): Uint8Array {
+  return utf8(text.normalize("NFKC"));
 }
 
 export function fromUtf8(bytes: Uint8Array): string {

@@ -1,4 +1,4 @@
-import { type ErrorDetails, type SimstrapError } from "./errors.js";
+import { type ErrorCode, type ErrorDetails, type SimstrapError } from "./errors.js";
 
 const KIB = 1024;
 const MIB = 1024 * KIB;
@@ -16,6 +16,7 @@ export const LIMITS = {
   getResponseRounds: 256,
   resynchronisations: 2,
   cardFileBytes: 4 * MIB,
+  lineBytes: 1 * MIB,
   subscriberRows: 2_000_000,
   timeoutMs: 10_000,
 } as const;
@@ -25,7 +26,7 @@ export function sizeText(bytes: number): string {
   return bytes % KIB === 0 ? `${bytes / KIB} KiB` : `${bytes} bytes`;
 }
 
-type ErrorClass = new (code: string, message: string, details?: ErrorDetails) => SimstrapError;
+type ErrorClass = new (code: ErrorCode, message: string, details?: ErrorDetails) => SimstrapError;
 
 /** `Kind` is InputError for a user's file and RefusedError for a peer's message. */
 export function overLimit(Kind: ErrorClass, what: string, limit: string): SimstrapError {

@@ -1,13 +1,12 @@
 // The keys of GBA_ME and GBA_U, TS 33.220 4.5.2, 5.3.2 and annex B.
-import { base64, copy, utf8 } from "../core/bytes.js";
-import { type GbaMode, TMPI_DOMAIN } from "../core/naf-id.js";
-import type { KeySchedule, MacHash } from "../core/subscriber.js";
+import { base64, copy, kdfText, utf8 } from "../core/bytes.js";
+import { type GbaMode, TMPI_DOMAIN } from "../gba/naf-id.js";
+import type { KeySchedule, MacHash } from "../gba/subscriber.js";
 import { AUTN_MAC_OFFSET } from "./aka.js";
-import { gbaDigestKsNaf } from "./gba-digest.js";
 import { sha } from "./hash.js";
 import { FC_GBA, kdf } from "./kdf.js";
 
-/** What one run of Ub leaves behind. `ks` is CK || IK, or the half of it that a key schedule gives. */
+/** The result of one bootstrap on Ub. `ks` is CK || IK, or the half of it that a key schedule gives. */
 export interface Bootstrap {
   readonly ks: Uint8Array;
   readonly rand: Uint8Array;
@@ -25,7 +24,7 @@ const GBA_SPLIT = utf8("gba-split");
  * const key = ksExtNaf({ ks, rand, impi }, nafId);
  */
 export function ksExtNaf({ ks, rand, impi }: Bootstrap, nafId: Uint8Array): Uint8Array {
-  return kdf(ks, FC_GBA, GBA_ME, rand, utf8(impi), nafId);
+  return kdf(ks, FC_GBA, GBA_ME, rand, kdfText(impi), nafId);
 }
 
 /**
@@ -35,7 +34,12 @@ export function ksExtNaf({ ks, rand, impi }: Bootstrap, nafId: Uint8Array): Uint
  * const key = ksIntNaf({ ks, rand, impi }, nafId);
  */
 export function ksIntNaf({ ks, rand, impi }: Bootstrap, nafId: Uint8Array): Uint8Array {
-  return kdf(ks, FC_GBA, GBA_U, rand, utf8(impi), nafId);
+  return kdf(ks, FC_GBA, GBA_U, rand, kdfText(impi), nafId);
+}
+
+/** The Ks_NAF of GBA_Digest. The nonce's base64 text takes the place of RAND. */
+export function gbaDigestKsNaf({ ks, rand: nonce, impi }: Bootstrap, nafId: Uint8Array): Uint8Array {
+  return kdf(ks, FC_GBA, utf8("gba-digest"), nonce, kdfText(impi), nafId);
 }
 
 /** The NAF key that an ME may hold, whichever way Ks was agreed. */
@@ -62,7 +66,7 @@ export function flipRes(res: Uint8Array): Uint8Array {
   return flipped;
 }
 
-/** The keys under Ks_ext_NAF and Ks_int_NAF. The ME is given `ksExt` only if it is `shared`. */
+/** The keys from which Ks_ext_NAF and Ks_int_NAF are derived. The ME is given `ksExt` only if it is `shared`. */
 export interface MasterKeys {
   readonly ksExt: Uint8Array;
   readonly ksInt: Uint8Array;
@@ -73,7 +77,7 @@ export const KEY_SCHEDULES: Readonly<Record<KeySchedule, (bootstrap: Bootstrap) 
   published: ({ ks }) => ({ ksExt: ks, ksInt: ks, shared: false }),
   // The 2004 draft leaves its function h1 open; this one is ours.
   split: ({ ks, rand, impi }) => {
-    const both = kdf(ks, FC_GBA, GBA_SPLIT, rand, utf8(impi));
+    const both = kdf(ks, FC_GBA, GBA_SPLIT, rand, kdfText(impi));
     return { ksExt: copy(both, 0, 16), ksInt: copy(both, 16), shared: true };
   },
 };

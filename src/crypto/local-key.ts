@@ -1,13 +1,13 @@
 // Ks_local, TS 33.110 4.5.2 and annex A.
-import { concat, copy, equal, fromUint, toUint, utf8 } from "../core/bytes.js";
+import { concat, copy, equal, fromUint, kdfText, toUint, utf8 } from "../core/bytes.js";
 import { InputError } from "../core/errors.js";
 import { checkLength } from "./checks.js";
 import { hmacSha256, sha } from "./hash.js";
 import { FC_GBA, kdf } from "./kdf.js";
 
-/** What names a Ks_local on a card (B.1). */
+/** The values that identify a Ks_local on a card (B.1). */
 export interface LocalKeyId {
-  /** Of the NAF Key Center. */
+  /** The NAF_Id of the NAF Key Center. */
   readonly nafId: Uint8Array;
   readonly terminalId: Uint8Array;
   readonly terminalAppId: Uint8Array;
@@ -21,7 +21,7 @@ export interface LocalKeyParameters extends LocalKeyId {
   readonly counterLimit: Uint8Array;
 }
 
-/** A.2: the most bytes of each input. */
+/** A.2: the maximum length of each input, in bytes. */
 export const LOCAL_KEY_FIELD_BYTES = {
   terminalId: 10,
   iccid: 10,
@@ -77,7 +77,17 @@ export function ksLocal(
 ): Uint8Array {
   checkLocalKeyFields(parameters);
   const { terminalId, iccid, terminalAppId, uiccAppId, randx, counterLimit } = parameters;
-  return kdf(ksIntNaf, FC_GBA, utf8(btid), terminalId, iccid, terminalAppId, uiccAppId, randx, counterLimit);
+  return kdf(
+    ksIntNaf,
+    FC_GBA,
+    kdfText(btid),
+    terminalId,
+    iccid,
+    terminalAppId,
+    uiccAppId,
+    randx,
+    counterLimit,
+  );
 }
 
 /** HMAC-SHA-256 of the parts joined, cut to 16 bytes. */

@@ -1,6 +1,6 @@
 // The NAF_Ids that clients use by mistake. The right one is FQDN || five bytes (TS 33.220 4.5.2, annex H).
 import { EMPTY, concat, copy, equal, hex, toUint } from "../core/bytes.js";
-import { UA, makeNafId, splitNafId } from "../core/naf-id.js";
+import { UA, makeNafId, splitNafId } from "../gba/naf-id.js";
 
 export interface NafIdGuess {
   readonly nafId: Uint8Array;
@@ -54,7 +54,7 @@ export function nafIdGuesses(
   ];
 }
 
-/** The port of a Host header, and those that a URL leaves unsaid. */
+/** The port of a Host header, and the default ports. */
 export function portsOf(host = ""): string[] {
   return [...new Set([/:(\d{1,5})$/.exec(host)?.[1] ?? "80", "80", "443"])];
 }

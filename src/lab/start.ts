@@ -4,7 +4,7 @@ import { dirname, join, resolve } from "node:path";
 import { systemClock } from "../core/clock.js";
 import { InputError } from "../core/errors.js";
 import { systemRandom } from "../core/random.js";
-import type { Subscriber } from "../core/subscriber.js";
+import type { Subscriber } from "../gba/subscriber.js";
 import { quote } from "../core/text.js";
 import type { Trace } from "../core/trace.js";
 import { explainFailedDigest } from "../diagnose/failed-digest.js";
@@ -18,9 +18,9 @@ import { type Endpoints, LabContext } from "./context.js";
 import { faultNamed } from "./faults/catalogue.js";
 import { LabFolder } from "./folder.js";
 import { Metrics } from "./metrics.js";
-import type { Lab, LabOptions } from "./public.js";
 import { ROLES, type RoleName } from "./roles/index.js";
 import { testSubscriber } from "./test-subscriber.js";
+import type { Lab, LabOptions } from "./types.js";
 
 function chooseRoles(only: readonly string[] | undefined): RoleName[] {
   const names = Object.keys(ROLES) as RoleName[];

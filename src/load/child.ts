@@ -1,14 +1,18 @@
 // The program of a child process that runs one share.
-import type { Order } from "./crew.js";
+import { nameOptionsAsFlags } from "../core/option-names.js";
+import type { WorkerCommand } from "./worker-pool.js";
 import type { Assignment } from "./generator.js";
 import { work } from "./worker.js";
 
-// Ctrl-C reaches the whole process group. The parent then orders a stop, and wants the last report.
+// Only the command line starts this program, and it prints the hints that come from here.
+nameOptionsAsFlags();
+
+// Ctrl-C reaches the whole process group. It is ignored here, so that the parent can stop us and get a last report.
 process.on("SIGINT", () => undefined).on("SIGTERM", () => undefined);
 process.on("disconnect", () => process.exit());
 process.once("message", (assignment: Assignment) => {
-  const obey = work(assignment, `process ${process.pid}`, (message) =>
+  const handleCommand = work(assignment, `process ${process.pid}`, (message) =>
     process.send?.(message, () => undefined),
   );
-  process.on("message", (order: Order) => obey(order));
+  process.on("message", (command: WorkerCommand) => handleCommand(command));
 });

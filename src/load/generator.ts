@@ -1,10 +1,11 @@
-// Runs one share of a plan on one core. A lane carries one visit at a time, and keeps its connections.
+// Runs one share of a plan on one core. A lane is a slot for one visit at a time, with its own connections.
 import { setMaxListeners } from "node:events";
 import { setImmediate as nextTurn, setTimeout as sleep } from "node:timers/promises";
 import { createSecureContext } from "node:tls";
 import { setFlagsFromString } from "node:v8";
-import type { Subscriber } from "../core/subscriber.js";
+import type { Subscriber } from "../gba/subscriber.js";
 import { standardDial } from "../me/http/dial.js";
+import { systemCas } from "../wire/tls/trust.js";
 import { Fleet } from "./fleet.js";
 import { type Plan, type Share, plannedStart, portion } from "./plan.js";
 import { Recorder, type Report } from "./recorder.js";
@@ -14,14 +15,14 @@ import { type VisitParts, visit } from "./visit.js";
 /** After a stop, visits under way have this long to finish. */
 const GRACE_MS = 1000;
 /** The longest sleep, well within what a timer can hold. */
-const NAP_MS = 60_000;
-/** From this many cards on, the heap is kept close to what is in use. V8 would let it grow to four times that. */
+const MAX_SLEEP_MS = 60_000;
+/** From this many cards on, the heap is kept close to what is in use. 100,000 then take 550 MB instead of 720 MB. */
 const LARGE_FLEET = 20_000;
 
 export interface Assignment {
   readonly plan: Plan;
   readonly share: Share;
-  /** This share's own. */
+  /** Only the subscribers of this share. */
   readonly subscribers: readonly Subscriber[];
 }
 
@@ -46,9 +47,12 @@ class Generator {
     this.#parts = { fleet, recorder, naf: naf === undefined ? undefined : new URL(naf), nafRequests };
     // With no more lanes than cards, a lane always finds a free card.
     this.#lanes = Math.min(portion(plan.concurrency, share), subscribers.length);
-    // One context for all, or each handshake would parse the CAs again.
+    // All lanes share one TLS context, or each handshake would parse the CAs again.
     const secure = [bsf, naf].some((url) => url?.startsWith("https:"));
-    const dial = standardDial({ resolve }, secure ? { secureContext: createSecureContext({ ca }) } : {});
+    const dial = standardDial(
+      { resolve },
+      secure ? { secureContext: createSecureContext({ ca: ca ?? systemCas() }) } : {},
+    );
     this.#newLine = () => this.#lines[this.#lines.push(new LoadSender(dial, timeoutMs)) - 1];
   }
 
@@ -80,7 +84,7 @@ class Generator {
     await Promise.all(Array.from({ length: this.#lanes }, lane));
   }
 
-  /** Each visit has its time. One that cannot start then waits for a lane, and the wait is in its latency. */
+  /** Starts visits on a schedule. If no lane is free a visit waits, and the wait counts as latency. */
   async #atRate(rate: number): Promise<void> {
     const { durationMs = Infinity, count = Infinity, rampUpMs, timeoutMs } = this.#plan;
     const { recorder, stop } = this;
@@ -111,7 +115,7 @@ class Generator {
       if (due < fullUntil) recorder.tallyAt(now).counters.delayed++;
       if (now - due > timeoutMs) {
         this.#miss(now, due);
-        // A rate far out of reach must not hold the event loop.
+        // Yields now and then, so that a rate that cannot be reached does not block the event loop.
         if (++missed % 1000 === 0) await nextTurn();
         continue;
       }
@@ -139,10 +143,10 @@ class Generator {
     if (this.#plan.fresh) line.hangUp();
   }
 
-  /** A timer can fire early. */
+  /** Waits until `time`, in a loop because a timer can fire early. */
   async #until(time: number, signal: AbortSignal): Promise<void> {
     for (let wait; (wait = time - this.recorder.now()) > 0 && !signal.aborted;)
-      await sleep(Math.min(wait, NAP_MS), undefined, { signal }).catch(() => undefined);
+      await sleep(Math.min(wait, MAX_SLEEP_MS), undefined, { signal }).catch(() => undefined);
   }
 }
 

@@ -1,5 +1,6 @@
-// A finished run, judged. A Result is the JSON that the command prints.
+// Checks a finished run against its thresholds. A Result is the JSON that the command prints.
 import { RefusedError, type SimstrapError, UnreachableError } from "../core/errors.js";
+import { option } from "../core/option-names.js";
 import type { Run, WorkerState } from "./coordinator.js";
 import type { LatencyMs } from "./latencies.js";
 import type { Plan } from "./plan.js";
@@ -7,7 +8,7 @@ import type { Cause, Measure } from "./tally.js";
 import type { Point } from "./timeline.js";
 
 export interface Thresholds {
-  /** A number of visits, or with `percent`, a share of them. */
+  /** A number of visits, or with `percent`, a percentage of them. */
   readonly maxFailed: { readonly limit: number; readonly percent: boolean };
   readonly minRate?: number;
   readonly maxP50?: number;
@@ -92,7 +93,7 @@ function checksOf({ completed, failed, perSecond, latencyMs }: Figures, threshol
 
 function noticesOf({ workers, tally }: Run, { concurrency, rate }: Plan, cards: number): Notice[] {
   const notices: Notice[] = [];
-  // Any process is busy for its first moments, while its code is compiled.
+  // Saturation at the very start is ignored: every process is busy while its code is compiled.
   const saturated = workers.filter(
     ({ saturatedMs, elapsedMs }) => saturatedMs > Math.max(600, elapsedMs / 5),
   );
@@ -102,7 +103,7 @@ function noticesOf({ workers, tally }: Run, { concurrency, rate }: Plan, cards: 
     );
     notices.push({
       code: "generator-bottleneck",
-      message: `The generator was the bottleneck: a worker had no time to spare for ${share}% of the run. The server may be quicker than these figures. Add --workers, or machines.`,
+      message: `The generator was the bottleneck: a worker had no time to spare for ${share}% of the run. The server may be quicker than these figures. Add ${option("workers")}, or machines.`,
     });
   }
   const { delayed } = tally.counters;
@@ -116,7 +117,7 @@ function noticesOf({ workers, tally }: Run, { concurrency, rate }: Plan, cards: 
   } else if (delayed > 0) {
     notices.push({
       code: "concurrency-limit",
-      message: `The limit of --concurrency ${concurrency} was reached, so ${waited}.`,
+      message: `The limit of ${option("concurrency")} ${concurrency} was reached, so ${waited}.`,
     });
   }
   for (const [text, count] of tally.warnings)
@@ -124,7 +125,7 @@ function noticesOf({ workers, tally }: Run, { concurrency, rate }: Plan, cards: 
   return notices;
 }
 
-/** Why the run is no measurement at all, whatever its thresholds say. */
+/** The error that makes the run's figures invalid, whatever its thresholds say. */
 export function faultOf({ workers, tally }: Run, interrupted: boolean): SimstrapError | undefined {
   const lost = workers.filter(({ state }) => state === "lost");
   if (lost.length > 0) {

@@ -1,25 +1,28 @@
-// HTTP for many handsets. It dials and fails as the ME's own client does, but speaks through undici, for speed.
+// HTTP for many handsets. It connects and reports errors like the ME's client, but uses undici for speed.
 import type { Socket } from "node:net";
 import { Client } from "undici";
 import { EMPTY } from "../core/bytes.js";
-import { Convoy } from "../core/convoy.js";
+import { Batcher } from "../scheduling/batcher.js";
 import { RefusedError, codeOf } from "../core/errors.js";
 import { LIMITS, overLimit, sizeText } from "../core/limits.js";
 import type { HeaderLines } from "../core/trace.js";
 import type { Dial } from "../me/http/dial.js";
-import { isClosedConnection, networkFailure, timedOut } from "../me/http/failures.js";
+import { isClosedConnection, networkFailure, notHttp, timedOut } from "../me/http/failures.js";
 import {
   type HttpRequest,
   type HttpResponse,
   type HttpSender,
   type ResponseHead,
   requestTarget,
+  statusFlaw,
   wholeResponse,
+  withTrailer,
 } from "../me/http/messages.js";
 import { isTls } from "../wire/tls/session.js";
+import { HeaderUnfolder } from "./unfold.js";
 
-/** Of the answers to all the lanes of this process. */
-const answers = new Convoy();
+/** Handles the responses of all lanes of this process in batches. */
+const answers = new Batcher();
 
 const closed = (): Error => Object.assign(new Error("the connection closed"), { code: "ECONNRESET" });
 
@@ -31,7 +34,14 @@ function asNodeError(error: Error): Error {
   return code?.startsWith("UND_ERR") ? closed() : error;
 }
 
-/** The request under way on a wire, and what has come of its answer. */
+function fieldLines(raw: readonly (Buffer | string)[]): HeaderLines {
+  const lines: [string, string][] = [];
+  for (let i = 0; i < raw.length; i += 2)
+    lines.push([raw[i].toString("latin1"), raw[i + 1].toString("latin1")]);
+  return lines;
+}
+
+/** The request in progress on a connection, and the part of its response received so far. */
 interface Exchange {
   readonly request: HttpRequest;
   readonly resolve: (response: HttpResponse) => void;
@@ -41,11 +51,12 @@ interface Exchange {
   head: ResponseHead | undefined;
 }
 
-/** undici on one socket, and its handler. It may not open another, since a key can depend on this one's cipher suite. */
-class Wire {
+/** An undici client bound to one socket. It must not reconnect, since a key can depend on the socket's cipher suite. */
+class Connection {
   used = false;
   readonly #client: Client;
-  /** Started again by each request. */
+  readonly #unfolder: HeaderUnfolder;
+  /** The timeout, which each request restarts. */
   readonly #timer: NodeJS.Timeout;
   #exchange: Exchange | undefined;
 
@@ -54,14 +65,15 @@ class Wire {
     { origin }: URL,
     timeoutMs: number,
   ) {
+    this.#unfolder = new HeaderUnfolder(socket);
     this.#client = new Client(origin, {
       connect: (_, done) => queueMicrotask(() => (this.open ? done(null, socket) : done(closed(), null))),
       maxHeaderSize: LIMITS.httpHeaderBytes,
-      // Its own timers are only good to a second.
+      // undici's own timeouts are accurate only to a second.
       headersTimeout: 0,
       bodyTimeout: 0,
       keepAliveTimeout: 60_000,
-      // No second request is ever under way. Allowing one only spares undici a pause after each answer.
+      // Requests are never pipelined. Allowing it only avoids undici's pause after each response.
       pipelining: 2,
     });
     const expire = (): void => this.#exchange && this.#fail(timedOut(this.#exchange.request, timeoutMs));
@@ -79,6 +91,7 @@ class Wire {
     for (const [name, value] of lines) headers.push(name, value);
     this.used = true;
     this.#timer.refresh();
+    this.#unfolder.expectHead();
     return new Promise((resolve, reject) => {
       this.#exchange = { request, resolve, reject, chunks: [], length: 0, head: undefined };
       this.#client.dispatch({ method, path: requestTarget(url), headers, body, blocking: false }, this);
@@ -88,10 +101,7 @@ class Wire {
   onConnect(): void {}
 
   onHeaders(status: number, raw: Buffer[], _resume: unknown, reason: string): boolean {
-    const headers: [string, string][] = [];
-    for (let i = 0; i < raw.length; i += 2)
-      headers.push([raw[i].toString("latin1"), raw[i + 1].toString("latin1")]);
-    if (this.#exchange) this.#exchange.head = { status, reason, headers };
+    if (this.#exchange) this.#exchange.head = { status, reason, headers: fieldLines(raw) };
     return true;
   }
 
@@ -104,9 +114,13 @@ class Wire {
     return true;
   }
 
-  onComplete(): void {
+  onComplete(trailers: (Buffer | string)[] | null): void {
     if (!this.#exchange?.head) return;
-    const { resolve, head, chunks } = this.#exchange;
+    const { request, resolve, chunks } = this.#exchange;
+    let { head } = this.#exchange;
+    const flaw = statusFlaw(head.status);
+    if (flaw) return this.#fail(notHttp(request, flaw));
+    if (trailers?.length) head = { ...head, headers: withTrailer(head.headers, fieldLines(trailers)) };
     this.#exchange = undefined;
     resolve(wholeResponse(head, chunks.length > 1 ? Buffer.concat(chunks) : (chunks[0] ?? EMPTY)));
   }
@@ -124,10 +138,10 @@ class Wire {
 
 /** One request at a time, on one connection for each server. So both requests of Ub reach the same replica. */
 export class LoadSender implements HttpSender {
-  /** Of the latest request, if it was answered. */
+  /** The HTTP status of the latest request, if it was answered. */
   status: number | undefined;
   ended = false;
-  readonly #wires = new Map<string, Wire>();
+  readonly #connections = new Map<string, Connection>();
   #dialling: AbortController | undefined;
 
   constructor(
@@ -137,17 +151,17 @@ export class LoadSender implements HttpSender {
 
   async send(request: HttpRequest): Promise<HttpResponse> {
     this.status = undefined;
-    const kept = this.#wires.get(request.peer);
-    const wire = kept?.open ? kept : await this.#connect(request);
-    const { socket, used } = wire;
+    const kept = this.#connections.get(request.peer);
+    const connection = kept?.open ? kept : await this.#connect(request);
+    const { socket, used } = connection;
     const lines = await request.headers(isTls(socket) ? socket : undefined);
     try {
-      const response = await wire.exchange(request, lines);
+      const response = await connection.exchange(request, lines);
       await answers.join();
       this.status = response.status;
       return response;
     } catch (error) {
-      // The server may have closed a kept connection just as it was taken up again.
+      // The server may have closed an idle connection just as it was reused.
       if (used && isClosedConnection(error)) return this.send(request);
       throw networkFailure(request, error);
     }
@@ -155,7 +169,7 @@ export class LoadSender implements HttpSender {
 
   /** A later request opens a new connection. */
   hangUp(): void {
-    for (const { socket } of this.#wires.values()) socket.destroy();
+    for (const { socket } of this.#connections.values()) socket.destroy();
   }
 
   /** Fails the request under way, and any later one. */
@@ -165,15 +179,15 @@ export class LoadSender implements HttpSender {
     this.hangUp();
   }
 
-  async #connect({ url, peer }: HttpRequest): Promise<Wire> {
+  async #connect({ url, peer }: HttpRequest): Promise<Connection> {
     const target = { url, peer, step: "the connection's handshake" };
     if (this.ended) throw networkFailure(target, closed());
     const dialling = (this.#dialling = new AbortController());
     const timer = setTimeout(() => dialling.abort(), this.timeoutMs);
     try {
-      const wire = new Wire(await this.dial(url, peer, dialling.signal), url, this.timeoutMs);
-      this.#wires.set(peer, wire);
-      return wire;
+      const connection = new Connection(await this.dial(url, peer, dialling.signal), url, this.timeoutMs);
+      this.#connections.set(peer, connection);
+      return connection;
     } catch (error) {
       throw dialling.signal.aborted ? timedOut(target, this.timeoutMs) : networkFailure(target, error);
     } finally {

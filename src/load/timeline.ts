@@ -1,7 +1,7 @@
 import { Latencies, type LatencyMs } from "./latencies.js";
 import { type EncodedMeasure, Measure, TICK_MS } from "./tally.js";
 
-const MOST_POINTS = 240;
+const MAX_POINTS = 240;
 
 /** The visits that ended in the `seconds` from `at`. */
 export interface Point {
@@ -18,7 +18,7 @@ export class Timeline {
   #points: (Measure | undefined)[] = [];
 
   add(tick: number, measure: EncodedMeasure): void {
-    while (tick >= MOST_POINTS * this.#ticksPerPoint) {
+    while (tick >= MAX_POINTS * this.#ticksPerPoint) {
       const earlier = this.#points;
       this.#points = [];
       this.#ticksPerPoint *= 2;
@@ -30,7 +30,7 @@ export class Timeline {
   points(elapsedMs: number): Point[] {
     const width = this.#ticksPerPoint * TICK_MS;
     const count = Math.max(1, Math.round(elapsedMs / width));
-    // A sliver at the end would show a wild rate, so it joins the point before it.
+    // A very short last interval would show a misleading rate, so it is merged into the previous point.
     for (const sliver of this.#points.splice(count)) if (sliver) this.#at(count - 1).add(sliver.encode());
     return Array.from({ length: count }, (_, i) => {
       const { completed, failed, latencies } = this.#at(i);

@@ -2,8 +2,9 @@
 import { fromHex, hex } from "../core/bytes.js";
 import { isoTime } from "../core/clock.js";
 import { RefusedError } from "../core/errors.js";
-import { domainOf } from "../core/identities.js";
-import { UA, makeNafId } from "../core/naf-id.js";
+import { traceHint } from "../core/option-names.js";
+import { domainOf } from "../gba/identities.js";
+import { UA, makeNafId } from "../gba/naf-id.js";
 import { meKey, tmpiFromKey } from "../crypto/gba.js";
 import type { MeContext } from "./context.js";
 import { type HttpSender, httpUrl } from "./http/messages.js";
@@ -12,7 +13,7 @@ import type { Origin, StoredBootstrap, StoredNafKey } from "./keys/state.js";
 import { type UbOptions, UbProcedure, type UbResult } from "./ub/procedure.js";
 import type { Subscription } from "./ub/subscription.js";
 
-export interface NafKeyWish {
+export interface NafKeyOptions {
   /** A B-TID that the NAF has turned down, so that its keys are of no use. */
   readonly refusedBtid?: string;
   /** Have the card derive the pair now, so that it holds this B-TID's Ks_int_NAF. */
@@ -44,8 +45,8 @@ export class GbaFunction {
   async bootstrap(): Promise<{ stored: StoredBootstrap; result: UbResult }> {
     const { subscription, keys, options, context } = this;
     const { impi, card } = subscription;
-    const usesTmpi = options.tmpi !== false;
     const procedure = new UbProcedure(subscription, this.http, options, context);
+    const { usesTmpi } = procedure;
     const bsf = procedure.url.host;
     const known = (await keys.read()).tmpis.find((entry) => entry.impi === impi && entry.bsf === bsf);
     const result = await procedure.run(usesTmpi ? known?.tmpi : undefined, () => keys.dropTmpi(impi));
@@ -80,7 +81,7 @@ export class GbaFunction {
   }
 
   /** TS 33.220 4.5.3 and 5.3.3: a stored key, or one from the current Ks, or one from a new Ks. */
-  async nafKey(nafId: Uint8Array, { refusedBtid, onCard = false }: NafKeyWish = {}): Promise<ObtainedKey> {
+  async nafKey(nafId: Uint8Array, { refusedBtid, onCard = false }: NafKeyOptions = {}): Promise<ObtainedKey> {
     const { bootstraps, nafKeys } = await this.keys.read();
     const usable = (origin: Origin): boolean => this.#owns(origin) && origin.btid !== refusedBtid;
     const latest = bootstraps.find(usable);
@@ -97,7 +98,7 @@ export class GbaFunction {
     throw new RefusedError("no-ks", "the card says that it has no Ks (6985), just after a bootstrap", {
       hint: stored.notOnCard
         ? `It may want the B-TID first, but ${stored.notOnCard}.`
-        : "Add -v to see the APDUs.",
+        : traceHint("the APDUs"),
     });
   }
 
@@ -136,7 +137,7 @@ export class GbaFunction {
     return { ...stored, bootstrapped, notOnCard };
   }
 
-  /** B.4. A card that will not derive it costs only the privacy of the next bootstrap. */
+  /** B.4. If the card refuses to derive the TMPI, the next bootstrap uses the IMPI. */
   async #tmpi(bootstrap: StoredBootstrap): Promise<string | undefined> {
     try {
       const key = await this.#derive(bootstrap, makeNafId(domainOf(bootstrap.btid), UA.tmpi), false);

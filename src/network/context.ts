@@ -1,5 +1,5 @@
 import type { Clock } from "../core/clock.js";
-import type { GbaMode } from "../core/naf-id.js";
+import type { GbaMode } from "../gba/naf-id.js";
 import type { Random } from "../core/random.js";
 import type { Trace } from "../core/trace.js";
 import type { Parameters } from "../wire/digest/header.js";
@@ -36,7 +36,7 @@ export interface NetworkContext {
   readonly explain?: (failure: FailedDigest, context: NetworkContext) => Promise<string | undefined>;
 }
 
-/** The outcome of a wrong Digest response. Its cause is sought only after the peer has its answer. */
+/** The outcome of a wrong Digest response. Its cause is diagnosed only after the reply has been sent. */
 export function wrongResponse(context: NetworkContext, subject: string, failure: FailedDigest): Outcome {
   const { explain } = context;
   return {

@@ -1,14 +1,16 @@
 // A CardLink to a card in this process, and the view inside it that no APDU gives.
 import type { Application } from "../apdu/services.js";
 import { fromHex } from "../core/bytes.js";
-import type { BugReporter, CardLink } from "../core/card-link.js";
-import { SUBSCRIBER_DEFAULTS, type Subscriber } from "../core/subscriber.js";
+import type { BugReporter, CardLink } from "../apdu/card-link.js";
+import { rejectionHint } from "../diagnose/rejection.js";
+import type { DiagnosingLink, Evidence } from "../me/ub/rejection.js";
+import { SUBSCRIBER_DEFAULTS, type Subscriber } from "../gba/subscriber.js";
 import { impiOf } from "../uicc/state.js";
 import { findNafKey } from "../uicc/gba.js";
 import type { Uicc } from "../uicc/uicc.js";
 
 /** A class, because a load test holds one for each of its cards. */
-export class SoftwareCardLink implements CardLink, BugReporter {
+export class SoftwareCardLink implements DiagnosingLink, BugReporter {
   constructor(public uicc: Uicc) {}
 
   get atr(): Uint8Array {
@@ -26,6 +28,11 @@ export class SoftwareCardLink implements CardLink, BugReporter {
   reset(): Promise<void> {
     this.uicc.reset();
     return Promise.resolve();
+  }
+
+  diagnoseRejection(evidence: Evidence): string | undefined {
+    const inside = insideOf(this);
+    return inside && rejectionHint(evidence, inside.subscriber);
   }
 
   close(): Promise<void> {

@@ -1,12 +1,13 @@
 // The keys of an HTTPS client inside the UICC (TS 33.222 5.3.0). The ME bootstraps and has the card derive, as
 // usual. Ks_int_NAF is then read inside the software card, so it crosses no APDU and enters no store of the ME.
-import type { CardLink } from "../core/card-link.js";
+import type { CardLink } from "../apdu/card-link.js";
 import { InputError, RefusedError } from "../core/errors.js";
-import type { Handset } from "../me/handset.js";
+import { traceHint } from "../core/option-names.js";
+import type { MobileEquipment } from "../me/mobile-equipment.js";
 import type { KeySource } from "../me/ua/key-source.js";
 import { insideOf } from "./software-card.js";
 
-export function uiccKeys(card: CardLink | undefined, handset: Handset): KeySource {
+export function uiccKeys(card: CardLink | undefined, me: MobileEquipment): KeySource {
   const inside = card && insideOf(card);
   if (!inside) {
     throw new InputError("not-a-software-card", "the client inside the UICC needs a card file", {
@@ -16,9 +17,9 @@ export function uiccKeys(card: CardLink | undefined, handset: Handset): KeySourc
   return {
     keyMode: "uicc",
     uaKey: (nafId, refusedBtid) =>
-      handset.withGba(async (gba) => {
+      me.withGba(async (gba) => {
         const { card: application } = gba.subscription;
-        // The ME may still have its half of a pair whose other half the card has dropped.
+        // The ME may still hold Ks_ext_NAF after the card has dropped the matching Ks_int_NAF.
         for (const onCard of [false, true]) {
           const { btid, mode, expires } = await gba.nafKey(nafId, { refusedBtid, onCard });
           if (mode !== "GBA_U") {
@@ -30,7 +31,7 @@ export function uiccKeys(card: CardLink | undefined, handset: Handset): KeySourc
           if (held?.btid === btid) return { btid, key: held.ksIntNaf, expires };
         }
         throw new RefusedError("no-ks-int-naf", "the card did not keep Ks_int_NAF for this B-TID", {
-          hint: "Add -v to see the APDUs.",
+          hint: traceHint("the APDUs"),
         });
       }),
   };

@@ -3,7 +3,7 @@ import { once } from "node:events";
 import { type Socket, connect } from "node:net";
 import { setTimeout as sleep } from "node:timers/promises";
 import { EMPTY, concat, copy, fromUint } from "../core/bytes.js";
-import type { CardLink } from "../core/card-link.js";
+import type { CardLink } from "../apdu/card-link.js";
 import { UnreachableError, codeOf, messageOf } from "../core/errors.js";
 import { tcpTarget } from "../wire/resolve.js";
 import type { Address } from "./address.js";
@@ -55,12 +55,12 @@ export interface VpcdOptions extends Address {
   /** How long to try before the first connection. After it, the card reconnects for ever. */
   readonly timeoutMs: number;
   readonly signal: AbortSignal;
-  /** The reader has spoken on a new connection. */
+  /** Called when the reader sends its first message on a new connection. */
   readonly onInserted: () => void;
   readonly warn: (text: string) => void;
 }
 
-/** Answers the reader until the connection ends. Resolves to whether the reader spoke at all. */
+/** Answers the reader until the connection ends. Resolves to whether the reader sent anything. */
 async function converse(
   card: CardLink,
   socket: Socket,

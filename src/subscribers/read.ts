@@ -1,9 +1,11 @@
 // Reads a subscriber file of any format that we know, which is recognised from its content.
 import { InputError } from "../core/errors.js";
-import type { Subscriber } from "../core/subscriber.js";
+import { LIMITS } from "../core/limits.js";
+import { checkLineLength } from "../io/lines.js";
+import type { Subscriber } from "../gba/subscriber.js";
 import { printable } from "../core/text.js";
-import { numberedLines, readUserText, withoutPasteMarks } from "../core/user-text.js";
-import { Collector, type ReadOptions } from "./collector.js";
+import { numberedLines, readUserText, withoutPasteMarks } from "../io/user-text.js";
+import { Collector, type ReadOptions, rowCounter } from "./collector.js";
 import { csv, csvWithCommentedHeader } from "./formats/csv.js";
 import { hostap } from "./formats/hostap.js";
 import { open5gs } from "./formats/open5gs.js";
@@ -26,7 +28,7 @@ export interface SubscriberFile {
   readonly codes: ReadonlyMap<string, CardCodes>;
 }
 
-/** Those with a sure mark come first, and those known only by the shape of their rows come last. */
+/** Formats with a distinctive marker are tried first, and those recognised only by the shape of their rows last. */
 const FORMATS = [
   vendorOut,
   srsranUe,
@@ -55,7 +57,7 @@ export function isFsdump(text: string): boolean {
   return FSDUMP.test(text.slice(0, START_LENGTH));
 }
 
-/** Files that users may well try, by how they start: what each is, and what to do. */
+/** Unsupported files that users are likely to try: how each starts, what it is, and what to do instead. */
 const OTHER_FILES: readonly (readonly [RegExp, string, string])[] = [
   [/^\s*$/, "is empty", "simstrap subscribers generate makes a file to start from."],
   [
@@ -86,6 +88,21 @@ function unknownFormat(text: string, file: string): InputError {
   );
 }
 
+/** An upper bound on the number of rows. Only JSON has several on a line, so any other long line is refused here. */
+function maxRows(text: string, file: string, isJson: boolean): number {
+  let count = 0;
+  if (isJson) {
+    for (const imsi = /imsi/gi; imsi.test(text);) count++;
+    return count;
+  }
+  for (const [number, line] of numberedLines(text)) {
+    if (line === "") continue;
+    checkLineLength(line.length, number, file);
+    count++;
+  }
+  return count;
+}
+
 /** `file` is the name for messages. */
 export async function parseSubscribers(
   saved: string,
@@ -101,6 +118,8 @@ export async function parseSubscribers(
   for (const format of FORMATS) {
     const read = format.recognise(head);
     if (!read) continue;
+    // Rows take many times their size in memory, so a file that may have too many is counted first.
+    if (maxRows(text, file, format === open5gs) > LIMITS.subscriberRows) await read(text, rowCounter(file));
     const collector = new Collector(file, options);
     await read(text, collector);
     collector.check();

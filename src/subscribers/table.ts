@@ -1,5 +1,5 @@
 // Rows and columns, for every format that is a table.
-import { numberedLines } from "../core/user-text.js";
+import { numberedLines } from "../io/user-text.js";
 import { type ByField, type Field, type Findings, cleanCell, fieldNamed } from "./row.js";
 
 /** A space stands for any run of white space. */
@@ -37,7 +37,7 @@ export function layoutByShape(
 ): Layout | undefined {
   for (const delimiter of delimiters) {
     if (!head.some((line) => !isComment(line) && fits(roughCells(line, delimiter)))) continue;
-    // What comes before the first long number is a title. A damaged first row is not, and gets reported.
+    // Lines before the first long number are a title. A damaged first row still counts as a row, and is reported.
     const headerLine = head.findIndex((line) => /[0-9a-f]{12}|\de\+\d|(?:[0-9a-f]{2}\W){8}/i.test(line));
     return { delimiter, columns, headerLine: Math.max(headerLine, 0) };
   }
@@ -46,7 +46,7 @@ export function layoutByShape(
 
 const HEX_DIGITS: ByField<number> = { k: 32, op: 32, opc: 32, opOrOpc: 32, amf: 4, sqn: 12 };
 
-/** Where spaces part the columns too, hex in even groups is put together by the length that its column needs. */
+/** When spaces also separate the columns, joins groups of hex digits until they have their column's length. */
 function joinHexGroups(words: readonly string[], fields: readonly (Field | undefined)[]): string[] {
   const cells: string[] = [];
   for (let at = 0; at < words.length;) {
@@ -82,6 +82,7 @@ async function eachQuotedRecord(
       comment_no_infix: true,
       relax_column_count: true,
       relax_quotes: true,
+      skip_empty_lines: true,
       trim: true,
       on_record: (cells: string[], { lines }) => {
         lastLine = layout.headerLine + lines;
@@ -92,6 +93,11 @@ async function eachQuotedRecord(
   } catch (error) {
     // The library's own message quotes the cell.
     if (!(error instanceof CsvError)) throw error;
+    for (const [number, line] of numberedLines(text)) {
+      if (number <= lastLine) continue;
+      if (line.trim() !== "") break;
+      lastLine = number;
+    }
     findings.problem(lastLine + 1, undefined, "a double quote is out of place or is never closed");
   }
 }
@@ -156,7 +162,7 @@ export async function readTable(text: string, layout: Layout, findings: Findings
   // Without quotes a table needs no parser, and splitting is several times as fast.
   if (delimiter !== " " && text.includes('"')) return eachQuotedRecord(text, layout, findings, onRecord);
   for (const [number, line] of numberedLines(text)) {
-    if (number <= headerLine || isComment(line)) continue;
+    if (number <= headerLine || line === "" || isComment(line)) continue;
     onRecord(delimiter === " " ? roughCells(line.replace(/\s#.*/, ""), " ") : line.split(delimiter), number);
   }
 }

@@ -8,7 +8,7 @@ import { APPLICATIONS, type Application } from "../apdu/services.js";
 import { SW } from "../apdu/status.js";
 import { encodeLvs, encodeTlv } from "../apdu/tlv.js";
 import { concat, copy, fromHex, fromUtf8, hex, utf8 } from "../core/bytes.js";
-import { impiFromImsi } from "../core/identities.js";
+import { impiFromImsi } from "../gba/identities.js";
 import { KEY_SCHEDULES, type MasterKeys, flipRes, ksExtNaf, ksIntNaf, maskAutn } from "../crypto/gba.js";
 import { type Answer, refuseChallenge, runAlgorithm } from "./aka.js";
 import { NO_CONTENT, contentOf, isWritten, storedBytes, writeBytes } from "./files/content.js";

@@ -4,7 +4,7 @@ import { type LocalKeyRequest, decodeLocalKeyRequest, encodeLocalKeyResult } fro
 import { APPLICATIONS, type Application } from "../apdu/services.js";
 import { SW } from "../apdu/status.js";
 import { copy, equal, fromHex, utf8 } from "../core/bytes.js";
-import { iccidBytes } from "../core/identities.js";
+import { iccidBytes } from "../gba/identities.js";
 import {
   LOCAL_KEY_FIELD_BYTES,
   type LocalKeyId,

@@ -1,6 +1,6 @@
 import type { Application } from "../apdu/services.js";
 import type { Random } from "../core/random.js";
-import type { Subscriber } from "../core/subscriber.js";
+import type { Subscriber } from "../gba/subscriber.js";
 
 /** What real cards do that a handset must cope with. docs/card.md describes each. */
 export const HABIT_NAMES = [

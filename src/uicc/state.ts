@@ -1,7 +1,7 @@
 // All that a card remembers across a reset.
 import type { Application } from "../apdu/services.js";
-import { impiFromImsi } from "../core/identities.js";
-import type { Credentials, KeySchedule, MacHash } from "../core/subscriber.js";
+import { impiFromImsi } from "../gba/identities.js";
+import type { Credentials, KeySchedule, MacHash } from "../gba/subscriber.js";
 import type { LocalKeyId } from "../crypto/local-key.js";
 import type { FileTree } from "./files/tree.js";
 import type { Habit, LocalKeyPolicy } from "./options.js";

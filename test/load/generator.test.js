@@ -1,27 +1,30 @@
-import { setTimeout as sleep } from "node:timers/promises";
 import test from "ava";
 import { coordinate } from "#dist/load/coordinator.js";
-import { localCrew } from "#dist/load/local-crew.js";
-import { dealt, plannedStart, portion } from "#dist/load/plan.js";
+import { localPool } from "#dist/load/local-pool.js";
+import { itemsOfShare, plannedStart, portion } from "#dist/load/plan.js";
 import { resultOf } from "#dist/load/result.js";
 import { readSubscribers } from "#dist/subscribers/read.js";
 import { loadLab, planFor } from "#test/support/load.js";
 import { fc, holds } from "#test/support/property.js";
+import { stoppedClock } from "#test/support/timers.js";
 
 async function runOn({ relay, file }, changes) {
   const plan = planFor(relay.url, changes);
   const { subscribers } = await readSubscribers(file);
-  const run = await coordinate(localCrew(plan, subscribers, 1), {
+  const run = await coordinate(localPool(plan, subscribers, 1), {
     silenceMs: 60_000,
     stop: new AbortController().signal,
   });
   return resultOf(run, plan, subscribers.length, { maxFailed: { limit: 0 } }, false);
 }
 
-/** The server answers nothing until `ms` after the first request. */
-function stall({ relay }, ms) {
-  let over;
-  relay.before = () => (over ??= sleep(ms));
+/** The server takes `ms` over the first request, and no time over the others. */
+function stall(t, { relay }, ms) {
+  const clock = stoppedClock(t);
+  relay.before = () => {
+    relay.before = undefined;
+    clock.tick(ms);
+  };
 }
 
 for (const [what, cards, concurrency, notice] of [
@@ -30,11 +33,12 @@ for (const [what, cards, concurrency, notice] of [
 ]) {
   test.serial(`at a rate, a stall is in the latency of every visit that found no free ${what}`, async (t) => {
     const lab = await loadLab(t, cards);
-    stall(lab, 1000);
+    stall(t, lab, 1000);
     // All twenty are due in the first 200 ms, and only the first of them meets the stall itself.
     const { completed, latencyMs, notices } = await runOn(lab, { rate: 100, count: 20, concurrency });
     t.is(completed, 20);
-    t.true(latencyMs.min >= 800);
+    // The last was due at 190 ms, and the histogram rounds.
+    t.is(Math.round(latencyMs.min), 810);
     t.true(notices.some(({ code }) => code === notice));
     t.is(lab.seen.mostOpen, 1);
   });
@@ -44,7 +48,8 @@ test.serial(
   "against a server that never answers, every planned visit fails, and its wait is the latency",
   async (t) => {
     const lab = await loadLab(t, 1);
-    lab.relay.before = () => new Promise(() => undefined);
+    const clock = stoppedClock(t);
+    lab.relay.before = () => new Promise(() => clock.tick(1000));
     const { completed, failed, errors, latencyMs } = await runOn(lab, {
       rate: 200,
       durationMs: 100,
@@ -66,14 +71,14 @@ test.serial("lanes join one by one during the ramp, and a spent count does not w
 
 test.serial("a child process that is killed is reported, and the other finishes its share", async (t) => {
   const { relay, file } = await loadLab(t, 2);
-  const crew = localCrew(planFor(relay.url, { count: 4 }), (await readSubscribers(file)).subscribers, 2);
+  const pool = localPool(planFor(relay.url, { count: 4 }), (await readSubscribers(file)).subscribers, 2);
   let killed;
   const killing = new Promise((resolve) => (killed = resolve));
   relay.before = () => killing;
   let kills = 0;
   const onProgress = ({ workers: [{ name }] }) =>
     kills++ === 0 && killed(process.kill(Number(name.split(" ")[1]), "SIGKILL"));
-  const { workers } = await coordinate(crew, {
+  const { workers } = await coordinate(pool, {
     silenceMs: 60_000,
     stop: new AbortController().signal,
     onProgress,
@@ -101,7 +106,7 @@ test("property: shares hold every subscriber exactly once", (t) =>
     t,
     fc.property(fc.nat(200), fc.integer({ min: 1, max: 20 }), (count, of) => {
       const all = Array.from({ length: count }, (_, n) => n);
-      const hands = Array.from({ length: of }, (_, index) => dealt(all, { index, of }));
+      const hands = Array.from({ length: of }, (_, index) => itemsOfShare(all, { index, of }));
       const together = hands.flat().sort((a, b) => a - b);
       return (
         String(together) === String(all) &&

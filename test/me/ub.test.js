@@ -85,7 +85,7 @@ test("the realm, the User-Agent, extra headers and the path are the caller's to 
 test("B-TID and lifetime are written to the card, behind RAND", async (t) => {
   const me = handset(t, await scriptedBsf(t));
   await me.bootstrap();
-  const stored = await me.handset.withGba(({ subscription }) =>
+  const stored = await me.withGba(({ subscription }) =>
     subscription.card.access.read("isim", EF_GBABP),
   );
   t.deepEqual(stored, { rand: chain.rand, btid: chain.btid, lifetime: "2099-01-01T00:00:00Z" });
@@ -147,6 +147,17 @@ test("opaque and server data in the nonce are returned as they came", async (t) 
   t.like(bsf.requests[1].auth, { nonce, opaque: "o p" });
 });
 
+test("without auth-int an rspauth does not cover the B-TID, so the bootstrap is not verified", async (t) => {
+  for (const rest of ['algorithm=AKAv1-MD5, qop="auth"', "algorithm=AKAv1-MD5"]) {
+    const me = handset(
+      t,
+      await scriptedBsf(t, { challenge: offer(rest), info: (rspauth) => `rspauth="${rspauth}"` }),
+    );
+    t.like(await me.bootstrap(), { btid: chain.btid, verified: false });
+    t.regex(me.warnings.at(-1), /does not protect the B-TID and the lifetime/);
+  }
+});
+
 test("a BSF with no qop gets the old form, and one with no rspauth is accepted, each with a warning", async (t) => {
   const bsf = await scriptedBsf(t, { challenge: offer("algorithm=AKAv1-MD5"), info: () => undefined });
   const me = handset(t, bsf);
@@ -181,7 +192,7 @@ for (const [name, [habits, code]] of Object.entries(FAULTS)) {
     const me = handset(t, await scriptedBsf(t, habits));
     await t.throwsAsync(me.bootstrap(), { code });
     t.false(me.commands.some((command) => command.startsWith("00d6")));
-    t.deepEqual((await me.handset.withGba(({ keys }) => keys.read())).bootstraps, []);
+    t.deepEqual((await me.withGba(({ keys }) => keys.read())).bootstraps, []);
   });
 }
 

@@ -1,5 +1,5 @@
 // The files under the MF that say which card this is, and what applications it has. `bootstrap` reads them.
-import { fromSwappedBcd, toSwappedBcd } from "../../core/identities.js";
+import { fromSwappedBcd, toSwappedBcd } from "../../gba/identities.js";
 import { type Codec, asText } from "../codecs/codec.js";
 import { hexBytes } from "../codecs/scalars.js";
 import { alphaText } from "../codecs/text.js";

@@ -1,6 +1,6 @@
 // Numbers in BCD: digits, telephone numbers and PLMNs.
 import { EMPTY, concat } from "../../core/bytes.js";
-import { fromSwappedBcd, toSwappedBcd } from "../../core/identities.js";
+import { fromSwappedBcd, toSwappedBcd } from "../../gba/identities.js";
 import { malformed } from "../malformed.js";
 import { type Codec, asInteger, asObject, asText, badValue, isAbsent, isBlank } from "./codec.js";
 

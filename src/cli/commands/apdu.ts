@@ -1,19 +1,20 @@
-import { createInterface } from "node:readline";
 import type { Command } from "commander";
 import { exchange } from "../../apdu/exchange.js";
 import { type Response, decodeResponse } from "../../apdu/response.js";
 import type { Application } from "../../apdu/services.js";
 import { statusMeaning, swHex } from "../../apdu/status.js";
 import { fromHex, hex } from "../../core/bytes.js";
-import type { CardLink } from "../../core/card-link.js";
-import { RefusedError } from "../../core/errors.js";
+import type { CardLink } from "../../apdu/card-link.js";
+import { InputError, RefusedError } from "../../core/errors.js";
+import { arrivingLines } from "../../io/lines.js";
 import { CardAccess } from "../../me/card/access.js";
 import { readDirectory } from "../../me/card/discovery.js";
 import { WatchedLink } from "../../me/card/watched-link.js";
-import { badUsage } from "../arguments.js";
-import { print, warn } from "../output.js";
-import { withCard, withTrace } from "../session.js";
-import { type TerminalFlags, addTerminalFlags, terminalOptions } from "../terminal-flags.js";
+import { badUsage } from "../flags/values.js";
+import { print, warn } from "../runtime/output.js";
+import { withCard, withTrace } from "../runtime/session.js";
+import { flushOut } from "../runtime/standard-output.js";
+import { type TerminalFlags, addTerminalFlags, terminalOptions } from "../flags/terminal.js";
 
 interface Flags extends TerminalFlags {
   readonly secure?: boolean;
@@ -32,15 +33,16 @@ function stepFrom(text: string, what: string): Step {
 }
 
 async function* linesOfInput(): AsyncIterable<Step> {
-  let number = 0;
-  try {
-    for await (const line of createInterface({ input: process.stdin })) {
-      number++;
-      const text = line.replace(/#.*/, "").trim();
-      if (text !== "") yield stepFrom(text, `line ${number}`);
+  for await (const [number, line] of arrivingLines(process.stdin, "standard input")) {
+    const text = line.replace(/#.*/, "").trim();
+    if (text === "") continue;
+    // This input may never end, so it is not sent on once nobody can see the answers.
+    if (!(await flushOut())) {
+      throw new InputError("write-failed", `standard output takes no more, so line ${number} was not sent`, {
+        hint: "With --script, every APDU is sent whether or not its answer is read.",
+      });
     }
-  } finally {
-    process.stdin.destroy();
+    yield stepFrom(text, `line ${number}`);
   }
 }
 
@@ -52,7 +54,7 @@ async function stepsFrom(
   if (script === undefined)
     return words.length > 0 ? words.map((word, i) => stepFrom(word, `APDU ${i + 1}`)) : undefined;
   if (words.length > 0) throw badUsage("give either --script or APDUs, not both");
-  const { steps, warnings } = await (await import("../../subscribers/apdu-script.js")).readApduScript(script);
+  const { steps, warnings } = await (await import("../../apdu/script.js")).readApduScript(script);
   warnings.forEach(warn);
   return steps.map((step) => (step.type === "reset" ? "reset" : step.command));
 }
@@ -88,17 +90,17 @@ async function run(steps: Steps, link: CardLink, flags: Flags): Promise<void> {
 
 async function runSecured(steps: Steps, flags: Flags): Promise<void> {
   const [{ withMe }, { Terminal }, { secureChannel }] = await Promise.all([
-    import("../with-me.js"),
+    import("../runtime/with-me.js"),
     import("../../me/local-keys/terminal.js"),
     import("../../me/local-keys/channel.js"),
   ]);
   const options = await terminalOptions(flags);
   await withMe(flags, "apdu", async (me) => {
-    const channel = await secureChannel(new Terminal(me.handset, options));
+    const channel = await secureChannel(new Terminal(me, options));
     try {
       await run(steps, channel, flags);
     } catch (error) {
-      // A card that has gone cannot close it, and that is not the news.
+      // Closing fails if the card was removed, and that must not hide the original error.
       await channel.close().catch(() => undefined);
       throw error;
     }
@@ -118,7 +120,7 @@ export function define(command: Command): void {
   addTerminalFlags(command).action(async (words: string[], flags: Flags) => {
     const steps = (await stepsFrom(words, flags.script)) ?? linesOfInput();
     if (flags.secure) return runSecured(steps, flags);
-    // Whoever names a key expects the APDUs to be protected by it.
+    // A user who gives a key's flags expects that key to protect the APDUs.
     if (KEY_FLAGS.some((name) => command.getOptionValueSource(name) === "cli"))
       throw badUsage(
         "the flags of a terminal go with --secure",

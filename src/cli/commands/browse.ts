@@ -4,13 +4,14 @@ import { codeOf } from "../../core/errors.js";
 import { httpUrl } from "../../me/http/messages.js";
 import type { Gateway } from "../../me/web/gateway.js";
 import { type Listening, listen } from "../../network/http/listen.js";
-import { createServer } from "../../network/http/server.js";
+import { sendReply } from "../../network/http/reply.js";
+import { badHostReply, createServer } from "../../network/http/server.js";
 import { hostOf } from "../../wire/resolve.js";
-import { badUsage, integerValue } from "../arguments.js";
-import { type MeFlags, addMeFlags } from "../flags.js";
-import { Interrupted, stopSignal } from "../interrupt.js";
-import { print } from "../output.js";
-import { withMe } from "../with-me.js";
+import { badUsage, integerValue } from "../flags/values.js";
+import { type MeFlags, addMeFlags } from "../flags/shared.js";
+import { Interrupted, stopSignal } from "../runtime/interrupt.js";
+import { print } from "../runtime/output.js";
+import { withMe } from "../runtime/with-me.js";
 
 interface Flags extends MeFlags {
   readonly port?: number;
@@ -26,11 +27,12 @@ function siteFrom(target: string): URL {
 }
 
 /** A browser tries a .localhost name on ::1 too, so that port must not be left for another program to take. */
-async function listenOnLoopback(
-  { listener }: Gateway,
-  port: number,
-  listeners: Listening[],
-): Promise<number> {
+async function listenOnLoopback(gateway: Gateway, port: number, listeners: Listening[]): Promise<number> {
+  const listener: Gateway["listener"] = (request, response) => {
+    const refused = badHostReply(request);
+    if (refused) sendReply(response, refused);
+    else gateway.listener(request, response);
+  };
   const first = await listen(createServer(listener), { host: "127.0.0.1", port });
   listeners.push(first);
   try {
@@ -57,8 +59,8 @@ export function define(command: Command): void {
     let gateway: Gateway | undefined;
     let url: string | undefined;
     try {
-      await withMe(flags, "browse", async ({ handset }) => {
-        gateway = new Gateway(site, handset);
+      await withMe(flags, "browse", async (me) => {
+        gateway = new Gateway(site, me);
         await gateway.check();
         url = gateway.urlAt(await listenOnLoopback(gateway, flags.port ?? 0, listeners));
         const stopped = stopSignal();

@@ -2,16 +2,16 @@ import { join } from "node:path";
 import type { Command } from "commander";
 import type { Endpoints } from "../../lab/context.js";
 import { FAULTS } from "../../lab/faults/catalogue.js";
-import { type LogLevel, jsonLog } from "../../lab/log.js";
+import { type LogLevel, jsonLog, lossyWriter } from "../../lab/log.js";
 import { startLab } from "../../lab/start.js";
 import type { ReadOptions } from "../../subscribers/read.js";
-import { choiceValue, integerValue, repeated } from "../arguments.js";
-import { type TraceFlags, addTraceFlags } from "../flags.js";
-import { homeFolder } from "../home.js";
-import { stopSignal } from "../interrupt.js";
-import { print, table } from "../output.js";
-import { withTrace } from "../session.js";
-import { addSubscriberFileOptions } from "../subscriber-options.js";
+import { choiceValue, integerValue, repeated, repeatedList } from "../flags/values.js";
+import { type TraceFlags, addTraceFlags } from "../flags/shared.js";
+import { homeFolder } from "../runtime/home.js";
+import { stopSignal } from "../runtime/interrupt.js";
+import { print, table } from "../runtime/output.js";
+import { withTrace } from "../runtime/session.js";
+import { addSubscriberFileOptions } from "../flags/subscriber-file.js";
 
 interface Flags extends TraceFlags, ReadOptions {
   readonly subscribers?: string;
@@ -74,7 +74,7 @@ export function define(command: Command): void {
     )
     .option("--config <file>", "the lab's configuration, in YAML")
     .option("--store <url>", "redis://..., memory, or an LMDB folder (default: LMDB, in the lab's folder)")
-    .option("--only <roles>", "run only these roles, separated by commas", (text) => text.split(","))
+    .option("--only <roles>", "run only these roles, separated by commas", repeatedList)
     .option("--fault <name>", "misbehave in this way, to test a client; may be repeated", repeated)
     .addHelpText("after", faultsHelp)
     .option(
@@ -86,7 +86,7 @@ export function define(command: Command): void {
   addTraceFlags(addSubscriberFileOptions(command)).action((flags: Flags) =>
     withTrace(flags, "lab", async (trace) => {
       const { subscribers, dir, port, config, store, only } = flags;
-      const log = jsonLog(flags.log, (line) => process.stderr.write(line));
+      const log = jsonLog(flags.log, lossyWriter(process.stderr));
       const defaults = { dir: join(homeFolder(), "lab"), port: DEFAULT_PORT };
       const lab = await startLab({
         subscribers,

@@ -1,19 +1,19 @@
-// The BSF's 401, and a run of Ub that goes well.
+// Cases for the BSF's 401 and for a successful bootstrap.
 import { isIP } from "node:net";
 import { hex } from "../../core/bytes.js";
-import { isFqdn } from "../../core/naf-id.js";
+import { option } from "../../core/option-names.js";
+import { isFqdn } from "../../gba/naf-id.js";
 import { quote } from "../../core/text.js";
-import { diagnoseRejection } from "../../diagnose/rejection.js";
 import { authenticationInfoOf } from "../../me/http/digest.js";
-import { ChallengeRejected } from "../../me/ub/rejection.js";
+import { ChallengeRejected, withDiagnosis } from "../../me/ub/rejection.js";
 import { hostOf } from "../../wire/resolve.js";
 import { type Case, broken, check, checkEqual, skip } from "../case.js";
-import { foundation } from "../probing.js";
+import { prerequisite } from "../prerequisite.js";
 import { type TestedBsf, vectorIn } from "./tested-bsf.js";
 
 const RUNS = 3;
 
-const [challenges, CHALLENGES] = foundation<TestedBsf>("a challenge", {
+const CHALLENGES = prerequisite<TestedBsf>("a challenge", {
   id: "challenge.aka",
   clause: "TS 24.109 4.2",
   level: "shall",
@@ -21,7 +21,7 @@ const [challenges, CHALLENGES] = foundation<TestedBsf>("a challenge", {
   steps: async (bsf) => void vectorIn(await bsf.challenge()),
 });
 
-const [authentic, AUTHENTIC] = foundation<TestedBsf>("a challenge that the card accepts", {
+const AUTHENTIC = prerequisite<TestedBsf>("a challenge that the card accepts", {
   id: "challenge.authentic",
   clause: "TS 33.220 4.4.4",
   level: "shall",
@@ -32,13 +32,13 @@ const [authentic, AUTHENTIC] = foundation<TestedBsf>("a challenge that the card 
       return (await bsf.fresh()).resynchronised ? "after resynchronisation" : undefined;
     } catch (error) {
       if (!(error instanceof ChallengeRejected)) throw error;
-      const { message, hint = "" } = diagnoseRejection(error, bsf.parts.card);
+      const { message, hint = "" } = withDiagnosis(error, bsf.parts.card);
       broken("a challenge that the card accepts", `${message}: ${hint}`);
     }
   },
 });
 
-const [accepted, BOOTSTRAPS] = foundation<TestedBsf>("a bootstrap", {
+const BOOTSTRAPS = prerequisite<TestedBsf>("a bootstrap", {
   id: "response.accepted",
   clause: "TS 33.220 4.5.2 step 8",
   level: "shall",
@@ -62,7 +62,7 @@ const rspauth: Case<TestedBsf> = {
 };
 
 export const CHALLENGE_CASES: readonly Case<TestedBsf>[] = [
-  challenges,
+  CHALLENGES.case,
   {
     id: "challenge.realm",
     clause: "TS 24.109 4.2 b",
@@ -76,7 +76,9 @@ export const CHALLENGE_CASES: readonly Case<TestedBsf>[] = [
       const names = new Set([subscription.bsfAddress, host, handset.options.realm ?? host]);
       if ([...names].some((name) => name.toLowerCase() === realm.toLowerCase())) return;
       if (isFqdn(realm) && handset.options.realm === undefined && (isIP(host) || host === "localhost"))
-        skip(`the URL does not tell whether ${quote(realm)} is the BSF's name: give that with --realm`);
+        skip(
+          `the URL does not tell whether ${quote(realm)} is the BSF's name: give that with ${option("realm")}`,
+        );
       broken(`the realm ${[...names].join(" or ")}`, quote(realm));
     },
   },
@@ -91,7 +93,7 @@ export const CHALLENGE_CASES: readonly Case<TestedBsf>[] = [
       check(/(^|,)\s*auth-int\s*(,|$)/i.test(qop), "the qop auth-int", qop ? quote(qop) : "no qop");
     },
   },
-  authentic,
+  AUTHENTIC.case,
   {
     id: "challenge.fresh",
     clause: "TS 33.220 4.4.4, 4.5.2 step 2",
@@ -109,6 +111,6 @@ export const CHALLENGE_CASES: readonly Case<TestedBsf>[] = [
       }
     },
   },
-  accepted,
+  BOOTSTRAPS.case,
   rspauth,
 ];

@@ -1,14 +1,14 @@
-// What a BSF must turn down. No clause fixes a status for any of it, so anything but success will do.
+// Requests that a BSF must refuse. No clause fixes the status, so any status but success passes.
 import { hex } from "../../core/bytes.js";
 import { RefusedError } from "../../core/errors.js";
-import { domainOf } from "../../core/identities.js";
+import { domainOf } from "../../gba/identities.js";
 import { type Case, broken, check } from "../case.js";
 import { type Received, describeAnswer, orClosed } from "../probing.js";
 import { BOOTSTRAPS } from "./challenge.js";
 import { type TestedBsf, akaChallengeIn } from "./tested-bsf.js";
 
-/** N is the BSF's own policy. A larger one than this cannot be told from none. */
-const MOST_WRONG_RESPONSES = 20;
+/** The BSF chooses how many wrong responses it allows. A limit above this one is treated as no limit. */
+const MAX_WRONG_RESPONSES = 20;
 
 /** Resolves to how the BSF refused, for a remark. */
 export function checkRefused(answer: Received | undefined, what: string): string {
@@ -58,12 +58,12 @@ const CASES: readonly Case<TestedBsf>[] = [
     title: "An IMPI that is nobody's gets no B-TID",
     async steps(bsf) {
       const { subscription, handset } = bsf.parts;
-      // With letters in it, it cannot be some other subscriber's IMSI.
+      // The name contains letters, so it cannot be another subscriber's IMSI.
       const username = `nobody-${hex(handset.context.random(8))}@${domainOf(subscription.impi)}`;
       const first = await orClosed(bsf.first(username));
       const challenge = akaChallengeIn(first);
       if (!challenge) return checkRefused(first, "an unknown user");
-      // A BSF may hide who its subscribers are behind a challenge that no card can answer.
+      // To hide which subscribers exist, a BSF may send a challenge that no card can answer.
       const answer = await bsf.askCard(challenge).catch((error: unknown) => {
         if (!(error instanceof RefusedError)) throw error;
       });
@@ -76,11 +76,11 @@ const CASES: readonly Case<TestedBsf>[] = [
     id: "refusal.limit",
     clause: "TS 24.109 4.3",
     level: "should",
-    title: `Wrong responses in a row end in a failure, and not in new challenges, within ${MOST_WRONG_RESPONSES}`,
+    title: `Wrong responses in a row end in a failure, and not in new challenges, within ${MAX_WRONG_RESPONSES}`,
     destructive: true,
     async steps(bsf) {
       let challenge = await bsf.challenge();
-      for (let count = 1; count <= MOST_WRONG_RESPONSES; count++) {
+      for (let count = 1; count <= MAX_WRONG_RESPONSES; count++) {
         const answer = await orClosed(
           bsf.respond(challenge, { password: bsf.parts.handset.context.random(8) }),
         );
@@ -89,7 +89,7 @@ const CASES: readonly Case<TestedBsf>[] = [
         if (!next) return `${refusal} after ${count}`;
         challenge = next;
       }
-      broken("a failure", `a new challenge after each of ${MOST_WRONG_RESPONSES} wrong responses`);
+      broken("a failure", `a new challenge after each of ${MAX_WRONG_RESPONSES} wrong responses`);
     },
   },
 ];

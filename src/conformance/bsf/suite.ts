@@ -1,8 +1,9 @@
-import type { CardLink } from "../../core/card-link.js";
+import type { CardLink } from "../../apdu/card-link.js";
 import { RefusedError } from "../../core/errors.js";
-import { UA, makeBtid, makeNafId } from "../../core/naf-id.js";
-import type { Subscriber } from "../../core/subscriber.js";
-import { Handset, type MeOptions } from "../../me/handset.js";
+import { UA, makeBtid, makeNafId } from "../../gba/naf-id.js";
+import type { Subscriber } from "../../gba/subscriber.js";
+import { MobileEquipment } from "../../me/mobile-equipment.js";
+import type { MeOptions } from "../../me/options.js";
 import { UbProcedure } from "../../me/ub/procedure.js";
 import { Directory } from "../../network/hss/directory.js";
 import type { Closable, PeerOptions } from "../../network/peers/dial.js";
@@ -18,13 +19,13 @@ import { ZN_CASES } from "./zn.js";
 
 export interface BsfTarget extends MeOptions {
   readonly card: CardLink;
-  /** Where the card's keys may be found. */
+  /** Subscribers among which to look for the card's keys. */
   readonly subscribers?: readonly Subscriber[];
   readonly zn?: PeerOptions & { readonly address: string };
   readonly naf?: string;
 }
 
-/** A refusal shows that Zn is there, as well as a key would. */
+/** Checks that Zn is reachable. A refusal proves that as well as a key does. */
 async function reach(zn: Zn, { url, naf = url.hostname, handset }: TestedBsf["parts"]): Promise<void> {
   const btid = makeBtid(handset.context.random(16), url.hostname);
   await zn
@@ -34,7 +35,7 @@ async function reach(zn: Zn, { url, naf = url.hostname, handset }: TestedBsf["pa
     });
 }
 
-async function close(handset: Handset, zn: Closable<Zn> | undefined): Promise<void> {
+async function close(handset: MobileEquipment, zn: Closable<Zn> | undefined): Promise<void> {
   handset.close();
   await zn?.close();
 }
@@ -44,11 +45,11 @@ export const bsfSuite: Suite<BsfTarget, TestedBsf> = {
   cases: [...CHALLENGE_CASES, ...INFO_CASES, ...RESYNC_CASES, ...TMPI_CASES, ...ZN_CASES, ...REFUSAL_CASES],
   async open(target, trace) {
     const { card, subscribers = [], naf, timeoutMs, resolve } = target;
-    const handset = new Handset(card, { ...target, tmpi: true, trace });
+    const handset = new MobileEquipment(card, { ...target, tmpi: true, trace });
     let zn: Closable<Zn> | undefined;
     try {
       const { connectZn } = await import("../../network/peers/connect.js");
-      // The client makes up a time that the BSF leaves out, from its clock. With this one, that shows.
+      // The Zn client fills in a missing time from its clock. This fixed clock makes such a time recognisable.
       const peer = { timeoutMs, resolve, ...target.zn, trace, clock: () => NaN };
       zn = target.zn && connectZn(target.zn.address, peer);
       const subscription = await handset.withGba((gba) => Promise.resolve(gba.subscription));

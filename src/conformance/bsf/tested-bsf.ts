@@ -1,14 +1,15 @@
-// Ub one message at a time, so that a case can send what no sound UE would.
+// Drives Ub one message at a time, so that a case can send what a correct UE never would.
 import { base64, hex } from "../../core/bytes.js";
-import type { CardLink } from "../../core/card-link.js";
+import type { CardLink } from "../../apdu/card-link.js";
 import { LIMITS } from "../../core/limits.js";
-import { TMPI_TOKEN } from "../../core/naf-id.js";
-import type { Subscriber } from "../../core/subscriber.js";
+import { option } from "../../core/option-names.js";
+import { TMPI_TOKEN } from "../../gba/naf-id.js";
+import type { Subscriber } from "../../gba/subscriber.js";
 import { quote } from "../../core/text.js";
 import { openAutn } from "../../crypto/aka.js";
 import type { AkaOutputs } from "../../crypto/algorithm.js";
 import { algorithmFor } from "../../crypto/credentials.js";
-import type { Handset } from "../../me/handset.js";
+import type { MobileEquipment } from "../../me/mobile-equipment.js";
 import {
   type Authorization,
   type DigestChallenge,
@@ -20,7 +21,7 @@ import {
 import { requestTarget } from "../../me/http/messages.js";
 import type { StoredBootstrap } from "../../me/keys/state.js";
 import { USER_AGENT } from "../../me/ub/procedure.js";
-import type { Answer, Subscription } from "../../me/ub/subscription.js";
+import type { ChallengeAnswer, Subscription } from "../../me/ub/subscription.js";
 import type { Closable } from "../../network/peers/dial.js";
 import type { Zn } from "../../network/zn.js";
 import { type AkaChallenge, decodeAkaNonce } from "../../wire/digest/gba.js";
@@ -28,12 +29,12 @@ import { formatAuthorization } from "../../wire/digest/header.js";
 import { broken, check, skip } from "../case.js";
 import { type Received, describeAnswer, receive } from "../probing.js";
 
-export const NO_KEYS = "the card's keys are not known: give a file that holds them with --subscribers";
+export const NO_KEYS = `the card's keys are not known: give a file that holds them with ${option("subscribers")}`;
 
 interface Parts {
   readonly url: URL;
   readonly card: CardLink;
-  readonly handset: Handset;
+  readonly handset: MobileEquipment;
   readonly subscription: Subscription;
   /** The card's keys, if the user gave them. */
   readonly subscriber?: Subscriber;
@@ -99,7 +100,7 @@ export class TestedBsf {
     return expectChallenge(await this.first(username));
   }
 
-  askCard(challenge: DigestChallenge): Promise<Answer> {
+  askCard(challenge: DigestChallenge): Promise<ChallengeAnswer> {
     return this.parts.subscription.answer(challenge, this.parts.url);
   }
 
@@ -122,7 +123,7 @@ export class TestedBsf {
     return this.send(this.authorize(challenge, proof).header, step);
   }
 
-  /** A challenge that the card has accepted and the BSF still waits on. */
+  /** A challenge that the card has accepted, and whose response has not been sent yet. */
   async fresh(username?: string): Promise<Fresh> {
     let challenge = await this.challenge(username);
     for (let count = 0; ; count++) {
@@ -144,7 +145,7 @@ export class TestedBsf {
     return this.complete(await this.fresh(username), username);
   }
 
-  /** A bootstrap by the ME proper, under the IMPI, after which it can derive keys. */
+  /** Bootstraps with the ordinary ME and the IMPI, so that NAF keys can be derived afterwards. */
   session(): Promise<StoredBootstrap & { tmpi?: string }> {
     return this.parts.handset.withGba(async (gba) => {
       await gba.keys.dropTmpi(gba.subscription.impi);
@@ -159,7 +160,7 @@ export class TestedBsf {
     return algorithmFor(subscriber.credentials)(rand);
   }
 
-  /** Read with the card's keys, so that the card need not see the challenge. */
+  /** Extracts the challenge's SQN with the card's keys, without sending it to the card. */
   sqnOf(challenge: DigestChallenge): number {
     const { rand, autn } = vectorIn(challenge);
     return openAutn(this.outputs(rand), autn).sqn;

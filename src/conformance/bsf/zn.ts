@@ -2,8 +2,9 @@
 import { concat, fromHex } from "../../core/bytes.js";
 import { isoTime } from "../../core/clock.js";
 import { RefusedError, codeOf } from "../../core/errors.js";
-import { domainOf } from "../../core/identities.js";
-import { UA, makeBtid, makeNafId } from "../../core/naf-id.js";
+import { option } from "../../core/option-names.js";
+import { domainOf } from "../../gba/identities.js";
+import { UA, makeBtid, makeNafId } from "../../gba/naf-id.js";
 import { KEY_SCHEDULES, ksIntNaf } from "../../crypto/gba.js";
 import { FOREIGN_NAF } from "../../lab/faults/catalogue.js";
 import type { ZnAnswer, ZnRequest } from "../../network/zn.js";
@@ -12,31 +13,31 @@ import { BOOTSTRAPS } from "./challenge.js";
 import { KEYS } from "./resync.js";
 import type { TestedBsf } from "./tested-bsf.js";
 
-const NO_ZN = "no Zn was given: give --zn";
+const NO_ZN = `no Zn was given: give ${option("zn")}`;
 const ZN = needOf<TestedBsf>("Zn", ({ parts }) => parts.zn, NO_ZN);
 
 /** TLS_ECDHE_ECDSA_WITH_AES_128_GCM_SHA256 */
 const A_TLS_SUITE = 0xc02b;
 
-/** By default the NAF is the BSF's neighbour: naf.example for bsf.example. */
+/** The default NAF name comes from the BSF's: naf.example for bsf.example. */
 function nafIdFor({ parts }: TestedBsf, btid: string, uaProtocol = UA.httpDigest): Uint8Array {
   return makeNafId(parts.naf ?? domainOf(btid).replace(/^(bsf\.)?/, "naf."), uaProtocol);
 }
 
-type Wish = Pick<ZnRequest, "btid"> & Partial<ZnRequest>;
+type KeyQuery = Pick<ZnRequest, "btid"> & Partial<ZnRequest>;
 
-function ask(bsf: TestedBsf, wish: Wish): Promise<ZnAnswer> {
+function ask(bsf: TestedBsf, query: KeyQuery): Promise<ZnAnswer> {
   const { zn = skip(NO_ZN) } = bsf.parts;
-  return zn.fetchKeys({ nafId: nafIdFor(bsf, wish.btid), gbaUAware: false, ...wish });
+  return zn.fetchKeys({ nafId: nafIdFor(bsf, query.btid), gbaUAware: false, ...query });
 }
 
-/** Which names a peer may use is the BSF's policy, and no fault. */
-async function keysFor(bsf: TestedBsf, wish: Wish): Promise<ZnAnswer> {
+/** Skips the case if the BSF's policy does not allow this NAF name, which is not a fault. */
+async function keysFor(bsf: TestedBsf, query: KeyQuery): Promise<ZnAnswer> {
   try {
-    return await ask(bsf, wish);
+    return await ask(bsf, query);
   } catch (error) {
     if (codeOf(error) !== "naf-not-authorised") throw error;
-    skip(`${(error as Error).message}: give a name that it allows with --naf`);
+    skip(`${(error as Error).message}: give a name that it allows with ${option("naf")}`);
   }
 }
 

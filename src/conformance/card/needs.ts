@@ -1,21 +1,22 @@
 // What a card may lawfully lack, or the user may not have given.
 import { EF_GBANL } from "../../apdu/catalogue/usim/gba.js";
 import { SERVICES } from "../../apdu/services.js";
-import { needOf, prerequisite } from "../case.js";
+import { option } from "../../core/option-names.js";
+import { needOf } from "../case.js";
+import { prerequisite } from "../prerequisite.js";
 import { learnSqn } from "./network.js";
 import type { TestedCard } from "./tested-card.js";
 
 const need = needOf<TestedCard>;
 
-export const KEYS = prerequisite<TestedCard>(
-  "keys",
-  async (card) => {
+export const KEYS = prerequisite<TestedCard>("keys", {
+  steps: async (card) => {
     if (card.learned.sqn !== undefined) return;
     await card.enter();
     await learnSqn(card);
   },
-  "an earlier case could not learn the card's SQN with these keys",
-);
+  reason: "an earlier case could not learn the card's SQN with these keys",
+});
 
 export const USIM = need("USIM", ({ profile }) => profile.type === "usim", "it is for a USIM only");
 
@@ -54,11 +55,11 @@ export const READER = need(
 export const PIN = need(
   "PIN",
   ({ access, target }) => access.pinStatus?.enabled && target.pin !== undefined,
-  "it needs a card whose PIN is enabled, and --pin",
+  `it needs a card whose PIN is enabled, and ${option("pin")}`,
 );
 
 export const FORBIDDEN_TERMINAL = need(
   "forbidden terminal",
   ({ target }) => target.forbiddenTerminalId,
-  "it needs --forbidden-terminal-id",
+  `it needs ${option("forbiddenTerminalId")}`,
 );

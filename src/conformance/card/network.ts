@@ -1,4 +1,4 @@
-// The suite in the part of the HSS and the BSF: it makes challenges, and knows what the card must make of them.
+// The suite acts as the HSS and the BSF: it makes challenges, and computes the results that the card must give.
 import {
   type AuthenticateRequest,
   type ResultOf,
@@ -10,8 +10,9 @@ import { GBABP_BTID_OFFSET, EF_GBABP } from "../../apdu/catalogue/usim/gba.js";
 import type { Response } from "../../apdu/response.js";
 import { SW, describeStatus } from "../../apdu/status.js";
 import { concat, hex } from "../../core/bytes.js";
-import { UA, makeBtid, makeNafId } from "../../core/naf-id.js";
-import type { MacHash, Subscriber } from "../../core/subscriber.js";
+import { option } from "../../core/option-names.js";
+import { UA, makeBtid, makeNafId } from "../../gba/naf-id.js";
+import type { MacHash, Subscriber } from "../../gba/subscriber.js";
 import { type AuthenticationVector, makeVector, openAuts } from "../../crypto/aka.js";
 import { algorithmFor } from "../../crypto/credentials.js";
 import { KEY_SCHEDULES, type MasterKeys, ksExtNaf, ksIntNaf, maskAutn } from "../../crypto/gba.js";
@@ -29,7 +30,7 @@ export interface Challenge extends AuthenticationVector {
 }
 
 export function subscriberFor({ subscriber }: TestedCard): Subscriber {
-  return subscriber ?? skip("it needs the card's keys, from --subscribers");
+  return subscriber ?? skip(`it needs the card's keys, from ${option("subscribers")}`);
 }
 
 export async function authenticate(card: TestedCard, request: AuthenticateRequest): Promise<Response> {

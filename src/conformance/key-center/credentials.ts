@@ -1,7 +1,7 @@
 // The terminal's TLS connection, with credentials that are right or wrong.
 import type { ConnectionOptions } from "node:tls";
 import type { Clock } from "../../core/clock.js";
-import type { MeOptions } from "../../me/handset.js";
+import type { MeOptions } from "../../me/options.js";
 import { type Dial, standardDial } from "../../me/http/dial.js";
 import { pskDial } from "../../me/http/psk-dial.js";
 import type { TerminalCredentials } from "../../me/local-keys/key-center-client.js";
@@ -14,8 +14,8 @@ export function dialWith(
   return psk ? pskDial(options, () => psk, tls) : standardDial(options, { ...certificate, ...tls });
 }
 
-/** A terminal's certificate, from a CA that nobody knows. */
-export async function strangerCertificate(clock: Clock): Promise<TerminalCredentials["certificate"]> {
+/** A terminal certificate from a CA that the Key Center does not trust. */
+export async function untrustedCertificate(clock: Clock): Promise<TerminalCredentials["certificate"]> {
   const { Authority } = await import("../../network/pki/authority.js");
   const authority = await Authority.open(await Authority.generate("simstrap conform", clock), clock);
   const { cert, key } = await authority.issueForTls(["stranger.test"], "clientAuth");

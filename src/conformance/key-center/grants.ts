@@ -2,6 +2,7 @@
 import { equal } from "../../core/bytes.js";
 import { isoTime, parseTime } from "../../core/clock.js";
 import { codeOf } from "../../core/errors.js";
+import { option } from "../../core/option-names.js";
 import { quote } from "../../core/text.js";
 import { COUNTER_LIMIT_BYTES, PLATFORM } from "../../crypto/local-key.js";
 import { statusText } from "../../me/http/messages.js";
@@ -9,8 +10,9 @@ import { keyUsersOf } from "../../me/local-keys/identifiers.js";
 import { headerValue } from "../../wire/http.js";
 import { type XmlElement, childText, parseXml } from "../../wire/xml/document.js";
 import * as wire from "../../wire/xml/key-center.js";
-import { type Case, check, checkEqual, prerequisite, skip } from "../case.js";
-import type { Answer, Changes, KeyRequest, TestedCenter } from "./tested-center.js";
+import { type Case, check, checkEqual, skip } from "../case.js";
+import { prerequisite } from "../prerequisite.js";
+import type { KeyCenterResponse, Changes, KeyRequest, TestedCenter } from "./tested-center.js";
 
 export type CenterCase = Case<TestedCenter>;
 
@@ -19,7 +21,7 @@ const ELEMENTS = "BTID, KSLOCAL, KEYLIFETIME, COUNTERLIMIT";
 
 export function checkHttpStatus(
   what: string,
-  answer: Pick<Answer, "status" | "reason">,
+  answer: Pick<KeyCenterResponse, "status" | "reason">,
   ...allowed: number[]
 ): void {
   check(allowed.includes(answer.status), `${what} to get ${allowed.join(" or ")}`, statusText(answer));
@@ -29,18 +31,17 @@ export async function granted(
   center: TestedCenter,
   request?: KeyRequest,
   changes?: Changes,
-): Promise<Answer> {
+): Promise<KeyCenterResponse> {
   const answer = await center.send(request, changes);
   checkHttpStatus("a valid request of a trusted terminal", answer, 200);
   return answer;
 }
 
-/** A Key Center that refuses everything would otherwise pass each case of a refusal. */
-export const SERVED = prerequisite<TestedCenter>(
-  "a granted request",
-  async (center) => void (await granted(center)),
-  "the Key Center refuses this terminal's valid request",
-);
+/** Without this, a Key Center that refuses everything would pass every case that expects a refusal. */
+export const SERVED = prerequisite<TestedCenter>("a granted request", {
+  steps: async (center) => void (await granted(center)),
+  reason: "the Key Center refuses this terminal's valid request",
+});
 
 async function grantedXml(center: TestedCenter): Promise<XmlElement> {
   return parseXml((await granted(center)).body, "the key response");
@@ -66,14 +67,18 @@ function expiryIn(root: XmlElement, now: number): number {
 }
 
 /** Steps 11 to 13: the card derives its own Ks_local, and the MACs show that the two are equal. */
-async function checkOnCard(center: TestedCenter, request: KeyRequest, { body }: Answer): Promise<void> {
+async function checkOnCard(
+  center: TestedCenter,
+  request: KeyRequest,
+  { body }: KeyCenterResponse,
+): Promise<void> {
   const root = parseXml(body, "the key response");
   for (const name of ["KSLOCAL", "COUNTERLIMIT"]) hexField(root, name);
   expiryIn(root, 0);
   const { ksLocal, counterLimit } = wire.decodeKeyResponse(body);
   await center.card.derive(ksLocal, { ...request, counterLimit }).catch((error: unknown) => {
     if (codeOf(error) === "local-key-not-allowed") skip("the card's policy forbids this key");
-    const came = "9862: the two differ in the KDF, the ICCID or the NAF_ID (see --naf and --ua)";
+    const came = `9862: the two differ in the KDF, the ICCID or the NAF_ID (see ${option("naf")} and ${option("uaProtocol")})`;
     check(codeOf(error) !== "local-key-mismatch", "the card to derive the same Ks_local", came);
     throw error;
   });
@@ -165,7 +170,8 @@ export const GRANT_CASES: readonly CenterCase[] = [
       };
       const request = center.request(isPlatform ? keyUsersOf(pair) : {});
       const answer = await center.send(request);
-      if (answer.status === 403) skip("the Key Center forbids this pair: see --terminal-app and --uicc-app");
+      if (answer.status === 403)
+        skip(`the Key Center forbids this pair: see ${option("terminalApp")} and ${option("uiccApp")}`);
       checkHttpStatus("a request for two applications", answer, 200);
       await checkOnCard(center, request, answer);
     },

@@ -3,15 +3,16 @@ import { once } from "node:events";
 import type { Socket } from "node:net";
 import { EMPTY, concat, copy, fromUtf8, utf8, xor } from "../../core/bytes.js";
 import { codeOf } from "../../core/errors.js";
-import { domainOf } from "../../core/identities.js";
-import { makeBtid } from "../../core/naf-id.js";
+import { option } from "../../core/option-names.js";
+import { domainOf } from "../../gba/identities.js";
+import { makeBtid } from "../../gba/naf-id.js";
 import { quote } from "../../core/text.js";
 import type { Dial } from "../../me/http/dial.js";
 import { networkFailure, timedOut } from "../../me/http/failures.js";
 import { requestTarget, statusText } from "../../me/http/messages.js";
 import { KEY_REQUEST_TYPE, encodeKeyRequest } from "../../wire/xml/key-center.js";
 import { check, needOf, skip } from "../case.js";
-import { dialWith, strangerCertificate } from "./credentials.js";
+import { dialWith, untrustedCertificate } from "./credentials.js";
 import { type CenterCase, SERVED, checkHttpStatus, granted } from "./grants.js";
 import type { Changes, TestedCenter } from "./tested-center.js";
 
@@ -19,13 +20,13 @@ const need = needOf<TestedCenter>;
 const CERTIFICATE = need(
   "certificate",
   ({ target }) => target.terminal.certificate,
-  "it needs --cert and --key",
+  `it needs ${option("cert")} and ${option("key")}`,
 );
-const PSK = need("PSK", ({ target }) => target.terminal.psk, "it needs --psk-file");
+const PSK = need("PSK", ({ target }) => target.terminal.psk, `it needs ${option("psk")}`);
 const BLOCKED = need(
   "forbidden terminal",
   ({ target }) => target.forbiddenTerminalId,
-  "it needs --forbidden-terminal-id",
+  `it needs ${option("forbiddenTerminalId")}`,
 );
 
 const TABLE = { clause: "TS 33.110 C.2.2", level: "shall", needs: [SERVED] } as const;
@@ -167,7 +168,7 @@ export const REFUSAL_CASES: readonly CenterCase[] = [
     title: "A certificate from an unknown CA gets no key",
     async steps(center) {
       const { options, context } = center.handset;
-      const certificate = await strangerCertificate(context.clock);
+      const certificate = await untrustedCertificate(context.clock);
       return checkNoKey(center, "an untrusted terminal", dialWith(options, { certificate }));
     },
   },

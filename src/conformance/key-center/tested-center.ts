@@ -1,12 +1,13 @@
 // The NAF Key Center under test, and the terminal with its card that talks to it.
 import type { Socket } from "node:net";
-import type { CardLink } from "../../core/card-link.js";
+import type { CardLink } from "../../apdu/card-link.js";
 import { RefusedError, UnreachableError, codeOf, messageOf } from "../../core/errors.js";
-import { iccidBytes } from "../../core/identities.js";
+import { iccidBytes } from "../../gba/identities.js";
 import { LIMITS } from "../../core/limits.js";
 import type { HeaderLines, Trace } from "../../core/trace.js";
 import { LOCAL_KEY_FIELD_BYTES, type LocalKeyId } from "../../crypto/local-key.js";
-import { Handset, type MeOptions } from "../../me/handset.js";
+import { MobileEquipment } from "../../me/mobile-equipment.js";
+import type { MeOptions } from "../../me/options.js";
 import { HttpClient } from "../../me/http/client.js";
 import type { Dial } from "../../me/http/dial.js";
 import { type HttpResponse, statusText } from "../../me/http/messages.js";
@@ -25,7 +26,7 @@ import { dialWith } from "./credentials.js";
 export interface KeyCenterTarget {
   readonly link: CardLink;
   readonly me: MeOptions;
-  /** With both a certificate and a PSK, the certificate serves every case but those of the PSK. */
+  /** If both a certificate and a PSK are given, only the PSK cases use the PSK. */
   readonly terminal: LocalKeyOptions;
   /** A Terminal_ID that the Key Center has blocked. */
   readonly forbiddenTerminalId?: Uint8Array;
@@ -44,7 +45,7 @@ export interface Changes {
   readonly afterwards?: (socket: Socket) => Promise<void>;
 }
 
-export interface Answer extends Pick<HttpResponse, "status" | "reason" | "headers"> {
+export interface KeyCenterResponse extends Pick<HttpResponse, "status" | "reason" | "headers"> {
   readonly body: Uint8Array;
 }
 
@@ -54,7 +55,7 @@ export class TestedCenter {
 
   constructor(
     readonly target: KeyCenterTarget,
-    readonly handset: Handset,
+    readonly handset: MobileEquipment,
     readonly card: LocalKeyCard,
     readonly address: KeyCenterAddress,
     readonly btid: string,
@@ -76,8 +77,8 @@ export class TestedCenter {
     };
   }
 
-  /** The Key Center is known to be there, so a connection that it drops breaks the case. */
-  send(request?: KeyRequest, changes?: Changes): Promise<Answer> {
+  /** The Key Center was reachable at the start, so a dropped connection fails the case instead of ending the run. */
+  send(request?: KeyRequest, changes?: Changes): Promise<KeyCenterResponse> {
     return this.exchange(request, changes).catch((error: unknown) => {
       if (codeOf(error) === "connection-closed") broken("an HTTP response", messageOf(error));
       throw error;
@@ -85,7 +86,7 @@ export class TestedCenter {
   }
 
   /** Sends a request on a connection of its own. */
-  async exchange(request = this.request(), changes: Changes = {}): Promise<Answer> {
+  async exchange(request = this.request(), changes: Changes = {}): Promise<KeyCenterResponse> {
     const {
       method = "POST",
       url = this.address.url,
@@ -120,7 +121,7 @@ export class TestedCenter {
 
 /** Bootstraps, has the card derive the Key Center's Ks_int_NAF, and makes sure that the Key Center is there. */
 export async function openTestedCenter(target: KeyCenterTarget, trace: Trace): Promise<TestedCenter> {
-  const handset = new Handset(target.link, { ...target.me, trace });
+  const handset = new MobileEquipment(target.link, { ...target.me, trace });
   try {
     const center = await new Terminal(handset, target.terminal).withCard(async (card, gba) => {
       const address =

@@ -1,5 +1,6 @@
-// What an authentication proxy passes on, as the server behind it tells.
+// Cases for the headers that an authentication proxy forwards, as echoed by the server behind it.
 import { fromUtf8 } from "../../core/bytes.js";
+import { option } from "../../core/option-names.js";
 import { quote } from "../../core/text.js";
 import type { HeaderLines } from "../../core/trace.js";
 import { FOREIGN_NAF } from "../../lab/faults/catalogue.js";
@@ -11,7 +12,7 @@ import {
   formatQuotedList,
 } from "../../wire/identity-headers.js";
 import { type Case, check, needOf, skip } from "../case.js";
-import { type Received, describeAnswer, orClosed, remembered } from "../probing.js";
+import { type Received, describeAnswer, orClosed, checkedOnce } from "../probing.js";
 import { ADMITS } from "./digest.js";
 import { parseEchoedHeaders } from "./echo.js";
 import { type TestedNaf, isAdmitted } from "./tested-naf.js";
@@ -24,9 +25,13 @@ const QUOTED_LIST = /^"[ !#-~]*"(\s*,\s*"[ !#-~]*")*$/;
 const passedOn = ({ body }: Received, name: string): string | undefined =>
   headerValue(parseEchoedHeaders(fromUtf8(body)), name.toLowerCase());
 
-const PROXY = needOf<TestedNaf>("--proxy", ({ choices }) => choices.proxy, "it runs only with --proxy");
+const PROXY = needOf<TestedNaf>(
+  option("proxy"),
+  ({ choices }) => choices.proxy,
+  `it runs only with ${option("proxy")}`,
+);
 
-const ECHO = remembered<TestedNaf>({
+const ECHO = checkedOnce<TestedNaf>({
   name: "a server that lists the headers that it got",
   missing: async (naf) =>
     passedOn((await naf.enter()).answer, "Host") === undefined

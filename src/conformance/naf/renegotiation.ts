@@ -1,7 +1,8 @@
 // How a NAF asks for a new bootstrap, TS 24.109 5.2.5.
 import { setTimeout as sleep } from "node:timers/promises";
-import { domainOf } from "../../core/identities.js";
-import { makeBtid } from "../../core/naf-id.js";
+import { option } from "../../core/option-names.js";
+import { domainOf } from "../../gba/identities.js";
+import { makeBtid } from "../../gba/naf-id.js";
 import type { Random } from "../../core/random.js";
 import type { UaKey } from "../../me/ua/key-source.js";
 import { type Case, check, skip } from "../case.js";
@@ -9,7 +10,7 @@ import { type Received, describeAnswer } from "../probing.js";
 import { ADMITS } from "./digest.js";
 import { type TestedNaf, offersIn } from "./tested-naf.js";
 
-/** For the clocks of the BSF and the NAF, which may differ a little from ours. */
+/** Allows for a small difference between our clock and those of the BSF and the NAF. */
 const MARGIN_MS = 2000;
 
 export const unknownBtid =
@@ -60,7 +61,7 @@ const CASES: readonly Case<TestedNaf>[] = [
       const { stored } = await naf.handset.withGba((gba) => gba.bootstrap());
       const left = (): number => Math.max(0, stored.validUntil - naf.handset.context.clock());
       if (left() > waitMs)
-        skip(`the key lives for ${Math.ceil(left() / 1000)} s: allow that long with --wait`);
+        skip(`the key lives for ${Math.ceil(left() / 1000)} s: allow that long with ${option("wait")}`);
       let used!: UaKey;
       await naf.enter({ key: (own) => (used = own) });
       await wait(left() + MARGIN_MS);

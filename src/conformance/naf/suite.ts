@@ -1,6 +1,7 @@
-import type { CardLink } from "../../core/card-link.js";
+import type { CardLink } from "../../apdu/card-link.js";
 import { codeOf } from "../../core/errors.js";
-import { Handset, type MeOptions } from "../../me/handset.js";
+import { MobileEquipment } from "../../me/mobile-equipment.js";
+import type { MeOptions } from "../../me/options.js";
 import { checkHeaders } from "../../me/http/messages.js";
 import type { Suite } from "../case.js";
 import { CHALLENGE_CASES } from "./challenge.js";
@@ -16,7 +17,7 @@ export interface NafTarget extends MeOptions, NafChoices {
   readonly card: CardLink;
 }
 
-/** A certificate that is not trusted, like a BSF that gives no key, would fail every case for one reason. */
+/** Checks the certificate and the bootstrap first, since a fault in either would fail every case. */
 async function reach(naf: TestedNaf): Promise<void> {
   try {
     await naf.get();
@@ -39,7 +40,7 @@ export const nafSuite: Suite<NafTarget, TestedNaf> = {
   ],
   async open(target, trace) {
     checkHeaders(target.headers ?? []);
-    const naf = new TestedNaf(target, new Handset(target.card, { ...target, trace }));
+    const naf = new TestedNaf(target, new MobileEquipment(target.card, { ...target, trace }));
     try {
       await reach(naf);
       return naf;

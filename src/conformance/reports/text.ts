@@ -1,12 +1,14 @@
 // Results for a terminal.
+import { option } from "../../core/option-names.js";
 import { printable } from "../../core/text.js";
 import { type Entry, counted } from "../../trace/entry.js";
+import { type Style, painter } from "../../trace/formats/colour.js";
 import { entryText } from "../../trace/formats/text.js";
 import { type Result, VERDICTS, type Verdict, tally } from "../run.js";
 
-const COLOURS: Record<Verdict, number> = { pass: 32, fail: 31, warn: 33, skip: 2 };
+const COLOURS: Record<Verdict, Style> = { pass: "green", fail: "red", warn: "yellow", skip: "dim" };
 const INDENT = " ".repeat(6);
-/** The other reports hold the whole exchange. */
+/** How many entries of an exchange are printed. The other reports hold all of them. */
 const LAST_ENTRIES = 4;
 
 export function exchangeLines(exchange: readonly Entry[], colour = false): string[] {
@@ -18,8 +20,10 @@ function findingLines({ detail, expected, came, exchange }: Result, colour: bool
   const earlier = exchange.length - LAST_ENTRIES;
   return [
     `expected  ${printable(expected)}`,
-    `came      ${printable(came)}`,
-    ...(earlier > 0 ? [`after ${counted(earlier, "earlier step")}, which -v and --html show:`] : []),
+    `got       ${printable(came)}`,
+    ...(earlier > 0
+      ? [`after ${counted(earlier, "earlier step")}, which ${option("verbose")} and ${option("html")} show:`]
+      : []),
     ...exchangeLines(exchange.slice(-LAST_ENTRIES), colour),
     "",
   ];
@@ -27,8 +31,8 @@ function findingLines({ detail, expected, came, exchange }: Result, colour: bool
 
 export function resultText(result: Result, idWidth: number, colour = false): string {
   const { id, verdict, title, clause } = result;
-  const paint = (code: number, text: string): string => (colour ? `\x1b[${code}m${text}\x1b[0m` : text);
-  const head = `${paint(COLOURS[verdict], verdict)}  ${id.padEnd(idWidth)}  ${title} ${paint(2, `(${clause})`)}`;
+  const paint = painter(colour);
+  const head = `${paint(COLOURS[verdict], verdict)}  ${id.padEnd(idWidth)}  ${title} ${paint("dim", `(${clause})`)}`;
   return `${[head, ...findingLines(result, colour).map((line) => line && INDENT + line)].join("\n")}\n`;
 }
 

@@ -1,13 +1,14 @@
 // The user's client, as a command for the shell.
 import { spawn } from "node:child_process";
 import { InputError, messageOf } from "../../core/errors.js";
+import { option } from "../../core/option-names.js";
 import { printable } from "../../core/text.js";
 
-/** What a client is told for one run: each name is a placeholder, and with SIMSTRAP_ before it a variable. */
+/** The client's settings. Each is a {placeholder}, and an environment variable with the prefix SIMSTRAP_. */
 export const SETTINGS = ["url", "bsf", "cacert", "card", "home", "imsi", "impi", "k", "opc", "sqn"] as const;
 export type Settings = Readonly<Record<(typeof SETTINGS)[number], string>>;
 
-export interface Ending {
+export interface ClientExit {
   /** Undefined for a client that had to be stopped, or that a signal ended. */
   readonly status: number | undefined;
   /** How it ended, in words. */
@@ -15,7 +16,7 @@ export interface Ending {
 }
 
 /** Fetches `settings.url` once with GBA. */
-export type Client = (settings: Settings) => Promise<Ending>;
+export type Client = (settings: Settings) => Promise<ClientExit>;
 
 const KEPT_CHARACTERS = 2000;
 /** The shell's statuses for a program that cannot be run, and for one that is not there. */
@@ -32,7 +33,7 @@ export function withVariables(command: string): string {
   PIECE.lastIndex = 0;
   for (let match = PIECE.exec(command); match; match = PIECE.exec(command)) {
     const [piece, name] = match;
-    // Between single quotes a backslash is only itself.
+    // Inside single quotes, a backslash escapes nothing.
     if (open === "'" && piece.startsWith("\\")) PIECE.lastIndex--;
     else if (piece === open) open = "";
     else if (open === "" && /^["']$/.test(piece)) open = piece;
@@ -53,8 +54,8 @@ function environment(settings: Settings): NodeJS.ProcessEnv {
   return { ...process.env, no_proxy: direct, NO_PROXY: direct, ...own };
 }
 
-/** The keys are taken out before the end is cut off, and with it perhaps half of one. */
-function lastWords(output: string, { k, opc }: Settings): string {
+/** The end of the client's output. Keys are masked first, since truncation could leave half of one unmasked. */
+function outputTail(output: string, { k, opc }: Settings): string {
   const masked = [k, opc].reduce(
     (text, key) => (key ? text.replace(new RegExp(key, "gi"), "***") : text),
     output,
@@ -91,7 +92,7 @@ export function shellClient(command: string, timeoutMs: number, signal?: AbortSi
       child.on("close", (status, ender) => {
         clearTimeout(timer);
         signal?.removeEventListener("abort", cut);
-        const said = lastWords(output, settings);
+        const said = outputTail(output, settings);
         if (signal?.aborted) reject(signal.reason as Error);
         else if (status !== null && NOT_RUN.includes(status)) reject(cannotRun(said));
         else if (status !== null) resolve({ status, how: `ended with status ${status}${said}` });
@@ -106,6 +107,6 @@ export function shellClient(command: string, timeoutMs: number, signal?: AbortSi
 
 function cannotRun(said: string): InputError {
   return new InputError("cannot-exec", `the shell could not run the client${said}`, {
-    hint: "--exec takes a command for sh, such as './client {bsf} {url}'.",
+    hint: `${option("exec")} takes a command for sh, such as './client {bsf} {url}'.`,
   });
 }

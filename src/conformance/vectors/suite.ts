@@ -2,8 +2,8 @@
 import { readFileSync } from "node:fs";
 import { keccakP } from "@noble/hashes/sha3.js";
 import { concat, copy, fromHex, fromUint, toUint, utf8 } from "../../core/bytes.js";
-import { domainOf } from "../../core/identities.js";
-import { UA, makeBtid, makeNafId } from "../../core/naf-id.js";
+import { domainOf } from "../../gba/identities.js";
+import { UA, makeBtid, makeNafId } from "../../gba/naf-id.js";
 import { AUTN_MAC_OFFSET, gsmKc, gsmSres, makeAuts, makeVector, openAuts } from "../../crypto/aka.js";
 import type { AkaAlgorithm } from "../../crypto/algorithm.js";
 import { type Bootstrap, flipRes, ksExtNaf, ksIntNaf, maskAutn, tmpiFromKey } from "../../crypto/gba.js";
@@ -32,7 +32,7 @@ function bytesOf(set: KnownSet): Readonly<Record<string, Uint8Array>> {
 
 const inner = (chain: KnownSet, name: string): KnownSet => chain[name] as unknown as KnownSet;
 
-/** `answers` computes values under the set's own names. A set need not have them all, but each must be in some set. */
+/** `answers` computes values by the names used in the sets. Each name must occur in at least one set. */
 function known(
   id: string,
   clause: string,

@@ -1,6 +1,7 @@
 // Recognises what was pasted, and hands it to its explainer.
 import { base64, copy, fromBase64 } from "../../core/bytes.js";
 import { InputError } from "../../core/errors.js";
+import { option } from "../../core/option-names.js";
 import { type AkaChallenge, decodeAkaNonce, parseGbaRealms } from "../../wire/digest/gba.js";
 import type { Parameters } from "../../wire/digest/header.js";
 import { digestAlgorithm } from "../../wire/digest/response.js";
@@ -12,7 +13,7 @@ import { explainErrorCode } from "./error-code.js";
 import { type Clues, type Explanation, type Kind, rows } from "./explanation.js";
 import { type Paste, hexIn, readPaste } from "./paste.js";
 
-/** Undefined for text that is not of its kind. Where the user has named the kind, it asks for less proof. */
+/** Undefined for text that is not of its kind. The match is less strict when the user has named the kind. */
 type Explainer = (
   paste: Paste,
   clues: Clues,
@@ -77,7 +78,7 @@ function bytesIn({ values }: Paste): Uint8Array | undefined {
 const EXPLAINERS: Record<Kind, Explainer> = {
   authorization({ headers, method, host }, clues, named) {
     const all = headers.filter(({ username }) => username !== undefined);
-    // Where a first request comes with the challenge that it got, the challenge says more.
+    // Where a first request comes with the challenge that it got, the challenge is explained, since it holds more.
     const header =
       all.findLast(({ response }) => response) ??
       (named || all.length === headers.length ? all[0] : undefined);
@@ -149,9 +150,9 @@ export async function explain(text: string, kind: Kind | undefined, clues: Clues
   const what = text.trim() === "" ? "an empty text" : length ? `this value of ${length} bytes` : "the text";
   throw new InputError(
     "not-recognised",
-    `${what} is not ${kind ? `what --as ${kind} takes` : "anything that can be explained"}`,
+    `${what} is not ${kind ? `what ${option("as")} ${kind} takes` : "anything that can be explained"}`,
     {
-      hint: "Give a nonce, an AUTN with --rand, an AUTS, a Digest header, a B-TID, an APDU, a status word or an error code. --as apdu takes any APDU.",
+      hint: `Give a nonce, an AUTN with ${option("rand")}, an AUTS, a Digest header, a B-TID, an APDU, a status word or an error code. ${option("as")} apdu takes any APDU.`,
     },
   );
 }

@@ -1,7 +1,7 @@
 import { z } from "zod";
-import { checkImpi, domainOf } from "../../core/identities.js";
+import { checkImpi, domainOf } from "../../gba/identities.js";
 import { InputError } from "../../core/errors.js";
-import type { Subscriber } from "../../core/subscriber.js";
+import type { Subscriber } from "../../gba/subscriber.js";
 import { quote } from "../../core/text.js";
 import { Directory } from "../../network/hss/directory.js";
 import type { HssOptions, Profile } from "../../network/hss/hss.js";
@@ -71,11 +71,11 @@ export function hssOptions(
       return keySchedule ? { ...subscriber, keySchedule } : subscriber;
     }),
   );
-  const stranger = Object.keys(profiles).find((imsi) => !directory.byImsi(imsi));
-  if (stranger !== undefined) {
+  const unknownImsi = Object.keys(profiles).find((imsi) => !directory.byImsi(imsi));
+  if (unknownImsi !== undefined) {
     throw new InputError(
       "bad-config",
-      `hss.profiles names ${quote(stranger)}, which is not a subscriber's IMSI`,
+      `hss.profiles names ${quote(unknownImsi)}, which is not a subscriber's IMSI`,
       {
         hint: "Add the subscriber to the subscriber file, or remove the profile.",
       },

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { SERVICE } from "../../core/guss.js";
+import { SERVICE } from "../../gba/guss.js";
 import { LIMITS } from "../../core/limits.js";
 import { IDENTITY_SOURCES, LEVELS } from "../../network/proxy/assertion.js";
 import { parseResolve } from "../../wire/resolve.js";
@@ -14,7 +14,7 @@ import {
   listenerFields,
   section,
 } from "./fields.js";
-import { digestFields, keyFields } from "./naf.js";
+import { digestFields, keyFields } from "./naf-fields.js";
 
 const serverUrl = z
   .string()
@@ -29,7 +29,7 @@ const path = z
   .transform((text) => text.replace(/(?<=.)\/$/, ""));
 
 const server = section({
-  /** Without it, the lab's own server answers, with the headers that it got. */
+  /** Without a URL, the lab's built-in server answers by echoing the request's headers. */
   url: serverUrl.optional(),
   hostnames: z.array(hostname).min(1).optional(),
   path: path.default("/"),

@@ -1,17 +1,14 @@
 // The visited network's proxy, between its NAFs and each subscriber's home BSF.
 import { InputError } from "../../core/errors.js";
 import { serveDProxy } from "../../network/diameter/d-proxy.js";
-import { section } from "../config/fields.js";
-import { diameterFields, startInterface, visitedNafPeers } from "../config/interface.js";
+import { bsfInterface, inheritProtection, startInterface } from "./interface.js";
 import type { Endpoints, LabContext } from "../context.js";
-import { bsfRoutes, bsfTargets } from "../peers.js";
+import { bsfTargets } from "../peers.js";
 
-export const settings = section({ ...diameterFields, peers: visitedNafPeers, routes: bsfRoutes.optional() });
-
-/** Under the wait of a NAF, which then hears that the home BSF is the one that is down. */
+/** Shorter than a NAF's timeout, so that the NAF learns that the home BSF is down, and not the D-Proxy. */
 const TIMEOUT_MS = 4000;
 
-/** With no routes, the home BSF is this lab's own. */
+/** With no routes, the home BSF is this lab's own, and the D-Proxy is a third way to its keys. */
 export async function start(lab: LabContext, { zn }: Partial<Endpoints>): Promise<Endpoints> {
   const { hostname = lab.nameOf("d-proxy"), routes: own, ...given } = lab.config.dProxy;
   const configured = own ?? (zn === undefined ? undefined : { "*": { address: zn } });
@@ -21,7 +18,12 @@ export async function start(lab: LabContext, { zn }: Partial<Endpoints>): Promis
     });
   }
   const routes = await bsfTargets(lab, configured);
-  return startInterface(lab, "dProxy", { ...given, hostname }, (options) =>
+  const named = { ...given, hostname };
+  // The D-Proxy is a client of Zn, so it does not inherit Zn's list of peers or its client CA.
+  const { bind, tls, certificate } = bsfInterface(lab, "zn");
+  const home = { bind, tls: tls ?? certificate !== undefined };
+  const guarded = own ? named : inheritProtection(lab, ["dProxy", named], ["zn", home]);
+  return startInterface(lab, "dProxy", guarded, (options) =>
     serveDProxy({ ...options, routes, timeoutMs: TIMEOUT_MS }),
   );
 }

@@ -1,19 +1,16 @@
-import { writeFileAtomic } from "../../core/atomic-file.js";
+import { writeFileAtomic } from "../../io/atomic-file.js";
 import { fromHex, hex } from "../../core/bytes.js";
 import { InputError } from "../../core/errors.js";
 import { LIMITS } from "../../core/limits.js";
 import { quote } from "../../core/text.js";
-import { readUserText } from "../../core/user-text.js";
+import { readUserText } from "../../io/user-text.js";
 import { jsonReply, sendReply } from "../../network/http/reply.js";
 import { createServer } from "../../network/http/server.js";
 import { DigestNaf } from "../../network/naf/digest.js";
 import { type ApplicationServer, authenticationProxy } from "../../network/proxy/proxy.js";
 import { Upstream } from "../../network/proxy/upstream.js";
-import { readCertificates } from "../../wire/pem.js";
-import { proxySettings } from "../config/proxy.js";
+import { readCertificates } from "../../io/pem.js";
 import type { Endpoints, LabContext } from "../context.js";
-
-export const settings = proxySettings;
 
 /** How long a UE may stay silent, beyond the time that its server may take. */
 const UE_IDLE_MS = 6 * LIMITS.timeoutMs;
@@ -83,7 +80,7 @@ export async function start(lab: LabContext): Promise<Endpoints> {
   const hostnames = [...new Set(servers.flatMap((server) => server.hostnames))];
   const tls = proxy.tls ? await lab.certificateFor(hostnames, proxy.certificate) : undefined;
   const listener = createServer(authenticationProxy(servers, lab.reporting("Proxy", "ua")), tls);
-  // An upload may take any time, as long as it moves.
+  // An upload has no total time limit, only an idle timeout.
   listener.requestTimeout = 0;
   listener.timeout =
     UE_IDLE_MS + 1000 * Math.max(...Object.values(proxy.servers).map((each) => each.timeoutSeconds));

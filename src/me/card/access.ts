@@ -1,7 +1,7 @@
 // Files and applications on a card that the ME knows only as bytes.
 import { type Command, channelOf, onChannel } from "../../apdu/command.js";
 import { exchange } from "../../apdu/exchange.js";
-import { type Fcp, type PinStatus, decodeFcp } from "../../apdu/fcp.js";
+import { type Fcp, decodeFcp } from "../../apdu/fcp.js";
 import { type Place, fileIn } from "../../apdu/catalogue/by-application.js";
 import type { CardFile } from "../../apdu/catalogue/declare.js";
 import { EF_GBABP } from "../../apdu/catalogue/usim/gba.js";
@@ -21,18 +21,19 @@ import type { Response } from "../../apdu/response.js";
 import { AID_PREFIX, type Application } from "../../apdu/services.js";
 import { SW, describeStatus, isOk } from "../../apdu/status.js";
 import { EMPTY, concat, equal } from "../../core/bytes.js";
-import type { CardLink } from "../../core/card-link.js";
+import type { CardLink } from "../../apdu/card-link.js";
 import { RefusedError } from "../../core/errors.js";
-import { PinGuard, type PinOptions, userPinOf } from "./pin.js";
+import { traceHint } from "../../core/option-names.js";
+import { PinGuard, type PinOptions, type UserPin, userPinOf } from "./pin.js";
 
 /** A short APDU's data field. */
 const CHUNK = 255;
 /** Above this, the top bit of P1 would turn an offset into a short file identifier. */
-const MOST_OFFSET = 0x7fff;
+const MAX_OFFSET = 0x7fff;
 
 export function cardRefused(what: string, sw: number): RefusedError {
   return new RefusedError("card-refused", `the card refused ${what} (${describeStatus(sw)})`, {
-    hint: "Add -v to see the APDUs.",
+    hint: traceHint("the APDUs"),
   });
 }
 
@@ -43,7 +44,7 @@ export class CardAccess {
   /** Of the selected application's EF_GBABP, once its FCP has told it. */
   #gbabpSize: number | undefined;
   /** The selected application's PIN, if its FCP names one. */
-  pinStatus: PinStatus | undefined;
+  pinStatus: UserPin | undefined;
 
   constructor(
     readonly link: CardLink,
@@ -73,7 +74,7 @@ export class CardAccess {
     );
   }
 
-  async #retry(command: Command | Uint8Array, response: Response, pin?: PinStatus): Promise<Response> {
+  async #retry(command: Command | Uint8Array, response: Response, pin?: UserPin): Promise<Response> {
     const unlocked = await this.#pin.unlock((verify) => exchange(this.link, verify), pin);
     return unlocked ? exchange(this.link, command) : response;
   }
@@ -122,7 +123,7 @@ export class CardAccess {
 
   /** A transparent file's value; undefined when the file is absent or blank. */
   async read<Value>(place: Place, file: CardFile<Value>): Promise<Value | undefined> {
-    const size = Math.min((await this.select(place, file))?.size ?? 0, MOST_OFFSET);
+    const size = Math.min((await this.select(place, file))?.size ?? 0, MAX_OFFSET);
     let content = EMPTY;
     while (content.length < size) {
       const length = Math.min(CHUNK, size - content.length);
@@ -152,7 +153,7 @@ export class CardAccess {
     const size = await this.#selectGbabp(type);
     if (size === undefined) return "the card has no EF_GBABP";
     if (entry.length > size) return `EF_GBABP has ${size} bytes, and the entry needs ${entry.length}`;
-    const content = padded(entry, Math.min(size, MOST_OFFSET));
+    const content = padded(entry, Math.min(size, MAX_OFFSET));
     for (let at = offset; at < content.length; at += CHUNK) {
       const { sw } = await this.send(updateBinary(at, content.subarray(at, at + CHUNK)));
       if (isOk(sw)) continue;

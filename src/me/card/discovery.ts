@@ -7,7 +7,7 @@ import { EF_AD, EF_IMSI } from "../../apdu/catalogue/usim/identity.js";
 import { APPLICATIONS, type Application, SERVICES, applicationOf } from "../../apdu/services.js";
 import { fromHex } from "../../core/bytes.js";
 import { RefusedError, codeOf, messageOf } from "../../core/errors.js";
-import { bsfFromImpi, bsfFromImsi, guessMncLength, impiFromImsi } from "../../core/identities.js";
+import { bsfFromImpi, bsfFromImsi, guessMncLength, impiFromImsi } from "../../gba/identities.js";
 import { rememberLast } from "../../core/remember.js";
 import type { CardAccess } from "./access.js";
 

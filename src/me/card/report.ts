@@ -6,10 +6,10 @@ import { EF_DOMAIN, EF_IMPU } from "../../apdu/catalogue/isim/identity.js";
 import { EF_GBABP, EF_GBANL, EF_NAFKCA } from "../../apdu/catalogue/usim/gba.js";
 import { type Application, SERVICES } from "../../apdu/services.js";
 import { fromHex } from "../../core/bytes.js";
-import type { CardLink } from "../../core/card-link.js";
+import type { CardLink } from "../../apdu/card-link.js";
 import { isoTime, parseTime } from "../../core/clock.js";
 import { RefusedError } from "../../core/errors.js";
-import { makeBtid, splitNafId } from "../../core/naf-id.js";
+import { makeBtid, splitNafId } from "../../gba/naf-id.js";
 import { CardAccess } from "./access.js";
 import {
   type ApplicationProfile,

@@ -1,8 +1,9 @@
-// The UE's exchanges with a PKI portal: all under Digest auth-int, and none believed without rspauth.
+// The UE's exchanges with a PKI portal: each uses Digest auth-int, and a response without rspauth is refused.
 import { fromUtf8 } from "../../core/bytes.js";
 import { RefusedError, type SimstrapError, UnreachableError } from "../../core/errors.js";
 import { LIMITS } from "../../core/limits.js";
-import { UA } from "../../core/naf-id.js";
+import { traceHint } from "../../core/option-names.js";
+import { UA } from "../../gba/naf-id.js";
 import { printable } from "../../core/text.js";
 import { headerValue } from "../../wire/http.js";
 import { type HttpResponse, statusText } from "../http/messages.js";
@@ -14,12 +15,12 @@ export interface Portal extends Pick<UaRequest, "naf" | "uaProtocol"> {
   readonly url: URL;
 }
 
-export interface Answer {
+export interface PortalResponse {
   readonly contentType: string | undefined;
   readonly body: Uint8Array;
 }
 
-const MOST_REASON_CHARACTERS = 300;
+const MAX_REASON_CHARACTERS = 300;
 
 /** By the statuses of TS 24.109 tables 6.2.4-1 and 6.3.2-1. */
 const HINTS: Readonly<Record<number, string | undefined>> = {
@@ -31,18 +32,18 @@ const HINTS: Readonly<Record<number, string | undefined>> = {
 
 export function badAnswer(problem: string): RefusedError {
   return new RefusedError("bad-portal-answer", `the PKI portal's answer ${problem}`, {
-    hint: "Nothing was stored. Add -v to see the exchange.",
+    hint: `Nothing was stored. ${traceHint("the exchange")}`,
   });
 }
 
-function failure(response: HttpResponse, { contentType = "", body }: Answer): SimstrapError {
+function failure(response: HttpResponse, { contentType = "", body }: PortalResponse): SimstrapError {
   const text = /^text\/plain/i.test(contentType) ? fromUtf8(body).trim() : "";
   const reason =
-    text && text !== response.reason ? `: ${printable(text.slice(0, MOST_REASON_CHARACTERS))}` : "";
+    text && text !== response.reason ? `: ${printable(text.slice(0, MAX_REASON_CHARACTERS))}` : "";
   const message = `the PKI portal answered ${statusText(response)}${reason}`;
   if (response.status !== 503)
     return new RefusedError("portal-refused", message, {
-      hint: HINTS[response.status] ?? "Add -v to see the exchange.",
+      hint: HINTS[response.status] ?? traceHint("the exchange"),
     });
   const delay = /^\d{1,9}$/.exec(headerValue(response.headers, "retry-after") ?? "");
   return new UnreachableError("portal-unavailable", message, {
@@ -50,7 +51,7 @@ function failure(response: HttpResponse, { contentType = "", body }: Answer): Si
   });
 }
 
-export async function answerOf(response: HttpResponse): Promise<Answer> {
+export async function answerOf(response: HttpResponse): Promise<PortalResponse> {
   const contentType = headerValue(response.headers, "content-type");
   const answer = { contentType, body: await response.read(LIMITS.protocolBodyBytes) };
   if (response.status !== 200) throw failure(response, answer);
@@ -65,7 +66,7 @@ export async function askPortal(
     query,
     ...request
   }: Pick<UaRequest, "method" | "headers" | "body"> & { path: string; query: string },
-): Promise<Answer> {
+): Promise<PortalResponse> {
   const url = new URL(given.pathname.endsWith("/") ? path : "", given);
   url.search = given.search ? `${query}&${given.search.slice(1)}` : query;
   const client = await me.uaClient();

@@ -1,8 +1,10 @@
 // Opening a connection: names, TCP and TLS.
+import { hash } from "node:crypto";
 import { once } from "node:events";
 import { type Socket, connect, isIP } from "node:net";
-import type { ConnectionOptions, TLSSocket } from "node:tls";
+import type { ConnectionOptions, SecureContext, TLSSocket } from "node:tls";
 import { BoundedMap } from "../../core/bounded-map.js";
+import { type Clock, systemClock } from "../../core/clock.js";
 import type { Field, Party, Trace } from "../../core/trace.js";
 import { hostOf, tcpTarget } from "../../wire/resolve.js";
 import { cipherSuiteOf, isTls } from "../../wire/tls/session.js";
@@ -31,7 +33,7 @@ export async function established<Stream extends Socket>(
   event: string,
   signal: AbortSignal,
 ): Promise<Stream> {
-  // A failure while nobody waits shows in the next request instead.
+  // An error on an idle socket is reported by the next request.
   socket.on("error", () => undefined);
   try {
     await once(socket, event, { signal });
@@ -50,6 +52,25 @@ export function openTcp(url: URL, { resolve = [] }: NetworkOptions, signal: Abor
   );
 }
 
+/** Parsing the system's CAs takes far longer than a handshake, so each kind of handshake does it once. */
+const systemContexts = new BoundedMap<string, SecureContext>(16);
+
+async function systemContext({
+  cert,
+  key,
+  ciphers,
+  minVersion,
+  maxVersion,
+}: ConnectionOptions): Promise<SecureContext> {
+  const { createSecureContext } = await import("node:tls");
+  const { systemCas } = await import("../../wire/tls/trust.js");
+  const settings = { cert, key, ciphers, minVersion, maxVersion };
+  const name = hash("sha256", JSON.stringify(settings));
+  const context = systemContexts.get(name) ?? createSecureContext({ ...settings, ca: systemCas() });
+  systemContexts.set(name, context);
+  return context;
+}
+
 /** Starts TLS over `tls.socket`. The server's certificate must be trusted and hold the URL's name. */
 export async function openTls(
   url: URL,
@@ -60,7 +81,15 @@ export async function openTls(
   const { ca, keyLog } = options;
   const host = hostOf(url);
   const servername = isIP(host) ? undefined : host;
-  const socket = (await import("node:tls")).connect({ host, servername, ca, minVersion: "TLSv1.2", ...tls });
+  const settings: ConnectionOptions = { host, servername, ca, minVersion: "TLSv1.2", ...tls };
+  let socket: TLSSocket;
+  try {
+    if (!settings.ca) settings.secureContext ??= await systemContext(settings);
+    socket = (await import("node:tls")).connect(settings);
+  } catch (error) {
+    tls.socket?.destroy();
+    throw error;
+  }
   if (keyLog) socket.on("keylog", keyLog);
   return established(socket, "secureConnect", signal);
 }
@@ -103,19 +132,26 @@ export const SESSION_LIFETIME_MS = 24 * 3600 * 1000;
 export const REMEMBERED_ORIGINS = 64;
 
 /** `standardDial`, offering each origin its last TLS session. A resumed connection shows no certificate. */
-export function resumingDial(options: NetworkOptions & { trace?: Trace }, tls: ConnectionOptions = {}): Dial {
+export function resumingDial(
+  options: NetworkOptions & { trace?: Trace; clock?: Clock },
+  tls: ConnectionOptions = {},
+): Dial {
+  const { clock = systemClock } = options;
   const sessions = new BoundedMap<string, { session?: Buffer; until: number }>(REMEMBERED_ORIGINS);
   return async (url, peer, signal) => {
     const last = sessions.get(url.origin);
-    sessions.delete(url.origin);
-    const session = last && last.until > Date.now() ? last.session : undefined;
-    const socket = await standardDial(options, { ...tls, session })(url, peer, signal);
+    const session = last && last.until > clock() ? last.session : undefined;
+    const socket = await standardDial(options, { ...tls, session })(url, peer, signal).catch(
+      (error: unknown) => {
+        sessions.delete(url.origin);
+        throw error;
+      },
+    );
     if (!isTls(socket)) return socket;
-    const until = last && socket.isSessionReused() ? last.until : Date.now() + SESSION_LIFETIME_MS;
+    const until = last && socket.isSessionReused() ? last.until : clock() + SESSION_LIFETIME_MS;
     const keep = (next?: Buffer): void => void sessions.set(url.origin, { session: next, until });
-    // In TLS 1.3 a session can be resumed only with a ticket, which comes after the handshake.
-    if (socket.isSessionReused()) keep(session);
-    else if (socket.getProtocol() === "TLSv1.2") keep(socket.getSession());
+    // TLS 1.2 has its session ID or ticket by now. In TLS 1.3 the ticket comes after the handshake.
+    if (socket.getProtocol() === "TLSv1.2") keep(socket.getSession());
     return socket.on("session", keep);
   };
 }

@@ -1,9 +1,9 @@
 // A secure channel under the terminal's Ks_local.
 import { MF_ID, selectFile } from "../../apdu/file-commands.js";
 import { encodeResponse } from "../../apdu/response.js";
-import type { CardLink } from "../../core/card-link.js";
+import type { CardLink } from "../../apdu/card-link.js";
 import { codeOf } from "../../core/errors.js";
-import { iccidBytes } from "../../core/identities.js";
+import { iccidBytes } from "../../gba/identities.js";
 import type { CardApplication } from "../card/application.js";
 import type { CardAccess } from "../card/access.js";
 import { openSecureChannel } from "../secure-channel.js";
@@ -28,7 +28,7 @@ async function reselect({ access, profile }: CardApplication): Promise<void> {
 }
 
 async function openUnder(terminal: Terminal, key: LocalKey): Promise<CardLink> {
-  const { context, options } = terminal.handset;
+  const { context, options } = terminal.me;
   /** The terminal forgets a key that the card will no longer use. */
   const using = <Result>(action: (card: CardApplication) => Promise<Result>): Promise<Result> =>
     terminal.withCard(async ({ application }, { keys }) => {
@@ -42,7 +42,7 @@ async function openUnder(terminal: Terminal, key: LocalKey): Promise<CardLink> {
   const channel = await using(async (card) => {
     const secured = { ...key, ksLocal: key.key, iccid: iccidBytes(card.iccid) };
     const opened = await openSecureChannel(presentingPin(card.access), secured, context.random);
-    // What the terminal happened to read last must not be what the first APDU reads or overwrites.
+    // Select a known directory, so that the first APDU cannot read or overwrite the file that was selected last.
     await (options.app ? reselect(card) : card.access.send(selectFile(MF_ID)));
     return opened;
   });

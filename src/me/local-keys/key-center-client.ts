@@ -2,6 +2,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { InputError, RefusedError, SimstrapError, UnreachableError } from "../../core/errors.js";
 import { LIMITS } from "../../core/limits.js";
+import { option, traceHint } from "../../core/option-names.js";
 import { quote } from "../../core/text.js";
 import type { HeaderLines } from "../../core/trace.js";
 import { headerValue } from "../../wire/http.js";
@@ -22,18 +23,18 @@ export interface TerminalCredentials {
 
 export type Grant = Pick<HeldLocalKey, "key" | "expires" | "counterLimit">;
 
-const MOST_ATTEMPTS = 3;
+const MAX_ATTEMPTS = 3;
 const UNSTATED_DELAY_MS = 1000;
 
 /** Table C.2.2-1, in the user's terms. */
 const HINTS: Readonly<Partial<Record<number, string>>> = {
-  400: "It could not read the request. Add -v to see what it says.",
+  400: `It could not read the request. ${traceHint("what it says")}`,
   401: "A Key Center does not use this status. Check that the URL is not a NAF's.",
   403: "It does not trust this terminal, allow this key or know the B-TID. Its log tells which.",
   404: "Check the URL.",
   405: "Check the URL: it does not take POST.",
   501: "It does not establish keys between a UICC and a terminal.",
-  503: "Try again later. Retry-After is obeyed for waits up to --timeout.",
+  503: `Try again later. Retry-After is obeyed for waits up to ${option("timeoutMs")}.`,
   504: "The BSF did not answer it over Zn.",
   505: "It does not speak HTTP/1.1.",
 };
@@ -65,7 +66,7 @@ export class KeyCenterClient {
       ["Content-Type", wire.KEY_REQUEST_TYPE],
     ];
     for (let attempt = 1; ; attempt++) {
-      // The credential stays out of the handset's other connections, and a repeat gets a connection of its own.
+      // Each attempt has its own connection, so that the ME's other requests never use this credential.
       const http = new HttpClient({ timeoutMs, trace }, this.#dial);
       const asked = clock();
       let response: HttpResponse;
@@ -82,7 +83,7 @@ export class KeyCenterClient {
         http.close();
       }
       const delay = this.#repeatAfter(response);
-      if (delay > timeoutMs || attempt === MOST_ATTEMPTS) throw this.#failure(url, response);
+      if (delay > timeoutMs || attempt === MAX_ATTEMPTS) throw this.#failure(url, response);
       warn(`the Key Center answered ${statusText(response)}, so it is asked again in ${delay / 1000} s`);
       await sleep(delay);
     }
@@ -97,11 +98,11 @@ export class KeyCenterClient {
     return Number.isNaN(date) ? UNSTATED_DELAY_MS : Math.max(0, date - this.context.clock());
   }
 
-  /** The lifetime counts from `asked`, so that the key never outlives the Key Center's intent. */
+  /** The lifetime counts from `asked`, so that the key never lasts longer than the Key Center allowed. */
   async #grantIn(response: HttpResponse, sentBtid: string, asked: number): Promise<Grant> {
     const body = await response.read(LIMITS.protocolBodyBytes);
     const invalid = (cause: string): RefusedError =>
-      new RefusedError("bad-key-response", `the Key Center's answer ${cause}`, { hint: "Add -v to see it." });
+      new RefusedError("bad-key-response", `the Key Center's answer ${cause}`, { hint: traceHint("it") });
     const type = headerValue(response.headers, "content-type");
     if (!wire.isMediaType(type, ...wire.KEY_RESPONSE_TYPES))
       throw invalid(`has the type ${quote(type ?? "")}, not ${wire.KEY_RESPONSE_TYPES[0]}`);
@@ -124,7 +125,7 @@ export class KeyCenterClient {
     if (status !== 403) return new RefusedError("key-center-refused", message, { hint });
     if (this.#credential) return new RefusedError("key-center-forbidden", message, { hint });
     return new RefusedError("no-terminal-credential", `${message}, and the terminal has no credential`, {
-      hint: "Give its certificate with --cert and --key, or its pre-shared key with --psk-file.",
+      hint: `Give its certificate with ${option("certificate.cert")} and ${option("certificate.key")}, or its pre-shared key with ${option("psk")}.`,
     });
   }
 }

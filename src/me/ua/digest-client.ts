@@ -3,12 +3,13 @@ import type { TLSSocket } from "node:tls";
 import { BoundedMap } from "../../core/bounded-map.js";
 import { base64, hex } from "../../core/bytes.js";
 import { RefusedError } from "../../core/errors.js";
-import { LIMITS } from "../../core/limits.js";
-import { UA, makeNafId } from "../../core/naf-id.js";
+import { LIMITS, sizeText } from "../../core/limits.js";
+import { option } from "../../core/option-names.js";
+import { UA, makeNafId } from "../../gba/naf-id.js";
 import { quote } from "../../core/text.js";
-import type { HeaderLines, Party } from "../../core/trace.js";
+import type { HeaderLines } from "../../core/trace.js";
 import { parseGbaRealms } from "../../wire/digest/gba.js";
-import { headerValue } from "../../wire/http.js";
+import type { DigestInputs } from "../../wire/digest/response.js";
 import { cipherSuiteOf } from "../../wire/tls/session.js";
 import type { MeContext } from "../context.js";
 import {
@@ -17,45 +18,44 @@ import {
   authenticationInfoOf,
   authorize,
   challengesOf,
-  checkRspauth,
   chooseQop,
   digestChallenges,
-  missingRspauth,
   noQopWarning,
+  offersQop,
 } from "../http/digest.js";
-import { type HttpResponse, type HttpSender, wholeResponse } from "../http/messages.js";
+import { type HttpResponse, type HttpSender } from "../http/messages.js";
 import { type KeySource, wrongKeyMode } from "./key-source.js";
+import { type AnswerPolicy, unauthenticated, verifyAnswer } from "./rspauth.js";
 
-export interface UaRequest {
+export interface UaRequest extends AnswerPolicy {
   readonly method: string;
   readonly url: URL;
   readonly headers: HeaderLines;
   readonly body?: Uint8Array;
-  readonly peer?: Party;
   /** The NAF's name in the realm and in NAF_Id, when it is not the URL's host. */
   readonly naf?: string;
   /** By default it follows from the connection. */
   readonly uaProtocol?: Uint8Array;
   /** By default `auth-int` over plain HTTP, and `auth` inside TLS, as far as the NAF offers them. */
   readonly qop?: "auth" | "auth-int";
-  /** A successful response without rspauth is refused. */
-  readonly requireRspauth?: boolean;
-  readonly maxAuthIntBytes?: number;
 }
 
 /** A nonce, and how often it has been used. One request at a time holds it, so counts arrive in order. */
 interface Turn {
   readonly challenge: DigestChallenge;
   readonly count: number;
+  /** Of the first answer to the challenge, once there has been one. */
+  readonly first?: DigestInputs["first"];
 }
 
 interface Proof extends Authorization {
   readonly btid: string;
   readonly nafId: Uint8Array;
-  readonly qop?: string;
+  readonly first: DigestInputs["first"];
+  readonly overTls: boolean;
 }
 
-const MOST_STALE_NONCES = 3;
+const MAX_STALE_NONCES = 3;
 const REMEMBERED_NAFS = 64;
 
 export class DigestClient {
@@ -77,14 +77,15 @@ export class DigestClient {
       const { response, proof } = await this.#attempt(request, turn, refusedBtid);
       if (response.status !== 401) {
         if (!turn || !proof) return unauthenticated(request, response);
-        const verified = await this.#verify(request, response, proof);
+        const verified = await verifyAnswer(request, response, proof, this.context.warn);
         const { nextnonce } = authenticationInfoOf(response);
         const { challenge, count } = turn;
+        const { first } = proof;
         this.#turns.set(
           site,
           nextnonce
-            ? { challenge: { ...challenge, nonce: nextnonce }, count: 1 }
-            : { challenge, count: count + 1 },
+            ? { challenge: { ...challenge, nonce: nextnonce }, count: 1, first }
+            : { challenge, count: count + 1, first },
         );
         return verified;
       }
@@ -95,7 +96,7 @@ export class DigestClient {
       await response.discard();
       turn = { challenge: this.#choose(request, offered), count: 1 };
       if (!proof) continue;
-      if (turn.challenge.parameters.stale?.toLowerCase() === "true" && staleNonces++ < MOST_STALE_NONCES)
+      if (turn.challenge.parameters.stale?.toLowerCase() === "true" && staleNonces++ < MAX_STALE_NONCES)
         continue;
       // 5.2.5: a 401 in reply to a protected request asks for a new bootstrap.
       if (refusedBtid !== undefined) throw keyRejected(request, proof);
@@ -125,14 +126,15 @@ export class DigestClient {
   /** The key depends on the suite of the very connection that carries the request (TS 33.220 H.3). */
   async #prove(
     request: UaRequest,
-    { challenge, count }: Turn,
+    { challenge, count, first }: Turn,
     tls?: TLSSocket,
     refusedBtid?: string,
   ): Promise<Proof> {
     const { method, url, body, peer = "NAF", maxAuthIntBytes = LIMITS.authIntBodyBytes } = request;
     const uaProtocol = request.uaProtocol ?? (tls ? UA.tls(cipherSuiteOf(tls)) : UA.httpDigest);
     const nafId = makeNafId(request.naf ?? url.hostname, uaProtocol);
-    const wantsIntegrity = !tls && (body?.length ?? 0) <= maxAuthIntBytes;
+    const tooLong = (body?.length ?? 0) > maxAuthIntBytes;
+    const wantsIntegrity = !tls && !tooLong;
     const qop = chooseQop(
       challenge,
       request.qop ? [request.qop] : wantsIntegrity ? ["auth-int", "auth"] : ["auth", "auth-int"],
@@ -141,8 +143,14 @@ export class DigestClient {
     if (!qop && request.qop)
       throw new RefusedError("bad-challenge", `the ${peer} offers no qop, and ${request.qop} is needed`);
     if (!qop) this.context.warn(noQopWarning(peer));
+    if (!tls && tooLong && !request.qop && qop === "auth" && offersQop(challenge, "auth-int")) {
+      this.context.warn(
+        `the body is over ${sizeText(maxAuthIntBytes)}, so it goes with qop=auth, and nothing protects it or the answer's body`,
+      );
+    }
     const { btid, key } = await this.keys.uaKey(nafId, refusedBtid);
-    const cnonce = hex(this.context.random(16));
+    // Some servers compute a session's H(A1) from the current cnonce. Repeating the first one suits them too.
+    const cnonce = first && challenge.algorithm.session ? first.cnonce : hex(this.context.random(16));
     const authorization = authorize(challenge, {
       username: btid,
       password: base64(key),
@@ -152,8 +160,15 @@ export class DigestClient {
       body,
       count,
       cnonce,
+      first,
     });
-    return { ...authorization, btid, nafId, qop };
+    return {
+      ...authorization,
+      btid,
+      nafId,
+      first: first ?? { nonce: challenge.nonce, cnonce },
+      overTls: !!tls,
+    };
   }
 
   /** TS 33.222 5.3.0 step 4: the realm must be for our kind of key, and name the host that we are talking to. */
@@ -173,51 +188,14 @@ export class DigestClient {
       "realm-mismatch",
       `the ${peer}'s realm names ${quote(ours[0].fqdn)}, but the host is ${naf}`,
       {
-        hint: "If you trust this server with the key for that name, give the name with --naf.",
+        hint: `If you trust this server with the key for that name, give the name with ${option("naf")}.`,
       },
     );
   }
-
-  async #verify(request: UaRequest, live: HttpResponse, proof: Proof): Promise<HttpResponse> {
-    const { peer = "NAF", maxAuthIntBytes = LIMITS.authIntBodyBytes } = request;
-    const trails =
-      proof.qop === "auth-int" && /authentication-info/i.test(headerValue(live.headers, "trailer") ?? "");
-    const response = trails
-      ? await live.read(maxAuthIntBytes).then((body) => wholeResponse(live, body))
-      : live;
-    const { rspauth } = authenticationInfoOf(response);
-    if (rspauth === undefined) {
-      if (proof.qop === "auth-int" && response.status < 300 && !request.requireRspauth) {
-        this.context.warn(`the ${peer} sent no rspauth, so nothing protects its answer`);
-      }
-      return unauthenticated(request, response);
-    }
-    if (proof.qop === "auth-int") {
-      const body = await response.read(maxAuthIntBytes);
-      checkRspauth(rspauth, proof, body, peer);
-      return wholeResponse(response, body);
-    }
-    try {
-      checkRspauth(rspauth, proof, undefined, peer);
-      return response;
-    } catch (error) {
-      await response.discard();
-      throw error;
-    }
-  }
-}
-
-async function unauthenticated(
-  { requireRspauth, peer = "NAF" }: UaRequest,
-  response: HttpResponse,
-): Promise<HttpResponse> {
-  if (!requireRspauth || response.status >= 300) return response;
-  await response.discard();
-  throw missingRspauth(peer);
 }
 
 function keyRejected({ peer = "NAF" }: UaRequest, { nafId }: Proof): RefusedError {
   return new RefusedError("naf-rejected-key", `the ${peer} refused our key, also after a new bootstrap`, {
-    hint: `Check that it asks the same BSF, and with the same NAF_Id: ours was ${hex(nafId)}. --ua sets the last five bytes.`,
+    hint: `Check that it asks the same BSF, and with the same NAF_Id: ours was ${hex(nafId)}. ${option("uaProtocol")} sets the last five bytes.`,
   });
 }

@@ -4,7 +4,7 @@ import { BoundedMap } from "../../core/bounded-map.js";
 import { hex } from "../../core/bytes.js";
 import { RefusedError, codeOf } from "../../core/errors.js";
 import { LIMITS } from "../../core/limits.js";
-import { KEY_MODES, makeNafId } from "../../core/naf-id.js";
+import { KEY_MODES, makeNafId } from "../../gba/naf-id.js";
 import { printable, quote } from "../../core/text.js";
 import type { Party } from "../../core/trace.js";
 import { formatPskIdentity, parsePskHint, pskUaProtocol } from "../../wire/tls/psk.js";
@@ -14,7 +14,7 @@ import {
   type NetworkOptions,
   REMEMBERED_ORIGINS,
   SESSION_LIFETIME_MS,
-  standardDial,
+  resumingDial,
 } from "../http/dial.js";
 import { isClosedConnection, networkFailure } from "../http/failures.js";
 import { type PskSource, pskDial, usedPsk } from "../http/psk-dial.js";
@@ -63,7 +63,7 @@ export function gbaPskDial(
   const failedAt = new Map<string, number>();
   const sessions = new BoundedMap<string, Resumable>(REMEMBERED_ORIGINS);
 
-  /** 5.4.1.4: a session ends with its key, so the ME must still hold that one. Each gets one try. */
+  /** 5.4.1.4: a session ends with its key, so the ME must still hold that one. Each session is offered only once. */
   async function takeSession({ origin }: URL): Promise<Resumable | undefined> {
     const last = sessions.get(origin);
     sessions.delete(origin);
@@ -102,8 +102,9 @@ export function gbaPskDial(
     }
   }
 
+  const certificateDial = resumingDial(options, tls);
   const withoutPsk = (url: URL, peer: Party): ReturnType<Dial> =>
-    standardDial(options, tls)(url, peer, AbortSignal.timeout(timeoutMs));
+    certificateDial(url, peer, AbortSignal.timeout(timeoutMs));
 
   /** NOTE 2 of 5.4.0 */
   async function fallBack(url: URL, peer: Party, { reason, offered }: Failure): ReturnType<Dial> {

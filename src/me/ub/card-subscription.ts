@@ -3,7 +3,8 @@ import type { Application } from "../../apdu/services.js";
 import { SW, describeStatus } from "../../apdu/status.js";
 import { concat } from "../../core/bytes.js";
 import { RefusedError } from "../../core/errors.js";
-import type { GbaMode } from "../../core/naf-id.js";
+import { option } from "../../core/option-names.js";
+import type { GbaMode } from "../../gba/naf-id.js";
 import { quote } from "../../core/text.js";
 import { gba2gKeys } from "../../crypto/gba-2g.js";
 import { type AkaChallenge, decodeAkaNonce, isGsmChallenge } from "../../wire/digest/gba.js";
@@ -12,7 +13,7 @@ import { CardApplication } from "../card/application.js";
 import { chooseApplication } from "../card/discovery.js";
 import type { DigestChallenge } from "../http/digest.js";
 import { ChallengeRejected } from "./rejection.js";
-import type { Agreed, Answer, Subscription } from "./subscription.js";
+import type { Agreed, ChallengeAnswer, Subscription } from "./subscription.js";
 
 export type ModeChoice = "auto" | "u" | "me" | "2g";
 
@@ -26,7 +27,10 @@ const MODES: Record<ModeChoice, readonly GbaMode[]> = {
 /** Cards say in several ways that they have no GBA context. */
 const NO_GBA_CONTEXT: readonly number[] = [SW.conditionsNotMet, SW.contextNotSupported, SW.wrongP1P2];
 
-const accepted = (res: Uint8Array, agreed: Agreed): Answer => ({ password: () => res, agreed: () => agreed });
+const accepted = (res: Uint8Array, agreed: Agreed): ChallengeAnswer => ({
+  password: () => res,
+  agreed: () => agreed,
+});
 
 /** Selects the application that suits the user's choices. */
 export async function selectSubscription(
@@ -53,7 +57,7 @@ export class CardSubscription implements Subscription {
     const { impi, bsfAddress, offersGbaU, type } = card.profile;
     if (choice === "u" && !offersGbaU) {
       throw new RefusedError("no-gba-u", `the ${type.toUpperCase()}'s service table has GBA switched off`, {
-        hint: "GBA_ME needs nothing of the card but AKA: use --mode auto or --mode me.",
+        hint: `GBA_ME needs nothing of the card but AKA: use ${option("mode", "auto")} or ${option("mode", "me")}.`,
       });
     }
     this.impi = impi;
@@ -61,7 +65,7 @@ export class CardSubscription implements Subscription {
     this.modes = MODES[choice];
   }
 
-  answer({ nonce, realm }: DigestChallenge, bsf: URL): Promise<Answer> {
+  answer({ nonce, realm }: DigestChallenge, bsf: URL): Promise<ChallengeAnswer> {
     const challenge = decodeAkaNonce(nonce);
     if (!challenge)
       throw new RefusedError(
@@ -73,7 +77,7 @@ export class CardSubscription implements Subscription {
         ? "2G GBA, which a USIM or an ISIM must not use"
         : "AKA, and not 2G GBA";
       throw new RefusedError("wrong-mode", `the BSF's challenge is for ${offered}`, {
-        hint: "--mode 2g is for testing a server whose HSS takes this card for a SIM.",
+        hint: `${option("mode", "2g")} is for testing a server whose HSS takes this card for a SIM.`,
       });
     }
     if (this.choice !== "2g") return this.#aka(challenge);
@@ -87,7 +91,7 @@ export class CardSubscription implements Subscription {
     return this.#gsm(challenge);
   }
 
-  async #aka(challenge: AkaChallenge): Promise<Answer> {
+  async #aka(challenge: AkaChallenge): Promise<ChallengeAnswer> {
     const { rand, autn } = challenge;
     const { offersGbaU } = this.card.profile;
     const triesGbaU = offersGbaU && this.choice !== "me";
@@ -118,7 +122,7 @@ export class CardSubscription implements Subscription {
     });
   }
 
-  async #gsm({ rand, serverData: ksInput }: AkaChallenge): Promise<Answer> {
+  async #gsm({ rand, serverData: ksInput }: AkaChallenge): Promise<ChallengeAnswer> {
     if (ksInput?.length !== 16)
       throw new RefusedError("bad-challenge", "the BSF's nonce has no Ks-input of 16 bytes");
     const result = await this.card.authenticate({ type: "gsm", rand });

@@ -3,7 +3,8 @@ import type { TLSSocket } from "node:tls";
 import { base64, hex } from "../../core/bytes.js";
 import { InputError, RefusedError } from "../../core/errors.js";
 import { LIMITS } from "../../core/limits.js";
-import { GBA_DIGEST_TOKEN, TMPI_TOKEN, isFqdn } from "../../core/naf-id.js";
+import { option } from "../../core/option-names.js";
+import { GBA_DIGEST_TOKEN, TMPI_TOKEN, isFqdn } from "../../gba/naf-id.js";
 import { quote } from "../../core/text.js";
 import type { HeaderLines } from "../../core/trace.js";
 import { formatAuthorization, hasProductToken } from "../../wire/digest/header.js";
@@ -25,7 +26,7 @@ import {
 } from "../http/digest.js";
 import { type HttpSender, type ResponseHead, httpUrl, requestTarget } from "../http/messages.js";
 import { type UbStep, bsfRefusal, outOfStep } from "./rejection.js";
-import { type Agreed, type Answer, type Subscription, reliesOnTls } from "./subscription.js";
+import { type Agreed, type ChallengeAnswer, type Subscription, reliesOnTls } from "./subscription.js";
 
 export interface UbOptions {
   /** The BSF's URL. By default its name comes from the card, by TS 23.003. */
@@ -43,13 +44,13 @@ export interface UbOptions {
 export interface UbResult extends Agreed, BootstrappingInfo {
   readonly bsfSupportsTmpi: boolean;
   readonly resynchronised: boolean;
-  /** False when the BSF sent no rspauth. */
+  /** An rspauth with `auth-int` covered the B-TID and the lifetime. */
   readonly verified: boolean;
 }
 
 export const USER_AGENT = "simstrap";
 /** 4.3: the BSF may challenge again after a wrong response. */
-const MOST_RESPONSES = 2;
+const MAX_RESPONSES = 2;
 
 type Received = ResponseHead & { readonly body: Uint8Array };
 
@@ -60,7 +61,7 @@ function bsfUrl(subscription: Subscription, given: UbOptions["bsf"]): URL {
       "no-bsf-address",
       `the IMPI ${quote(subscription.impi)} does not end in a domain name`,
       {
-        hint: "Give the BSF's URL with --bsf.",
+        hint: `Give the BSF's URL with ${option("bsf")}.`,
       },
     );
   }
@@ -70,13 +71,15 @@ function bsfUrl(subscription: Subscription, given: UbOptions["bsf"]): URL {
       : httpUrl(given ?? `${secure ? "https" : "http"}://${subscription.bsfAddress}/`, "the BSF");
   if (!secure || url.protocol === "https:") return url;
   throw new InputError("tls-required", `${subscription.modes[0]} needs TLS on Ub`, {
-    hint: "Give an https:// URL with --bsf.",
+    hint: `Give an https:// URL with ${option("bsf")}.`,
   });
 }
 
 /** One run of the bootstrapping procedure. */
 export class UbProcedure {
   readonly url: URL;
+  /** TS 24.109 H.2: in 2G GBA the user name is always the IMPI. */
+  readonly usesTmpi: boolean;
   readonly #usesAka: boolean;
   readonly #headers: HeaderLines;
   #username: string;
@@ -91,7 +94,8 @@ export class UbProcedure {
     this.url = bsfUrl(subscription, bsf);
     this.#usesAka = !subscription.modes.includes("GBA_Digest");
     this.#username = subscription.impi;
-    const tokens = `${this.#usesAka ? "" : ` ${GBA_DIGEST_TOKEN}`}${tmpi ? ` ${TMPI_TOKEN}` : ""}`;
+    this.usesTmpi = tmpi && !subscription.modes.includes("2G_GBA");
+    const tokens = `${this.#usesAka ? "" : ` ${GBA_DIGEST_TOKEN}`}${this.usesTmpi ? ` ${TMPI_TOKEN}` : ""}`;
     this.#headers = [["User-Agent", userAgent + tokens], ["Accept", "*/*"], ...ubHeaders];
   }
 
@@ -106,7 +110,7 @@ export class UbProcedure {
       const { response, authorization, agreed } = await this.#respond(challenge, answer);
       if (agreed && response.status === 200)
         return this.#accept(response, authorization, agreed, resynchronisations > 0);
-      if (agreed && response.status === 401 && ++responses === MOST_RESPONSES)
+      if (agreed && response.status === 401 && ++responses === MAX_RESPONSES)
         throw bsfRefusal(this.subscription, response, "response");
       challenge = this.#challengeIn(response, agreed ? "response" : "AUTS");
     }
@@ -151,7 +155,7 @@ export class UbProcedure {
   /** Step 5. A request that carries AUTS has an empty password (RFC 3310 3.4). */
   async #respond(
     challenge: DigestChallenge,
-    answer: Answer,
+    answer: ChallengeAnswer,
   ): Promise<{ response: Received; authorization: Authorization; agreed?: Agreed }> {
     const qop = chooseQop(challenge, ["auth-int", "auth"], "BSF");
     if (!qop) this.context.warn(noQopWarning("BSF"));
@@ -189,10 +193,14 @@ export class UbProcedure {
     if (rspauth !== undefined) checkRspauth(rspauth, authorization, response.body, "BSF");
     else if (reliesOnTls(this.subscription)) throw missingRspauth("BSF");
     else this.context.warn("the BSF sent no rspauth, so nothing protects the B-TID and the lifetime");
+    const verified = rspauth !== undefined && authorization.qop === "auth-int";
+    if (rspauth !== undefined && !verified)
+      this.context.warn(
+        "the BSF does not offer qop=auth-int, so its rspauth does not protect the B-TID and the lifetime",
+      );
     const { btid, expires, currentTime } = decodeBootstrappingInfo(response.body);
     const { mode, rand, ks, fellBack } = agreed;
     const bsfSupportsTmpi = hasProductToken(headerValue(response.headers, "server"), TMPI_TOKEN);
-    const verified = rspauth !== undefined;
     return {
       mode,
       rand,

@@ -1,8 +1,16 @@
 // The ways in which a bootstrap is refused, by the card or by the BSF.
+import type { CardLink } from "../../apdu/card-link.js";
 import { hex } from "../../core/bytes.js";
-import { type ErrorDetails, RefusedError, type SimstrapError, UnreachableError } from "../../core/errors.js";
+import {
+  type ErrorCode,
+  type ErrorDetails,
+  RefusedError,
+  type SimstrapError,
+  UnreachableError,
+} from "../../core/errors.js";
 import { LIMITS } from "../../core/limits.js";
-import type { GbaMode } from "../../core/naf-id.js";
+import { option } from "../../core/option-names.js";
+import type { GbaMode } from "../../gba/naf-id.js";
 import { quote } from "../../core/text.js";
 import { type AkaChallenge, decodeAkaNonce } from "../../wire/digest/gba.js";
 import type { DigestChallenge } from "../http/digest.js";
@@ -20,10 +28,22 @@ export interface Evidence {
 export class ChallengeRejected extends RefusedError {
   readonly evidence: Evidence;
 
-  constructor(code: string, message: string, { hint, ...evidence }: ErrorDetails & Evidence) {
+  constructor(code: ErrorCode, message: string, { hint, ...evidence }: ErrorDetails & Evidence) {
     super(code, message, { hint });
     this.evidence = evidence;
   }
+}
+
+/** A link that knows its card's keys, as the link to a software card does. */
+export interface DiagnosingLink extends CardLink {
+  /** Why the card rejected a challenge, if the cause can be found. */
+  diagnoseRejection(evidence: Evidence): string | undefined;
+}
+
+/** Puts the cause into the error's hint, if the link can find it. */
+export function withDiagnosis(error: ChallengeRejected, link: CardLink): ChallengeRejected {
+  error.hint = (link as Partial<DiagnosingLink>).diagnoseRejection?.(error.evidence) ?? error.hint;
+  return error;
 }
 
 export function outOfStep(
@@ -62,7 +82,7 @@ export function bsfRefusal(
   }
   if (response.status === 403) {
     return new RefusedError("bsf-refused", `the BSF refused ${quote(impi)} (${status})`, {
-      hint: "Its HSS may not know this IMPI, or not allow this mode. --app picks the card's other identity.",
+      hint: `Its HSS may not know this IMPI, or not allow this mode. ${option("app")} picks the card's other identity.`,
     });
   }
   return new RefusedError(

@@ -1,4 +1,4 @@
-// Browsers keep the TLS exporter to themselves, so this gateway stands in for the engine and the GBA API module of
+// Browsers do not expose the TLS exporter, so this gateway stands in for the engine and the GBA API module of
 // TS 33.222 D.2.1. The browser sees one site at a loopback origin, and only that origin is served (C.3.2).
 import type { IncomingMessage, RequestListener } from "node:http";
 import { EMPTY, equalText, hex, utf8 } from "../../core/bytes.js";
@@ -7,10 +7,10 @@ import { sizeText } from "../../core/limits.js";
 import type { HeaderLines } from "../../core/trace.js";
 import { endToEnd, isBodiless, moveOrigin } from "../../wire/forwarding.js";
 import { headerLines, headerValue, readBody } from "../../wire/http.js";
-import type { Handset } from "../handset.js";
+import type { MobileEquipment } from "../mobile-equipment.js";
 import { API_PATH, API_SCRIPT, ERROR_CODES, OWN_PATHS, TOKEN_PATH, allowingApi, withApi } from "./page.js";
 import { TokenSource } from "./tokens.js";
-import { MOST_BODY_BYTES, Tunnel, type WholeAnswer } from "./tunnel.js";
+import { MAX_BODY_BYTES, Tunnel, type WholeAnswer } from "./tunnel.js";
 
 /** No other page may frame the site, keep a handle on its window, load its resources, or learn its address. */
 const ISOLATION: HeaderLines = [
@@ -50,16 +50,16 @@ export class Gateway {
   /** `site` is an https:// URL. */
   constructor(
     private readonly site: URL,
-    private readonly handset: Handset,
+    private readonly me: MobileEquipment,
   ) {
-    this.#hostname = `${hex(handset.context.random(16))}.localhost`;
-    this.#tunnel = new Tunnel(site, handset.options);
-    this.#tokens = new TokenSource(handset, this.#tunnel);
+    this.#hostname = `${hex(me.context.random(16))}.localhost`;
+    this.#tunnel = new Tunnel(site, me.options);
+    this.#tokens = new TokenSource(me, this.#tunnel);
   }
 
   /** Reads the card and connects to the site, so that a mistake in either shows before a browser is opened. */
   async check(): Promise<void> {
-    await this.handset.withGba(() => this.#tunnel.connection());
+    await this.me.withGba(() => this.#tunnel.connection());
   }
 
   /** Where the browser finds the site's URL, when the gateway listens on `port`. */
@@ -70,7 +70,7 @@ export class Gateway {
   readonly listener: RequestListener = (request, response) => {
     this.#answer(request)
       .catch((error) => {
-        this.handset.context.warn(messageOf(error));
+        this.me.context.warn(messageOf(error));
         return refusal(codeOf(error) === "timeout" ? 504 : 502, messageOf(error));
       })
       .then(({ status, headers, body }) => {
@@ -116,7 +116,7 @@ export class Gateway {
     try {
       return ownAnswer(200, "application/json", JSON.stringify(await this.#tokens.token(forceBootstrap)));
     } catch (error) {
-      this.handset.context.warn(`the page gets no token: ${messageOf(error)}`);
+      this.me.context.warn(`the page gets no token: ${messageOf(error)}`);
       // The message may name the subscriber or the card, so the page has only its code.
       const reason = codeOf(error) ?? "internal";
       const [status, code] =
@@ -131,9 +131,9 @@ export class Gateway {
 
   async #forward(request: IncomingMessage, origin: string): Promise<WholeAnswer> {
     const { method = "GET", url: target, rawHeaders } = request;
-    if (Number(request.headers["content-length"]) > MOST_BODY_BYTES)
-      return refusal(413, `a request's body is limited to ${sizeText(MOST_BODY_BYTES)}`);
-    const body = await readBody(request, MOST_BODY_BYTES, "the page's request");
+    if (Number(request.headers["content-length"]) > MAX_BODY_BYTES)
+      return refusal(413, `a request's body is limited to ${sizeText(MAX_BODY_BYTES)}`);
+    const body = await readBody(request, MAX_BODY_BYTES, "the page's request");
     const lines: HeaderLines = [
       ...endToEnd(headerLines(rawHeaders))
         .filter(([name]) => !/^(host|accept-encoding|expect)$/i.test(name))
@@ -149,7 +149,7 @@ export class Gateway {
       body: body.length > 0 ? body : undefined,
     });
 
-    const nonce = hex(this.handset.context.random(16));
+    const nonce = hex(this.me.context.random(16));
     const headers = endToEnd(answer.headers)
       .filter(([name]) => !DROPPED.test(name))
       .map(([name, value]) => [name, this.#forBrowser(name.toLowerCase(), value, origin, nonce)] as const);
@@ -173,7 +173,7 @@ export class Gateway {
     if (!shown || status === 206 || !header("content-type").startsWith("text/html")) return false;
     if (header("content-disposition").startsWith("attachment")) return false;
     if (["", "identity"].includes(header("content-encoding"))) return true;
-    this.handset.context.warn(
+    this.me.context.warn(
       "the site compressed a page although asked not to, so that page has no document.gba",
     );
     return false;

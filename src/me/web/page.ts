@@ -1,5 +1,6 @@
 // Giving a page the JavaScript API of TS 33.222 D.3.1.
 import { concat, toBuffer, utf8 } from "../../core/bytes.js";
+import { markup } from "../../html/markup.js";
 
 export const OWN_PATHS = "/.simstrap/";
 export const API_PATH = `${OWN_PATHS}gba.js`;
@@ -24,12 +25,12 @@ export const API_SCRIPT = `Object.defineProperty(document, "gba", {
 
 /** What must stay first, or the browser would change its encoding or fall into quirks mode. */
 const PROLOGUE = /^(?:\xef\xbb\xbf)?(?:(?:[\t\n\f\r ]|<!--(?:(?!-->)[^])*-->|<\?[^>]*>)*<!doctype[^>]*>)?/i;
-const MOST_PROLOGUE_BYTES = 16 * 1024;
+const MAX_PROLOGUE_BYTES = 16 * 1024;
 
 /** The page, with the API ahead of its own scripts. */
 export function withApi(page: Uint8Array, nonce: string): Uint8Array {
-  const [{ length }] = PROLOGUE.exec(toBuffer(page).toString("latin1", 0, MOST_PROLOGUE_BYTES)) ?? [""];
-  const script = utf8(`<script src="${API_PATH}" nonce="${nonce}"></script>`);
+  const [{ length }] = PROLOGUE.exec(toBuffer(page).toString("latin1", 0, MAX_PROLOGUE_BYTES)) ?? [""];
+  const script = utf8(markup`<script src="${API_PATH}" nonce="${nonce}"></script>`.toString());
   return concat(page.subarray(0, length), script, page.subarray(length));
 }
 
@@ -39,7 +40,7 @@ export function allowingApi(header: string, origin: string, nonce: string): stri
     const [name, ...sources] = directive.trim().split(/\s+/);
     if (!/^(default-src|script-src(-elem)?|connect-src)$/i.test(name)) return directive.trim();
     const kept = sources.filter((source) => source.toLowerCase() !== "'none'");
-    // A nonce would switch off 'unsafe-inline', so it is added only where addresses do not count.
+    // A nonce would switch off 'unsafe-inline', so it is added only where the policy ignores source addresses.
     const byNonce = kept.some((source) => source.toLowerCase() === "'strict-dynamic'")
       ? [`'nonce-${nonce}'`]
       : [];

@@ -2,12 +2,12 @@
 import { base64, fromHex } from "../../core/bytes.js";
 import type { Clock } from "../../core/clock.js";
 import { RefusedError } from "../../core/errors.js";
-import { UA, makeNafId } from "../../core/naf-id.js";
+import { UA, makeNafId } from "../../gba/naf-id.js";
 import { ksJsNaf } from "../../crypto/web-gba.js";
 import { channelBindings, serverEndPoint } from "../../wire/tls/channel-bindings.js";
 import { cipherSuiteOf } from "../../wire/tls/session.js";
 import type { GbaFunction, ObtainedKey } from "../gba-function.js";
-import type { Handset } from "../handset.js";
+import type { MobileEquipment } from "../mobile-equipment.js";
 import type { Tunnel } from "./tunnel.js";
 
 /** D.3.1 names it `key` and D.2.1 `token`. Both hold Ks_js_NAF, and neither Ks_(ext)_NAF. */
@@ -51,22 +51,22 @@ export class TokenSource {
   readonly #needed: Allowance;
 
   constructor(
-    private readonly handset: Handset,
+    private readonly me: MobileEquipment,
     private readonly tunnel: Tunnel,
   ) {
-    this.#forced = new Allowance(3, 10, handset.context.clock);
-    this.#needed = new Allowance(5, 1, handset.context.clock);
+    this.#forced = new Allowance(3, 10, me.context.clock);
+    this.#needed = new Allowance(5, 1, me.context.clock);
   }
 
   token(forceBootstrap: boolean): Promise<TokenInfo> {
-    return this.handset.withGba(async (gba) => {
+    return this.me.withGba(async (gba) => {
       if (forceBootstrap) {
         this.#forced.check();
         this.#forced.spend();
         await gba.bootstrap();
       }
       const first = await this.#derive(gba);
-      // A bootstrap can outlast the server's patience with an idle connection.
+      // The server may close the idle connection during a bootstrap.
       return first.bootstrapped ? (await this.#derive(gba)).info : first.info;
     });
   }

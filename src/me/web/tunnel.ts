@@ -2,14 +2,14 @@
 import type { TLSSocket } from "node:tls";
 import { LIMITS } from "../../core/limits.js";
 import type { Trace } from "../../core/trace.js";
-import { Turns } from "../../core/turns.js";
+import { Mutex } from "../../scheduling/mutex.js";
 import { HttpClient } from "../http/client.js";
 import { type Dial, type NetworkOptions, standardDial } from "../http/dial.js";
 import { networkFailure, timedOut } from "../http/failures.js";
 import type { HttpRequest, HttpResponse } from "../http/messages.js";
 
 /** Bodies are held whole, so that a browser that stops reading cannot hold up the connection. */
-export const MOST_BODY_BYTES = 16 * 1024 * 1024;
+export const MAX_BODY_BYTES = 16 * 1024 * 1024;
 
 export interface WholeAnswer extends Pick<HttpResponse, "status" | "headers"> {
   readonly body: Uint8Array;
@@ -18,7 +18,7 @@ export interface WholeAnswer extends Pick<HttpResponse, "status" | "headers"> {
 export class Tunnel {
   readonly #dial: Dial;
   readonly #http: HttpClient;
-  readonly #turns = new Turns();
+  readonly #mutex = new Mutex();
   readonly #timeoutMs: number;
   #socket: TLSSocket | undefined;
   #handedOver: TLSSocket | undefined;
@@ -34,13 +34,13 @@ export class Tunnel {
 
   /** The connection that the next request will use. If the server has closed the last one, it is a new one. */
   connection(): Promise<TLSSocket> {
-    return this.#turns.run(() => this.#current());
+    return this.#mutex.run(() => this.#current());
   }
 
   send(request: Omit<HttpRequest, "peer" | "step">): Promise<WholeAnswer> {
-    return this.#turns.run(async () => {
+    return this.#mutex.run(async () => {
       const response = await this.#http.send({ ...request, peer: "NAF", step: "the page's request" });
-      const body = await response.read(MOST_BODY_BYTES);
+      const body = await response.read(MAX_BODY_BYTES);
       // Node frees the connection, or begins to close it, just after the body's end.
       await new Promise(setImmediate);
       return { status: response.status, headers: response.headers, body };
@@ -59,7 +59,7 @@ export class Tunnel {
 
   async #current(): Promise<TLSSocket> {
     const last = this.#socket;
-    // Bytes that nobody asked for are a server's last words.
+    // Data that arrives with no request pending means that the server is closing the connection.
     if (last?.writable && !last.readableEnded && last.readableLength === 0) return last;
     last?.destroy();
     const deadline = AbortSignal.timeout(this.#timeoutMs);

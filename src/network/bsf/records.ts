@@ -1,9 +1,9 @@
 // What the BSF keeps in the store. Replicas share all of it, so no request needs to return to the same one.
 import { BoundedMap } from "../../core/bounded-map.js";
 import { UnreachableError } from "../../core/errors.js";
-import type { Uss } from "../../core/guss.js";
+import type { Uss } from "../../gba/guss.js";
 import { overLimit } from "../../core/limits.js";
-import type { GbaMode } from "../../core/naf-id.js";
+import type { GbaMode } from "../../gba/naf-id.js";
 import type { NetworkContext } from "../context.js";
 import type { Challenge } from "./challenge.js";
 
@@ -19,23 +19,20 @@ export interface Session {
   readonly ussList: readonly Uss[];
 }
 
-/** The caps count what this process has stored. */
+/** The limits apply to what this process has stored, not to all replicas together. */
 export interface RecordLimits {
   readonly challengeSeconds: number;
   readonly maxChallenges: number;
   readonly maxSessions: number;
 }
 
-/** TS 33.220 4.4.13 leaves it to local policy when an unused TMPI goes. */
+/** TS 33.220 4.4.13 leaves the lifetime of an unused TMPI to local policy. */
 const TMPI_LIFETIME_MS = 30 * 24 * 3600 * 1000;
 
-/** A USS list as JSON. It is most of a record, and passes from challenge to session without being read. */
-export type UssJson = string;
-
-const LAST_FIELD = ',"ussList":';
-
-const withUss = (fields: object, uss: UssJson): string =>
-  `${JSON.stringify(fields).slice(0, -1)}${LAST_FIELD}${uss}}`;
+/** A challenge that awaits its answer, with the USS list that its session will have. */
+export interface SentChallenge extends Challenge {
+  readonly ussList: readonly Uss[];
+}
 
 export class BsfRecords {
   readonly #context: NetworkContext;
@@ -52,34 +49,28 @@ export class BsfRecords {
     this.#unanswered = new BoundedMap(limits.maxChallenges);
   }
 
-  /** At the cap the oldest challenge goes: to refuse new ones would let a flood shut everyone out. */
-  async putChallenge(challenge: Challenge, uss: UssJson): Promise<void> {
+  /** At the limit the oldest challenge is dropped. Refusing new ones would let a flood lock everyone out. */
+  async putChallenge(challenge: SentChallenge): Promise<void> {
     const store = this.#context.store.transient;
     const key = `bsf:challenge:${challenge.nonce}`;
     const evicted = this.#unanswered.setAndEvict(key, true);
     if (evicted !== undefined) await store.take(evicted);
-    await store.set(key, withUss(challenge, uss), this.#limits.challengeSeconds * 1000);
+    await store.set(key, JSON.stringify(challenge), this.#limits.challengeSeconds * 1000);
   }
 
-  /** Of all who answer one challenge, only the first gets it. */
-  async takeChallenge(nonce: string): Promise<{ challenge: Challenge; uss: UssJson } | undefined> {
+  /** Takes the challenge out of the store, so that it can be answered only once. */
+  async takeChallenge(nonce: string): Promise<SentChallenge | undefined> {
     const key = `bsf:challenge:${nonce}`;
     this.#unanswered.delete(key);
     const text = await this.#context.store.transient.take(key);
-    if (text === undefined) return undefined;
-    // Inside a JSON string, the field's quotes would be escaped.
-    const at = text.indexOf(LAST_FIELD);
-    return {
-      challenge: JSON.parse(`${text.slice(0, at)}}`) as Challenge,
-      uss: text.slice(at + LAST_FIELD.length, -1),
-    };
+    return text === undefined ? undefined : (JSON.parse(text) as SentChallenge);
   }
 
-  async putSession(btid: string, session: Omit<Session, "ussList">, uss: UssJson): Promise<void> {
+  async putSession(btid: string, session: Session): Promise<void> {
     this.#count(session);
     await this.#context.store.set(
       `bsf:session:${btid}`,
-      withUss(session, uss),
+      JSON.stringify(session),
       session.expires - session.created,
     );
   }

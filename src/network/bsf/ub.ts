@@ -3,9 +3,9 @@ import type { IncomingMessage } from "node:http";
 import { BoundedMap } from "../../core/bounded-map.js";
 import { equalText, fromBase64, fromHex, hex } from "../../core/bytes.js";
 import { RefusedError } from "../../core/errors.js";
-import type { Guss } from "../../core/guss.js";
-import { domainOf } from "../../core/identities.js";
-import { GBA_DIGEST_TOKEN, TMPI_DOMAIN, TMPI_TOKEN, UA, makeBtid, makeNafId } from "../../core/naf-id.js";
+import type { Guss } from "../../gba/guss.js";
+import { domainOf } from "../../gba/identities.js";
+import { GBA_DIGEST_TOKEN, TMPI_DOMAIN, TMPI_TOKEN, UA, makeBtid, makeNafId } from "../../gba/naf-id.js";
 import type { HeaderLines } from "../../core/trace.js";
 import { GBA_DIGEST_EXPORTER, gbaDigestKs, gbaDigestPasswd } from "../../crypto/gba-digest.js";
 import { meKey, tmpiFromKey } from "../../crypto/gba.js";
@@ -18,28 +18,21 @@ import {
 import { isTls, tlsMkExtr } from "../../wire/tls/session.js";
 import { BOOTSTRAPPING_INFO_TYPE, encodeBootstrappingInfo } from "../../wire/xml/bootstrapping-info.js";
 import { type NetworkContext, wrongResponse } from "../context.js";
-import { authenticationInfo, digestOf, readCredentials } from "../http/digest.js";
+import { authenticationInfo, digestOf, readCredentials, usernameFlaw } from "../http/digest.js";
 import { type Reply, bareReply, refusal, typedReply } from "../http/reply.js";
 import { requestBody } from "../http/server.js";
 import type { Zh, ZhRequest } from "../zh.js";
 import { type Challenge, makeChallenge } from "./challenge.js";
-import type { BsfRecords, UssJson } from "./records.js";
+import type { BsfRecords, SentChallenge } from "./records.js";
 
 export interface UbSettings {
   /** The realm, and the domain of B-TIDs. */
   readonly hostname: string;
-  /** Of Ks, unless the subscriber's GUSS says otherwise. */
+  /** The lifetime of Ks, unless the subscriber's GUSS sets another. */
   readonly lifetimeSeconds: number;
   readonly allow2g: boolean;
   readonly allowDigest: boolean;
 }
-
-interface GussCopy {
-  readonly guss: Guss | undefined;
-  readonly uss: UssJson;
-}
-
-const copyOf = (guss: Guss | undefined): GussCopy => ({ guss, uss: JSON.stringify(guss?.ussList ?? []) });
 
 const SERVER: HeaderLines = [["Server", `simstrap ${TMPI_TOKEN}`]];
 const GUSS_COPIES = 10_000;
@@ -48,7 +41,7 @@ const refuse = (status: number, result: string, subject: string | undefined, rea
   refusal(status, { result, subject, reason }, SERVER);
 
 export class UbServer {
-  readonly #gussCopies = new BoundedMap<string, GussCopy>(GUSS_COPIES);
+  readonly #gussCopies = new BoundedMap<string, Guss>(GUSS_COPIES);
   readonly #bsfId: Uint8Array;
 
   constructor(
@@ -65,6 +58,8 @@ export class UbServer {
       return refusal(405, { result: "bad-request" }, [...SERVER, ["Allow", "GET"]]);
     const parameters = parseAuthorization(request.headers.authorization);
     const username = parameters?.username;
+    const flaw = parameters && usernameFlaw(parameters);
+    if (flaw) return refuse(400, "bad-request", username, flaw);
     if (!username)
       return refuse(400, "bad-request", undefined, "no Digest Authorization header names the user");
 
@@ -72,8 +67,7 @@ export class UbServer {
     const impi = domainOf(username) === TMPI_DOMAIN ? await this.records.impiOf(username) : username;
     if (impi === undefined)
       return refuse(403, "unknown-tmpi", username, "the UE should try again with its IMPI");
-    if (sent?.challenge.impi === impi)
-      return this.#checkAnswer(request, parameters, sent.challenge, sent.uss);
+    if (sent?.impi === impi) return this.#checkAnswer(request, parameters, sent);
     const reason = parameters.nonce ? "the nonce is expired, already answered or not this user's" : undefined;
     return this.#challenge(request, { impi }, reason);
   }
@@ -83,15 +77,14 @@ export class UbServer {
     const copy = this.#gussCopies.get(impi);
     let answer;
     try {
-      answer = await this.zh.fetchVector({ impi, resync, gussTimestamp: copy?.guss?.timestamp });
+      answer = await this.zh.fetchVector({ impi, resync, gussTimestamp: copy?.timestamp });
     } catch (error) {
       if (error instanceof RefusedError) return refuse(403, error.code, impi, error.message);
       throw error;
     }
-    const current = answer.guss === "unchanged" ? (copy ?? copyOf(undefined)) : copyOf(answer.guss);
-    const { guss, uss } = current;
+    const guss = answer.guss === "unchanged" ? copy : answer.guss;
     if (guss?.timestamp === undefined) this.#gussCopies.delete(impi);
-    else if (current !== copy) this.#gussCopies.set(impi, current);
+    else if (guss !== copy) this.#gussCopies.set(impi, guss);
 
     const challenge = makeChallenge(answer, {
       impi,
@@ -101,7 +94,7 @@ export class UbServer {
     });
     const objection = this.#objectionTo(challenge, request);
     if (objection) return refuse(403, "mode-not-allowed", impi, objection);
-    await this.records.putChallenge(challenge, uss);
+    await this.records.putChallenge({ ...challenge, ussList: guss?.ussList ?? [] });
     const { realm, nonce, algorithm } = challenge;
     const header = formatChallenge({ realm, nonce, algorithm, qop: "auth-int" });
     const result = resync ? "resynchronised" : "challenged";
@@ -119,21 +112,27 @@ export class UbServer {
     return isTls(request.socket) ? undefined : `${mode} needs TLS on Ub`;
   }
 
-  /** Step 6. The challenge is already spent, whatever comes of it. */
+  /** Step 6. The challenge is already used up, whether or not the response verifies. */
   async #checkAnswer(
     request: IncomingMessage,
     parameters: Parameters,
-    challenge: Challenge,
-    uss: UssJson,
+    challenge: SentChallenge,
   ): Promise<Reply> {
     const { impi, mode, realm, algorithm } = challenge;
     const objection = this.#objectionTo(challenge, request);
     if (objection) return refuse(403, "mode-not-allowed", impi, objection);
     const given = parameters.algorithm === undefined ? { algorithm, ...parameters } : parameters;
-    const credentials = readCredentials(request, given, { qops: ["auth-int"], algorithms: [algorithm] });
+    const credentials = readCredentials(request, given, {
+      qops: ["auth-int"],
+      algorithms: [algorithm],
+      hostname: this.settings.hostname,
+    });
     if (typeof credentials === "string") return refuse(400, "bad-request", impi, credentials);
     if (credentials.realm !== realm)
       return refuse(400, "bad-request", impi, "the realm is not the challenge's");
+    // RFC 3310 3.4 applies to AKA only. In other modes it would let an empty password pass.
+    if (parameters.auts !== undefined && mode !== "GBA_U" && mode !== "GBA_ME")
+      return refuse(400, "bad-request", impi, `${mode} has no SQN, so it takes no auts`);
 
     const { socket } = request;
     const secret = fromHex(challenge.secret);
@@ -164,17 +163,16 @@ export class UbServer {
       : fromHex(challenge.ksExt ?? "");
     const { btid, info } = await this.#confirm(
       challenge,
-      uss,
       ks,
-      hasProductToken(request.headers["user-agent"], TMPI_TOKEN),
+      // TS 24.109 H.2: 2G GBA has no TMPI.
+      mode !== "2G_GBA" && hasProductToken(request.headers["user-agent"], TMPI_TOKEN),
     );
     return confirmation(info, authenticationInfo(credentials, digest, info), `${mode}, B-TID ${btid}`, impi);
   }
 
-  /** Steps 7 and 8. The session is stored before the UE hears of it. */
+  /** Steps 7 and 8. The session is stored before the UE gets its B-TID. */
   async #confirm(
-    challenge: Challenge,
-    uss: UssJson,
+    challenge: SentChallenge,
     ks: Uint8Array,
     withTmpi: boolean,
   ): Promise<{ btid: string; info: Uint8Array }> {
@@ -186,19 +184,16 @@ export class UbServer {
     // Whole seconds, because Ub and Zn must give the same time (4.4.6) and Diameter has no finer one.
     const expires = (Math.ceil(created / 1000) + lifetimeSeconds) * 1000;
     await Promise.all([
-      this.records.putSession(
-        btid,
-        {
-          mode,
-          impi,
-          rand: challenge.rand,
-          ksExt: hex(ks),
-          ksInt,
-          created,
-          expires,
-        },
-        uss,
-      ),
+      this.records.putSession(btid, {
+        mode,
+        impi,
+        rand: challenge.rand,
+        ksExt: hex(ks),
+        ksInt,
+        created,
+        expires,
+        ussList: challenge.ussList,
+      }),
       withTmpi && this.records.replaceTmpi(impi, tmpiFromKey(meKey(mode, { ks, rand, impi }, this.#bsfId))),
     ]);
     return { btid, info: encodeBootstrappingInfo({ btid, expires }) };

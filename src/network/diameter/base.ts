@@ -24,7 +24,7 @@ const sessionHigh = randomInt(ID_RANGE);
 let counter = randomInt(ID_RANGE);
 const nextId = (): number => (counter = (counter + 1) % ID_RANGE);
 
-/** Without a realm, it is the host's name less its first label. */
+/** The realm defaults to the host name without its first label. */
 export function identityOf(host: string, realm?: string): Identity {
   return { host, realm: realm ?? host.slice(host.indexOf(".") + 1) };
 }
@@ -109,10 +109,10 @@ export function answerTo(
 }
 
 /** The AVPs that tell a peer what was wrong with its request. */
-export function faultAvps({ fault, failedAvp }: DiameterFault): Avp[] {
+export function faultAvps({ fault, failedAvps }: DiameterFault): Avp[] {
   return [
     avp("Error-Message", `the request ${fault}`),
-    ...optionalAvp("Failed-AVP", failedAvp && [failedAvp]),
+    ...optionalAvp("Failed-AVP", failedAvps.length > 0 ? failedAvps : undefined),
   ];
 }
 

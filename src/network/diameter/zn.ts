@@ -1,6 +1,6 @@
 // Zn over Diameter, TS 29.109 5: Bootstrapping-Info.
 import type { RefusedError } from "../../core/errors.js";
-import { domainOf } from "../../core/identities.js";
+import { domainOf } from "../../gba/identities.js";
 import { quote } from "../../core/text.js";
 import {
   type Avp,
@@ -24,7 +24,7 @@ import { DiameterClient } from "./client.js";
 import { type DiameterServerOptions, serveDiameter } from "./server.js";
 
 const KEY_BYTES = 32;
-/** By their values in GBA-Type. */
+/** Indexed by the value of the GBA-Type AVP. */
 const GBA_TYPES = ["3g", "2g", "digest"] as const;
 
 /** What the BSF and the D-Proxy have in common as servers. */
@@ -84,9 +84,13 @@ function encodeAnswer({
   ];
 }
 
-function decodeAnswer(avps: readonly Avp[], options: PeerOptions): ZnAnswer {
+export function gbaTypeOf(avps: readonly Avp[]): ZnAnswer["gbaType"] {
   const type = read(avps, "GBA-Type") ?? 0;
   if (type >= GBA_TYPES.length) throw invalidValue(avp("GBA-Type", type), `is unknown: ${type}`);
+  return GBA_TYPES[type];
+}
+
+function decodeAnswer(avps: readonly Avp[], options: PeerOptions): ZnAnswer {
   const settings = read(avps, "GBA-UserSecSettings");
   return {
     ksExtNaf: needBytes(avps, "ME-Key-Material", KEY_BYTES),
@@ -94,11 +98,11 @@ function decodeAnswer(avps: readonly Avp[], options: PeerOptions): ZnAnswer {
     ...keyTimes(read(avps, "Key-ExpiryTime"), read(avps, "BootstrapInfoCreationTime"), options),
     impi: read(avps, "User-Name"),
     ussList: settings ? decodeUssList(settings) : [],
-    gbaType: GBA_TYPES[type],
+    gbaType: gbaTypeOf(avps),
   };
 }
 
-/** The error for an answer that is no success. An agent with no route for the B-TID's domain does not know the B-TID. */
+/** The error for a failed answer. If an agent has no route to the B-TID's domain, the B-TID counts as unknown. */
 export function znFailure(client: DiameterClient, answer: readonly Avp[], request: ZnRequest): Error {
   const { code } = decodeResult(answer);
   const refuse = (kind: "btid" | "naf"): RefusedError =>

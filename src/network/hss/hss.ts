@@ -1,8 +1,8 @@
 import { EMPTY } from "../../core/bytes.js";
 import { RefusedError } from "../../core/errors.js";
-import { type Guss, SERVICE, type Uss } from "../../core/guss.js";
-import { impiFromImsi } from "../../core/identities.js";
-import type { Subscriber } from "../../core/subscriber.js";
+import { type Guss, SERVICE, type Uss } from "../../gba/guss.js";
+import { impiFromImsi } from "../../gba/identities.js";
+import type { Subscriber } from "../../gba/subscriber.js";
 import { quote } from "../../core/text.js";
 import { type AuthenticationVector, gsmKc, gsmSres, makeVector, openAuts } from "../../crypto/aka.js";
 import { algorithmFor } from "../../crypto/credentials.js";
@@ -45,7 +45,7 @@ export function everyService(impi: string): Uss[] {
 export class Hss implements Zh {
   readonly #options: HssOptions;
   readonly #context: NetworkContext;
-  /** Settings do not change while the HSS runs. Zh carries whole seconds, so a restart must not share its second. */
+  /** Settings change only at a restart. Zh carries whole seconds, so two runs must not get the same second. */
   readonly #gussTimestamp: number;
 
   constructor(options: HssOptions, context: NetworkContext) {

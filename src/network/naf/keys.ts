@@ -3,8 +3,8 @@ import { BoundedMap } from "../../core/bounded-map.js";
 import { hex } from "../../core/bytes.js";
 import type { Clock } from "../../core/clock.js";
 import { RefusedError } from "../../core/errors.js";
-import type { Uss } from "../../core/guss.js";
-import type { KeyMode } from "../../core/naf-id.js";
+import type { Uss } from "../../gba/guss.js";
+import type { KeyMode } from "../../gba/naf-id.js";
 import type { Zn, ZnAnswer } from "../zn.js";
 
 export interface KeyPolicy {
@@ -15,7 +15,7 @@ export interface KeyPolicy {
   readonly allow2g: boolean;
 }
 
-/** Who is behind a key. */
+/** The subscriber that a key belongs to. */
 export interface Identity {
   readonly btid: string;
   /** Present if the BSF tells this NAF. */
@@ -38,22 +38,28 @@ export class NafKeys {
     private readonly clock: Clock,
   ) {}
 
-  /** Rejects as Zn does. */
+  /** Errors from Zn pass through. */
   async fetch(btid: string, nafId: Uint8Array): Promise<ZnAnswer> {
     const name = `${hex(nafId)} ${btid}`;
     const cached = this.#cache.get(name);
     if (cached && cached.expires > this.clock()) return cached;
-    // The BSF has the last word on expiry: it may have stated none, and then ours was a guess.
+    // Only the BSF can declare a key expired: if it stated no expiry, ours was a guess.
     this.#cache.delete(name);
     const { modes, serviceId } = this.policy;
     const serviceIds = serviceId === undefined ? [] : [serviceId];
-    const answer = await this.zn.fetchKeys({ btid, nafId, gbaUAware: modes.includes("uicc"), serviceIds });
+    const answer = await this.zn.fetchKeys({
+      btid,
+      nafId,
+      gbaUAware: modes.includes("uicc"),
+      acceptsDigest: modes.includes("digest"),
+      serviceIds,
+    });
     if (answer.expires <= this.clock()) throw new RefusedError("unknown-btid", "the key has expired");
     this.#cache.set(name, answer);
     return answer;
   }
 
-  /** The key that a UE means by `keyMode`. It also rejects, with `key-not-allowed`, what the NAF or the USS forbids. */
+  /** The key for `keyMode`. Rejects with `key-not-allowed` if the NAF or the USS forbids that key. */
   async select(
     btid: string,
     nafId: Uint8Array,

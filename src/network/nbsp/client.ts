@@ -16,7 +16,8 @@ import { znRefusal } from "../peers/zn-client.js";
 import type { Zn, ZnAnswer, ZnRequest } from "../zn.js";
 import { JSON_TYPE, NO_SUCH_PATH, PROBLEM_TYPE, RETRIEVAL_PATH, messageEvent, readStream } from "./api.js";
 
-const MOST_REDIRECTS = 3;
+const MAX_REDIRECTS = 3;
+const MAX_RETRIES = 2;
 
 /** Loaded at the first request, because its schema library is slow to load. */
 let messages: Promise<typeof import("./messages.js")> | undefined;
@@ -32,6 +33,8 @@ class Origin {
   readonly name: string;
   readonly #dial: () => Socket;
   #session: ClientHttp2Session | undefined;
+  /** For each connection that got a GOAWAY, the last stream that the BSF accepted. */
+  readonly #lastStreams = new WeakMap<ClientHttp2Session, number>();
 
   constructor(
     private readonly endpoint: Endpoint,
@@ -43,17 +46,19 @@ class Origin {
 
   #connected(): ClientHttp2Session {
     if (!this.#session || this.#session.closed || this.#session.destroyed) {
-      this.#session = http2.connect(this.endpoint.url.origin, {
+      const session = http2.connect(this.endpoint.url.origin, {
         createConnection: this.#dial,
         settings: { enablePush: false },
       });
       // Each of its streams fails with the same error, and is reported.
-      this.#session.on("error", () => undefined).unref();
+      session.on("error", () => undefined).unref();
+      session.on("goaway", (_code, lastStream: number) => this.#lastStreams.set(session, lastStream));
+      this.#session = session;
     }
     return this.#session;
   }
 
-  async post(path: string, json: object): Promise<Response> {
+  async post(path: string, json: object, repeats = MAX_RETRIES): Promise<Response> {
     const { timeoutMs = LIMITS.timeoutMs } = this.options;
     const session = this.#connected();
     const stream = session.request({
@@ -68,7 +73,8 @@ class Origin {
           hint: "Check its log, and that the address is its Nbsp port.",
         }),
       );
-      // The connection may be dead, so the next request gets a new one, and this one ends with its streams.
+      // The connection may be dead, so the next request gets a new one. This one closes when its streams have
+      // ended.
       session.close();
       setTimeout(() => session.destroy(), timeoutMs).unref();
     }, timeoutMs);
@@ -79,8 +85,13 @@ class Origin {
       if (!headers) throw new Error("it closed the connection");
       return { status: Number(headers[":status"]), headers, body };
     } catch (error) {
+      // RFC 9113 8.7: the BSF has not begun such a request, so it is safe to send again.
+      const refused =
+        stream.rstCode === http2.constants.NGHTTP2_REFUSED_STREAM ||
+        (stream.id ?? Infinity) > (this.#lastStreams.get(session) ?? Infinity);
       stream.destroy();
       if (error instanceof SimstrapError) throw error;
+      if (refused && repeats > 0) return this.post(path, json, repeats - 1);
       const cause = socketFailure(((error as Error).cause ?? error) as Error);
       throw new UnreachableError("unreachable", `${this.name} cannot be reached: ${cause}`, {
         hint: "Check the address, and that the BSF speaks HTTP/2 there.",
@@ -115,8 +126,8 @@ export class NbspClient implements Zn {
     trace?.(messageEvent(party, "BSF", "BootstrappingInfoRequest", json));
     const { status, body } = await this.#post(json);
     if (status === 200) {
-      const answer = decodeResponse(body, this.options);
-      trace?.(messageEvent("BSF", party, "BootstrappingInfoResponse", encodeResponse(answer)));
+      const answer = decodeResponse(body, this.options, request.btid);
+      trace?.(messageEvent("BSF", party, "BootstrappingInfoResponse", encodeResponse(answer, request.btid)));
       return answer;
     }
     const problem = decodeProblem(body);
@@ -135,15 +146,11 @@ export class NbspClient implements Zn {
       : new RefusedError("nbsp-refused", `${name} answered ${said}`, { hint });
   }
 
-  /** Follows 307 and 308 to another instance of the BSF (6.1.4.2.2), but never out of TLS. */
+  /** Follows 307 and 308 to another instance of the BSF (6.1.4.2.2), but never from https to http. */
   async #post(json: object): Promise<Response> {
     let { url } = this.endpoint;
     let response = await this.#origin.post(url.pathname.replace(/\/$/, "") + RETRIEVAL_PATH, json);
-    for (
-      let left = MOST_REDIRECTS;
-      left > 0 && (response.status === 307 || response.status === 308);
-      left--
-    ) {
+    for (let left = MAX_REDIRECTS; left > 0 && (response.status === 307 || response.status === 308); left--) {
       const { location } = response.headers;
       const next = location && URL.canParse(location, url.href) ? new URL(location, url) : undefined;
       if (!next || next.username || next.password || ![url.protocol, "https:"].includes(next.protocol)) break;

@@ -15,11 +15,11 @@ import {
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { type RootDatabase, open } from "lmdb";
-import { bootId } from "../../core/boot.js";
+import { bootId } from "../../io/boot-id.js";
 import type { Clock } from "../../core/clock.js";
 import { InputError, SimstrapError, UnreachableError, messageOf } from "../../core/errors.js";
 import { printable, quote } from "../../core/text.js";
-import { Batcher } from "./batch.js";
+import { OperationBatcher } from "./batch.js";
 import { FORMAT_VERSION, checkFormat } from "./format.js";
 import type { Store } from "./store.js";
 import { type Operation, OperationStore, SWEPT_PER_WRITE, type Table, apply } from "./table.js";
@@ -39,7 +39,10 @@ function keyBytes(key: string): Buffer {
   return Buffer.from(key.length > LONGEST_PLAIN_KEY ? `#${hash("sha256", key, "base64")}` : `=${key}`);
 }
 
-/** LMDB takes a full disk badly: its lock file is mapped, so a write to that is a SIGBUS. The store stops short. */
+/**
+ * LMDB crashes on a full disk: a write to its mapped lock file raises SIGBUS. So the store refuses writes before
+ * the disk is full.
+ */
 function checkRoom(folder: string, writes: number): void {
   const { bavail, blocks, bsize } = statfsSync(folder);
   const full = blocks > 0 && bavail * bsize < SPARE_BYTES + writes * BYTES_PER_WRITE;
@@ -51,11 +54,11 @@ const leavesWhatExpires = (operation: Operation): boolean =>
 
 /** State in a folder, shared by the processes of one machine. An entry's LMDB version is its expiry. */
 class LmdbStore extends OperationStore {
-  readonly #batcher: Batcher;
+  readonly #batcher: OperationBatcher;
   readonly #table: Table;
   #snapshotIsNew = false;
   #sweepFrom: Buffer | undefined;
-  /** A store that is opened often and written little is still swept. */
+  /** Expired entries must be removed even from a store that is opened often and seldom written to. */
   #sweepDebt = SWEEP_STEP;
 
   constructor(
@@ -66,7 +69,7 @@ class LmdbStore extends OperationStore {
     private readonly unflushed?: LmdbStore,
   ) {
     super();
-    this.#batcher = new Batcher((operations) => this.#commit(operations), turns);
+    this.#batcher = new OperationBatcher((operations) => this.#commit(operations), turns);
     this.#table = {
       get: (key) => {
         const entry = database.getEntry(keyBytes(key));
@@ -95,7 +98,10 @@ class LmdbStore extends OperationStore {
     }
   }
 
-  /** An old snapshot would miss what another process has just confirmed. No news of that comes within one callback. */
+  /**
+   * An old snapshot would miss another process's latest writes. Within one callback we cannot have learnt of any,
+   * so it is reused there.
+   */
   #renewSnapshot(): void {
     if (this.#snapshotIsNew) return;
     this.database.resetReadTxn();
@@ -139,7 +145,7 @@ function claimFolder(folder: string): void {
   if (!found) writeFileSync(file, `${FORMAT_VERSION}\n`, { mode: 0o600 });
 }
 
-/** A whole file can also end before its last page, if that is a free one, so a short file is tried in another process. */
+/** An intact file may end before its last page if that page is free. So a short file is tested in a child process. */
 function checkWhole(database: Database, folder: string): void {
   const { pageSize, lastPageNumber } = database.getStats() as Record<string, number>;
   if (statSync(join(folder, "data.mdb")).size >= (lastPageNumber + 1) * pageSize) return;
@@ -168,7 +174,10 @@ function openDatabase(folder: string, flush: boolean): Database {
   return database;
 }
 
-/** A power cut can damage a database that is never flushed, so each boot of the machine has a new one. */
+/**
+ * A power cut can damage a database that is never flushed, so each boot of the machine has a new one.
+ * Without it, a NAF on LMDB serves about 30% fewer requests a second.
+ */
 function openUnflushed(parent: string, clock: Clock): LmdbStore | undefined {
   const boot = bootId();
   if (boot === undefined) return undefined;

@@ -4,9 +4,15 @@ import type { CounterChange, Store } from "./store.js";
 export type Operation =
   | { readonly kind: "get" | "take"; readonly key: string }
   | { readonly kind: "set"; readonly key: string; readonly value: string; readonly lifetimeMs?: number }
+  | {
+      readonly kind: "compare-and-set";
+      readonly key: string;
+      readonly expected?: string;
+      readonly value: string;
+    }
   | ({ readonly kind: "advance"; readonly key: string } & CounterChange);
 
-/** A store that has one way to run all four operations. A counter is kept as its decimal text. */
+/** A store that has one way to run every operation. A counter is kept as its decimal text. */
 export abstract class OperationStore implements Store {
   protected abstract run(operation: Operation): Promise<string | undefined>;
   abstract close(): Promise<void>;
@@ -23,6 +29,10 @@ export abstract class OperationStore implements Store {
     return this.run({ kind: "set", key, value, lifetimeMs });
   }
 
+  async compareAndSet(key: string, expected: string | undefined, value: string): Promise<boolean> {
+    return (await this.run({ kind: "compare-and-set", key, expected, value })) === expected;
+  }
+
   take(key: string): Promise<string | undefined> {
     return this.run({ kind: "take", key });
   }
@@ -34,7 +44,7 @@ export abstract class OperationStore implements Store {
 
 export interface Entry {
   value: string;
-  /** Infinity for a value that stays. */
+  /** Infinity for a value that never expires. */
   expires: number;
 }
 
@@ -45,8 +55,8 @@ export interface Table {
 }
 
 /**
- * Each write that can add to the expired entries pays for a look at this many, in a sweep that goes round the table.
- * So they stay a fixed share of the live ones, with no index of lifetimes to keep.
+ * Each write that may later expire also checks this many entries for expiry, cycling through the table. That keeps
+ * expired entries to a fixed share of the live ones, without an index of lifetimes.
  */
 export const SWEPT_PER_WRITE = 3;
 
@@ -59,13 +69,15 @@ export function apply(table: Table, operation: Operation, now: number): string |
   const entry = table.get(key);
   const current = entry && entry.expires > now ? entry.value : undefined;
   if (operation.kind === "advance") {
-    // A counter's entry is used again, or a busy one would keep the garbage collector busy too.
+    // A counter's entry is updated in place, so that a busy counter makes no garbage.
     const counter = entry ?? { value: "", expires: Infinity };
     counter.value = String(Math.max(Number(current ?? 0), operation.floor ?? -Infinity) + operation.step);
     counter.expires = now + (operation.lifetimeMs ?? Infinity);
     table.set(key, counter);
     return counter.value;
   }
+  if (operation.kind === "compare-and-set" && current === operation.expected)
+    table.set(key, { value: operation.value, expires: Infinity });
   if (entry && operation.kind === "take") table.delete(key);
   return current;
 }

@@ -33,7 +33,7 @@ export interface Channel {
 
 const SELECT_MF = encodeCommand(selectFile(MF_ID, false));
 const STATUS_DF_NAME = askStatus(STATUS_P2.dfName);
-const MOST_DIRECTORY_RECORDS = 16;
+const MAX_DIRECTORY_RECORDS = 16;
 
 /** +CSIM, or with a session +CGLA. */
 async function pass(modem: Dialogue, command: Uint8Array, session?: string): Promise<Uint8Array> {
@@ -66,7 +66,7 @@ async function openSession(modem: Dialogue, aid: Uint8Array): Promise<string | u
 /** The prefixes, and for a card that insists on a whole AID, those that +CRSM reads from EF_DIR. */
 async function* applicationNames(modem: Dialogue): AsyncIterable<Uint8Array> {
   yield* Object.values(AID_PREFIX);
-  for (let record = 1; record <= MOST_DIRECTORY_RECORDS; record++) {
+  for (let record = 1; record <= MAX_DIRECTORY_RECORDS; record++) {
     const answer = await modem.ask(`AT+CRSM=${INS.readRecord},${EF_DIR.id},${record},4,0`);
     const digits = /^14[45],\s*\d+,\s*"?((?:[\da-f]{2})+)"?$/i.exec(valueOf(answer, "+CRSM") ?? "")?.[1];
     if (digits === undefined) return;
@@ -91,12 +91,12 @@ class SessionChannel implements Channel {
       command.data.length > 0 &&
       (command.p2 & ~SELECT_P2.noData) === 0;
     if (!selectsApplication) return this.#pass(bytes);
-    // Cards have few channels, so the old one goes first.
+    // Cards have few channels, so the old one is closed first.
     await this.close();
     this.session = await openSession(this.modem, command.data);
     if (this.session === undefined) return encodeResponse({ data: EMPTY, sw: SW.fileNotFound });
     this.aid = command.data;
-    // +CCHO keeps the FCP to itself.
+    // +CCHO does not return the FCP.
     return this.#pass(encodeCommand({ ...command, p1: SELECT_BY.id, data: fromUint(CURRENT_ADF_ID, 2) }));
   }
 
@@ -164,7 +164,7 @@ export async function findChannel(
     if (!channel) continue;
     opened(channel);
     const response = await unlessRefused(channel.transmit(SELECT_MF));
-    // On the last way, even a refusal is the card's own, and is for the caller to see.
+    // With no other method left to try, a refusal is returned to the caller as the card's response.
     if (response && (way === byBorrowing || isOk(decodeResponse(response).sw))) return channel;
     opened(undefined);
     await unlessRefused(channel.close());

@@ -36,9 +36,11 @@ function unopened(device: string, cause: unknown): UnreachableError {
       hint: "Join the group that owns the device, often dialout.",
     });
   }
-  const reason = { ENOENT: "there is no such device", ECONNREFUSED: "nothing listens there" }[
-    codeOf(cause) ?? ""
-  ];
+  const reasons: Record<string, string> = {
+    ENOENT: "there is no such device",
+    ECONNREFUSED: "nothing listens there",
+  };
+  const reason = reasons[codeOf(cause) ?? ""];
   return new UnreachableError("no-modem", `cannot open ${modem}: ${reason ?? text}`, {
     hint: WHICH_PORT,
     cause,
@@ -93,7 +95,7 @@ export async function openPort(device: string, timeoutMs: number): Promise<Port>
       },
     );
   }
-  // Without hupcl, closing the port leaves DTR alone. Its fall would end the modem's data call.
+  // Without hupcl, closing the port leaves DTR alone. Dropping DTR would end the modem's data call.
   const stream = new (serialPortClass())({ path, baudRate: Number(baud), autoOpen: false, hupcl: false });
   await promisify(stream.open.bind(stream))().catch((error: unknown) =>
     Promise.reject(unopened(path, error)),

@@ -1,7 +1,7 @@
 // The rules for the fields that no command changes. They hold for a card file and for a new card's options alike.
 import type { Field } from "../../core/field.js";
-import { checkIccid, checkImpi } from "../../core/identities.js";
-import type { Credentials } from "../../core/subscriber.js";
+import { checkIccid, checkImpi } from "../../gba/identities.js";
+import type { Credentials } from "../../gba/subscriber.js";
 import { algorithmFor, withOpc } from "../../crypto/credentials.js";
 import { LOCAL_KEY_FIELD_BYTES, PLATFORM } from "../../crypto/local-key.js";
 import { HABIT_NAMES, type LocalKeyPolicy, MOST_SLOTS } from "../options.js";

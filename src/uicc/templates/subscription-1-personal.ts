@@ -3,7 +3,7 @@
 import { encodeServices } from "../../apdu/services.js";
 import { encodeTlv } from "../../apdu/tlv.js";
 import { EMPTY, concat, fromUint, utf8 } from "../../core/bytes.js";
-import { domainOf, iccidBytes, toSwappedBcd } from "../../core/identities.js";
+import { domainOf, iccidBytes, toSwappedBcd } from "../../gba/identities.js";
 import { rememberLast } from "../../core/remember.js";
 import { LONGEST_RECORD } from "../files/content.js";
 import { type Content, type Profile, impiOf } from "../state.js";

@@ -18,9 +18,12 @@ for (const [name, hash] of Object.entries(HASHES))
     for (const session of [false, true])
       ALGORITHMS.set(`${aka ? "AKAV1-" : ""}${name}${session ? "-SESS" : ""}`, { hash, session, aka });
 
-/** Reads an `algorithm` parameter, which means MD5 when absent. Undefined for one that we do not know. */
+/**
+ * Reads an `algorithm` parameter, which means MD5 when absent. Undefined for one that we do not know.
+ * The examples of TS 24.109 write SHA-256 as SHA2-256.
+ */
 export function digestAlgorithm(name = "MD5"): DigestAlgorithm | undefined {
-  return ALGORITHMS.get(name) ?? ALGORITHMS.get(name.toUpperCase());
+  return ALGORITHMS.get(name) ?? ALGORITHMS.get(name.toUpperCase().replace("SHA2-256", "SHA-256"));
 }
 
 export interface DigestInputs {
@@ -35,11 +38,9 @@ export interface DigestInputs {
   readonly qop?: string;
   readonly nc?: string;
   readonly cnonce?: string;
+  /** RFC 7616 3.4.2: a `-sess` algorithm keeps the H(A1) of the first answer to a challenge. By default this is that answer. */
+  readonly first?: { readonly nonce: string; readonly cnonce: string };
 }
-
-/** Requests without a body repeat a few targets, and so their H(A2). The latest comes first. */
-const bodiless: { algorithm: DigestAlgorithm; qop?: string; method: string; uri: string; ha2: string }[] = [];
-const MOST_BODILESS = 8;
 
 /** The digests of one request and its response, which share H(A1). */
 export class Digest {
@@ -51,7 +52,8 @@ export class Digest {
 
   /** `passwordHash` may come from an earlier digest with the same algorithm, names and password. */
   constructor(inputs: DigestInputs, passwordHash?: string) {
-    const { algorithm, nonce, cnonce = "" } = inputs;
+    const { algorithm } = inputs;
+    const { nonce, cnonce = "" } = inputs.first ?? inputs;
     this.#inputs = inputs;
     const secret = (this.passwordHash = passwordHash ?? this.#hashPassword());
     this.ha1 = algorithm.session ? this.#hash(`${secret}:${nonce}:${cnonce}`) : secret;
@@ -60,7 +62,7 @@ export class Digest {
   /** The `response` of an Authorization header. The body counts only with `auth-int`. */
   response(method: string, body: Uint8Array = EMPTY): string {
     const { nonce, qop, nc = "", cnonce = "" } = this.#inputs;
-    const ha2 = body.length > 0 && qop === "auth-int" ? this.#ha2(method, body) : this.#bodilessHa2(method);
+    const ha2 = this.#ha2(method, body);
     return this.#hash(`${this.ha1}:${nonce}:${qop === undefined ? "" : `${nc}:${cnonce}:${qop}:`}${ha2}`);
   }
 
@@ -85,17 +87,6 @@ export class Digest {
   #ha2(method: string, body: Uint8Array): string {
     const { uri, qop } = this.#inputs;
     return this.#hash(qop === "auth-int" ? `${method}:${uri}:${this.#hash(body)}` : `${method}:${uri}`);
-  }
-
-  #bodilessHa2(method: string): string {
-    const { algorithm, qop, uri } = this.#inputs;
-    for (const known of bodiless) {
-      if (known.method === method && known.algorithm === algorithm && known.uri === uri && known.qop === qop)
-        return known.ha2;
-    }
-    const ha2 = this.#ha2(method, EMPTY);
-    if (bodiless.unshift({ algorithm, qop, method, uri, ha2 }) > MOST_BODILESS) bodiless.pop();
-    return ha2;
   }
 
   #hash(data: Uint8Array | string): string {

@@ -1,11 +1,11 @@
 // GBA user security settings, TS 29.109 annex A: a `guss` on Zh and a `ussList` on Zn.
 import { isoTime, parseTime } from "../../core/clock.js";
-import type { Guss, Uss } from "../../core/guss.js";
+import type { Guss, Uss } from "../../gba/guss.js";
 import { escapeMarkup, quote } from "../../core/text.js";
 import { XML_DECLARATION, type XmlElement, badXml, child, childText, parseXml } from "./document.js";
 
 const NAMESPACE = "urn:3gpp:gba:GBAGUSSSchema-R9:2010-02";
-/** For `keySchedule`, which is ours. */
+/** The namespace of `keySchedule`, which is our own extension. */
 const OWN_NAMESPACE = "urn:simstrap:guss:1";
 const WHAT = "the GBA-UserSecSettings";
 

@@ -1,32 +1,46 @@
 import { join } from "node:path";
 import { inspect } from "node:util";
 import test from "ava";
+import { RedisQueue } from "#dist/load/redis/queue.js";
 import { openStore } from "#dist/network/store/open.js";
-import { setTimeout as sleep } from "node:timers/promises";
 import { closing, eventually, freePort } from "#test/support/peers.js";
 import { run, scratch } from "#test/support/process.js";
 import { startRedis } from "#test/support/redis.js";
 import { storeProgram, storeSuite } from "#test/support/store-suite.js";
+import { stoppedClock } from "#test/support/timers.js";
 
-storeSuite(test, "Redis", async (t) => ({
-  store: closing(t, await openStore((await startRedis(t)).url)),
-  pass: sleep,
-}));
+storeSuite(test, "Redis", async (t) => {
+  const store = closing(t, await openStore((await startRedis(t)).url));
+  // Lifetimes run on Redis's clock, so time has passed when a marker has expired there.
+  const pass = async (ms) => {
+    await store.set("marker", "", ms);
+    await eventually(async () => (await store.get("marker")) === undefined);
+  };
+  return { store, pass };
+});
 
-test("a Redis that dies or hangs gives store-unavailable, and service resumes", async (t) => {
+// Serial, because it stops the clock, and because another test's Redis could take the port while this one is down.
+test.serial("a Redis that dies or hangs gives store-unavailable, and service resumes", async (t) => {
   const redis = await startRedis(t);
   const store = closing(t, await openStore(redis.url));
   await store.set("key", "value");
-  const signal = (name) => () => redis.process.kill(name);
-  for (const [fail, mend] of [
-    [redis.stop, redis.start],
-    [signal("SIGSTOP"), signal("SIGCONT")],
-  ]) {
-    await fail();
-    await t.throwsAsync(store.get("key"), { code: "store-unavailable" });
-    await mend();
-    t.is(await eventually(() => store.get("key")), "value");
-  }
+
+  await redis.stop();
+  await t.throwsAsync(store.get("key"), { code: "store-unavailable" });
+  await redis.start();
+  t.is(await eventually(() => store.get("key")), "value");
+
+  const clock = stoppedClock(t);
+  redis.process.kill("SIGSTOP");
+  const refused = t.throwsAsync(store.get("key"), { code: "store-unavailable", message: /timeout/ });
+  await eventually(clock.pendingTimers);
+  clock.tick(3000);
+  await refused;
+  redis.process.kill("SIGCONT");
+  // The client's wait before it connects again.
+  clock.tick(1000);
+  clock.resume();
+  t.is(await eventually(() => store.get("key")), "value");
 });
 
 test("a password opens Redis, and is in no error", async (t) => {
@@ -45,7 +59,7 @@ test("a password opens Redis, and is in no error", async (t) => {
   }
 });
 
-test("rediss:// checks the server's certificate, against NODE_EXTRA_CA_CERTS too", async (t) => {
+test("rediss:// checks the server's certificate, against NODE_EXTRA_CA_CERTS or SSL_CERT_FILE too", async (t) => {
   const [key, cert] = ["key", "cert"].map((name) => join(scratch(), name));
   const request =
     "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=redis -addext subjectAltName=IP:127.0.0.1";
@@ -65,6 +79,7 @@ test("rediss:// checks the server's certificate, against NODE_EXTRA_CA_CERTS too
   await t.throwsAsync(openStore(url), { code: "store-unavailable", message: /self-signed/ });
   const args = storeProgram(url, `console.log(await store.advance("n", { step: 5 })); await store.close();`);
   t.is((await run(process.execPath, args, { env: { NODE_EXTRA_CA_CERTS: cert } })).stdout, "5\n");
+  t.is((await run(process.execPath, args, { env: { SSL_CERT_FILE: cert } })).stdout, "10\n");
 });
 
 test("a Redis that holds a newer format is refused", async (t) => {
@@ -112,4 +127,39 @@ test("a write that the system refuses gives store-unavailable, and the process l
     ...storeProgram(scratch(), code),
   ]);
   t.deepEqual([stdout, status], ["store-unavailable\n3000\n", 0], stderr);
+});
+
+test("a Redis user who may not ask for INFO still has transient values", async (t) => {
+  const { port } = await startRedis(t, ["--user", "lab", "on", ">secret", "~*", "+@all", "-info"]);
+  const { transient } = closing(t, await openStore(`redis://lab:secret@127.0.0.1:${port}`));
+  await transient.set("key", "value");
+  t.is(await transient.get("key"), "value");
+});
+
+test("the password for a load run's Redis goes with the URL's user, unless the URL has its own", async (t) => {
+  const { port } = await startRedis(t, ["--user", "load", "on", ">a/%41@b", "~*", "+@all"]);
+  for (const [user, password] of [
+    ["load", "a/%41@b"],
+    ["load:a%2F%2541%40b", "wrong"],
+  ]) {
+    const options = { redis: `redis://${user}@127.0.0.1:${port}`, password, queue: "q", timeoutMs: 5000 };
+    const client = await new RedisQueue(options).connect();
+    t.teardown(() => client.disconnect());
+    t.is(await client.acl("WHOAMI"), "load");
+  }
+});
+
+test("/health gives 503 while LMDB's disk is full, and 200 when there is room again", async (t) => {
+  const code = `await store.close();
+    const { startLab } = await import(${JSON.stringify(import.meta.resolve("#dist/index.js"))});
+    const { writeFileSync, rmSync } = await import("node:fs");
+    const lab = await startLab({ store: ".", only: [] });
+    const health = async () => (await fetch("http://127.0.0.1:" + new URL(lab.endpoints.admin).port + "/health")).status;
+    const before = await health();
+    writeFileSync("ballast", Buffer.alloc(1200000));
+    const full = await health();
+    rmSync("ballast");
+    console.log(before, full, await health()); await lab.close();`;
+  const { stdout, stderr } = await onSmallDisk("true", code);
+  t.is(stdout, "200 503 200\n", stderr);
 });

@@ -85,6 +85,28 @@ const closedWith = (status, result) => ({
 });
 const isStale = { status: 401, offers: [{ stale: "true" }, { stale: "true" }] };
 
+test("a whole URL in uri must name this host (RFC 7616 3.4.6)", async (t) => {
+  const naf = await nafWith(t);
+  const statusWith = async (uri) => (await naf.login({ change: { uri } })).status;
+  t.is(await statusWith("https://NAF.example:8443/whoami"), 200);
+  t.is(await statusWith("http://other.example/whoami"), 400);
+});
+
+test("username* names the user, but not beside username, and a hashed name is refused (RFC 7616 3.4)", async (t) => {
+  const naf = await nafWith(t);
+  const extended = `UTF-8''${encodeURIComponent(BTID)}`;
+  const { realm, nonce } = (await naf.send()).offers[0];
+  const auth = { realm, nonce, uri: "/whoami", qop: "auth", nc: "00000001", cnonce: "c" };
+  const response = digest({ ...auth, username: BTID }, EXT.toString("base64"), "GET");
+  const rest = Object.entries({ ...auth, response }).map(([name, value]) => `${name}="${value}"`);
+  const statusWith = async (name) =>
+    (await naf.send({ headers: { authorization: `Digest ${name}, ${rest.join(", ")}` } })).status;
+  t.is(await statusWith(`username*=UTF-8''%ff`), 400);
+  t.is(await statusWith(`username="${BTID}", username*=${extended}`), 400);
+  t.is(await statusWith(`username="${BTID}", userhash=true`), 400);
+  t.is(await statusWith(`username*=${extended}`), 200);
+});
+
 for (const algorithm of ["MD5", "SHA-256"]) {
   test(`a right ${algorithm} response gets in, and the answer proves the NAF`, async (t) => {
     const naf = await nafWith(t);
@@ -144,6 +166,22 @@ test("a nonce count passes once, on whichever replica, and the key is fetched on
   t.like(await naf.login({ offer, change: { nc: "00000005" } }), { ...isStale, result: "replay" });
   t.like(await replica.login({ offer }), { ...isStale, result: "replay" });
   t.is(naf.asked.length, 1);
+});
+
+test("once the store is emptied, no request passes again, and replicas take each other's new nonces", async (t) => {
+  const naf = await nafWith(t);
+  const replica = await nafWith(t, {}, {}, naf.clock, naf.store);
+  const { auth: offer } = await naf.login();
+  t.like(await replica.login({ offer, change: { nc: "00000002" } }), { status: 200 });
+  await replica.send();
+  await naf.store.close();
+  for (const [from, to] of [
+    [naf, replica],
+    [replica, naf],
+  ])
+    t.like(await to.login({ offer: (await from.send()).offers[0] }), { status: 200 });
+  for (const each of [naf, replica])
+    t.like(await each.login({ offer }), { ...isStale, result: "stale-nonce" });
 });
 
 test("counts may arrive out of order, and a replay does not spoil the counts after it", async (t) => {
@@ -212,6 +250,52 @@ test("credentials for another URI, or outside what was offered, get 400", async 
 const DOCUMENT = '<simservs xmlns="http://uri.etsi.org/ngn/params/xml/simservs/xcap"/>';
 const put = (body, more) => ({ method: "PUT", path: "/simservs.xml", body, ...more });
 const INTEGRITY = { change: { qop: "auth-int" } };
+
+test("of PUTs under one ETag whose bodies are under way together, one succeeds", async (t) => {
+  const naf = await nafWith(t);
+  const { etag } = (await naf.login({ path: "/simservs.xml" })).headers;
+  // Each request reads the document before any of them writes.
+  const get = naf.store.get.bind(naf.store);
+  const waiting = [];
+  naf.store.get = async (key) => {
+    const value = await get(key);
+    if (key.startsWith("naf:simservs:") && waiting.length < 4)
+      await new Promise((go) => waiting.push(go) === 4 && waiting.forEach((each) => each()));
+    return value;
+  };
+  const bodies = [1, 2, 3, 4].map((n) => `${DOCUMENT}<!--${n}-->`);
+  const answers = await Promise.all(
+    bodies.map((body) => naf.login(put(body, { headers: { "if-match": etag } }))),
+  );
+  const statuses = answers.map(({ status }) => status);
+  t.deepEqual(statuses.toSorted(), [200, 412, 412, 412]);
+  t.is((await naf.login({ path: "/simservs.xml" })).text, bodies[statuses.indexOf(200)]);
+});
+
+test("If-Match compares strongly and If-None-Match weakly, as in RFC 9110 13.1", async (t) => {
+  const naf = await nafWith(t);
+  const path = "/simservs.xml";
+  const {
+    text,
+    headers: { etag },
+  } = await naf.login({ path });
+  for (const [name, value, ofGet, ofPut] of [
+    ["if-none-match", "*", 304, 412],
+    ["if-none-match", `"a,b", W/${etag}`, 304, 412],
+    ["if-none-match", '"other"', 200, 200],
+    ["if-match", `W/${etag}`, 412, 412],
+    ["if-match", `"other", ${etag}`, 200, 200],
+    ["if-match", "*", 200, 200],
+  ]) {
+    const headers = { [name]: value };
+    const answers = [await naf.login({ path, headers }), await naf.login(put(text, { headers }))];
+    t.deepEqual(
+      answers.map(({ status }) => status),
+      [ofGet, ofPut],
+      `${name}: ${value}`,
+    );
+  }
+});
 
 test("auth-int covers the body of the request and of the answer", async (t) => {
   const naf = await nafWith(t, { maxAuthIntBytes: 100 });

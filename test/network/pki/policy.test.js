@@ -4,7 +4,7 @@ import test from "ava";
 import { Terminal } from "#dist/me/local-keys/terminal.js";
 import { connectZn } from "#dist/network/peers/connect.js";
 import { Authority } from "#dist/network/pki/authority.js";
-import { readKeyPair } from "#dist/wire/pem.js";
+import { readKeyPair } from "#dist/io/pem.js";
 import * as x509 from "#dist/wire/x509.js";
 import { IMPI } from "#test/support/lab.js";
 import { ask, closing } from "#test/support/peers.js";
@@ -142,7 +142,7 @@ async function namesake(t, name, { config, extensions } = {}) {
 
 test("a subscriber's certificate gets no Ks_local, even in the terminal's name", async (t) => {
   const { lab, certificate } = await namesake(t, "simstrap-lab-terminal");
-  const terminal = new Terminal(lab.me.handset, { keyCenter: lab.keyCenter, certificate });
+  const terminal = new Terminal(lab.me, { keyCenter: lab.keyCenter, certificate });
   await t.throwsAsync(terminal.establish(), { code: "key-center-forbidden" });
   t.is(lab.outcomes.at(-1).result, "untrusted-terminal");
 });

@@ -1,6 +1,6 @@
 // Who the IMS subscriber is, and which services the ISIM offers. `bootstrap` reads these files.
 import { utf8 } from "../../../core/bytes.js";
-import { domainOf } from "../../../core/identities.js";
+import { domainOf } from "../../../gba/identities.js";
 import { bitNumbers, reserved } from "../../codecs/scalars.js";
 import { struct } from "../../codecs/structures.js";
 import { OPERATOR_WRITES, PUBLIC, type Subscription, linearFixed, transparent } from "../declare.js";

@@ -1,5 +1,5 @@
 // The ISIM's settings for IMS, and its messages.
-import { domainOf } from "../../../core/identities.js";
+import { domainOf } from "../../../gba/identities.js";
 import {
   type Codec,
   type ValueOf,

@@ -1,5 +1,5 @@
 // Calls: their lists, timers and charges, and what is forwarded or waiting.
-import { fromSwappedBcd, toSwappedBcd } from "../../../core/identities.js";
+import { fromSwappedBcd, toSwappedBcd } from "../../../gba/identities.js";
 import {
   type Codec,
   asInteger,

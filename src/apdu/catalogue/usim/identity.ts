@@ -1,6 +1,6 @@
 // Who the subscriber is, and which services the USIM offers. `bootstrap` reads these files.
 import { concat } from "../../../core/bytes.js";
-import { fromSwappedBcd, toSwappedBcd } from "../../../core/identities.js";
+import { fromSwappedBcd, toSwappedBcd } from "../../../gba/identities.js";
 import {
   type Codec,
   type ValueOf,

@@ -1,0 +1,17 @@
+import type { MeOptions } from "../../me/options.js";
+import { type MeFlags, ubOptionsOf } from "./shared.js";
+import { networkOptions } from "../runtime/session.js";
+
+/** What the flags say of an ME, apart from its mode. */
+export async function meOptions(flags: MeFlags): Promise<MeOptions> {
+  const { bsf, app, pin, lastPinTry: useLastPinTry } = flags;
+  const ub = ubOptionsOf(flags);
+  return {
+    ...(await networkOptions(flags)),
+    bsf,
+    app,
+    pin,
+    useLastPinTry,
+    ...ub,
+  };
+}
