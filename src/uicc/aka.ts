@@ -11,7 +11,7 @@ import { acceptSqn } from "./sqn.js";
 import type { CardState } from "./state.js";
 
 /** A result, or the status word of a refusal. */
-export type Answer = AuthenticateResult | number;
+export type AuthenticateOutcome = AuthenticateResult | number;
 
 // An expanded key is a quarter of a card's size and quick to make, so only the latest card's is kept.
 let latest: { credentials: Credentials; algorithm: AkaAlgorithm } | undefined;
@@ -26,7 +26,11 @@ export function autnLengthOf({ profile: { credentials } }: CardState): number {
 }
 
 /** Checks the MAC and then SQN. It gives the answer to a challenge that fails, and records one that passes. */
-export function refuseChallenge(state: CardState, outputs: AkaOutputs, autn: Uint8Array): Answer | undefined {
+export function refuseChallenge(
+  state: CardState,
+  outputs: AkaOutputs,
+  autn: Uint8Array,
+): AuthenticateOutcome | undefined {
   const { sqn, authentic } = openAutn(outputs, autn);
   if (!authentic) return SW.wrongMac;
   if (!acceptSqn(state.sqn, sqn)) return { type: "sync-failure", auts: makeAuts(outputs, state.sqn.highest) };
@@ -43,14 +47,18 @@ export function authenticateAka(
   application: Application,
   rand: Uint8Array,
   autn: Uint8Array,
-): Answer {
+): AuthenticateOutcome {
   const outputs = runAlgorithm(state, rand);
   const { res, ck, ik } = outputs;
   const kc = offersGsm(state, application, SERVICES.usim.gsmAccess) ? gsmKc(ck, ik) : undefined;
   return refuseChallenge(state, outputs, autn) ?? { type: "aka", res, ck, ik, kc };
 }
 
-export function authenticateGsm(state: CardState, application: Application, rand: Uint8Array): Answer {
+export function authenticateGsm(
+  state: CardState,
+  application: Application,
+  rand: Uint8Array,
+): AuthenticateOutcome {
   if (!offersGsm(state, application, SERVICES.usim.gsmContext)) return SW.contextNotSupported;
   const { res, ck, ik } = runAlgorithm(state, rand);
   return { type: "gsm", sres: gsmSres(res), kc: gsmKc(ck, ik) };

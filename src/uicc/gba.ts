@@ -10,11 +10,12 @@ import { encodeLvs, encodeTlv } from "../apdu/tlv.js";
 import { concat, copy, fromHex, fromUtf8, hex, utf8 } from "../core/bytes.js";
 import { impiFromImsi } from "../gba/identities.js";
 import { KEY_SCHEDULES, type MasterKeys, flipRes, ksExtNaf, ksIntNaf, maskAutn } from "../crypto/gba.js";
-import { type Answer, refuseChallenge, runAlgorithm } from "./aka.js";
+import { type AuthenticateOutcome, refuseChallenge, runAlgorithm } from "./aka.js";
 import { NO_CONTENT, contentOf, isWritten, storedBytes, writeBytes } from "./files/content.js";
 import { knownFile, readValue } from "./files/known-files.js";
 import type { FileNode } from "./files/tree.js";
-import { type CardState, type Content, type NafKey, change, hasHabit, impiOf } from "./state.js";
+import { type CardState, type NafKey, change, hasHabit, impiOf } from "./state.js";
+import type { Content } from "./files/tree.js";
 
 function ownImpi(state: CardState, application: Application): string | undefined {
   if (application === "isim") {
@@ -81,7 +82,7 @@ export function bootstrap(
   application: Application,
   rand: Uint8Array,
   autnStar: Uint8Array,
-): Answer {
+): AuthenticateOutcome {
   const outputs = runAlgorithm(state, rand);
   const refusal = refuseChallenge(state, outputs, maskAutn(autnStar, outputs.ik, state.profile.macHash));
   if (refusal) return refusal;
@@ -134,7 +135,7 @@ export function deriveNafKeys(
   application: Application,
   nafId: Uint8Array,
   givenImpi: string | undefined,
-): Answer {
+): AuthenticateOutcome {
   if ((application === "usim") !== Boolean(givenImpi)) return SW.wrongLength;
   const current = state[application].bootstrap;
   const impi = givenImpi || ownImpi(state, application);

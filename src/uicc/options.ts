@@ -71,4 +71,4 @@ export interface CardOptions {
 }
 
 /** A file has at most 254 records. */
-export const MOST_SLOTS = 254;
+export const MAX_SLOTS = 254;

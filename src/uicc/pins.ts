@@ -6,7 +6,7 @@ import type { Card } from "./session.js";
 import type { CardState, Pin } from "./state.js";
 
 /** A session keeps one bit for each. */
-export const MOST_PINS = 30;
+export const MAX_PINS = 30;
 
 /** Table 9.3: 0A to 0E, and 8A to 8E. */
 export const isAdm = (reference: number): boolean => (reference & 0x7f) >= 0x0a && (reference & 0x7f) <= 0x0e;

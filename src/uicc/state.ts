@@ -1,35 +1,14 @@
 // All that a card remembers across a reset.
 import type { Application } from "../apdu/services.js";
 import { impiFromImsi } from "../gba/identities.js";
-import type { Credentials, KeySchedule, MacHash } from "../gba/subscriber.js";
 import type { LocalKeyId } from "../crypto/local-key.js";
-import type { FileTree } from "./files/tree.js";
-import type { Habit, LocalKeyPolicy } from "./options.js";
+import type { Content, FileTree } from "./files/tree.js";
+import type { Habit } from "./options.js";
+import type { Settings } from "./settings.js";
 import type { SqnState } from "./sqn.js";
 
-/** What no APDU changes. A file that was never written takes its content from here. */
-export interface Profile {
-  readonly imsi: string;
-  readonly mncLength: 2 | 3;
-  readonly iccid: string;
-  /** Absent when the ISIM's IMPI is the one derived from the IMSI. */
-  readonly impi: string | undefined;
-  /** In international form, with no plus sign. */
-  readonly msisdn: string | undefined;
-  readonly credentials: Credentials;
-  readonly gba: "u" | "me";
-  readonly macHash: MacHash;
-  readonly keySchedule: KeySchedule;
-  readonly protocol: "t0" | "t1";
-  /** By the path of each ADF. An application that has no AID is not on the card. */
-  readonly aids: Readonly<Partial<Record<string, Uint8Array>>>;
-  readonly gsmContext: boolean;
-  readonly nafSlots: number;
-  readonly localKeySlots: number;
-  readonly spentKeySlots: number;
-  readonly keyCenter: string | undefined;
-  readonly habits: readonly Habit[];
-  readonly localKeyPolicy: LocalKeyPolicy;
+/** A card's settings and its shape. */
+export interface Profile extends Settings {
   readonly layout: Layout;
   readonly tree: FileTree;
 }
@@ -59,13 +38,6 @@ export interface Pin extends Code {
   /** Only while it is disabled. */
   readonly replacedByUniversalPin: boolean;
   readonly puk: Code | undefined;
-}
-
-/** A file's bytes. A transparent file is one record. A BER-TLV file has its capacity, and its objects whole. */
-export interface Content {
-  readonly recordLength: number;
-  /** Each may be shorter than `recordLength`: the rest of it is FF. */
-  readonly records: readonly Uint8Array[];
 }
 
 /** Bytes that every bootstrapped card keeps. As hex they take a third of the memory that a Uint8Array does. */
@@ -150,7 +122,7 @@ export function change<Part extends keyof Changeable>(
   state.revision++;
 }
 
-export function impiOf({ impi, imsi, mncLength }: Profile): string {
+export function impiOf({ impi, imsi, mncLength }: Settings): string {
   return impi ?? impiFromImsi(imsi, mncLength);
 }
 

@@ -85,9 +85,7 @@ test("the realm, the User-Agent, extra headers and the path are the caller's to 
 test("B-TID and lifetime are written to the card, behind RAND", async (t) => {
   const me = handset(t, await scriptedBsf(t));
   await me.bootstrap();
-  const stored = await me.withGba(({ subscription }) =>
-    subscription.card.access.read("isim", EF_GBABP),
-  );
+  const stored = await me.withGba(({ subscription }) => subscription.card.access.read("isim", EF_GBABP));
   t.deepEqual(stored, { rand: chain.rand, btid: chain.btid, lifetime: "2099-01-01T00:00:00Z" });
 });
 

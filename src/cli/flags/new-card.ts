@@ -1,6 +1,6 @@
 // The flags that shape a software card, for `card new` and `card import`.
 import type { Command } from "commander";
-import { type CardOptions, HABIT_NAMES, type Habit, MOST_SLOTS } from "../../uicc/options.js";
+import { type CardOptions, HABIT_NAMES, type Habit, MAX_SLOTS } from "../../uicc/options.js";
 import { choiceValue, integerValue } from "./values.js";
 
 export interface NewCardFlags extends Pick<
@@ -28,12 +28,12 @@ export function addNewCardFlags(command: Command): Command {
     .option(
       "--naf-slots <n>",
       "NAF keys that each application holds (default: 8)",
-      integerValue("--naf-slots", 1, MOST_SLOTS),
+      integerValue("--naf-slots", 1, MAX_SLOTS),
     )
     .option(
       "--local-key-slots <n>",
       "Ks_local keys that the card holds (default: 8)",
-      integerValue("--local-key-slots", 1, MOST_SLOTS),
+      integerValue("--local-key-slots", 1, MAX_SLOTS),
     )
     .option("--key-center <fqdn>", "the NAF Key Center's name, for EF_NAFKCA")
     .option(

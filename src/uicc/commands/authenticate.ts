@@ -8,7 +8,7 @@ import {
 import { type Application, SERVICES } from "../../apdu/services.js";
 import { SW } from "../../apdu/status.js";
 import { satisfiesPin } from "../access.js";
-import { type Answer, authenticateAka, authenticateGsm, autnLengthOf } from "../aka.js";
+import { type AuthenticateOutcome, authenticateAka, authenticateGsm, autnLengthOf } from "../aka.js";
 import { applicationAt } from "../applications.js";
 import { offers } from "../files/known-files.js";
 import { bootstrap, deriveNafKeys } from "../gba.js";
@@ -34,7 +34,11 @@ function unlessOffered(
   return hasHabit(state, "gba-off") ? SW.conditionsNotMet : SW.contextNotSupported;
 }
 
-function answer(state: CardState, application: Application, request: AuthenticateRequest): Answer {
+function answer(
+  state: CardState,
+  application: Application,
+  request: AuthenticateRequest,
+): AuthenticateOutcome {
   if (request.type === "gsm") return authenticateGsm(state, application, request.rand);
   if (request.type === "gba-naf") return deriveNafKeys(state, application, request.nafId, request.impi);
   if (request.autn.length !== autnLengthOf(state)) return SW.wrongLength;

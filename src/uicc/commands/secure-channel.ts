@@ -21,7 +21,7 @@ import type { ConnectionSa, Outcome, Step } from "../session.js";
 import { chain } from "./chaining.js";
 
 /** Of each kind, at one time. */
-const MOST_SAS = 16;
+const MAX_SAS = 16;
 const SESSIONS = [0, 1, 2, 3];
 
 /** The platform; over APDUs; secured APDU; a key from GBA; containers of 255 bytes; no port. */
@@ -41,7 +41,7 @@ const masterSa: Procedure = ({ state, session, random }, { field, objects }) => 
     (each) => sameLocalKeyId(each, { ...each, ...named }) && sameLocalKeyId(each, keyId ?? each),
   );
   if (!key || !equal(field("iccid"), iccidOf(state))) return SW.dataNotFound;
-  const refusal = session.masterSas.length >= MOST_SAS ? SW.noMemory : spendMasterSa(state, key);
+  const refusal = session.masterSas.length >= MAX_SAS ? SW.noMemory : spendMasterSa(state, key);
   if (refusal) return refusal;
   const id = random(wire.SA_ID_BYTES);
   const limit = decodeCounterLimit(key.counterLimit);
@@ -59,7 +59,7 @@ const connectionSa: Procedure = ({ session, random }, { field }) => {
   if (!master) return SW.dataNotFound;
   if (!chosen.every((bit, i) => offered[i] & bit)) return SW.wrongData;
   if (master.connectionSas >= master.limit.connectionSas) return SW.associationExpired;
-  if (session.connectionSas.length >= MOST_SAS) return SW.noMemory;
+  if (session.connectionSas.length >= MAX_SAS) return SW.noMemory;
   master.connectionSas++;
   const [connectionId, uiccNonce] = [random(wire.SA_ID_BYTES), random(wire.SA_ID_BYTES)];
   const keys = connectionKeys(master.secret, {

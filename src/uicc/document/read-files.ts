@@ -1,11 +1,12 @@
 // A card's `files`: the content that differs from its template's.
 import { copy } from "../../core/bytes.js";
 import type { Field } from "../../core/field.js";
-import { LARGEST_FILE, LONGEST_RECORD, MOST_RECORDS, trimmed } from "../files/content.js";
+import { LARGEST_FILE, LONGEST_RECORD, MAX_RECORDS, trimmed } from "../files/content.js";
 import { objectLength, tagOf } from "../files/data-objects.js";
 import { totalLength } from "../files/fcp.js";
 import type { FileNode, Structure } from "../files/tree.js";
-import type { CardState, Content, Profile } from "../state.js";
+import type { CardState, Profile } from "../state.js";
+import type { Content } from "../files/tree.js";
 import { isPath } from "./read-layout.js";
 
 /** The content that a user gave for a file, which sets its size too, or else what is wrong with it. */
@@ -17,7 +18,7 @@ export function givenContent(
     return structure === "transparent" ? "is transparent, and has no records" : "must be a list of records";
   }
   const records = given instanceof Uint8Array ? [given] : given;
-  if (records.length < 1 || records.length > MOST_RECORDS) return `must have 1 to ${MOST_RECORDS} records`;
+  if (records.length < 1 || records.length > MAX_RECORDS) return `must have 1 to ${MAX_RECORDS} records`;
   const [recordLength, most] = [
     records[0].length,
     structure === "transparent" ? LARGEST_FILE : LONGEST_RECORD,

@@ -16,8 +16,8 @@ export const isPath = (path: string): boolean =>
 
 const ADF_ARR = 0x6f06;
 /** An FCP must fit one response. */
-const [LONGEST_SECURITY, LONGEST_PROPRIETARY, MOST_LISTED_PINS] = [112, 48, 16];
-const MOST_EXTRA_FILES = 4096;
+const [LONGEST_SECURITY, LONGEST_PROPRIETARY, MAX_LISTED_PINS] = [112, 48, 16];
+const MAX_EXTRA_FILES = 4096;
 
 // prettier-ignore
 const FILE_FIELDS = [
@@ -76,7 +76,7 @@ function definitionOf(path: string, file: Field, hasRecords: boolean): Definitio
     security: securityOf(path, file, fields),
     link: link === "" ? fields.link.fail("is empty") : link,
     first: capacity ? () => ({ recordLength: capacity, records: [] }) : undefined,
-    pins: fields.pins.optional?.list(MOST_LISTED_PINS).map((reference) => reference.bytes(1)[0]),
+    pins: fields.pins.optional?.list(MAX_LISTED_PINS).map((reference) => reference.bytes(1)[0]),
     proprietary: fields.proprietary.optional?.bytes(0, LONGEST_PROPRIETARY),
     // Table 11.7b of TS 102 221, but for the two values of a file that is deactivated.
     lifeCycle: fields.lifeCycle.optional?.choice(0, 1, 3, 5, 7, 12, 13, 14, 15),
@@ -98,7 +98,7 @@ export function readLayout(
     return definitions.has(path) && path !== MF_PATH ? path : file.fail("is not a file of the template");
   });
   if (extras.size === 0 && !removed?.length) return { layout: (unchanged[template] ??= { template }), tree };
-  if (extras.size > MOST_EXTRA_FILES) fields.extraFiles.fail(`has more than ${MOST_EXTRA_FILES} files`);
+  if (extras.size > MAX_EXTRA_FILES) fields.extraFiles.fail(`has more than ${MAX_EXTRA_FILES} files`);
 
   const contents = new Map(fields.files.optional?.entries(isPath));
   const added = new Map(

@@ -2,7 +2,7 @@
 import { KEY_REFERENCE } from "../../apdu/pin.js";
 import type { Field } from "../../core/field.js";
 import type { FileTree } from "../files/tree.js";
-import { MOST_PINS, isAdm, isApplicationPin, pinName } from "../pins.js";
+import { MAX_PINS, isAdm, isApplicationPin, pinName } from "../pins.js";
 import type { Code, Pin } from "../state.js";
 import { isPath } from "./read-layout.js";
 
@@ -14,12 +14,12 @@ export const CODE_KINDS = {
 type CodeKind = (typeof CODE_KINDS)[keyof typeof CODE_KINDS];
 
 /** The status word 63Cx has four bits for the count. */
-const MOST_TRIES = 15;
+const MAX_TRIES = 15;
 const CODE_FIELDS = ["value", "triesLeft", "maxTries"] as const;
 const PIN_FIELDS = [...CODE_FIELDS, "mayDisable", "replacedByUniversalPin"] as const;
 
 function code(fields: Record<(typeof CODE_FIELDS)[number], Field>, { form, rule, tries }: CodeKind): Code {
-  const maxTries = fields.maxTries.optional?.integer(1, MOST_TRIES) ?? tries;
+  const maxTries = fields.maxTries.optional?.integer(1, MAX_TRIES) ?? tries;
   const triesLeft = fields.triesLeft.optional?.integer(0, maxTries) ?? maxTries;
   return { value: fields.value.text(form, rule), triesLeft, maxTries };
 }
@@ -69,7 +69,7 @@ export function readPins(top: PinFields, tree: FileTree): Pin[] {
       pin(place, { ...fields, enabled: fields.enabled.optional, puk: fields.puk.optional }, CODE_KINDS.any),
     );
   }
-  if (pins.length > MOST_PINS) top.otherPins.fail(`has more than ${MOST_PINS - 2} entries`);
+  if (pins.length > MAX_PINS) top.otherPins.fail(`has more than ${MAX_PINS - 2} entries`);
   return pins.sort((a, b) => (pinName(a) < pinName(b) ? -1 : 1));
 }
 

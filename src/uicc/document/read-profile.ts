@@ -4,7 +4,7 @@ import { checkIccid, checkImpi } from "../../gba/identities.js";
 import type { Credentials } from "../../gba/subscriber.js";
 import { algorithmFor, withOpc } from "../../crypto/credentials.js";
 import { LOCAL_KEY_FIELD_BYTES, PLATFORM } from "../../crypto/local-key.js";
-import { HABIT_NAMES, type LocalKeyPolicy, MOST_SLOTS } from "../options.js";
+import { HABIT_NAMES, type LocalKeyPolicy, MAX_SLOTS } from "../options.js";
 import type { Profile } from "../state.js";
 import { PLATFORM_WORD } from "./format.js";
 import { readLayout } from "./read-layout.js";
@@ -18,7 +18,7 @@ export const PROFILE_FIELDS = [
 type ProfileFields = Record<(typeof PROFILE_FIELDS)[number], Field>;
 
 /** At this many, a full card file is still within its limit. */
-export const MOST_SPENT_KEYS = 4096;
+export const MAX_SPENT_KEYS = 4096;
 /** With its tag and length, the name must fit a record of EF_NAFKCA. */
 const KEY_CENTER_FORM = /^[\w.-]{1,252}$/;
 const ALGORITHMS = ["milenage", "tuak", "xor"] as const;
@@ -96,9 +96,9 @@ export function readProfile(top: ProfileFields): Profile {
     protocol: top.protocol.choice("t0", "t1"),
     aids: aids(top.aids, shape),
     gsmContext: top.gsmContext.boolean(),
-    nafSlots: top.nafSlots.integer(1, MOST_SLOTS),
-    localKeySlots: top.localKeySlots.integer(1, MOST_SLOTS),
-    spentKeySlots: top.spentKeySlots.integer(1, MOST_SPENT_KEYS),
+    nafSlots: top.nafSlots.integer(1, MAX_SLOTS),
+    localKeySlots: top.localKeySlots.integer(1, MAX_SLOTS),
+    spentKeySlots: top.spentKeySlots.integer(1, MAX_SPENT_KEYS),
     keyCenter: top.keyCenter.optional?.text(KEY_CENTER_FORM, "a host name"),
     habits: habits?.length ? habits : NO_HABITS,
     localKeyPolicy: top.localKeyPolicy.optional ? policy(top.localKeyPolicy) : NO_POLICY,

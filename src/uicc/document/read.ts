@@ -6,27 +6,19 @@ import { Field, type Origin } from "../../core/field.js";
 import { parseJson } from "../../core/json-text.js";
 import { COUNTER_LIMIT_BYTES } from "../../crypto/local-key.js";
 import { RESUME_TOKEN_BYTES } from "../commands/suspend.js";
-import { MOST_RECORDS, NO_CONTENT, contentOf } from "../files/content.js";
+import { MAX_RECORDS, NO_CONTENT, contentOf } from "../files/content.js";
 import { knownFile } from "../files/known-files.js";
 import type { FileNode } from "../files/tree.js";
 import { nafRecordOf } from "../gba.js";
-import { MOST_PINS } from "../pins.js";
+import { MAX_PINS } from "../pins.js";
 import { CHANNELS } from "../session.js";
 import { SQN_SLOTS, type SqnState, seqOf, sqnStateAt } from "../sqn.js";
-import type {
-  CardState,
-  Content,
-  GbaState,
-  LocalKey,
-  NafKey,
-  Profile,
-  SpentKey,
-  SuspendedSession,
-} from "../state.js";
+import type { CardState, GbaState, LocalKey, NafKey, Profile, SpentKey, SuspendedSession } from "../state.js";
+import type { Content } from "../files/tree.js";
 import { FORMAT, VERSION } from "./format.js";
 import { readFiles } from "./read-files.js";
 import { readPins } from "./read-pins.js";
-import { MOST_SPENT_KEYS, PROFILE_FIELDS, identifier, readProfile } from "./read-profile.js";
+import { MAX_SPENT_KEYS, PROFILE_FIELDS, identifier, readProfile } from "./read-profile.js";
 import { upgraded, withNewRules } from "./version-1.js";
 
 // prettier-ignore
@@ -59,7 +51,7 @@ function suspendedSession(field: Field, profile: Profile): SuspendedSession {
   const { token, verified, channels } = field.fields("token", "verified", "channels");
   return {
     token: token.bytes(RESUME_TOKEN_BYTES),
-    verified: verified.list(MOST_PINS).map((name) => name.text()),
+    verified: verified.list(MAX_PINS).map((name) => name.text()),
     channels: channels.list(CHANNELS).map((channel) => {
       const { number, application, selected, record } = channel.fields(
         "number",
@@ -71,7 +63,7 @@ function suspendedSession(field: Field, profile: Profile): SuspendedSession {
         number: number.integer(0, CHANNELS - 1),
         application: application.optional && applicationName(application, profile),
         selected: fileAt(selected, profile).path,
-        record: record.integer(0, MOST_RECORDS),
+        record: record.integer(0, MAX_RECORDS),
       };
     }),
   };
@@ -192,7 +184,7 @@ export function readDocument(text: string, source: string): CardState {
     usim: gba("usim"),
     isim: gba("isim"),
     localKeys: top.localKeys.list(profile.localKeySlots).map(localKey),
-    spentKeys: top.spentKeys.list(MOST_SPENT_KEYS).map(spentKey),
+    spentKeys: top.spentKeys.list(MAX_SPENT_KEYS).map(spentKey),
     revision: 0,
   };
 }

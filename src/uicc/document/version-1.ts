@@ -3,7 +3,7 @@ import { SECURITY_TAG } from "../../apdu/access-rules.js";
 import { encodeTlv } from "../../apdu/tlv.js";
 import { EMPTY, fromHex, hex } from "../../core/bytes.js";
 import { SIMPLE_RULE_COUNT } from "../extra-files.js";
-import { MOST_RECORDS } from "../files/content.js";
+import { MAX_RECORDS } from "../files/content.js";
 import type { CardState, Profile } from "../state.js";
 import { DEFAULT_PIN2 } from "./read-pins.js";
 
@@ -54,7 +54,7 @@ export function withNewRules(files: CardState["files"], profile: Profile): CardS
     const old = first.records.map((rule, i) => (i < SIMPLE_RULE_COUNT ? (records.at(i) ?? EMPTY) : rule));
     extended[path] = {
       recordLength: Math.max(recordLength, first.recordLength),
-      records: [...old, ...records.slice(SIMPLE_RULE_COUNT)].slice(0, MOST_RECORDS),
+      records: [...old, ...records.slice(SIMPLE_RULE_COUNT)].slice(0, MAX_RECORDS),
     };
   }
   return extended;

@@ -7,7 +7,8 @@ import { hasTwin } from "../applications.js";
 import { trimmed } from "../files/content.js";
 import { isAdm, pinName } from "../pins.js";
 import type { LocalKeyPolicy } from "../options.js";
-import type { CardState, Code, Content, Pin, Profile } from "../state.js";
+import type { CardState, Code, Pin, Profile } from "../state.js";
+import type { Content } from "../files/tree.js";
 import { FORMAT, PLATFORM_WORD, VERSION } from "./format.js";
 import { CODE_KINDS } from "./read-pins.js";
 
@@ -33,13 +34,13 @@ function policy({ terminalIds, applications }: LocalKeyPolicy): unknown {
 }
 
 /** A file with more records than this is written as those that differ from the template's. */
-const MOST_LISTED_RECORDS = 10;
+const MAX_LISTED_RECORDS = 10;
 
 function content(path: string, { records, recordLength }: Content, profile: Profile): unknown {
   const definition = profile.tree.find(path)?.definition;
   if (definition?.structure === "ber-tlv") return records;
   if (definition?.structure === "transparent") return padded(records[0], recordLength);
-  const first = records.length > MOST_LISTED_RECORDS ? definition?.first?.(profile) : undefined;
+  const first = records.length > MAX_LISTED_RECORDS ? definition?.first?.(profile) : undefined;
   if (first?.recordLength !== recordLength || first.records.length !== records.length) {
     return records.map((record) => padded(record, recordLength));
   }

@@ -1,12 +1,13 @@
 // The content of the card's files: what has been written, over what the template holds.
 import { padded } from "../../apdu/codecs/codec.js";
 import { EMPTY, copy } from "../../core/bytes.js";
-import { type CardState, type Content, change } from "../state.js";
+import { type CardState, change } from "../state.js";
+import type { Content } from "./tree.js";
 import type { FileNode } from "./tree.js";
 
 /** TS 102 221 8.2.2.2 */
 export const LONGEST_RECORD = 255;
-export const MOST_RECORDS = 254;
+export const MAX_RECORDS = 254;
 /** Offsets have 15 bits. */
 export const LARGEST_FILE = 0x7fff;
 

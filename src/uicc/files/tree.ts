@@ -1,7 +1,14 @@
 // The shape of a card: its directories and files, TS 102 221 8.1 to 8.3. Cards of one template share one tree.
-import type { Content, Profile } from "../state.js";
+import type { Settings } from "../settings.js";
 
 export type Structure = "df" | "transparent" | "linear-fixed" | "cyclic" | "ber-tlv";
+
+/** A file's bytes. A transparent file is one record. A BER-TLV file has its capacity, and its objects whole. */
+export interface Content {
+  readonly recordLength: number;
+  /** Each may be shorter than `recordLength`: the rest of it is FF. */
+  readonly records: readonly Uint8Array[];
+}
 
 /** All about a file or a directory that no command changes. */
 export interface Definition {
@@ -14,7 +21,7 @@ export interface Definition {
   /** The path of the file whose content this one shares. */
   readonly link?: string;
   /** What the file holds until it is written. */
-  readonly first?: (profile: Profile) => Content;
+  readonly first?: (settings: Settings) => Content;
   /** The key references in a directory's FCP. Without them, it lists all the PINs that hold there. */
   readonly pins?: readonly number[];
   /** The value of tag A5 in the FCP. */

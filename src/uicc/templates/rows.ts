@@ -2,7 +2,8 @@
 import { EMPTY, fromHex } from "../../core/bytes.js";
 import { trimmed } from "../files/content.js";
 import type { Definition, Definitions, Structure } from "../files/tree.js";
-import type { Content, Profile } from "../state.js";
+import type { Settings } from "../settings.js";
+import type { Content } from "../files/tree.js";
 
 /** The bytes of a transparent or BER-TLV file, or the number of records and their length. */
 type Size = number | readonly [records: number, length: number];
@@ -14,7 +15,7 @@ type Size = number | readonly [records: number, length: number];
 type First = string | readonly string[];
 
 /** Makes the content, and with it the size, from the subscription. */
-type Personal = (profile: Profile) => Content;
+type Personal = (profile: Settings) => Content;
 
 /** An SFI of 0 is none. `rule` is a record of EF_ARR. */
 export type Row =
@@ -46,7 +47,7 @@ export function content(leastLength: number, given: readonly Uint8Array[], count
 }
 
 /** TS 24.008 10.5.1.3 */
-function homePlmn({ imsi, mncLength }: Profile): string {
+function homePlmn({ imsi, mncLength }: Settings): string {
   return imsi[1] + imsi[0] + (mncLength === 3 ? imsi[5] : "f") + imsi[2] + imsi[4] + imsi[3];
 }
 
@@ -71,7 +72,7 @@ function definitionOf(row: Row, security: Uint8Array): Definition {
   const digits = row[6] ?? "";
   let isPersonal: boolean | undefined;
   let latest: { plmn: string; content: Content } | undefined;
-  const first = (profile: Profile): Content => {
+  const first = (profile: Settings): Content => {
     isPersonal ??= String(digits).includes("PLMN");
     const plmn = isPersonal ? homePlmn(profile) : "";
     if (latest?.plmn !== plmn) latest = { plmn, content: fromRow(structure, size, digits, plmn) };

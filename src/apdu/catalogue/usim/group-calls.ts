@@ -75,14 +75,14 @@ export const EF_VBS = transparent({
   service: 58,
 });
 
-const MOST_GROUPS = 50;
+const MAX_GROUPS = 50;
 const FILLER_BITS = [51, 52, 53, 54, 55, 56];
 
 /** The places, from 1, of the groups that are active. */
 const activeGroups = convert(bitNumbers(7), {
-  read: (bits) => bits.filter((bit) => bit <= MOST_GROUPS),
+  read: (bits) => bits.filter((bit) => bit <= MAX_GROUPS),
   write: (value, path) => [
-    ...asList(value, path).map((each, i) => asInteger(each, `${path}[${i}]`, MOST_GROUPS, 1)),
+    ...asList(value, path).map((each, i) => asInteger(each, `${path}[${i}]`, MAX_GROUPS, 1)),
     ...FILLER_BITS,
   ],
 });
@@ -129,11 +129,11 @@ const algorithm = enumeration({
 /** Each group has two keys, and each key its algorithm. */
 const CIPHERING = {
   in: ADF_USIM,
-  size: 2 * MOST_GROUPS,
+  size: 2 * MAX_GROUPS,
   access: OPERATOR_WRITES,
   secret: false,
   codec: list(fixedStruct({ firstKey: algorithm, secondKey: algorithm })),
-  first: Array.from({ length: MOST_GROUPS }, () => ({
+  first: Array.from({ length: MAX_GROUPS }, () => ({
     firstKey: "none" as const,
     secondKey: "none" as const,
   })),

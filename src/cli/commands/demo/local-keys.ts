@@ -7,7 +7,7 @@ import { isoTime } from "../../../core/clock.js";
 import { secureChannel } from "../../../me/local-keys/channel.js";
 import type { LocalKeyChoice } from "../../../me/local-keys/identifiers.js";
 import { Terminal } from "../../../me/local-keys/terminal.js";
-import { MOST_SLOTS } from "../../../uicc/options.js";
+import { MAX_SLOTS } from "../../../uicc/options.js";
 import { readKeyPair } from "../../../io/pem.js";
 import { type Chapter, type Stage, apduCount, statusesOf } from "./story.js";
 
@@ -37,7 +37,7 @@ const establishAndUse: Chapter = async (stage) => {
 const evict: Chapter = async (stage) => {
   const platform = await terminalOn(stage);
   let others = 0;
-  while (others < MOST_SLOTS && (await platform.check())?.onCard) {
+  while (others < MAX_SLOTS && (await platform.check())?.onCard) {
     const name = `app${++others}`;
     await (await terminalOn(stage, { terminalApp: name, uiccApp: name })).establish();
   }
