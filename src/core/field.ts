@@ -50,6 +50,11 @@ export class Field {
     return this.value === undefined || this.value === null ? undefined : this;
   }
 
+  /** One field of an object, whatever others it has. */
+  field(name: string): Field {
+    return this.#child(name, this.#object()[name]);
+  }
+
   /** The fields of an object. A name outside `names` is refused, since the next write would drop it. */
   fields<Name extends string>(...names: readonly Name[]): Record<Name, Field> {
     const object = this.#object();

@@ -1,4 +1,4 @@
-// The phones of a run. Between visits a phone is little more than its card, so that 100,000 of them fit.
+// The cards of a run. Each visit runs the ME's own GBA function, and little is kept between visits, so that 100,000 fit.
 import { systemClock } from "../core/clock.js";
 import { systemRandom } from "../core/random.js";
 import type { Subscriber } from "../gba/subscriber.js";
@@ -15,16 +15,16 @@ import { linkTo } from "../readers/software-card.js";
 import { buildCard } from "../profiles/import.js";
 
 /** Every visit makes a new Ks, so of the ME's stored state only the TMPI is of use to the next one. */
-interface Phone {
+interface IdleCard {
   readonly subscription: CardSubscription;
   tmpi?: StoredTmpi;
 }
 
-/** Lends each phone to one visit at a time, the longest idle first. A phone is made when it is first taken. */
+/** Lends each card to one visit at a time, the longest idle first. A card is made when it is first taken. */
 export class Fleet {
   readonly context: MeContext;
-  /** A ring, with room for every phone. */
-  readonly #idle: (Subscriber | Phone | undefined)[];
+  /** A ring, with room for every card. */
+  readonly #idle: (Subscriber | IdleCard | undefined)[];
   #taken = 0;
   #returned = 0;
 
@@ -37,7 +37,7 @@ export class Fleet {
     this.context = { clock: systemClock, random: systemRandom, trace: undefined, warn };
   }
 
-  /** Runs `action` with the GBA function of the next phone, which speaks through `http`. */
+  /** Runs `action` with the GBA function of the next card, which speaks through `http`. */
   async lend(http: HttpSender, action: (gba: GbaFunction) => Promise<void>): Promise<void> {
     const place = this.#taken++ % this.#idle.length;
     let held = this.#idle[place];
@@ -60,7 +60,7 @@ export class Fleet {
     }
   }
 
-  async #switchOn(subscriber: Subscriber): Promise<Phone> {
+  async #switchOn(subscriber: Subscriber): Promise<IdleCard> {
     const card = new CardAccess(linkTo(buildCard({ subscriber }, { card: {} })), this.options);
     const subscription = await selectSubscription(
       card,

@@ -2,6 +2,7 @@ import { existsSync, mkdirSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { followLinks, writeFailure, writeFileAtomic } from "../../io/atomic-file.js";
 import { InputError } from "../../core/errors.js";
+import { Field } from "../../core/field.js";
 import { lockFile } from "../../io/file-lock.js";
 import { LIMITS } from "../../core/limits.js";
 import { readUserText } from "../../io/user-text.js";
@@ -10,14 +11,19 @@ import { EMPTY_STATE, type MeState, type StateStore } from "./state.js";
 const FORMAT = "simstrap-me";
 const VERSION = 1;
 
-type Check = (value: unknown) => boolean;
-const text: Check = (value) => typeof value === "string";
-const time: Check = (value) => typeof value === "number" && !Number.isNaN(new Date(value).getTime());
-const bytes: Check = (value) => typeof value === "string" && /^([0-9a-f]{2})+$/.test(value);
+/** The furthest that a Date can be from 1970, in milliseconds. */
+const MAX_TIME = 8.64e15;
+
+type Check = (field: Field) => unknown;
+const text: Check = (field) => field.text();
+const time: Check = (field) =>
+  (typeof field.value === "number" && Math.abs(field.value) <= MAX_TIME) ||
+  field.fail("must be a time in milliseconds");
+const bytes: Check = (field) => field.text(/^([0-9a-f]{2})+$/, "lower-case hex");
 const optional =
   (check: Check): Check =>
-  (value) =>
-    value === undefined || check(value);
+  (field) =>
+    field.value === undefined || check(field);
 
 const ORIGIN = {
   source: text,
@@ -51,18 +57,14 @@ const LISTS: Record<Exclude<keyof MeState, "iccid">, Record<string, Check>> = {
   },
 };
 
-/** The first thing that is wrong with a document of our version. */
-function flawIn(document: Record<string, unknown>): string | undefined {
-  if (!text(document.iccid)) return "iccid";
-  for (const [list, fields] of Object.entries(LISTS)) {
-    const entries = document[list];
-    if (!Array.isArray(entries)) return list;
-    for (const [index, entry] of (entries as (Record<string, unknown> | null)[]).entries()) {
-      const field = Object.keys(fields).find((name) => !fields[name](entry?.[name]));
-      if (field) return `${list}[${index}].${field}`;
+/** Unknown fields are let through, since every write keeps them. */
+function checkState(state: Field): void {
+  text(state.field("iccid"));
+  for (const [list, checks] of Object.entries(LISTS)) {
+    for (const entry of state.field(list).list()) {
+      for (const [name, check] of Object.entries(checks)) check(entry.field(name));
     }
   }
-  return undefined;
 }
 
 /** The state of an ME that stays on between runs. Several processes may share it. */
@@ -142,8 +144,7 @@ export class StateFile implements StateStore {
         },
       );
     }
-    const flaw = flawIn(state);
-    if (flaw) throw damaged(`${flaw} is missing or not valid`);
+    checkState(new Field(state, { refuse: damaged }));
     return state as unknown as MeState;
   }
 }

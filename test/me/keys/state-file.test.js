@@ -43,7 +43,7 @@ test("a damaged state is named without its keys, and left as it is until forget"
     ["null", /it is not an ME's state$/],
     [
       VERSION_1.replace(chain.localKey.ksLocal, `${chain.localKey.ksLocal}x`),
-      /localKeys\[0\]\.key is missing or not valid$/,
+      /localKeys\[0\]\.key must be lower-case hex/,
     ],
     [VERSION_1.replace('"expires": 4070908800000', '"expires": 1e99'), /bootstraps\[0\]\.expires/],
   ]) {
