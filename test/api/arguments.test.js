@@ -191,7 +191,12 @@ const CALLS = {
 };
 
 /** Marked `@internal`, so not in the shipped types. */
-const INTERNAL = ["MobileEquipment#uaClient", "MobileEquipment#uaKey", "MobileEquipment#withGba"];
+const INTERNAL = [
+  "MobileEquipment#uaClient",
+  "MobileEquipment#uaKey",
+  "MobileEquipment#withGba",
+  "Uicc#takeBug",
+];
 const ASYNC = /^(exchange|openCard|linkToPcsclite|startLab|nafMiddleware|MobileEquipment#)/;
 
 const isClass = (value) => /^class\b/.test(Function.prototype.toString.call(value));
