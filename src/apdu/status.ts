@@ -118,6 +118,18 @@ export function isOk(sw: number): boolean {
   return sw === SW.ok || sw >> 8 === 0x91;
 }
 
+export function isWarning(sw: number): boolean {
+  return sw >> 8 === 0x62 || sw >> 8 === 0x63;
+}
+
+/**
+ * TS 102 221 7.3.1.1.4: the status words after which T=0 may still have a case 4 command's data. The clause names all
+ * of 9xxx, but 92xx asks for the next block, and 93xx and 98xx are refusals.
+ */
+export function mayHoldBackData(sw: number): boolean {
+  return isWarning(sw) || sw >> 8 === 0x91 || sw >> 8 === 0x9e;
+}
+
 /**
  * What a status word means, in a few words.
  *

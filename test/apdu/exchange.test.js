@@ -96,6 +96,30 @@ test(
   "aa9000",
 );
 test("62F3 is not followed", dialogue, T0, "008980860173", ["62f3"], ["008980860173"], "62f3");
+
+const FETCH = "00c0000000";
+// prettier-ignore
+for (const [title, ...rest] of [
+  ["TS 102 221 C.1.7: a warning is followed, and returned with the data",
+    T0, `${SELECT}00`, ["6283", "6c01", "aa9000"], [SELECT, FETCH, "00c0000001"], "aa6283"],
+  ["a warning is followed with no ATR and no Le, on its channel",
+    undefined, "81cb00800180", ["62f1", "aa9000"], ["81cb00800180", "01c0000000"], "aa62f1"],
+  ["91xx is followed like a warning", T0, SELECT, ["9110", "aa9000"], [SELECT, FETCH], "aa9110"],
+  ["a warning stands if the card has no data", T0, SELECT, ["6283", "6f00"], [SELECT, FETCH], "6283"],
+  ["a warning is followed once", T0, SELECT, ["6283"], [SELECT, FETCH], "6283"],
+  ["an error amid the data takes the warning's place",
+    T0, SELECT, ["6283", "aa6101", "6581"], [SELECT, FETCH, "00c0000001"], "aa6581"],
+  ["a vendor's command is of case 4 if it has Le",
+    T0, "80ee000001aa00", ["6310", "bb9000"], ["80ee000001aa", FETCH], "bb6310"],
+  ["a vendor's command with no Le is not followed", T0, "80ee000001aa", ["6310"], ["80ee000001aa"], "6310"],
+  ["a warning is not followed under T=1", T1, `${SELECT}00`, ["6283"], [`${SELECT}00`], "6283"],
+  ["a SELECT that asks for no data is not followed", T0, "00a4000c026f07", ["6283"], ["00a4000c026f07"], "6283"],
+  ["a wrong PIN is not followed, even with Le", T0, "00200001013100", ["63c2"], ["002000010131"], "63c2"],
+  ["a search that finds nothing is not followed", T0, "00a2010401aa", ["6282"], ["00a2010401aa"], "6282"],
+]) {
+  test(title, dialogue, ...rest);
+}
+
 test("bytes that are no APDU go as they are", dialogue, T0, "00a4", ["6700"], ["00a4"], "6700");
 
 test("a card that always has more is stopped after 256 rounds", async (t) => {

@@ -114,7 +114,7 @@ export function define(command: Command): void {
       "[hex...]",
       "APDUs, or `reset`; with none, each line of standard input is answered as it arrives",
     )
-    .option("--raw", "do not follow 61xx and 6Cxx")
+    .option("--raw", "do not follow 61xx, 6Cxx or a warning with another command")
     .option("--script <file>", "run a scriptor script")
     .option("--secure", "send them through a secure channel under Ks_local, which is established if need be");
   addTerminalFlags(command).action(async (words: string[], flags: Flags) => {
