@@ -12,15 +12,25 @@ export interface Selection {
   readonly file?: KnownFile;
 }
 
+/** What the channels of one card share. */
+export interface CardMemory {
+  /** The files whose FCPs have stated an SFI, by directory and SFI. */
+  readonly sfis: Map<string, KnownFile>;
+  /** What SUSPEND UICC has stored, which outlasts a reset. */
+  suspended?: { readonly token: Uint8Array; readonly selections: readonly Selection[] };
+}
+
 export interface Channel {
+  readonly card: CardMemory;
   selection: Selection;
   /** The blocks so far of a chained command, and of its answer. */
   chain?: { readonly name: string; readonly sent: Uint8Array[]; readonly received: Uint8Array[] };
 }
 
 export const AT_MF: Selection = { directory: "mf" };
-/** TS 102 221 8.2 and TS 51.011 6.2: the first byte of an identifier gives a DF's level. */
+/** TS 102 221 8.2 and TS 51.011 6.2: the first byte of an identifier gives its level. */
 const [FIRST_LEVEL_DF, SECOND_LEVEL_DF] = [0x7f, 0x5f];
+const [EF_OF_MF, EF_OF_SECOND_LEVEL] = [0x2f, 0x4f];
 
 function unknownFile(name: string): KnownFile {
   return { name, isPublic: false };
@@ -40,24 +50,61 @@ function guessedName(id: number): string {
   return hexOf(id, 2) + (guesses.length > 0 ? ` (${guesses.join(", or ")})` : "");
 }
 
-export function withId({ application, directory }: Selection, id: number): Selection {
-  if (id === MF_ID) return { application, ...AT_MF };
+function parentOf(directory: string): string | undefined {
+  return directory.includes("/") ? directory.replace(/\/[^/]*$/, "") : directory === "mf" ? undefined : "mf";
+}
+
+const isDirectoryId = (id: number): boolean => id >> 8 === FIRST_LEVEL_DF || id >> 8 === SECOND_LEVEL_DF;
+
+export function inChildDirectory({ application, directory }: Selection, id: number): Selection {
   if (id === CURRENT_ADF_ID) return { application, directory: application };
-  if (id >> 8 === FIRST_LEVEL_DF) return { application, directory: `mf/${hexOf(id, 2)}` };
-  if (id >> 8 === SECOND_LEVEL_DF) {
-    return { application, directory: `${directory?.replace(/\/5f..$/, "") ?? "?"}/${hexOf(id, 2)}` };
-  }
+  // All that lies below a directory that the catalogue lacks is unknown, so the path need not grow.
+  const parent = directory !== undefined && directoryName(directory) ? directory : "?";
+  return { application, directory: `${parent}/${hexOf(id, 2)}` };
+}
+
+/** One step of a path, which names only a child of the current directory (8.4.2). */
+export function withChild(from: Selection, id: number): Selection {
+  const { application, directory } = from;
+  if (id === MF_ID) return { application, ...AT_MF };
+  if (from.file) return { application, file: unknownFile(hexOf(id, 2)) };
+  if (isDirectoryId(id)) return inChildDirectory(from, id);
   if (directory === undefined) return { application, file: unknownFile(guessedName(id)) };
   return { application, directory, file: knownFile(directory, "id", id) ?? unknownFile(hexOf(id, 2)) };
 }
 
-export function withSfi({ application, directory }: Selection, sfi: number): Selection {
-  const file = knownFile(directory ?? "", "sfi", sfi) ?? unknownFile(`SFI ${hexOf(sfi, 1)}`);
+/** 11.1.1.2: an identifier is sought among the current directory's children, and then among its parent's. */
+export function withId({ application, directory }: Selection, id: number): Selection {
+  const inDirectory = (path?: string): Selection => withChild({ application, directory: path }, id);
+  if (id >> 8 === FIRST_LEVEL_DF) return inDirectory("mf");
+  const parent = directory && parentOf(directory);
+  if (!parent || id === MF_ID || knownFile(directory, "id", id)) return inDirectory(directory);
+  const isSecondLevel = parent !== "mf";
+  if (id >> 8 === SECOND_LEVEL_DF) return inDirectory(isSecondLevel ? parent : directory);
+  if (directoryName(directory) && knownFile(parent, "id", id)) return inDirectory(parent);
+  // If the file was the parent's, the card has left this directory, and an SFI now means another file.
+  const mayBeParents = isSecondLevel ? id >> 8 !== EF_OF_SECOND_LEVEL : id >> 8 === EF_OF_MF;
+  return mayBeParents ? { application, file: unknownFile(hexOf(id, 2)) } : inDirectory(directory);
+}
+
+/** A card chooses some SFIs itself. The catalogue's word that an SFI leads to a secret is never overruled. */
+export function noteSfi({ card, selection: { directory, file } }: Channel, sfi: number): void {
+  if (!file || directory === undefined || !directoryName(directory)) return;
+  if (file.isPublic && fileWithSfi(card, directory, sfi)?.isPublic === false) return;
+  card.sfis.set(`${directory} ${sfi}`, file);
+}
+
+function fileWithSfi(card: CardMemory, directory: string, sfi: number): KnownFile | undefined {
+  return card.sfis.get(`${directory} ${sfi}`) ?? knownFile(directory, "sfi", sfi);
+}
+
+export function withSfi({ card, selection: { application, directory } }: Channel, sfi: number): Selection {
+  const file = fileWithSfi(card, directory ?? "", sfi) ?? unknownFile(`SFI ${hexOf(sfi, 1)}`);
   return { application, directory, file };
 }
 
-export function inParent({ application, directory = "" }: Selection): Selection {
-  return { application, directory: /^(.+)\/[^/]+$/.exec(directory)?.[1] };
+export function inParent({ application, directory }: Selection): Selection {
+  return { application, directory: directory && parentOf(directory) };
 }
 
 export function selectionName({ directory, file }: Selection): string | undefined {

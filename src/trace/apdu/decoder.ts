@@ -1,12 +1,12 @@
 import { type Command, INS, channelOf, parseCommand } from "../../apdu/command.js";
 import { decodeResponse } from "../../apdu/response.js";
 import { BLOCK_TAKEN } from "../../apdu/secure-channel.js";
-import { SW, isOk, statusMeaning, swHex, triesLeftOf } from "../../apdu/status.js";
+import { SW, isOk, isWarning, mayHoldBackData, statusMeaning, swHex, triesLeftOf } from "../../apdu/status.js";
 import { EMPTY, concat } from "../../core/bytes.js";
 import { LIMITS } from "../../core/limits.js";
 import { type Meaning, type Step, attempt, counted } from "../entry.js";
 import type { Range } from "../secrets.js";
-import { AT_MF, type Channel } from "./channel.js";
+import { AT_MF, type CardMemory, type Channel } from "./channel.js";
 import { instructionOf } from "./instructions.js";
 import { type Interpretation, type Reading, hexOf } from "./reading.js";
 
@@ -33,9 +33,8 @@ interface Exchange {
 const CHANNELS = 20;
 const HEADER_BYTES = 4;
 
-const closedChannels = (): Channel[] => Array.from({ length: CHANNELS }, () => ({ selection: {} }));
+const closedChannels = (card: CardMemory): Channel[] => Array.from({ length: CHANNELS }, () => ({ card, selection: {} }));
 const waitsForGetResponse = (sw: number): boolean => sw >> 8 === 0x61 || sw >> 8 === 0x9f;
-const isWarning = (sw: number): boolean => sw >> 8 === 0x62 || sw >> 8 === 0x63;
 const asksForLength = (sw: number): boolean => sw >> 8 === SW.wrongLe >> 8;
 const CHAINING: readonly number[] = [SW.moreExpected, SW.responseReady, SW.moreResponse, BLOCK_TAKEN];
 
@@ -51,11 +50,12 @@ function part(title: string, reading: Reading, start: number, end: number): Deco
  * A new decoder knows nothing of what is selected, so it also serves for a single APDU.
  */
 export class ApduDecoder {
-  #channels = closedChannels();
+  readonly #card: CardMemory = { sfis: new Map() };
+  #channels = closedChannels(this.#card);
   #pending: Exchange | undefined;
 
   reset(): void {
-    this.#channels = closedChannels();
+    this.#channels = closedChannels(this.#card);
     this.#channels[0].selection = AT_MF;
     this.#pending = undefined;
   }
@@ -108,7 +108,7 @@ export class ApduDecoder {
     const inPieces = exchange.received.length > 0;
     exchange.received = concat(exchange.received, data);
     // TS 102 221 7.3.1.1.4: under T=0, GET RESPONSE also fetches the data that goes with a warning.
-    const goesOn = waits || asksForLength(sw) || (isWarning(sw) && data.length === 0);
+    const goesOn = waits || asksForLength(sw) || (mayHoldBackData(sw) && data.length === 0);
     if (goesOn && exchange.received.length <= LIMITS.chainedDataBytes) this.#pending = exchange;
 
     const answer =

@@ -4,10 +4,11 @@ import { caseOf, instructionByCode } from "../../apdu/instructions.js";
 import { authenticate, runGsmAlgorithm } from "./authenticate.js";
 import { manageSecureChannel, oddAuthenticate } from "./chained.js";
 import type { Channel } from "./channel.js";
-import { fileCommand } from "./contents.js";
+import { binaryOrRecord, dataObject, increase, searchRecord } from "./file-commands.js";
 import { pinCommand } from "./pin.js";
 import { type Interpretation, PUBLIC } from "./reading.js";
-import { manageChannel, select, status } from "./select.js";
+import { manageChannel, select, status, switchFile } from "./select.js";
+import { suspendUicc, terminalCapability } from "./session.js";
 
 interface Reader {
   readonly fileAccess?: boolean;
@@ -16,7 +17,7 @@ interface Reader {
 }
 
 const GSM_CLASS = 0xa0;
-const file = { fileAccess: true, interpret: fileCommand };
+const file = { fileAccess: true, interpret: binaryOrRecord };
 const pin = { interpret: pinCommand };
 /** The toolkit carries what a user types, and keys sent over the air. */
 const opaque = { interpret: (): Interpretation => ({}) };
@@ -29,7 +30,12 @@ const READERS: Readonly<Partial<Record<number, Reader>>> = {
   [INS.updateBinary]: file,
   [INS.readRecord]: file,
   [INS.updateRecord]: file,
-  [INS.searchRecord]: file,
+  [INS.searchRecord]: { fileAccess: true, interpret: searchRecord },
+  [INS.increase]: { fileAccess: true, interpret: increase },
+  [INS.retrieveData]: { fileAccess: true, interpret: dataObject },
+  [INS.setData]: { fileAccess: true, interpret: dataObject },
+  [INS.deactivateFile]: { fileAccess: true, interpret: switchFile },
+  [INS.activateFile]: { fileAccess: true, interpret: switchFile },
   [INS.verifyPin]: pin,
   [INS.changePin]: pin,
   [INS.disablePin]: pin,
@@ -40,13 +46,13 @@ const READERS: Readonly<Partial<Record<number, Reader>>> = {
   [INS.manageChannel]: { interpret: manageChannel },
   [INS.manageSecureChannel]: { interpret: manageSecureChannel },
   [INS.terminalProfile]: plain,
-  [INS.terminalCapability]: plain,
+  [INS.terminalCapability]: { interpret: terminalCapability },
   [INS.getIdentity]: plain,
   [INS.getChallenge]: opaque,
   [INS.fetch]: opaque,
   [INS.terminalResponse]: opaque,
   [INS.envelope]: opaque,
-  [INS.suspendUicc]: opaque,
+  [INS.suspendUicc]: { interpret: suspendUicc },
 };
 
 /** Undefined for a vendor's command, and for one under secure messaging. */

@@ -1,4 +1,4 @@
-// SELECT, STATUS and MANAGE CHANNEL, TS 102 221 11.1.
+// The commands that change what is selected, and STATUS: TS 102 221 11.1.
 import type { Command } from "../../apdu/command.js";
 import { type Fcp, decodeFcp } from "../../apdu/fcp.js";
 import { SELECT_BY, SELECT_P2 } from "../../apdu/file-commands.js";
@@ -10,14 +10,17 @@ import {
   type Channel,
   type Selection,
   inApplication,
+  inChildDirectory,
   inParent,
+  noteSfi,
   selectionName,
+  withChild,
   withId,
 } from "./channel.js";
 import { keyName } from "./pin.js";
 import { type Interpretation, PUBLIC, type Reading, hexOf } from "./reading.js";
 
-const LIFE_CYCLES: Readonly<Record<number, string | undefined>> = { 4: "deactivated", 5: "activated" };
+const LIFE_CYCLES: Readonly<Record<number, string | undefined>> = { 4: "deactivated", 5: "activated", 6: "deactivated", 7: "activated", 12: "terminated" };
 const TAG_DF_NAME = 0x84;
 
 function shape({ structure, size, recordCount = 0, recordLength }: Fcp): string {
@@ -51,8 +54,20 @@ function target({ p1, data }: Command, from: Selection): Selection {
   if (p1 === SELECT_BY.parent) return inParent(from);
   const ids = Array.from({ length: data.length / 2 }, (_, i) => toUint(data.subarray(2 * i, 2 * i + 2)));
   if (data.length % 2 !== 0 || !Object.values<number>(SELECT_BY).includes(p1)) return { application };
-  const fromMf = p1 === SELECT_BY.path || ids.length === 0;
-  return ids.reduce(withId, fromMf ? { application, ...AT_MF } : from);
+  if (p1 === SELECT_BY.path || ids.length === 0) return ids.reduce(withChild, { application, ...AT_MF });
+  if (p1 === SELECT_BY.relativePath) return ids.reduce(withChild, { ...from, file: undefined });
+  if (ids.length > 1) return { application };
+  return p1 === SELECT_BY.childDf ? inChildDirectory(from, ids[0]) : withId(from, ids[0]);
+}
+
+/** 11.1.14: DEACTIVATE and ACTIVATE FILE select the file that they name. */
+export function switchFile(command: Command, channel: Channel): Interpretation {
+  const selection = command.data.length > 0 ? target(command, channel.selection) : channel.selection;
+  return {
+    ...PUBLIC,
+    summary: selectionName(selection) ?? hex(command.data),
+    accepted: () => (channel.selection = selection),
+  };
 }
 
 export function select(command: Command, channel: Channel): Interpretation {
@@ -69,8 +84,9 @@ export function select(command: Command, channel: Channel): Interpretation {
       const fcp = decodeFcp(data);
       // The FCP is trusted over the command: an AID may be truncated, and a DF may have any identifier.
       if (fcp.aid && !terminates && selection.directory !== "mf") channel.selection = inApplication(fcp.aid);
-      else if (fcp.structure === "df" && selection.file)
+      else if ((fcp.structure === "df") === (selection.file !== undefined))
         channel.selection = { application: selection.application };
+      else if (fcp.sfi) noteSfi(channel, fcp.sfi);
       return readFcp(fcp, data);
     },
   };
