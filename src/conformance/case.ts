@@ -20,7 +20,7 @@ export interface Case<Context> {
   /** What the target must do, as a sentence without its full stop. */
   readonly title: string;
   readonly needs?: readonly Need<Context>[];
-  /** It could lock a real card, or move its SQN far. */
+  /** It could lock a real card, change its files, or move its SQN far. */
   readonly destructive?: boolean;
   /**
    * The case passes if this returns, optionally with a remark. A failed check or a RefusedError fails it, and `skip`

@@ -36,6 +36,7 @@ const flipped = (digits) => (parseInt(digits, 16) ^ 1).toString(16).padStart(2, 
 const flip = (pattern, shape, fromEnd) =>
   rewrite(pattern, new RegExp(`(?<=^${shape}.*)..(?=.{${2 * fromEnd}}9000$)`), flipped);
 const fcp = (id, from, to) => rewrite(new RegExp(`^00a4..04..${id}`), from, to);
+const lacking = (path) => rewrite(new RegExp(`^00a40804..${path}(00)?$`), /.*/, "6a82");
 const inFile = (id, alter) => (command, send, memory) =>
   memory.file === id ? alter(command, send, memory) : undefined;
 
@@ -70,6 +71,14 @@ export const CARD_FAULTS = [
   fault("files.nafkca", "holds a URL in EF_NAFKCA", /a:\/b/, inFile("6fdd", rewrite(/^00b2/, /^f{12}/, "8004613a2f62"))),
   fault("files.adm-services", "lets anyone update a transparent file", /9000/, status(/^00d6/, "6982", "9000")),
   fault("files.adm-gbanl", "lets anyone update a record", /9000/, status(/^00dc/, "6982", "9000")),
+  fault("files.mandatory", "has no EF_Keys", /^MF\/ADF_USIM\/EF_Keys is absent$/, lacking("7fff6f08")),
+  fault("files.mandatory", "has a phonebook with no EF_PBR", /^[\w/]+EF_PBR is absent$/, lacking("7f105f3a4f30")),
+  fault("files.mandatory", "has a cyclic EF_ECC", /EF_ECC is cyclic, not linear-fixed$/, fcp("7fff6fb7", "820542", "820546")),
+  fault("files.umpc", "has no EF_UMPC", /EF_UMPC is absent/, lacking("2f08")),
+  fault("files.mandatory-sfi", "gives EF_LOCI another SFI", /^31$/, fcp("7fff6f7e", "880158", "8801f8")),
+  fault("files.services", "offers SMS storage with no EF_SMS", /^[\w/]+EF_SMS is absent \(for service 10, /, lacking("7fff6f3c")),
+  fault("files.services", "offers 5G with no DF_5GS", /^[\w/]+DF_5GS is absent \(for service 122, /, lacking("7fff5fc0")),
+  fault("files.service-33", "has service 33 off", /off/, inFile("6f38", rewrite(/^00b0/, /(?<=^.{8})../, flipped))),
 
   ...Object.entries({
     "no-file": "6a82", "no-record": "6a83", structure: "6981", "no-ef": "6986", instruction: "6d00",
@@ -79,6 +88,30 @@ export const CARD_FAULTS = [
   fault("status.rfu-context", "calls a reserved context an unknown instruction", /6D00/, status(/^0088/, "6a86", "6d00")),
   fault("status.absent-context", "says done to a context that it lacks", /9000/, status(/^0088/, "9864", "9000")),
   fault(["status.short-challenge", "local-key.malformed"], "answers AUTHENTICATE with 6A80", /6A80/, status(/^008[89]/, "6700", "6a80")),
+
+  fault("commands.sfi-pointer", "keeps its record pointer at an SFI", /record 2/, (command, send) =>
+    send(command.replace(/^00b200ba/, "00b20002"))),
+  fault("commands.search", "finds nothing", /6282/, rewrite(/^00a2/, /.*/, "6282")),
+  fault("commands.search", "finds anything", /^01$/, status(/^00a2/, "6282", "019000")),
+  fault("commands.increase-linear", "increases any file", /9000/, status(/^8032/, "6981", "9000")),
+  fault("commands.increase", "leaves the amount out", /^000001$/, rewrite(/^8032/, /.{6}9000$/, "9000")),
+  fault("commands.increase", "does not store the sum", /^000000$/, (command) => (/^8032/.test(command) ? "0000010000019000" : undefined)),
+  fault("commands.activate", "lets anyone activate a file", /9000/, status(/^0044/, "6982", "9000")),
+  fault("commands.deactivate", "lets anyone deactivate a file", /9000/, status(/^0004/, "6982", "9000")),
+  fault("commands.deactivate", "deactivates a file though it refuses", /needs ADM/, (command, send, memory) => {
+    memory.off ||= command.startsWith("0004");
+    return memory.off ? fcp("2f05", /8a0105(.*)9000$/, "8a0104$16283")(command, send) : undefined;
+  }),
+  fault("commands.retrieve-data", "gives no list of tags", /^0 bytes/, rewrite(/^80cb/, /^5c00/, "")),
+  fault("commands.retrieve-data", "calls a missing object a missing file", /6A82/, status(/^80cb/, "6a88", "6a82")),
+  fault("commands.set-data", "lets anyone set an object", /9000/, status(/^80db/, "6982", "9000")),
+  fault("commands.select-last", "knows no last occurrence", /6A86/, rewrite(/^00a40405/, /.*/, "6a86")),
+  fault("commands.get-challenge", "repeats its challenge", /same/, remembering(/^0084/)),
+  fault("commands.terminal-capability", "asks for a command that it lacks", /6D00/, status(/^80aa/, "9000", "6d00")),
+  fault("commands.terminal-profile", "refuses a short profile", /6700/, status(/^8010/, "9000", "6700")),
+  fault("commands.suspend", "restores nothing at a resume", /6986/, (command) => (/^807601/.test(command) ? "9000" : undefined)),
+  fault("commands.suspend", "wants a longer suspension than was offered", /^0402$/, rewrite(/^807600/, /^0401/, "0402")),
+  fault("commands.resume-token", "takes any resume token", /9000/, status(/^807601/, "6982", "9000")),
 
   fault(["pin.files", "pin.authenticate"], "needs no PIN", /9000|9862/, unlocking.alter, unlocking),
   fault("pin.wrong", "does not count a wrong PIN", /63C3/, status(/^0020/, "63c2", "63c3")),

@@ -4,6 +4,7 @@ import { runSuite } from "#dist/conformance/run.js";
 import { UnreachableError } from "#dist/core/errors.js";
 import { insideOf } from "#dist/readers/software-card.js";
 import { HABIT_NAMES } from "#dist/uicc/options.js";
+import { terminalFor } from "#test/support/card.js";
 import { K, cardFor, subscriber } from "#test/support/lab.js";
 import { bytes, hex } from "#test/support/vectors.js";
 import { CARD_FAULTS, faulty } from "./card-faults.js";
@@ -54,7 +55,7 @@ test("the ISIM passes every case but those of a USIM", async (t) => {
 const SKIPPED_BY_HABIT = {
   "gba-off": /^(gba|gbanl|local-key)\.|^files\.(gbabp|gbanl|nafkca|adm-gbanl)/,
   "no-channels": /^status\.channel/,
-  "no-partial-aid": /^files\.partial-aid/,
+  "no-partial-aid": /^files\.partial-aid|^commands\.select-last/,
   "vendor-local-keys": /^local-key\.(coding|malformed)/,
 };
 for (const habit of HABIT_NAMES) {
@@ -117,12 +118,43 @@ for (const [name, inFile] of [
       link: watched,
       subscribers: [subscriber({ sqn: inFile })],
     });
-    t.deepEqual(idsWith(report, "skip", "fail", "warn"), ["pin.wrong", "aka.far-ahead"]);
+    t.deepEqual(idsWith(report, "skip", "fail", "warn"), [
+      "commands.increase",
+      "commands.deactivate",
+      "commands.terminal-profile",
+      "pin.wrong",
+      "aka.far-ahead",
+    ]);
     t.deepEqual([...pins], [`0020000108${hex("1234")}ffffffff`]);
     const moved = insideOf(link).subscriber.sqn - start;
     t.true(moved > 0 && moved < 2500, `SQN moved by ${moved}`);
   });
 }
+
+test("without --destructive, the cases of files and commands leave the card as it was", async (t) => {
+  const given = target();
+  const before = given.link.uicc.serialize();
+  const sent = new Set();
+  const link = faulty(given.link, { alter: (command) => void sent.add(command.slice(2, 4)) });
+  // The case that is left out writes back a byte that EF_GBABP holds, which the card file then lists.
+  const only = cardSuite.cases
+    .map(({ id }) => id)
+    .filter((id) => /^(files\.(?!gbabp)|status|commands)/.test(id));
+  await runSuite(cardSuite, { ...given, link }, { only });
+  t.is(given.link.uicc.serialize(), before);
+  t.deepEqual(
+    ["04", "10", "44"].filter((ins) => sent.has(ins)),
+    ["44"],
+  );
+});
+
+test("a deactivated file counts as present, also under T=0, where its FCP follows the warning", async (t) => {
+  const given = target({ protocol: "t0" });
+  const { send } = terminalFor(given.link.uicc);
+  for (const command of [`0020000a08${hex("88888888")}`, "00a4040c07a0000000871002", "00040000026f7e"])
+    t.is(send(command), "9000");
+  t.deepEqual(unpassed(await runSuite(cardSuite, given, { only: ["files"] })), []);
+});
 
 test("a wrong PIN is presented once, and ends the run", async (t) => {
   const given = target();

@@ -9,7 +9,8 @@ const last = (events, showSecrets) => decodeAll([...START, ...events], showSecre
 const summaries = (events) => last(events).map(({ summary }) => summary);
 const select = (p1, ids) => apdu(`00a4${p1}0c ${hex([ids.length / 2])} ${ids}`);
 const byId = (id) => select("00", id);
-const showsKey = (events) => JSON.stringify(decodeAll([...START, ...events]).map(({ steps }) => steps)).includes(CK);
+const showsKey = (events) =>
+  JSON.stringify(decodeAll([...START, ...events]).map(({ steps }) => steps)).includes(CK);
 const READ = apdu("00b00000 10", `${CK}9000`);
 const READ_SFI_8 = apdu("00b08800 21", `01${CK}${IK}9000`);
 
@@ -68,7 +69,8 @@ test("an identifier that is found in the parent moves the SFIs there", (t) => {
 });
 
 test("an SFI that an FCP states is followed, but never makes a key file's SFI harmless", (t) => {
-  const stating = (id, sfi) => apdu(`00a40004 02 ${id}`, `620b 82024121 8302${id} 8801${hex([sfi << 3])} 9000`);
+  const stating = (id, sfi) =>
+    apdu(`00a40004 02 ${id}`, `620b 82024121 8302${id} 8801${hex([sfi << 3])} 9000`);
   t.is(summaries([stating("6f46", 0x1f), apdu("00b09f00 01")])[0], "EF_SPN");
   t.false(showsKey([stating("6e01", 7), byId("6f46"), apdu("00b08700 10", `${CK}9000`)]));
   t.false(showsKey([stating("6f46", 8), READ_SFI_8]));

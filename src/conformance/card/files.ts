@@ -54,7 +54,7 @@ export function checkPadding(name: string, record: Uint8Array, objects: number):
 export const FILE_CASES: readonly CardCase[] = [
   {
     id: "files.mf",
-    clause: "TS 102 221, SELECT",
+    clause: "TS 102 221 11.1.1",
     level: "shall",
     title: "SELECT of the MF returns the FCP of a directory, or no data if none is asked for",
     async steps(card) {
@@ -101,7 +101,7 @@ export const FILE_CASES: readonly CardCase[] = [
   },
   {
     id: "files.iccid",
-    clause: "TS 102 221, EF_ICCID",
+    clause: "TS 102 221 13.2",
     level: "shall",
     title: "EF_ICCID is transparent, with 10 bytes",
     async steps(card) {

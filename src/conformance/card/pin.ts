@@ -48,7 +48,7 @@ export const PIN_CASES: readonly CardCase[] = [
   },
   {
     id: "pin.wrong",
-    clause: "TS 102 221, VERIFY PIN",
+    clause: "TS 102 221 11.1.9",
     level: "shall",
     title: "A wrong PIN gets 63Cx with one try fewer, and the right one gives the try back",
     needs: [READER, PIN],

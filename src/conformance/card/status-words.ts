@@ -51,7 +51,7 @@ function refusal(
 ): CardCase {
   return {
     ...words,
-    clause: "TS 102 221, status words",
+    clause: "TS 102 221 10.2.1",
     title: `${what} gets ${describeStatus(sw).slice(0, 4)}`,
     steps: async (card) => checkStatus("the command", await card.send(await command(card)), sw),
   };
@@ -127,7 +127,7 @@ export const STATUS_CASES: readonly CardCase[] = [
   ),
   {
     id: "status.get-response",
-    clause: "TS 102 221, GET RESPONSE",
+    clause: "TS 102 221 12.1.1",
     level: "shall",
     title: "GET RESPONSE is refused when no response waits",
     needs: [READER],

@@ -1,9 +1,12 @@
 import type { Suite } from "../case.js";
 import { AKA_CASES } from "./aka.js";
+import { FILE_COMMAND_CASES } from "./file-commands.js";
 import { FILE_CASES } from "./files.js";
 import { GBA_CASES } from "./gba.js";
 import { LOCAL_KEY_CASES } from "./local-keys.js";
 import { PIN_CASES } from "./pin.js";
+import { PRESENCE_CASES } from "./presence.js";
+import { SESSION_COMMAND_CASES } from "./session-commands.js";
 import { STATUS_CASES } from "./status-words.js";
 import { type CardCase, type CardTarget, type TestedCard, openTestedCard } from "./tested-card.js";
 
@@ -14,7 +17,17 @@ function inApplication(written: CardCase): CardCase {
 
 export const cardSuite: Suite<CardTarget, TestedCard> = {
   name: "card",
-  cases: [FILE_CASES, STATUS_CASES, PIN_CASES, AKA_CASES, GBA_CASES, LOCAL_KEY_CASES]
+  cases: [
+    FILE_CASES,
+    PRESENCE_CASES,
+    STATUS_CASES,
+    FILE_COMMAND_CASES,
+    SESSION_COMMAND_CASES,
+    PIN_CASES,
+    AKA_CASES,
+    GBA_CASES,
+    LOCAL_KEY_CASES,
+  ]
     .flat()
     .map(inApplication),
   open: openTestedCard,

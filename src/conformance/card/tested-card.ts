@@ -1,10 +1,10 @@
 // The card under test, which the suite knows only through its APDUs.
 import type { Command } from "../../apdu/command.js";
 import { exchange } from "../../apdu/exchange.js";
-import type { Fcp } from "../../apdu/fcp.js";
-import { selectApplication } from "../../apdu/file-commands.js";
+import { type Fcp, decodeFcp } from "../../apdu/fcp.js";
+import { CURRENT_ADF_ID, selectApplication, selectPath } from "../../apdu/file-commands.js";
 import { type Place, SERVICE_TABLE, fileIn } from "../../apdu/catalogue/by-application.js";
-import type { CardFile } from "../../apdu/catalogue/declare.js";
+import type { CardFile, Entry } from "../../apdu/catalogue/declare.js";
 import type { LocalKeyDialect } from "../../apdu/local-key.js";
 import type { Response } from "../../apdu/response.js";
 import { APPLICATIONS, type Application } from "../../apdu/services.js";
@@ -26,7 +26,7 @@ import {
 import type { PinOptions } from "../../me/card/pin.js";
 import { WatchedLink } from "../../me/card/watched-link.js";
 import { type KeyUsers, type LocalKeyChoice, keyUsersOf } from "../../me/local-keys/identifiers.js";
-import { type Case, broken, check } from "../case.js";
+import { type Case, broken, check, skip } from "../case.js";
 
 export interface CardTarget extends PinOptions, LocalKeyChoice {
   readonly link: CardLink;
@@ -48,6 +48,11 @@ interface Learned {
 }
 
 export type CardCase = Case<TestedCard>;
+
+/** The identifiers below the MF. An ADF is the tested application's. */
+function pathOf({ parent, id = CURRENT_ADF_ID }: Entry): number[] {
+  return parent ? [...pathOf(parent), id] : [];
+}
 
 export class TestedCard {
   readonly learned: Learned = {};
@@ -96,6 +101,18 @@ export class TestedCard {
     return fcp ?? broken(`${file.name} to be present`, "it is absent or deactivated");
   }
 
+  /**
+   * Selects any file or directory by its path, even one that is deactivated. Undefined if the card lacks it.
+   * The ADF may then not be the current directory, which `select` and `content` rely on.
+   */
+  async find(entry: Entry): Promise<Fcp | undefined> {
+    const response = await this.send(selectPath(pathOf(entry)));
+    if (response.sw === SW.fileNotFound) return undefined;
+    checkStatus(`SELECT of ${entry.name}`, response, SW.ok, SW.fileDeactivated);
+    check(response.data.length > 0, `the FCP of ${entry.name}`, `no data (${describeStatus(response.sw)})`);
+    return decodeFcp(response.data);
+  }
+
   async content(file: CardFile): Promise<Uint8Array> {
     const content = await this.access.read(this.placeOf(file), undecoded(file));
     return content ?? broken(`${file.name} to have content`, "it is absent or empty");
@@ -115,6 +132,12 @@ export function checkStatus(what: string, { sw }: Pick<Response, "sw">, ...allow
 
 export function checkRefused(what: string, { sw }: Pick<Response, "sw">): void {
   check(sw >> 8 >= 0x64 && !isOk(sw), `${what} to be refused`, describeStatus(sw));
+}
+
+/** For a command that a card may lack. */
+export function skipIfUnknown(name: string, { sw }: Pick<Response, "sw">): void {
+  if (sw === SW.unknownInstruction || sw === SW.unknownClass || sw === SW.functionNotSupported)
+    skip(`the card has no ${name} (${describeStatus(sw)})`);
 }
 
 function subscriberOf(list: readonly Subscriber[], iccid: string, imsi?: string): Subscriber {

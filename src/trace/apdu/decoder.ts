@@ -1,7 +1,15 @@
 import { type Command, INS, channelOf, parseCommand } from "../../apdu/command.js";
 import { decodeResponse } from "../../apdu/response.js";
 import { BLOCK_TAKEN } from "../../apdu/secure-channel.js";
-import { SW, isOk, isWarning, mayHoldBackData, statusMeaning, swHex, triesLeftOf } from "../../apdu/status.js";
+import {
+  SW,
+  isOk,
+  isWarning,
+  mayHoldBackData,
+  statusMeaning,
+  swHex,
+  triesLeftOf,
+} from "../../apdu/status.js";
 import { EMPTY, concat } from "../../core/bytes.js";
 import { LIMITS } from "../../core/limits.js";
 import { type Meaning, type Step, attempt, counted } from "../entry.js";
@@ -33,7 +41,8 @@ interface Exchange {
 const CHANNELS = 20;
 const HEADER_BYTES = 4;
 
-const closedChannels = (card: CardMemory): Channel[] => Array.from({ length: CHANNELS }, () => ({ card, selection: {} }));
+const closedChannels = (card: CardMemory): Channel[] =>
+  Array.from({ length: CHANNELS }, () => ({ card, selection: {} }));
 const waitsForGetResponse = (sw: number): boolean => sw >> 8 === 0x61 || sw >> 8 === 0x9f;
 const asksForLength = (sw: number): boolean => sw >> 8 === SW.wrongLe >> 8;
 const CHAINING: readonly number[] = [SW.moreExpected, SW.responseReady, SW.moreResponse, BLOCK_TAKEN];

@@ -20,7 +20,13 @@ import {
 import { keyName } from "./pin.js";
 import { type Interpretation, PUBLIC, type Reading, hexOf } from "./reading.js";
 
-const LIFE_CYCLES: Readonly<Record<number, string | undefined>> = { 4: "deactivated", 5: "activated", 6: "deactivated", 7: "activated", 12: "terminated" };
+const LIFE_CYCLES: Readonly<Record<number, string | undefined>> = {
+  4: "deactivated",
+  5: "activated",
+  6: "deactivated",
+  7: "activated",
+  12: "terminated",
+};
 const TAG_DF_NAME = 0x84;
 
 function shape({ structure, size, recordCount = 0, recordLength }: Fcp): string {

@@ -50,7 +50,11 @@ function resume(token: Uint8Array, { card }: Channel, all: readonly Channel[]): 
   };
 }
 
-export function suspendUicc({ p1, data }: Command, channel: Channel, all: readonly Channel[]): Interpretation {
+export function suspendUicc(
+  { p1, data }: Command,
+  channel: Channel,
+  all: readonly Channel[],
+): Interpretation {
   if (p1 !== 0) return resume(data, channel, all);
   if (data.length !== 4) return {};
   return {

@@ -84,7 +84,10 @@ export function defineSuite<Flags extends TraceFlags, Target, Context>(
   command
     .option("--list", "list the cases, and run none")
     .option("--only <ids>", "run these cases or groups, separated by commas", repeatedList)
-    .option("--destructive", "also run the cases that could lock a real card or move its SQN far")
+    .option(
+      "--destructive",
+      "also run the cases that could lock a real card, change its files or move its SQN far",
+    )
     .option("--junit <file>", "write a JUnit XML report")
     .option("--html <file>", "write a report as one HTML page")
     .action(async () => {
