@@ -28,11 +28,11 @@ import { type Draft, type Place, placeOf } from "./draft.js";
 export type Change = (draft: Draft) => void;
 
 /** TS 24.604 4.9.1.4: a SIP or tel URI. A number that is not international gets the home domain as its context. */
-export function forwardingTarget(text: string, homeDomain: string): string {
-  if (/^(sips?|tel):[\x21-\x7e]+$/i.test(text)) return text;
+export function forwardingTarget(text: string): (homeDomain: string) => string {
+  if (/^(sips?|tel):[\x21-\x7e]+$/i.test(text)) return () => text;
   const number = text.replace(/[\s().-]/g, "");
-  if (/^\+\d{1,15}$/.test(number)) return `tel:${number}`;
-  if (/^[\d*#]{1,32}$/.test(number)) return `tel:${number.replaceAll("#", "%23")};phone-context=${homeDomain}`;
+  if (/^\+\d{1,15}$/.test(number)) return () => `tel:${number}`;
+  if (/^[\d*#]{1,32}$/.test(number)) return (homeDomain) => `tel:${number.replaceAll("#", "%23")};phone-context=${homeDomain}`;
   throw new InputError("bad-usage", `${quote(text)} is not a telephone number, or a sip: or tel: URI`, {
     hint: "For example: +15550199",
   });

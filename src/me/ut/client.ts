@@ -159,16 +159,17 @@ export class UtClient {
 export interface UtSession {
   readonly client: UtClient;
   readonly version: Version;
+  readonly homeDomain: string;
 }
 
 /** Fetches the subscriber's document, under the first of the card's identities that the server accepts. */
 export async function openUt(me: MobileEquipment, choices: UtChoices = {}): Promise<UtSession> {
-  const { root, users } = await findAccount(me, choices);
+  const { root, users, homeDomain } = await findAccount(me, choices);
   const attempts: { client: UtClient; response: XcapResponse }[] = [];
   for (const user of users) {
     const client = new UtClient(me, root, user);
     const response = await client.send(client.urlOf());
-    if (response.status !== 403 && response.status !== 404) return { client, version: client.versionIn(response) };
+    if (response.status !== 403 && response.status !== 404) return { client, version: client.versionIn(response), homeDomain };
     attempts.push({ client, response });
   }
   const tried = attempts.map(({ client }) => quote(client.identity)).join(", or of ");
