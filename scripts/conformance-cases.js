@@ -3,7 +3,7 @@ import { existsSync, readFileSync, readdirSync, writeFileSync } from "node:fs";
 
 const PAGE = new URL("../docs/conformance.md", import.meta.url);
 const LIST = /(?<=<!-- prettier-ignore-start -->\n)[^]*(?=<!-- prettier-ignore-end -->)/;
-const ORDER = ["card", "bsf", "naf", "key-center", "ue", "vectors"];
+const ORDER = ["card", "bsf", "naf", "ut", "key-center", "ue", "vectors"];
 
 const cell = (text) => text.replace(/[\\|*_<]/g, "\\$&");
 const row = (cells) => `| ${cells.join(" | ")} |\n`;

@@ -40,6 +40,10 @@ export const SIMSTRAP: Group = {
     bootstrap: entry("agree on a new Ks with a BSF", () => import("./commands/bootstrap.js")),
     key: entry("print the key for a NAF", () => import("./commands/key.js")),
     fetch: entry("make an HTTP request with GBA authentication", () => import("./commands/fetch/index.js")),
+    ut: entry(
+      "show or set call forwarding, barring, waiting and caller ID",
+      () => import("./commands/ut/index.js"),
+    ),
     browse: entry("open a page that uses web GBA", () => import("./commands/browse.js")),
     "local-key": entry("establish, check or list Ks_local keys", () => import("./commands/local-key.js")),
     cert: entry("enrol a subscriber certificate, or get the CA's", () => import("./commands/cert/index.js")),

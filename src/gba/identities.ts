@@ -54,9 +54,17 @@ export function bsfFromImsi(imsi: string, mncLength: number): string {
   return `bsf.${networkLabels(imsi, mncLength)}.pub.3gppnetwork.org`;
 }
 
+const publicDomain = (impi: string): string =>
+  domainOf(impi).replace(/(^|\.)3gppnetwork\.org$/i, "$1pub.3gppnetwork.org");
+
 /** 16.2, for an ISIM. */
 export function bsfFromImpi(impi: string): string {
-  return `bsf.${domainOf(impi).replace(/(^|\.)3gppnetwork\.org$/i, "$1pub.3gppnetwork.org")}`;
+  return `bsf.${publicDomain(impi)}`;
+}
+
+/** 13.9.1.2. It also holds for the IMPI that a USIM's IMSI gives. */
+export function xcapFromImpi(impi: string): string {
+  return `xcap.${publicDomain(impi)}`;
 }
 
 /** The part of an IMPI or a B-TID after its last `@`. */

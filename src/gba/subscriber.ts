@@ -26,6 +26,8 @@ export interface Subscriber {
   readonly iccid?: string;
   /** The ISIM's IMPI, when it is not the one derived from the IMSI. */
   readonly impi?: string;
+  /** The telephone number, as digits. */
+  readonly msisdn?: string;
   readonly credentials: Credentials;
   readonly amf: Uint8Array;
   /** The highest SQN used so far. Its 48 bits fit a number exactly. */

@@ -44,8 +44,13 @@ export function xcapUsers(
     const subscriber = directory.byImpi(identity) ?? directory.byImpi(impi);
     if (subscriber) return userOf(subscriber);
     const number = numberIn(identity) ?? "";
-    const users = configured.get(plain) ?? [...(configured.get(number) ?? []), ...directory.byMsisdn(number).map(userOf)];
+    const users = configured.get(plain) ?? [
+      ...(configured.get(number) ?? []),
+      ...directory.byMsisdn(number).map(userOf),
+    ];
     // An identity that two subscribers share names neither.
-    return digestUsers.get(impi) ?? (new Set(users.map(({ owner }) => owner)).size === 1 ? users[0] : undefined);
+    return (
+      digestUsers.get(impi) ?? (new Set(users.map(({ owner }) => owner)).size === 1 ? users[0] : undefined)
+    );
   };
 }

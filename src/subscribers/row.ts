@@ -5,6 +5,7 @@ const NAMES = {
   imsi: ["imsi", "supi"],
   iccid: ["iccid"],
   impi: ["impi"],
+  msisdn: ["msisdn"],
   mnc: ["mnc"],
   mncLength: ["mnclength", "mnclen"],
   algorithm: ["algorithm", "algo", "auth"],

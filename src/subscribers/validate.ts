@@ -95,7 +95,19 @@ export class RowValidator {
     if (imsi === undefined || credentials === undefined || this.#faults > 0) return undefined;
     if (imsi.length < 14)
       this.#findings.warn(this.#row.line, "the IMSI has fewer than 14 digits, which is rare");
-    return { imsi, mncLength, iccid, impi, credentials, amf, sqn, gba, macHash, keySchedule };
+    const subscriber = { imsi, mncLength, iccid, impi, credentials, amf, sqn, gba, macHash, keySchedule };
+    const msisdn = this.#msisdn();
+    return msisdn === undefined ? subscriber : { ...subscriber, msisdn };
+  }
+
+  /** Authentication does not need the number, so a bad one does not refuse the file. */
+  #msisdn(): string | undefined {
+    const text = this.#row.cells.msisdn;
+    if (text === undefined || /^(none|null|-)$/i.test(text)) return undefined;
+    const digits = /^\+?(\d{1,15})$/.exec(text.replace(/[ ()-]/g, ""))?.[1];
+    if (!digits)
+      this.#findings.warn(this.#row.line, "the MSISDN is not a number of up to 15 digits, and is left out");
+    return digits;
   }
 
   codes(): CardCodes {

@@ -21,7 +21,7 @@ export interface LocalKeyPolicy {
 }
 
 /** A subscriber, of whom only the IMSI and the credentials must be known. */
-export type CardSubscriber = Pick<Subscriber, "imsi" | "credentials"> & Partial<Subscriber>;
+export type CardSubscriber = Pick<Subscriber, "imsi" | "credentials"> & Partial<Omit<Subscriber, "msisdn">>;
 
 type Condition = "always" | "pin" | "adm" | "never";
 

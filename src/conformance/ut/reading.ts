@@ -1,8 +1,22 @@
 // The cases that only read.
 import { headerValue } from "../../wire/http.js";
-import { CAPS_PATH, MEDIA_TYPES, SIMSERVS, SIMSERVS_AUID, XCAP_CAPS, documentPath } from "../../wire/xcap/names.js";
+import {
+  CAPS_PATH,
+  MEDIA_TYPES,
+  SIMSERVS,
+  SIMSERVS_AUID,
+  XCAP_CAPS,
+  documentPath,
+} from "../../wire/xcap/names.js";
 import { selectorFor } from "../../wire/xcap/selector.js";
-import { type Element, attributeOf, bindingsAt, childNamed, parseAttributeValue, parseTree } from "../../wire/xcap/tree.js";
+import {
+  type Element,
+  attributeOf,
+  bindingsAt,
+  childNamed,
+  parseAttributeValue,
+  parseTree,
+} from "../../wire/xcap/tree.js";
 import { describeResponse, succeeded } from "../../me/ut/client.js";
 import { quote } from "../../core/text.js";
 import { check, checkEqual, skip } from "../case.js";
@@ -145,7 +159,11 @@ export const READING_CASES: readonly UtCase[] = [
     title: "The query binds the selector's prefixes, whatever the document's are",
     needs: [SERVICE],
     steps: (server) =>
-      checkSelects(server, harmlessService, ({ local }) => `/~~/own:simservs/own:${local}?xmlns(own=${SIMSERVS})`),
+      checkSelects(
+        server,
+        harmlessService,
+        ({ local }) => `/~~/own:simservs/own:${local}?xmlns(own=${SIMSERVS})`,
+      ),
   },
   {
     id: "selector.unbound-prefix",
@@ -183,7 +201,11 @@ export const READING_CASES: readonly UtCase[] = [
       checkStatus(response, 200);
       checkType(response, MEDIA_TYPES.attribute);
       const value = attributeOf(service, "active");
-      check(parseAttributeValue(response.text.trim()) === value, `"${value}", with the quotes`, response.text.slice(0, 120));
+      check(
+        parseAttributeValue(response.text.trim()) === value,
+        `"${value}", with the quotes`,
+        response.text.slice(0, 120),
+      );
     },
   },
   {

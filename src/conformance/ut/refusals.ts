@@ -6,7 +6,15 @@ import { MEDIA_TYPES } from "../../wire/xcap/names.js";
 import { selectorFor } from "../../wire/xcap/selector.js";
 import type { XmlDocument } from "../../wire/xcap/tree.js";
 import { check, skip } from "../case.js";
-import { RULESET, SERVICE, type TestedServer, type UtCase, checkStatus, checkType, meaningOf } from "./tested-server.js";
+import {
+  RULESET,
+  SERVICE,
+  type TestedServer,
+  type UtCase,
+  checkStatus,
+  checkType,
+  meaningOf,
+} from "./tested-server.js";
 import { changing, switched, withTestRule } from "./writing.js";
 
 interface Refusal extends Pick<UtCase, "id" | "clause" | "title" | "needs"> {
@@ -25,7 +33,8 @@ const REFUSALS: readonly Refusal[] = [
     clause: "TS 24.623 5.3.2.2",
     title: "A PUT with a stale If-Match gets 412",
     status: 412,
-    send: (server, document) => server.put(switched(document).selector, switched(document).source, { headers: STALE }),
+    send: (server, document) =>
+      server.put(switched(document).selector, switched(document).source, { headers: STALE }),
   },
   {
     id: "etag.none-match",
@@ -43,7 +52,8 @@ const REFUSALS: readonly Refusal[] = [
     clause: "RFC 4825 8.2.2",
     title: "An element with another media type gets 415",
     status: 415,
-    send: (server, document) => server.put(switched(document).selector, switched(document).source, { type: "text/plain" }),
+    send: (server, document) =>
+      server.put(switched(document).selector, switched(document).source, { type: "text/plain" }),
   },
   {
     id: "refusal.post",
@@ -51,7 +61,8 @@ const REFUSALS: readonly Refusal[] = [
     level: "should",
     title: "POST gets 405",
     status: 405,
-    send: (server, document) => server.put(switched(document).selector, switched(document).source, { method: "POST" }),
+    send: (server, document) =>
+      server.put(switched(document).selector, switched(document).source, { method: "POST" }),
   },
   {
     id: "namespaces.put",
@@ -69,7 +80,8 @@ const REFUSALS: readonly Refusal[] = [
     title: "A document that is not well-formed gets 409",
     status: 409,
     report: "not-well-formed",
-    send: (server, { text, root }) => server.put("", text.slice(0, root.contentEnd), { type: MEDIA_TYPES.document }),
+    send: (server, { text, root }) =>
+      server.put("", text.slice(0, root.contentEnd), { type: MEDIA_TYPES.document }),
   },
   {
     id: "conflict.not-xml-frag",
@@ -157,7 +169,11 @@ export const REFUSAL_CASES: readonly UtCase[] = [
         // A wrong status is the finding of that request's own case.
         if (response.status !== 409) continue;
         seen++;
-        check(parseConflict(response.text)?.kind === report, `a report of ${report}`, describeResponse(response));
+        check(
+          parseConflict(response.text)?.kind === report,
+          `a report of ${report}`,
+          describeResponse(response),
+        );
         checkType(response, MEDIA_TYPES.error);
       }
       if (seen === 0) skip("the server never answered 409");

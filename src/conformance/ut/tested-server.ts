@@ -28,7 +28,9 @@ export type UtCase = Case<TestedServer>;
 
 /** An element's meaning as text, since a server may change prefixes, quotes and the order of attributes. */
 export function meaningOf(element: Element): string {
-  const attributes = element.attributes.map(({ namespace, local, value }) => [namespace, local, value]).sort();
+  const attributes = element.attributes
+    .map(({ namespace, local, value }) => [namespace, local, value])
+    .sort();
   const head = JSON.stringify([element.namespace, element.local, attributes, element.text.trim()]);
   return `${head}(${element.children.map(meaningOf).join()})`;
 }

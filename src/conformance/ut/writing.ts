@@ -1,7 +1,14 @@
 // The cases that change the document. Each puts it back.
 import { quote } from "../../core/text.js";
 import { markup } from "../../html/markup.js";
-import { type Version, type XcapRequest, type XcapResponse, describeResponse, ifMatch, succeeded } from "../../me/ut/client.js";
+import {
+  type Version,
+  type XcapRequest,
+  type XcapResponse,
+  describeResponse,
+  ifMatch,
+  succeeded,
+} from "../../me/ut/client.js";
 import { Draft, placeOf } from "../../me/ut/draft.js";
 import { MEDIA_TYPES } from "../../wire/xcap/names.js";
 import { selectorFor } from "../../wire/xcap/selector.js";
@@ -52,13 +59,21 @@ export function withTestRule(document: XmlDocument): Edit {
   return editOf(draft, draft.at(rule));
 }
 
-async function send(server: TestedServer, { selector, source }: Edit, more?: XcapRequest): Promise<XcapResponse> {
+async function send(
+  server: TestedServer,
+  { selector, source }: Edit,
+  more?: XcapRequest,
+): Promise<XcapResponse> {
   return skipIfForbidden(await server.put(selector, source, more));
 }
 
 async function checkSwitched(server: TestedServer, { element }: Edit): Promise<void> {
   const service = harmlessService((await server.client.fetch()).document);
-  checkEqual("active, after the change", service && attributeOf(service, "active"), attributeOf(element, "active"));
+  checkEqual(
+    "active, after the change",
+    service && attributeOf(service, "active"),
+    attributeOf(element, "active"),
+  );
 }
 
 async function testRuleOn(server: TestedServer): Promise<Element | undefined> {
@@ -97,7 +112,11 @@ export const WRITING_CASES: readonly UtCase[] = [
       await send(server, edit);
       const { root } = (await server.client.fetch()).document;
       const names = quote(root.children.map(({ local }) => local).join(", "));
-      check(meaningOf(root) === meaningOf(edit.after.root), "no other change", `a document that differs, with ${names}`);
+      check(
+        meaningOf(root) === meaningOf(edit.after.root),
+        "no other change",
+        `a document that differs, with ${names}`,
+      );
     }),
   },
   {

@@ -16,6 +16,11 @@ export const HARNESS_ERRORS = {
     cause: "Too few load workers are waiting on the queue.",
     fix: "Start `simstrap load worker` with the same `--redis` and `--queue`.",
   },
+  "not-restored": {
+    exit: [3],
+    cause: "`conform ut` changed the document, and the server would not take the old one back.",
+    fix: "The hint holds the old document. Restore it with `simstrap ut`, or ask the server's operator.",
+  },
   "nothing-completed": {
     exit: [1],
     cause: "A load run ended with no visit done.",

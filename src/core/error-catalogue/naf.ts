@@ -36,6 +36,11 @@ export const NAF_ERRORS = {
     cause: "The server's certificate has a signature for which RFC 5929 defines no binding.",
     fix: "Use a certificate signed with RSA or ECDSA.",
   },
+  "no-forwarding-target": {
+    exit: [1],
+    cause: "Forwarding was turned on without a number, and the server holds none.",
+    fix: "Give the number in place of `on`.",
+  },
   "no-gba-challenge": {
     exit: [1],
     cause: "The server answered 401 without a GBA realm, or after a redirect to another host.",
@@ -85,5 +90,10 @@ export const NAF_ERRORS = {
     exit: [1],
     cause: "A web page's token is not the key for this B-TID and TLS connection.",
     fix: "Get a new token on the connection that sends it.",
+  },
+  "xcap-refused": {
+    exit: [1],
+    cause: "The XCAP server refused a request. For a 409, the message gives its report.",
+    fix: "For 403 or 404, check `--xcap` and `--user`. For 409, check that the subscription has the service.",
   },
 } satisfies ErrorEntries;

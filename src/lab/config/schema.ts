@@ -11,6 +11,7 @@ import { peerSettings } from "./peers.js";
 import { pkiPortalSettings } from "./pki-portal.js";
 import { proxySettings } from "./proxy.js";
 import { webSettings } from "./web.js";
+import { xcapSettings } from "./xcap.js";
 
 export const labSchema = z.strictObject({
   /** The suffix of each server's default host name. */
@@ -30,6 +31,7 @@ export const labSchema = z.strictObject({
   nbsp: nbspSettings,
   dProxy: dProxySettings,
   nafs: nafsSettings,
+  xcap: xcapSettings,
   proxy: proxySettings,
   web: webSettings,
   keyCenter: keyCenterSettings,

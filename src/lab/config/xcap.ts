@@ -6,6 +6,11 @@ const token = z.string().regex(/^[\w.~+/-]{16,}=*$/, "expected at least 16 lette
 export const xcapSettings = section({
   /** The route by which a call server reads any subscriber's document. Without this setting there is none. */
   operator: z
-    .strictObject({ ...listenerFields, token, tls: flag.optional(), certificate: certificateFiles.optional() })
+    .strictObject({
+      ...listenerFields,
+      token,
+      tls: flag.optional(),
+      certificate: certificateFiles.optional(),
+    })
     .optional(),
 });

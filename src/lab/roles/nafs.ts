@@ -8,10 +8,12 @@ import { DigestNaf } from "../../network/naf/digest.js";
 import type { Identity } from "../../network/naf/keys.js";
 import { behindPsk, gbaPskSettings } from "../../network/naf/psk.js";
 import { sampleService } from "../../network/naf/sample-service.js";
+import { operatorRoute } from "../../network/xcap/operator.js";
 import { readCertificates } from "../../io/pem.js";
 import { onlyVersion } from "../../wire/tls/session.js";
 import type { NafConfig } from "../config/nafs.js";
 import type { Endpoints, LabContext } from "../context.js";
+import { xcapUsers } from "../xcap-users.js";
 
 async function tlsOptions(lab: LabContext, given: NafConfig, hostnames: string[]): Promise<TlsOptions> {
   const { clientCertificates, clientCa, tlsVersion, certificate } = given;
@@ -39,16 +41,22 @@ async function nafServer(lab: LabContext, given: NafConfig, hostnames: string[])
   const report = (outcome: Outcome): void =>
     trace?.({ type: "outcome", party: "NAF", operation: "tls", ...outcome });
 
-  let handler = digest.protect(sampleService(store, "digest"));
+  const findUser = xcapUsers(lab, given);
+  let handler = digest.protect(sampleService(store, "digest", findUser));
   if (!given.tls) return createServer(serve(handler));
   if (given.clientCertificates) {
     const otherwise = given.clientCertificates === "required" ? needsCertificate : handler;
-    handler = behindCertificate(hostnames, sampleService(store, "certificate"), otherwise, clock);
+    handler = behindCertificate(hostnames, sampleService(store, "certificate", findUser), otherwise, clock);
   }
   const tls = await tlsOptions(lab, given, hostnames);
   let server: Server;
   if (given.psk) {
-    const keyed = behindPsk((socket) => psk.holderOf(socket), sampleService(store, "psk"), handler, clock);
+    const keyed = behindPsk(
+      (socket) => psk.holderOf(socket),
+      sampleService(store, "psk", findUser),
+      handler,
+      clock,
+    );
     const psk: PskServer<Identity> = createPskServer(serve(keyed), {
       ...gbaPskSettings(digest.keys, naf, tls, clock),
       onFailure: report,
@@ -63,6 +71,18 @@ async function nafServer(lab: LabContext, given: NafConfig, hostnames: string[])
   return server;
 }
 
+/** The call server's route has a listener of its own, so that it can be kept off the handsets' network. */
+async function startOperatorRoute(lab: LabContext): Promise<Endpoints> {
+  const given = lab.config.xcap.operator;
+  if (!given) return {};
+  const hostname = lab.nameOf("xcap");
+  const route = operatorRoute(given.token, lab.network.store, xcapUsers(lab, lab.config.nafs.naf));
+  const tls =
+    (given.tls ?? given.certificate) ? await lab.certificateFor([hostname], given.certificate) : undefined;
+  const listener = lab.serve("Server", "xcap-operator", route);
+  return { xcapOperator: await lab.listenHttp("xcapOperator", listener, { ...given, hostname, tls }) };
+}
+
 export async function start(lab: LabContext): Promise<Endpoints> {
   const endpoints: Record<string, string> = {};
   for (const [name, given] of Object.entries(lab.config.nafs)) {
@@ -70,5 +90,5 @@ export async function start(lab: LabContext): Promise<Endpoints> {
     const port = await lab.listen(name, await nafServer(lab, given, hostnames), given);
     endpoints[name] = `${given.tls ? "https" : "http"}://${hostnames[0]}:${port}/`;
   }
-  return endpoints;
+  return { ...endpoints, ...(await startOperatorRoute(lab)) };
 }

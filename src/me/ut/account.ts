@@ -58,7 +58,8 @@ async function identitiesOn(card: CardApplication, app: Application | undefined)
   const isim = app === "usim" ? undefined : await otherIsim(card);
   if (isim) return isim;
   const number = (await recordsOf(access, "usim", EF_MSISDN)).at(0)?.number;
-  return { impi, impus: number?.startsWith("+") ? [`sip:${number}@${domainOf(impi)}`, `tel:${number}`] : [] };
+  if (typeof number !== "string" || !number.startsWith("+")) return { impi, impus: [] };
+  return { impi, impus: [`sip:${number}@${domainOf(impi)}`, `tel:${number}`] };
 }
 
 function rootOf(text: string): URL {
@@ -75,7 +76,9 @@ export async function findAccount(me: MobileEquipment, { xcap, user }: UtChoices
     });
   }
   const { impi, impus } = await me.withGba(async ({ subscription }) =>
-    subscription.card ? identitiesOn(subscription.card, me.options.app) : { impi: subscription.impi, impus: [] },
+    subscription.card
+      ? identitiesOn(subscription.card, me.options.app)
+      : { impi: subscription.impi, impus: [] },
   );
   return {
     root: rootOf(xcap ?? `http://${xcapFromImpi(impi)}`),

@@ -32,7 +32,8 @@ export function forwardingTarget(text: string): (homeDomain: string) => string {
   if (/^(sips?|tel):[\x21-\x7e]+$/i.test(text)) return () => text;
   const number = text.replace(/[\s().-]/g, "");
   if (/^\+\d{1,15}$/.test(number)) return () => `tel:${number}`;
-  if (/^[\d*#]{1,32}$/.test(number)) return (homeDomain) => `tel:${number.replaceAll("#", "%23")};phone-context=${homeDomain}`;
+  if (/^[\d*#]{1,32}$/.test(number))
+    return (homeDomain) => `tel:${number.replaceAll("#", "%23")};phone-context=${homeDomain}`;
   throw new InputError("bad-usage", `${quote(text)} is not a telephone number, or a sip: or tel: URI`, {
     hint: "For example: +15550199",
   });
@@ -73,7 +74,9 @@ function turnOn(draft: Draft, kind: RuleKind): Place {
   const rule = existing ? placeOf(existing) : addRule(draft, service, kind);
   if (!isActive(draft.at(service))) {
     // Activating the service would also start its other rules, which the user has not asked for.
-    const others = rulesIn(draft.at(service)).filter((other) => other !== draft.at(rule) && takesEffect(other));
+    const others = rulesIn(draft.at(service)).filter(
+      (other) => other !== draft.at(rule) && takesEffect(other),
+    );
     for (const other of others.map(placeOf)) deactivate(draft, other);
     setActive(draft, service, true);
   }
@@ -83,7 +86,8 @@ function turnOn(draft: Draft, kind: RuleKind): Place {
 
 /** The rule keeps its target, as it does when a phone turns it off. */
 function turnOff(draft: Draft, kind: RuleKind): void {
-  for (const rule of rulesOfKind(draft.document, kind).filter(takesEffect).map(placeOf)) deactivate(draft, rule);
+  for (const rule of rulesOfKind(draft.document, kind).filter(takesEffect).map(placeOf))
+    deactivate(draft, rule);
 }
 
 export function stopForwarding(when: Forwarding): Change {
@@ -95,9 +99,13 @@ export function forward(when: Forwarding, target?: string, noReplySeconds?: numb
   return (draft) => {
     const stored = targetOf(rulesOfKind(draft.document, FORWARDING[when]).at(0));
     if (target === undefined && stored === null) {
-      throw new RefusedError("no-forwarding-target", "the server holds no number for this kind of forwarding", {
-        hint: "Give the number to forward to.",
-      });
+      throw new RefusedError(
+        "no-forwarding-target",
+        "the server holds no number for this kind of forwarding",
+        {
+          hint: "Give the number to forward to.",
+        },
+      );
     }
     const actions = turnOn(draft, FORWARDING[when]);
     if (target !== undefined && target !== stored)

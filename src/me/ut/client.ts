@@ -62,9 +62,13 @@ function refused(response: XcapResponse, what: string): RefusedError {
     409: "The subscription may not include this service, or the server may want another form of number.",
     412: "Another client keeps changing the document. Try again.",
   };
-  return new RefusedError("xcap-refused", `the XCAP server answered ${describeResponse(response)} to ${what}`, {
-    hint: hints[response.status] ?? traceHint("the messages"),
-  });
+  return new RefusedError(
+    "xcap-refused",
+    `the XCAP server answered ${describeResponse(response)} to ${what}`,
+    {
+      hint: hints[response.status] ?? traceHint("the messages"),
+    },
+  );
 }
 
 /** The element to PUT: the one rule that differs, or else the service. Undefined if nothing differs. */
@@ -78,7 +82,8 @@ function changedElement(before: XmlDocument, after: XmlDocument): Element | unde
   const rule = rulesIn(service).find((now, index) => differs(oldRules.at(index), now));
   if (!rule) return service;
   const old = oldRules.at(rulesIn(service).indexOf(rule));
-  const outside = after.text.slice(0, rule.start) + (old ? sourceOf(before, old) : "") + after.text.slice(rule.end);
+  const outside =
+    after.text.slice(0, rule.start) + (old ? sourceOf(before, old) : "") + after.text.slice(rule.end);
   return outside === before.text ? rule : service;
 }
 
@@ -109,14 +114,20 @@ export class UtClient {
     return new URL(documentPath(this.user) + selector, this.root);
   }
 
-  async send(url: URL, { method = "GET", type, body, headers = [] }: XcapRequest = {}): Promise<XcapResponse> {
+  async send(
+    url: URL,
+    { method = "GET", type, body, headers = [] }: XcapRequest = {},
+  ): Promise<XcapResponse> {
     const lines = [...headers];
     if (fitsIdentityHeader(this.identity)) lines.push([INTENDED_IDENTITY, formatQuotedList([this.identity])]);
     if (type !== undefined) lines.push(["Content-Type", type]);
     const client = await this.me.uaClient();
     const bytes = typeof body === "string" ? utf8(body) : body;
     // A redirect may turn a request into a GET, whose 200 would pass for a change that was made.
-    const { response } = await client.send({ method, url, headers: lines, body: bytes }, { follow: method === "GET" });
+    const { response } = await client.send(
+      { method, url, headers: lines, body: bytes },
+      { follow: method === "GET" },
+    );
     const text = fromUtf8(await response.read(LIMITS.protocolBodyBytes));
     const { status, reason } = response;
     return { status, reason, headers: response.headers, text, etag: headerValue(response.headers, "etag") };
@@ -124,9 +135,11 @@ export class UtClient {
 
   /** Reads the response to a GET of the document. */
   versionIn(response: XcapResponse): Version {
-    if (response.status !== 200) throw refused(response, `the request for the document of ${quote(this.identity)}`);
+    if (response.status !== 200)
+      throw refused(response, `the request for the document of ${quote(this.identity)}`);
     const document = parseDocument(response.text);
-    if (!sameName(document.root, ss("simservs"))) throw badXml("the server's answer", "is not a simservs document");
+    if (!sameName(document.root, ss("simservs")))
+      throw badXml("the server's answer", "is not a simservs document");
     return { document, etag: response.etag };
   }
 
@@ -169,7 +182,8 @@ export async function openUt(me: MobileEquipment, choices: UtChoices = {}): Prom
   for (const user of users) {
     const client = new UtClient(me, root, user);
     const response = await client.send(client.urlOf());
-    if (response.status !== 403 && response.status !== 404) return { client, version: client.versionIn(response), homeDomain };
+    if (response.status !== 403 && response.status !== 404)
+      return { client, version: client.versionIn(response), homeDomain };
     attempts.push({ client, response });
   }
   const tried = attempts.map(({ client }) => quote(client.identity)).join(", or of ");

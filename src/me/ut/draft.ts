@@ -1,6 +1,12 @@
 // A document that is being edited. New elements take the prefixes that the document already uses.
 import { markup } from "../../html/markup.js";
-import { declarationsOf, insertChild, replaceContent, replaceElement, setAttribute } from "../../wire/xcap/edit.js";
+import {
+  declarationsOf,
+  insertChild,
+  replaceContent,
+  replaceElement,
+  setAttribute,
+} from "../../wire/xcap/edit.js";
 import { SIMSERVS } from "../../wire/xcap/names.js";
 import {
   type Element,
@@ -23,7 +29,12 @@ export function placeOf(element: Element): Place {
 
 function emptyElement(parent: Element, { namespace, local }: Name): string {
   const inScope = bindingsAt(parent);
-  const candidates = [...pathTo(parent).reverse().map(({ prefix }) => prefix), ...inScope.keys()];
+  const candidates = [
+    ...pathTo(parent)
+      .reverse()
+      .map(({ prefix }) => prefix),
+    ...inScope.keys(),
+  ];
   const known = candidates.find((prefix) => inScope.get(prefix) === namespace);
   if (known !== undefined) return `<${qualifiedName({ prefix: known, local })}/>`;
   const prefix = namespace === SIMSERVS ? "ss" : "cp";

@@ -7,6 +7,7 @@ import { quote } from "../../core/text.js";
 export class Directory {
   readonly #byImsi = new Map<string, Subscriber>();
   readonly #byImpi = new Map<string, Subscriber>();
+  #byMsisdn: Map<string, Subscriber[]> | undefined;
 
   constructor(subscribers: Iterable<Subscriber>) {
     for (const subscriber of subscribers) {
@@ -23,6 +24,20 @@ export class Directory {
 
   byImsi(imsi: string): Subscriber | undefined {
     return this.#byImsi.get(imsi);
+  }
+
+  /** Several cards may share a number. Few labs ask, so the index is made on first use. */
+  byMsisdn(msisdn: string): readonly Subscriber[] {
+    if (!this.#byMsisdn) {
+      this.#byMsisdn = new Map();
+      for (const subscriber of this.#byImsi.values()) {
+        if (subscriber.msisdn === undefined) continue;
+        const holders = this.#byMsisdn.get(subscriber.msisdn);
+        if (holders) holders.push(subscriber);
+        else this.#byMsisdn.set(subscriber.msisdn, [subscriber]);
+      }
+    }
+    return this.#byMsisdn.get(msisdn) ?? [];
   }
 
   byImpi(impi: string): Subscriber | undefined {

@@ -1,7 +1,7 @@
 import { EMPTY } from "../../core/bytes.js";
 import { RefusedError } from "../../core/errors.js";
 import { type Guss, SERVICE, type Uss } from "../../gba/guss.js";
-import { impiFromImsi } from "../../gba/identities.js";
+import { domainOf, impiFromImsi } from "../../gba/identities.js";
 import type { Subscriber } from "../../gba/subscriber.js";
 import { quote } from "../../core/text.js";
 import { type AuthenticationVector, gsmKc, gsmSres, makeVector, openAuts } from "../../crypto/aka.js";
@@ -31,13 +31,27 @@ export interface HssOptions {
 /** The flags of the PKI portal's USS: certificates for authentication, and for signing. */
 const PKI_FLAGS = [1, 2];
 
-/** Every service, under the one public identity that goes with `impi` (TS 23.003 13.4B). */
-export function everyService(impi: string): Uss[] {
+/** The ISIM's IMPI, whichever application a subscriber uses. */
+export function mainImpi({ impi, imsi, mncLength }: Subscriber): string {
+  return impi ?? impiFromImsi(imsi, mncLength);
+}
+
+/** The public identities that a subscriber's MSISDN gives (TS 23.003 13.4). */
+export function numberIdentities(subscriber: Subscriber): string[] {
+  const { msisdn } = subscriber;
+  return msisdn ? [`sip:+${msisdn}@${domainOf(mainImpi(subscriber))}`, `tel:+${msisdn}`] : [];
+}
+
+/**
+ * Every service, under the public identity that goes with `impi` (TS 23.003 13.4B). Only the service of plain NAFs
+ * also gets `numbers`, so that they stay out of certificates and of what the proxy asserts.
+ */
+export function everyService(impi: string, numbers: readonly string[] = []): Uss[] {
   const uids = [`sip:${impi}`];
   return Object.values(SERVICE).map((id) => ({
     id,
     type: id,
-    uids,
+    uids: id === SERVICE.unspecific ? [...uids, ...numbers] : uids,
     flags: id === SERVICE.pkiPortal ? PKI_FLAGS : [],
   }));
 }
@@ -70,16 +84,15 @@ export class Hss implements Zh {
   }
 
   #guss(impi: string, subscriber: Subscriber | undefined, profile: Profile): Guss {
-    const mainImpi = subscriber
-      ? (subscriber.impi ?? impiFromImsi(subscriber.imsi, subscriber.mncLength))
-      : impi;
     return {
       impi,
       uiccType: subscriber?.gba === "u" ? "GBA_U" : "GBA",
       keySchedule: subscriber?.keySchedule,
       lifetimeSeconds: profile.lifetimeSeconds,
       timestamp: this.#gussTimestamp,
-      ussList: profile.ussList ?? everyService(mainImpi),
+      ussList:
+        profile.ussList ??
+        (subscriber ? everyService(mainImpi(subscriber), numberIdentities(subscriber)) : everyService(impi)),
     };
   }
 

@@ -76,6 +76,10 @@ export function sampleService(
       if (!answers.has(caller)) answers.set(caller, whoami(authentication, caller));
       return answers.get(caller) as Reply;
     }
-    return serveXcap(request, store, onlyOwn(request, () => userOf(caller, store, findUser)));
+    return serveXcap(
+      request,
+      store,
+      onlyOwn(request, () => userOf(caller, store, findUser)),
+    );
   };
 }

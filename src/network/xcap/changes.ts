@@ -37,7 +37,11 @@ function putDocument(stored: string | undefined, text: string): Written {
   return { text, created: stored === undefined };
 }
 
-export function afterPut(stored: string | undefined, selector: Selector | undefined, body: Uint8Array): Written {
+export function afterPut(
+  stored: string | undefined,
+  selector: Selector | undefined,
+  body: Uint8Array,
+): Written {
   if (!selector) return putDocument(stored, textOf(body));
   if (stored === undefined) throw new Conflict("no-parent", "the document has been deleted");
   const document = parseDocument(stored);

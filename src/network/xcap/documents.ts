@@ -7,7 +7,8 @@ import { XML_DECLARATION } from "../../wire/xml/document.js";
 function ruleset(service: RuleKind["service"]): ReturnType<typeof markup> {
   const kinds: RuleKind[] = [...Object.values(FORWARDING), ...Object.values(BARRING)];
   // TS 24.604 4.9.1.4: an empty target means that forwarding is provisioned, but not registered.
-  const action = service === DIVERSION ? markup`<forward-to><target/></forward-to>` : markup`<allow>false</allow>`;
+  const action =
+    service === DIVERSION ? markup`<forward-to><target/></forward-to>` : markup`<allow>false</allow>`;
   const rules = kinds
     .filter((kind) => kind.service === service)
     .map(

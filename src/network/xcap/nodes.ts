@@ -81,7 +81,8 @@ function insertionPoint(parent: Element, { name, position }: Step): number | und
   return position === 1 ? namesakes.at(0)?.start : namesakes.at(position - 2)?.end;
 }
 
-const noParent = (): Conflict => new Conflict("no-parent", "the selector's parent is not exactly one element");
+const noParent = (): Conflict =>
+  new Conflict("no-parent", "the selector's parent is not exactly one element");
 
 /** 8.2.3 and 8.2.4: a GET of the same URI must give what was put. */
 function checkReadsBack(text: string, selector: Selector, source: string): void {
@@ -107,7 +108,11 @@ function putElement(document: XmlDocument, selector: Selector, body: string): Wr
   return { text, created: !old };
 }
 
-function putAttribute(document: XmlDocument, selector: Selector & { kind: "attribute" }, body: string): Written {
+function putAttribute(
+  document: XmlDocument,
+  selector: Selector & { kind: "attribute" },
+  body: string,
+): Written {
   const element = selectElement(document.root, selector.steps);
   if (!element) throw noParent();
   const quoted = body.trim();

@@ -32,7 +32,10 @@ const orDefault = ({ expected, accepts }: SimpleType): SimpleType => ({
 });
 
 const STRING: SimpleType = { expected: "text", accepts: () => true };
-const BOOLEAN: SimpleType = { expected: "true or false", accepts: (text) => /^(true|false|1|0)$/.test(text.trim()) };
+const BOOLEAN: SimpleType = {
+  expected: "true or false",
+  accepts: (text) => /^(true|false|1|0)$/.test(text.trim()),
+};
 const ID: SimpleType = { expected: "an XML name", accepts: (text) => isNcName(text.trim()) };
 const URI: SimpleType = { expected: "a URI", accepts: (text) => !/%(?![0-9a-f]{2})|#.*#/is.test(text) };
 const TIMER: SimpleType = {
@@ -49,7 +52,9 @@ const REVEAL = orDefault(oneOf("true", "false", "not-reveal-GRUU"));
 
 /** A content model, written as in a DTD: names in order, with `|`, `?`, `*`, `+` and parentheses. */
 function model(text: string): RegExp {
-  return new RegExp(`^(?:${text.replace(/([\w:-]+)|\s/g, (_, name?: string) => (name ? `(?:${name} )` : ""))})$`);
+  return new RegExp(
+    `^(?:${text.replace(/([\w:-]+)|\s/g, (_, name?: string) => (name ? `(?:${name} )` : ""))})$`,
+  );
 }
 
 const service = (children = ""): Declaration => ({
@@ -97,7 +102,7 @@ const FORWARD_TO: Record<string, Declaration> = {
 const anyOf = (declarations: object): string => Object.keys(declarations).join("|");
 
 const ELEMENTS = new Map<string, Declaration>(
-  Object.entries({
+  Object.entries<Declaration>({
     ...SERVICES,
     ...CONDITIONS,
     ...FORWARD_TO,
@@ -145,7 +150,10 @@ function* attributeFaults(element: Element, declaration: Declaration): Generator
   }
 }
 
-function* contentFaults(element: Element, { children = /^$/, text, extensible }: Declaration): Generator<string> {
+function* contentFaults(
+  element: Element,
+  { children = /^$/, text, extensible }: Declaration,
+): Generator<string> {
   if (text && !text.accepts(element.text)) yield `needs ${text.expected}, not ${quote(element.text)}`;
   if (!text && element.text.trim() !== "") yield "cannot hold text";
   const all = element.children.map(nameOf).filter((name) => !(extensible && name === "other"));

@@ -1,6 +1,8 @@
 // An XCAP server (RFC 4825 8) for the application usages simservs (TS 24.623) and xcap-caps.
 import type { IncomingMessage } from "node:http";
 import { hex, utf8 } from "../../core/bytes.js";
+import { RefusedError } from "../../core/errors.js";
+import { LIMITS, overLimit, sizeText } from "../../core/limits.js";
 import type { HeaderLines } from "../../core/trace.js";
 import { sha } from "../../crypto/hash.js";
 import { Conflict, formatConflict } from "../../wire/xcap/conflict.js";
@@ -43,7 +45,9 @@ const etagOf = (document: string): string => `"${hex(sha("sha256", utf8(document
 const notFound = (reason: string): Reply => refusal(404, { result: "not-found", reason });
 
 export function notAllowed(allowed: string): Reply {
-  return refusal(405, { result: "bad-request", reason: `this resource takes ${allowed}` }, [["Allow", allowed]]);
+  return refusal(405, { result: "bad-request", reason: `this resource takes ${allowed}` }, [
+    ["Allow", allowed],
+  ]);
 }
 
 export const isRead = ({ method }: IncomingMessage): boolean => method === "GET" || method === "HEAD";
@@ -56,7 +60,8 @@ function read(
 ): Reply {
   if (document === undefined) return notFound("the document has been deleted");
   const body = selector ? readNode(parseDocument(document), selector) : document;
-  if (body === undefined) return notFound("the selector does not select exactly one node; check its namespaces");
+  if (body === undefined)
+    return notFound("the selector does not select exactly one node; check its namespaces");
   const etag = etagOf(document);
   // Clause 9: a cache cannot know that a change to one node changes the others.
   const headers: HeaderLines = [
@@ -80,6 +85,9 @@ function deletion(request: IncomingMessage, selector: Selector | undefined): Cha
 
 async function writing(request: IncomingMessage, selector: Selector | undefined): Promise<Change> {
   const body = await requestBody(request);
+  // Digest's auth-int may have read the body already, under a higher limit.
+  if (body.length > LIMITS.protocolBodyBytes)
+    throw overLimit(RefusedError, "the request's body", sizeText(LIMITS.protocolBodyBytes));
   const type = (request.headers["content-type"] ?? "").split(";")[0].trim().toLowerCase();
   const wanted = MEDIA_TYPES[selector?.kind ?? "document"];
   return (document) => {

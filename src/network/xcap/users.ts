@@ -16,6 +16,8 @@ export type FindUser = (identity: string) => XcapUser | undefined;
 export function isKnownAs({ identities }: XcapUser, name: string): boolean {
   const [plain, number] = [plainIdentity(name), numberIn(name)];
   return identities.some(
-    (own) => plainIdentity(own) === plain || (number !== undefined && /^tel:/i.test(own) && numberIn(own) === number),
+    (own) =>
+      plainIdentity(own) === plain ||
+      (number !== undefined && /^tel:/i.test(own) && numberIn(own) === number),
   );
 }

@@ -60,7 +60,8 @@ function addMembers(object: object, row: SettingsRow, findings: Findings, inSecu
     }
     const field = fieldNamed(name);
     if (!field) continue;
-    const text = textOf(value);
+    // Open5GS keeps a list of numbers, which may be empty. The first is the subscriber's main one.
+    const text = field === "msisdn" ? (textOf([value].flat().at(0)) ?? "") : textOf(value);
     if (text === undefined) findings.problem(row.line, name, "it needs a single value");
     else row.set(field === "sqn" && inSecurity ? "sqnDecimal" : field, name, text, row.line);
   }

@@ -18,6 +18,7 @@ class Session {
   readonly #subscribers = new Map<string, { line: number; rows: SettingsRow[] }>();
   /** The IMSI behind names such as "id 1" and "msisdn 123". */
   readonly #imsiOf = new Map<string, string>();
+  readonly #msisdnOf = new Map<string, string>();
   readonly #findings: Findings;
   #shown: { id?: string; imsi?: string; row?: SettingsRow } = {};
 
@@ -33,6 +34,9 @@ class Session {
       return;
     }
     const alias = /^update ((?:msisdn|imei) \d+)$/i.exec(action);
+    const msisdn = /^update msisdn (\S+)$/i.exec(action)?.[1];
+    if (msisdn !== undefined) this.#msisdnOf.set(imsi, msisdn);
+    if (/^delete$/i.test(action)) this.#msisdnOf.delete(imsi);
     if (alias) this.#imsiOf.set(alias[1].toLowerCase(), imsi);
     else if (/^delete$/i.test(action)) this.#subscribers.delete(imsi);
     else if (/^update aud3g none$/i.test(action)) this.#rowsOf(imsi, line).length = 0;
@@ -49,15 +53,21 @@ class Session {
       this.#rowsOf(value, line);
       if (id !== undefined) this.#imsiOf.set(`id ${id}`, value);
     } else if (imsi === undefined) return;
-    else if (name === "MSISDN") this.#imsiOf.set(`msisdn ${value}`, imsi);
-    else if (name === "3G AUTH" && !/^none$/i.test(value)) this.#shown.row = this.#newRow(imsi, value, line);
+    else if (name === "MSISDN") {
+      this.#imsiOf.set(`msisdn ${value}`, imsi);
+      this.#msisdnOf.set(imsi, value);
+    } else if (name === "3G AUTH" && !/^none$/i.test(value))
+      this.#shown.row = this.#newRow(imsi, value, line);
     else if (field) row?.set(field, name, value, line);
   }
 
   finish(): void {
-    for (const { line, rows } of this.#subscribers.values()) {
+    for (const [imsi, { line, rows }] of this.#subscribers) {
       if (rows.length === 0) this.#findings.warn(line, "this subscriber has no 3G keys, and is left out");
-      for (const row of rows) this.#findings.add(row);
+      for (const row of rows) {
+        row.set("msisdn", "msisdn", this.#msisdnOf.get(imsi) ?? "", line);
+        this.#findings.add(row);
+      }
     }
   }
 

@@ -69,5 +69,7 @@ export function removeAttribute({ text }: XmlDocument, element: Element, name: s
 
 /** The attributes that declare these bindings, each after a space. */
 export function declarationsOf(bindings: Bindings): string {
-  return String(markup`${[...bindings].map(([prefix, uri]) => markup` xmlns${prefix && ":"}${prefix}="${uri}"`)}`);
+  return String(
+    markup`${[...bindings].map(([prefix, uri]) => markup` xmlns${prefix && ":"}${prefix}="${uri}"`)}`,
+  );
 }

@@ -12,4 +12,3 @@ export function numberIn(identity: string): string | undefined {
   const number = /^(?:tel:|sips?:(?=[^@]*@))\+?([\d().-]+)(?:[;@]|$)/.exec(plainIdentity(identity))?.[1];
   return number?.replace(/\D/g, "");
 }
-

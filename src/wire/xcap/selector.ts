@@ -108,7 +108,9 @@ export function withName(siblings: readonly Element[], name: Name | undefined): 
 export function matching(siblings: readonly Element[], { name, position, test }: Step): Element[] {
   return withName(siblings, name)
     .filter((_, index) => position === undefined || index + 1 === position)
-    .filter(({ attributes }) => !test || attributes.some((it) => sameName(it, test) && it.value === test.value));
+    .filter(
+      ({ attributes }) => !test || attributes.some((it) => sameName(it, test) && it.value === test.value),
+    );
 }
 
 /** Undefined unless every step selects exactly one element. */
@@ -144,6 +146,8 @@ export function selectorFor(element: Element, lastStep?: string): string {
     return qualifiedName({ prefix, local }) + predicateFor(each);
   });
   const path = [...steps, ...(lastStep === undefined ? [] : [lastStep])].map(pathSegment).join("/");
-  const query = [...bindings].map(([prefix, uri]) => `xmlns(${prefix}=${uri.replace(/[()^]/g, "^$&")})`).join("");
+  const query = [...bindings]
+    .map(([prefix, uri]) => `xmlns(${prefix}=${uri.replace(/[()^]/g, "^$&")})`)
+    .join("");
   return `/~~/${path}${query && "?"}${encodeURI(query).replaceAll("#", "%23")}`;
 }

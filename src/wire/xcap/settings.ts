@@ -83,7 +83,9 @@ export function takesEffect(rule: Element): boolean {
 function isOfKind(rule: Element, { condition }: RuleKind): boolean {
   const conditions = conditionsOf(rule).filter((each) => !sameName(each, DEACTIVATED));
   const others = conditions.filter((each) => !(sameName(each, ss("media")) && each.text.trim() === "audio"));
-  return condition === undefined ? others.length === 0 : others.length === 1 && sameName(others[0], ss(condition));
+  return condition === undefined
+    ? others.length === 0
+    : others.length === 1 && sameName(others[0], ss(condition));
 }
 
 /** The rules of a kind that apply to voice calls. Those that take effect come first. */

@@ -429,8 +429,8 @@ test("the simservs document is kept, by its ETag, and a bad one changes nothing"
   const ifUnchanged = { headers: { "if-match": first.headers.etag } };
   const { headers } = await naf.login(put(DOCUMENT, ifUnchanged));
   t.like(await naf.login(put(DOCUMENT, ifUnchanged)), { status: 412 });
-  t.regex((await naf.login(put("<simservs>"))).text, /<not-well-formed\/>/);
-  t.regex((await naf.login(put("<other/>"))).text, /<schema-validation-error\/>/);
+  t.regex((await naf.login(put("<simservs>"))).text, /<not-well-formed /);
+  t.regex((await naf.login(put("<other/>"))).text, /<schema-validation-error /);
   t.like(await naf.login(put(Buffer.from("<simservs>\xe9</simservs>", "latin1"))), { status: 409 });
   const large = `<simservs>${" ".repeat(65_536)}</simservs>`;
   for (const more of [{}, INTEGRITY]) t.like(await naf.login(put(large, more)), { status: 413 });

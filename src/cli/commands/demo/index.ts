@@ -7,6 +7,7 @@ import { readCertificates } from "../../../io/pem.js";
 import { chapters as certificates } from "../demo/certificates.js";
 import { chapters as gba } from "../demo/gba.js";
 import { chapters as localKeys } from "../demo/local-keys.js";
+import { chapters as ut } from "./ut.js";
 import type { Scene } from "../demo/story.js";
 import { type TraceFlags, addTraceFlags } from "../../flags/shared.js";
 import { interruptible } from "../../runtime/interrupt.js";
@@ -27,7 +28,7 @@ async function play(trace: Trace | undefined): Promise<Scene[]> {
   using me = new MobileEquipment(card, { bsf: lab.endpoints.bsf, ca, trace: record, onWarning: warn });
 
   const scenes: Scene[] = [];
-  for (const chapter of [...gba, ...localKeys, ...certificates]) {
+  for (const chapter of [...gba, ...localKeys, ...certificates, ...ut]) {
     events.length = 0;
     scenes.push(await interruptible(chapter({ lab, card, me, events })));
   }

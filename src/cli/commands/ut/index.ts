@@ -1,5 +1,13 @@
 import type { Command } from "commander";
-import { type Change, bar, forward, forwardingTarget, setCallerId, setWaiting, stopForwarding } from "../../../me/ut/changes.js";
+import {
+  type Change,
+  bar,
+  forward,
+  forwardingTarget,
+  setCallerId,
+  setWaiting,
+  stopForwarding,
+} from "../../../me/ut/changes.js";
 import { openUt } from "../../../me/ut/client.js";
 import { type Barring, type CallerId, type Forwarding, readSettings } from "../../../wire/xcap/settings.js";
 import { badUsage, choiceValue, integerValue } from "../../flags/values.js";
@@ -13,14 +21,24 @@ async function run(flags: UtFlags, title: string, changeFor?: (homeDomain: strin
   const { client, settings } = await withMe(flags, `ut ${title}`, async (me) => {
     const { client, version, homeDomain } = await openUt(me, flags);
     const change = changeFor?.(homeDomain);
-    return { client, settings: change ? await client.change(change, version) : readSettings(version.document) };
+    return {
+      client,
+      settings: change ? await client.change(change, version) : readSettings(version.document),
+    };
   });
   const [user, xcap] = [client.identity, client.root.href];
-  print(flags, { user, xcap, ...settings }, table([["user", user], ["server", xcap], ...settingsRows(settings)]));
+  print(
+    flags,
+    { user, xcap, ...settings },
+    table([["user", user], ["server", xcap], ...settingsRows(settings)]),
+  );
 }
 
 /** Reads one of the words, and gives the setting that it stands for. */
-function settingNamed<Key extends string>(command: string, words: Record<Key, string>): (text: string) => Key {
+function settingNamed<Key extends string>(
+  command: string,
+  words: Record<Key, string>,
+): (text: string) => Key {
   return (text) => {
     const word = choiceValue(command, ...Object.values<string>(words))(text);
     return (Object.keys(words) as Key[]).find((key) => words[key] === word) as Key;
@@ -45,11 +63,26 @@ function runForward(when: Forwarding, to: string, flags: UtFlags & { after?: num
 }
 
 export function define(command: Command): void {
-  subcommand(command, "show", "show forwarding, barring, waiting and caller ID", "--card card.json --xcap https://xcap.example/")
-    .action((flags: UtFlags) => run(flags, "show"));
+  subcommand(
+    command,
+    "show",
+    "show forwarding, barring, waiting and caller ID",
+    "--card card.json --xcap https://xcap.example/",
+  ).action((flags: UtFlags) => run(flags, "show"));
 
-  subcommand(command, "forward", "forward calls, or stop", "busy +15550199", "no-reply +15550199 --after 25", "busy off")
-    .argument("<when>", Object.values(FORWARDING_WORDS).join(", "), settingNamed("ut forward", FORWARDING_WORDS))
+  subcommand(
+    command,
+    "forward",
+    "forward calls, or stop",
+    "busy +15550199",
+    "no-reply +15550199 --after 25",
+    "busy off",
+  )
+    .argument(
+      "<when>",
+      Object.values(FORWARDING_WORDS).join(", "),
+      settingNamed("ut forward", FORWARDING_WORDS),
+    )
     .argument("<number>", "a number, a sip: or tel: URI, off, or on for the number that the server holds")
     .option("--after <seconds>", "with no-reply: how long the phone rings", integerValue("--after", 5, 180))
     .action(runForward);
@@ -57,13 +90,19 @@ export function define(command: Command): void {
   subcommand(command, "bar", "bar calls, or stop", "international on")
     .argument("<calls>", Object.values(BARRING_WORDS).join(", "), settingNamed("ut bar", BARRING_WORDS))
     .argument("<state>", "on or off", choiceValue("ut bar", "on", "off"))
-    .action((calls: Barring, state: string, flags: UtFlags) => run(flags, "bar", () => bar(calls, state === "on")));
+    .action((calls: Barring, state: string, flags: UtFlags) =>
+      run(flags, "bar", () => bar(calls, state === "on")),
+    );
 
   subcommand(command, "waiting", "turn call waiting on or off", "off")
     .argument("<state>", "on or off", choiceValue("ut waiting", "on", "off"))
     .action((state: string, flags: UtFlags) => run(flags, "waiting", () => setWaiting(state === "on")));
 
   subcommand(command, "caller-id", "show or hide your number when you call", "hide")
-    .argument("<choice>", "show, hide, or default for the network's", choiceValue("ut caller-id", "show", "hide", "default"))
+    .argument(
+      "<choice>",
+      "show, hide, or default for the network's",
+      choiceValue("ut caller-id", "show", "hide", "default"),
+    )
     .action((choice: CallerId, flags: UtFlags) => run(flags, "caller-id", () => setCallerId(choice)));
 }

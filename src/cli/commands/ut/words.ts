@@ -26,8 +26,14 @@ function forwardingText({ forwarding, noReplySeconds }: Settings, when: Forwardi
 
 export function settingsRows(settings: Settings): string[][] {
   return [
-    ...Object.entries(FORWARDING_WORDS).map(([when, word]) => [`forward ${word}`, forwardingText(settings, when as Forwarding)]),
-    ...Object.entries(BARRING_WORDS).map(([calls, word]) => [`bar ${word}`, onOrOff(settings.barring[calls as Barring].on)]),
+    ...Object.entries(FORWARDING_WORDS).map(([when, word]) => [
+      `forward ${word}`,
+      forwardingText(settings, when as Forwarding),
+    ]),
+    ...Object.entries(BARRING_WORDS).map(([calls, word]) => [
+      `bar ${word}`,
+      onOrOff(settings.barring[calls as Barring].on),
+    ]),
     ["waiting", onOrOff(settings.waiting)],
     ["caller-id", settings.callerId],
   ];
