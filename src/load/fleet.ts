@@ -12,7 +12,7 @@ import { KeyRing } from "../me/keys/key-ring.js";
 import { MemoryStateStore, type StoredTmpi } from "../me/keys/state.js";
 import { type CardSubscription, selectSubscription } from "../me/ub/card-subscription.js";
 import { linkTo } from "../readers/software-card.js";
-import { buildCard } from "../profiles/import.js";
+import { buildCard } from "../profiles/subscriber-card.js";
 
 /** Every visit makes a new Ks, so of the ME's stored state only the TMPI is of use to the next one. */
 interface IdleCard {

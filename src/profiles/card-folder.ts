@@ -6,6 +6,7 @@ import { replaceFile, syncFolder, writeFailure, writeSynced } from "../io/atomic
 import { hex } from "../core/bytes.js";
 import { InputError, SimstrapError, codeOf } from "../core/errors.js";
 import { type FileLock, lockFile } from "../io/file-lock.js";
+import { option } from "../core/option-names.js";
 import { systemRandom } from "../core/random.js";
 import { quote } from "../core/text.js";
 
@@ -32,7 +33,7 @@ function existingPaths(files: readonly PlannedFile[], overwrite: boolean): Set<s
   const [first] = existing;
   const subject = existing.size > 1 ? `and ${existing.size - 1} more already exist` : "already exists";
   throw new InputError("file-exists", `${quote(first)} ${subject}`, {
-    hint: "Nothing was imported. Choose another folder, or add --force to replace the cards.",
+    hint: `Nothing was imported. Choose another folder, or add ${option("force")} to replace the cards.`,
   });
 }
 

@@ -1,40 +1,35 @@
 // From a user's file to the cards that it describes.
-import { hex } from "../core/bytes.js";
+import { KEY_REFERENCE } from "../apdu/pin.js";
+import { equal } from "../core/bytes.js";
 import { InputError } from "../core/errors.js";
-import { SUBSCRIBER_DEFAULTS, type Subscriber } from "../gba/subscriber.js";
-import type { CardOptions } from "../uicc/options.js";
-import { SQN_SLOTS } from "../uicc/sqn.js";
-import { Uicc } from "../uicc/uicc.js";
-import { type Fsdump, parseFsdump } from "./fsdump.js";
+import { option } from "../core/option-names.js";
+import { type Credentials, SUBSCRIBER_DEFAULTS, type Subscriber } from "../gba/subscriber.js";
 import {
   type ReadOptions,
-  isFsdump,
   parseSubscribers,
   readSubscriberText,
   readSubscribers,
 } from "../subscribers/read.js";
-import type { CardCodes } from "../subscribers/validate.js";
+import type { Uicc } from "../uicc/uicc.js";
+import { cardOfProfile } from "./build.js";
+import { type ReadProfile, parseProfileText } from "./read.js";
+import { type BuildOptions, type ListedCard, buildCard, withCodes } from "./subscriber-card.js";
 
-export interface ImportOptions extends ReadOptions {
-  /** The one subscriber to take; for a dump, its IMSI where pySim could not read that. */
+export interface ImportOptions extends ReadOptions, BuildOptions {
+  /** The one subscriber to take; for a profile, its IMSI where it has none. */
   readonly imsi?: string;
   /** For a dump: its K, or a subscriber file that lists it. */
   readonly k?: Uint8Array;
   readonly keys?: string;
-  readonly enablePin?: boolean;
-  /** These come before what the file says. */
-  readonly card: CardOptions;
-}
-
-export interface PlannedCard {
-  readonly subscriber: Subscriber;
-  readonly codes?: CardCodes;
-  readonly dump?: Fsdump;
 }
 
 interface Plan {
-  readonly cards: PlannedCard[];
+  readonly cards: { readonly subscriber: Subscriber; build(): Uicc }[];
   readonly warnings: string[];
+}
+
+interface Keyed extends ListedCard {
+  readonly warnings: readonly string[];
 }
 
 function notListed(identity: string, path: string): InputError {
@@ -48,109 +43,96 @@ async function fromList(text: string, path: string, options: ImportOptions): Pro
   const { subscribers, codes, warnings } = await parseSubscribers(text, path, options);
   const chosen = subscribers.filter((subscriber) => imsi === undefined || subscriber.imsi === imsi);
   if (chosen.length === 0) throw notListed(`the IMSI ${imsi}`, path);
-  if (options.keys !== undefined) warnings.push("--keys is for a dump, and this file has its own keys");
-  return { cards: chosen.map((subscriber) => ({ subscriber, codes: codes.get(subscriber.imsi) })), warnings };
+  if (options.keys !== undefined)
+    warnings.push(`${option("keys")} is for a dump, and this file has its own keys`);
+  const cards = chosen.map((subscriber) => ({
+    subscriber,
+    build: () => buildCard({ subscriber, codes: codes.get(subscriber.imsi) }, options),
+  }));
+  return { cards, warnings };
 }
 
 async function listedKeys(
-  dump: Fsdump,
   imsi: string | undefined,
+  iccid: string | undefined,
   path: string,
   options: ReadOptions,
-): Promise<Plan> {
+): Promise<Keyed> {
   const { subscribers, codes, warnings } = await readSubscribers(path, options);
   const subscriber = subscribers.find((each) =>
-    imsi === undefined ? each.iccid !== undefined && each.iccid === dump.iccid : each.imsi === imsi,
+    imsi === undefined ? each.iccid !== undefined && each.iccid === iccid : each.imsi === imsi,
   );
-  if (!subscriber)
-    throw notListed(imsi ? `the IMSI ${imsi}` : `the ICCID ${dump.iccid ?? "of this dump"}`, path);
-  return { cards: [{ subscriber, codes: codes.get(subscriber.imsi) }], warnings };
+  if (!subscriber) throw notListed(imsi ? `the IMSI ${imsi}` : `the ICCID ${iccid ?? "of this dump"}`, path);
+  return { subscriber, codes: codes.get(subscriber.imsi), warnings };
 }
 
-function givenKeys(imsi: string | undefined, path: string, options: ImportOptions): Plan {
+/** `own` are the credentials that the profile carries. */
+function givenKeys(
+  imsi: string | undefined,
+  own: Credentials | undefined,
+  path: string,
+  options: ImportOptions,
+): Keyed {
   const { algorithm = "milenage", k, op, opc, mncLength } = options;
-  if (!k) {
-    throw new InputError("keys-missing", `${path} is a dump of a card, and a card never gives out its keys`, {
-      hint: "Add --k with --op or --opc, or --keys with a subscriber file that lists the card.",
+  const credentials = own ?? (k && { algorithm, k, op, opc });
+  if (!credentials) {
+    throw new InputError("keys-missing", `${path} holds no keys, as a card never gives them out`, {
+      hint: `Add ${option("k")} with ${option("op")} or ${option("opc")}, or ${option("keys")} with a subscriber file that lists the card.`,
     });
   }
   if (imsi === undefined) {
-    throw new InputError("bad-fsdump", `${path} does not hold the USIM's EF_IMSI`, {
-      hint: "Verify the PIN in pySim-shell before fsdump, or give --imsi.",
+    throw new InputError(own ? "bad-profile" : "bad-fsdump", `${path} does not hold the USIM's EF_IMSI`, {
+      hint: own
+        ? `Give ${option("imsi")}.`
+        : `Verify the PIN before the card is dumped, or give ${option("imsi")}.`,
     });
   }
-  const subscriber = { ...SUBSCRIBER_DEFAULTS, imsi, mncLength, credentials: { algorithm, k, op, opc } };
-  return { cards: [{ subscriber }], warnings: [] };
+  const isOverruled = own && k && !equal(own.k, k);
+  const warnings = isOverruled
+    ? [`the profile's own keys are used, and not the K given apart; ${option("keys")} replaces them`]
+    : [];
+  return { subscriber: { ...SUBSCRIBER_DEFAULTS, imsi, mncLength, credentials }, warnings };
 }
 
-async function fromDump(text: string, path: string, options: ImportOptions): Promise<Plan> {
-  const dump = parseFsdump(text, path);
-  const imsi = dump.imsi ?? options.imsi;
+/** Plans the one card of a whole profile. `path` is the name for messages. */
+export async function fromProfile(
+  { profile: whole, identity }: ReadProfile,
+  path: string,
+  options: ImportOptions,
+): Promise<Plan> {
+  const imsi = identity.imsi ?? options.imsi;
   if (options.imsi !== undefined && options.imsi !== imsi) throw notListed(`the IMSI ${options.imsi}`, path);
-  const { cards, warnings } =
+  const keyed =
     options.keys === undefined
-      ? givenKeys(imsi, path, options)
-      : await listedKeys(dump, imsi, options.keys, options);
-  const [{ subscriber: keyed, codes }] = cards;
+      ? givenKeys(imsi, whole.credentials, path, options)
+      : await listedKeys(imsi, identity.iccid, options.keys, options);
   const subscriber = {
-    ...keyed,
-    iccid: dump.iccid ?? keyed.iccid,
-    impi: dump.impi ?? keyed.impi,
-    mncLength: dump.mncLength ?? keyed.mncLength,
-    gba: options.gba ?? dump.gba ?? keyed.gba,
+    ...keyed.subscriber,
+    iccid: identity.iccid ?? keyed.subscriber.iccid,
+    impi: identity.impi ?? keyed.subscriber.impi,
+    mncLength: identity.mncLength ?? keyed.subscriber.mncLength,
+    gba: options.gba ?? identity.gba ?? keyed.subscriber.gba,
   };
-  if (dump.gba === "me" && options.gba === undefined) {
-    warnings.push("GBA is off in the card's service tables, so it can do only GBA_ME; --gba u turns it on");
-  }
-  return { cards: [{ subscriber, codes, dump }], warnings: [...dump.warnings, ...warnings] };
+  const profile = {
+    ...whole,
+    pins: options.withCodes === false ? whole.pins.filter(({ value }) => value === undefined) : whole.pins,
+    sqnSlots: options.keys === undefined ? whole.sqnSlots : undefined,
+  };
+  const pin =
+    keyed.codes?.pin ?? profile.pins.find(({ reference }) => reference === KEY_REFERENCE.pin)?.value;
+  const listed = { subscriber, codes: { ...keyed.codes, pin } };
+  const card = cardOfProfile(profile, buildCard(listed, options), withCodes(listed, options), options.gba);
+  const warnings = [...profile.files.warnings(), ...keyed.warnings];
+  if (identity.gba === "me" && options.gba === undefined)
+    warnings.push(
+      `GBA is off in the card's service tables, so it can do only GBA_ME; ${option("gba", "u")} turns it on`,
+    );
+  return { cards: [{ subscriber, build: () => card }], warnings };
 }
 
-/** Reads and checks all of a subscriber file or a dump. */
+/** Reads and checks all of a subscriber file or a whole profile. */
 export async function planImport(path: string, options: ImportOptions): Promise<Plan> {
   const text = await readSubscriberText(path);
-  return (isFsdump(text) ? fromDump : fromList)(text, path, options);
-}
-
-/** A dump's files, but for those that an option sets anew. */
-function dumpedFiles(dump: Fsdump, { gba, card }: ImportOptions): CardOptions["files"] {
-  const replaced = [
-    ...(gba !== undefined && gba !== dump.gba ? ["EF_UST", "EF_IST", "EF_GBABP", "EF_GBANL"] : []),
-    ...(card.nafSlots === undefined ? [] : ["EF_GBANL"]),
-    ...(card.keyCenter === undefined ? [] : ["EF_NAFKCA"]),
-    ...(card.isim === false ? ["EF_DIR"] : []),
-  ];
-  return Object.fromEntries(
-    Object.entries(dump.files).filter(([name]) => !replaced.includes(name.split("/")[1])),
-  );
-}
-
-export function buildCard({ subscriber, codes, dump }: PlannedCard, options: ImportOptions): Uicc {
-  const { card, enablePin } = options;
-  const pin = card.pin ?? codes?.pin;
-  if (enablePin && pin === undefined) {
-    throw new InputError(
-      "bad-pin",
-      `--enable-pin needs a PIN, and the file has none for ${subscriber.imsi}`,
-      {
-        hint: "Add a pin1 column, or give every card the same one with --pin.",
-      },
-    );
-  }
-  // A file holds the network's counter, which some networks send as it stands. So the card starts one SEQ behind.
-  const sqn = Math.max(0, subscriber.sqn - SQN_SLOTS);
-  return new Uicc(
-    { ...subscriber, sqn },
-    {
-      ...card,
-      pin,
-      pinEnabled: enablePin || card.pin !== undefined,
-      puk: card.puk ?? codes?.puk,
-      adm: card.adm ?? (codes?.adm && hex(codes.adm)),
-      ...(dump && {
-        isim: card.isim !== false && dump.isim,
-        files: dumpedFiles(dump, options),
-        extraFiles: dump.extraFiles,
-      }),
-    },
-  );
+  const read = parseProfileText(text, path);
+  return read ? fromProfile(read, path, options) : fromList(text, path, options);
 }

@@ -97,7 +97,7 @@ test("a dump and its keys give a card with the dump's files", async (t) => {
   const send = terminal(result);
   t.is(send("00b0830004"), "800001039000");
   t.is(send("00b0820002"), "64659000");
-  t.is(send("00a4000c02af01"), "6a82");
+  t.deepEqual([send("00a4000c02af01"), send("00b0000002")], ["9000", "6982"]);
   t.is(send("00b0840002"), "9e6b9000");
   t.is(send("00a4040c0c a0000000871004ff49ff0589"), "9000");
   t.is(send("00b0820008"), "8003614062ffffff9000");

@@ -10,8 +10,8 @@ const FILES = readdirSync(SRC, { recursive: true })
   .filter((file) => file.endsWith(".ts"));
 const read = (file) => readFileSync(new URL(file, SRC), "utf8");
 
-/** Only the command line shows the catalogue's texts, and only `card import` reaches profiles/. */
-const MAY_NAME_FLAGS = /^(cli\/|profiles\/|core\/error-catalogue\/|core\/option-names\.ts)/;
+/** Only the command line shows the catalogue's texts. */
+const MAY_NAME_FLAGS = /^(cli\/|core\/error-catalogue\/|core\/option-names\.ts)/;
 /** Properties of CSS, and the flags of other programs. */
 const NOT_OURS = /var\(--[\w-]*|--[\w-]+:|^--p$|pcscd( --\w+)+|--omit=|--heap-|fsdump without --json/g;
 

@@ -3,8 +3,13 @@ import type { ErrorEntries } from "./entry.js";
 export const SUBSCRIBERS_ERRORS = {
   "bad-fsdump": {
     exit: [2],
-    cause: "The pySim dump is incomplete or malformed.",
-    fix: "In pySim-shell select MF, and save all that `fsdump` prints, without `--json`.",
+    cause: "The pySim dump or export script is incomplete or malformed.",
+    fix: "In pySim-shell select MF, and save all that `fsdump` or `export` prints, without `--json`.",
+  },
+  "bad-profile": {
+    exit: [2],
+    cause: "The SAIP package or the card dump is cut short or malformed. No card was made.",
+    fix: "Get the package again, unencrypted and in DER, or dump the card again.",
   },
   "bad-subscriber-file": {
     exit: [2],

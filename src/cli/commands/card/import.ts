@@ -3,7 +3,7 @@ import type { Command } from "commander";
 import { RefusedError } from "../../../core/errors.js";
 import { checkImsi, mncLengthIsGuess } from "../../../gba/identities.js";
 import { writeCardFolder } from "../../../profiles/card-folder.js";
-import { type ImportOptions, buildCard, planImport } from "../../../profiles/import.js";
+import { type ImportOptions, planImport } from "../../../profiles/import.js";
 import { iccidFromImsi } from "../../../uicc/new-state.js";
 import { hexValue } from "../../flags/values.js";
 import { type NewCardFlags, addNewCardFlags, cardOptionsOf } from "../../flags/new-card.js";
@@ -38,7 +38,7 @@ async function run(file: string, flags: Flags): Promise<void> {
   }));
   const files = plan.cards.map((planned, i) => ({
     path: cards[i].path,
-    text: () => buildCard(planned, options).serialize(),
+    text: () => planned.build().serialize(),
   }));
   await interruptibly((signal) => writeCardFolder(flags.out, files, { overwrite, signal }));
   plan.warnings.forEach(warn);
@@ -53,7 +53,7 @@ async function run(file: string, flags: Flags): Promise<void> {
 
 export function define(command: Command): void {
   command
-    .argument("<file>", "a subscriber file, or what pySim-shell's fsdump printed")
+    .argument("<file>", "a subscriber file, a SAIP package, a card dump, or pySim-shell's fsdump or export")
     .requiredOption("--out <dir>", "the folder for the cards, each named IMSI.json")
     .option("--imsi <digits>", "take only this subscriber", checkImsi)
     .addOption(
@@ -64,6 +64,6 @@ export function define(command: Command): void {
     )
     .option("--keys <file>", "for a dump: a subscriber file that lists the card")
     .option("--enable-pin", "make each card ask for the PIN that the file gives it")
-    .option("--ignore-pins", "do not read the file's PIN, PUK and ADM columns");
+    .option("--ignore-pins", "do not take the file's PINs, PUKs and ADM codes");
   addNewCardFlags(addSubscriberFileOptions(command)).option("--json", "print the result as JSON").action(run);
 }
