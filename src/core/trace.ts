@@ -32,7 +32,13 @@ export type TraceEvent =
   | (HttpMessage & { readonly type: "http-request"; readonly method: string })
   | (HttpMessage & { readonly type: "http-response"; readonly status: number; readonly reason: string })
   /** Any other message: a TLS handshake, Zh or Zn. */
-  | (Arrow & { readonly type: "message"; readonly name: string; readonly fields: readonly Field[] })
+  | (Arrow & {
+      readonly type: "message";
+      readonly name: string;
+      readonly fields: readonly Field[];
+      /** The whole message, if it is one of Diameter. */
+      readonly diameter?: Uint8Array;
+    })
   /** A step or a warning, in words. It holds no secret. */
   | { readonly type: "note"; readonly party: Party; readonly level: "info" | "warn"; readonly text: string }
   /** How a server ended a request, for its log and its metrics. The peer is never told `reason`. */

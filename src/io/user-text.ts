@@ -1,7 +1,7 @@
 // Reads text files in the encodings and line ends that users save them in. Every reader of a user's file starts
 // here.
 import { isUtf8 } from "node:buffer";
-import { fstatSync } from "node:fs";
+import { createReadStream, fstatSync } from "node:fs";
 import { open } from "node:fs/promises";
 import { stripVTControlCharacters } from "node:util";
 import { toBuffer } from "../core/bytes.js";
@@ -19,7 +19,7 @@ export interface UserFile {
 const WINDOWS_1252 = "€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ";
 
 /** Without a BOM, UTF-16 shows in the zero half of each ASCII character. */
-function utf16Order(bytes: Uint8Array): "le" | "be" | undefined {
+export function utf16Order(bytes: Uint8Array): "le" | "be" | undefined {
   if (bytes[0] === 0xff && bytes[1] === 0xfe) return "le";
   if (bytes[0] === 0xfe && bytes[1] === 0xff) return "be";
   const pairs = Math.min(bytes.length >> 1, 512);
@@ -128,6 +128,18 @@ export async function readUserFile(path: string, { what, limitBytes }: UserFile)
     }
   } catch (error) {
     throw error instanceof SimstrapError ? error : unreadable(error, file);
+  }
+}
+
+/** The pieces of a file or a pipe, as they arrive. The caller limits what it holds of them. */
+export async function* userFileChunks(path: string, what: string): AsyncGenerator<Uint8Array> {
+  const isInput = path === STANDARD_INPUT;
+  const file = `${what} ${isInput ? "on standard input" : quote(path)}`;
+  if (isInput && fstatSync(0).isDirectory()) throw unreadable({ code: "EISDIR" }, file);
+  try {
+    yield* (isInput ? process.stdin : createReadStream(path)) as AsyncIterable<Buffer>;
+  } catch (error) {
+    throw unreadable(error, file);
   }
 }
 

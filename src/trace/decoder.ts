@@ -2,6 +2,7 @@ import { atrProtocols } from "../apdu/atr.js";
 import { hex } from "../core/bytes.js";
 import type { Field, TraceEvent } from "../core/trace.js";
 import { ApduDecoder, type DecodedPart } from "./apdu/decoder.js";
+import { diameterSecrets } from "./diameter.js";
 import type { Entry, ShownBytes } from "./entry.js";
 import { describeHttp } from "./http/describe.js";
 import { maskHttp } from "./http/mask.js";
@@ -54,7 +55,12 @@ export class TraceDecoder {
         const fields = this.#fields(event.fields);
         const { from, to, name } = event;
         const reply = /[ -]answer$/i.test(name);
-        return { event: { ...event, fields }, steps: [{ ...bare, from, to, reply, title: name, fields }] };
+        const diameter =
+          event.diameter && this.#secrets.bytes(event.diameter, diameterSecrets(event.diameter));
+        return {
+          event: { ...event, fields, diameter },
+          steps: [{ ...bare, from, to, reply, title: name, fields }],
+        };
       }
       case "note": {
         const text = this.#secrets.text(event.text);

@@ -26,12 +26,13 @@ export interface Step extends Meaning {
 }
 
 type Shown =
-  | Exclude<TraceEvent, { type: "apdu" }>
+  | Exclude<TraceEvent, { type: "apdu" | "message" }>
+  | (Omit<Extract<TraceEvent, { type: "message" }>, "diameter"> & { readonly diameter?: ShownBytes })
   | { readonly type: "apdu"; readonly command: ShownBytes; readonly response: ShownBytes };
 
 /** An event, decoded and masked. The formats see nothing else, so none of them can leak a secret. */
 export interface Entry {
-  /** Milliseconds since 1970. A scriptor log has no times. */
+  /** Milliseconds since 1970. Many logs have no times. */
   readonly time?: number;
   readonly event: Shown;
   readonly steps: readonly Step[];

@@ -1,7 +1,6 @@
 import test from "ava";
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { gzipSync } from "node:zlib";
 import { InputError } from "#dist/core/errors.js";
 import { captureEvents } from "#dist/trace/capture/read.js";
 import { TraceDecoder } from "#dist/trace/decoder.js";
@@ -10,7 +9,7 @@ import { wireshark } from "#dist/trace/formats/wireshark.js";
 import { scratch, simstrap } from "#test/support/process.js";
 import { fc, holds } from "#test/support/property.js";
 import { bytes, hex } from "#test/support/vectors.js";
-import { AKA, AKA_ANSWER, ATR, CK, apdu, jsonLines, request, traceFile } from "./support.js";
+import { AKA, AKA_ANSWER, ATR, CK, apdu, jsonLines, traceFile } from "./support.js";
 
 const events = (file) => [...captureEvents(Buffer.from(file))].map(({ event }) => event);
 const SELECT_MF = apdu("00a40004023f00", "612f");
@@ -56,9 +55,11 @@ test("GSMTAP is found behind each kind of link header", (t) => {
     [276, `0800 ${"00".repeat(18)} ${ipv4("11")}`],
   ];
   for (const [linkType, frame] of frames) {
-    t.deepEqual([...captureEvents(pcap(linkType, frame))], [{ event: SELECT_MF, time: 1500 }]);
+    t.deepEqual(
+      [...captureEvents(pcap(linkType, frame))],
+      [{ event: SELECT_MF, time: 1500, place: "packet 1" }],
+    );
   }
-  t.deepEqual(events(gzipSync(pcap(1, ETHERNET))), [SELECT_MF]);
 });
 
 test("an ICMP error that quotes a packet is passed over, and a capture with nothing else is refused", (t) => {
@@ -89,7 +90,7 @@ test("property: the APDUs that we write as pcapng come back, whoever sent the da
     t,
     fc.property(fc.array(exchange, { minLength: 1 }), (sent) => {
       const [format, decoder] = [wireshark("title"), new TraceDecoder(true)];
-      const packets = [...sent, request()].map((event) => format.entry(decoder.decode(event, 0)));
+      const packets = sent.map((event) => format.entry(decoder.decode(event, 0)));
       t.deepEqual(events(Buffer.concat([format.head, ...packets])), sent);
     }),
     50,

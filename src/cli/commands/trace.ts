@@ -31,7 +31,7 @@ async function run(capture: string, { json, trace, showSecrets = false }: Option
   let files: TraceFiles | undefined;
   let apdus = 0;
   try {
-    for (const { event, time } of await readCapture(capture)) {
+    for await (const { event, time } of readCapture(capture)) {
       const entry = decoder.decode(event, time);
       if (event.type === "apdu") apdus++;
       // Made at the first event, so that a wrong capture does not empty a file that is already there.

@@ -187,7 +187,13 @@ export class Connection {
 
   #show(message: Message, from: Party, to: Party): void {
     if (message.command === COMMAND["Device-Watchdog"]) return;
-    messageTrace(this.options)?.({ type: "message", from, to, ...describeMessage(message) });
+    messageTrace(this.options)?.({
+      type: "message",
+      from,
+      to,
+      ...describeMessage(message),
+      diameter: encodeMessage(message),
+    });
   }
 
   #receive({ message, fault, fatal }: Received): void {

@@ -27,7 +27,8 @@ export function encodeGsmtap(event: CardEvent): Uint8Array {
 
 const [T0_HEADER_BYTES, SW_BYTES] = [5, 2];
 
-function splitExchange(bytes: Uint8Array): CardEvent {
+/** Splits one T=0 exchange, as a sniffer sees it, into its command and its response. */
+export function splitExchange(bytes: Uint8Array): Extract<CardEvent, { type: "apdu" }> {
   const [cla, ins, p1, p2, p3] = bytes;
   // A card that refuses the header answers before any data is sent.
   const beforeSw = bytes.length >= T0_HEADER_BYTES + SW_BYTES ? bytes.length - SW_BYTES : bytes.length;

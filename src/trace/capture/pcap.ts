@@ -1,6 +1,6 @@
 // The classic pcap format (draft-ietf-opsawg-pcap).
 import { hex } from "../../core/bytes.js";
-import { type Packet, damaged, viewOf } from "./packet.js";
+import { MAX_RECORD_BYTES, type PacketParser, damaged, viewOf } from "./packet.js";
 
 const [FILE_HEADER_BYTES, RECORD_HEADER_BYTES] = [24, 16];
 
@@ -12,22 +12,20 @@ const KINDS = new Map([
   ["4d3cb2a1", { little: true, perMillisecond: 1e6 }],
 ]);
 
-function* packets(file: Uint8Array, little: boolean, perMillisecond: number): Generator<Packet> {
-  if (file.length < FILE_HEADER_BYTES) throw damaged(0);
-  const view = viewOf(file);
-  const word = (at: number): number => view.getUint32(at, little);
-  const linkType = word(20) & 0xffff;
-  for (let at = FILE_HEADER_BYTES; at < file.length;) {
-    const start = at + RECORD_HEADER_BYTES;
-    if (start > file.length || start + word(at + 8) > file.length) throw damaged(at);
-    const time = word(at) * 1000 + word(at + 4) / perMillisecond;
-    at = start + word(at + 8);
-    yield { time, linkType, bytes: file.subarray(start, at) };
+function* packets(little: boolean, perMillisecond: number): PacketParser {
+  const linkType = viewOf(yield { need: FILE_HEADER_BYTES, offset: 0 }).getUint32(20, little) & 0xffff;
+  for (let offset = FILE_HEADER_BYTES; ;) {
+    const header = viewOf(yield { need: RECORD_HEADER_BYTES, offset, mayEnd: true });
+    const [seconds, fraction, length] = [0, 4, 8].map((at) => header.getUint32(at, little));
+    if (length > MAX_RECORD_BYTES) throw damaged(offset);
+    const bytes = yield { need: length, offset };
+    yield { time: seconds * 1000 + fraction / perMillisecond, linkType, bytes };
+    offset += RECORD_HEADER_BYTES + length;
   }
 }
 
-/** Undefined for a file of another format. */
-export function pcapPackets(file: Uint8Array): Iterable<Packet> | undefined {
-  const kind = KINDS.get(hex(file.subarray(0, 4)));
-  return kind && packets(file, kind.little, kind.perMillisecond);
+/** Undefined for a file that starts as another format. */
+export function pcapParser(start: Uint8Array): PacketParser | undefined {
+  const kind = KINDS.get(hex(start.subarray(0, 4)));
+  return kind && packets(kind.little, kind.perMillisecond);
 }

@@ -1,10 +1,12 @@
 // The pcapng file format (draft-ietf-opsawg-pcapng). We write big-endian files, and read both kinds.
-import { concat, fromUint, toUint, utf8 } from "../../core/bytes.js";
-import { type Packet, damaged, timeOf, viewOf } from "./packet.js";
+import { concat, fromUint, toBuffer, toUint, utf8 } from "../../core/bytes.js";
+import { MAX_RECORD_BYTES, type PacketParser, damaged, timeOf, viewOf } from "./packet.js";
 
 const BLOCK = { section: 0x0a0d0d0a, interface: 1, simple: 3, names: 4, packet: 6 } as const;
 const OPTION = { comment: 1, application: 4, resolution: 9, offset: 14 } as const;
 const BYTE_ORDER_MAGIC = 0x1a2b3c4d;
+const OUR_APPLICATION = [OPTION.application, utf8("simstrap")] as const;
+const MAX_INTERFACES = 65_536;
 const MAX_COMMENT_CHARACTERS = 4000;
 
 const padded = (bytes: Uint8Array): Uint8Array => concat(bytes, new Uint8Array(-bytes.length & 3));
@@ -35,7 +37,7 @@ export function pcapngHead(
   names: readonly [Uint8Array, string][],
 ): Uint8Array {
   const unknownLength = new Uint8Array(8).fill(0xff);
-  const options = records([comment(title), [OPTION.application, utf8("simstrap")]]);
+  const options = records([comment(title), OUR_APPLICATION]);
   return concat(
     block(BLOCK.section, fromUint(BYTE_ORDER_MAGIC, 4), [0, 1, 0, 0], unknownLength, options),
     block(BLOCK.interface, fromUint(linkType, 2), [0, 0], fromUint(0, 4)),
@@ -86,34 +88,40 @@ const MIN_BODY_BYTES: Readonly<Record<number, number | undefined>> = {
   [BLOCK.packet]: 20,
 };
 
-function* packets(file: Uint8Array): Generator<Packet> {
-  const view = viewOf(file);
-  let little = false;
+function* packets(): PacketParser {
+  let [little, ours] = [false, false];
   let interfaces: Interface[] = [];
-  const word = (at: number): number => view.getUint32(at, little);
-  for (let at = 0, length; at < file.length; at += length) {
-    if (at + BLOCK_FRAME_BYTES > file.length) throw damaged(at);
-    if (word(at) === BLOCK.section) [little, interfaces] = [view.getUint32(at + 8) !== BYTE_ORDER_MAGIC, []];
-    const type = word(at);
-    length = word(at + 4);
-    const fits = length >= BLOCK_FRAME_BYTES + (MIN_BODY_BYTES[type] ?? 0) && at + length <= file.length;
-    if (!fits || word(at + length - 4) !== length) throw damaged(at);
-    const body = file.subarray(at + 8, at + length - 4);
-    if (type === BLOCK.interface) interfaces.push(readInterface(body, little));
+  for (let offset = 0, length; ; offset += length) {
+    const start = yield { need: BLOCK_FRAME_BYTES, offset, mayEnd: true };
+    const head = viewOf(start);
+    if (head.getUint32(0) === BLOCK.section)
+      [little, interfaces] = [head.getUint32(8) !== BYTE_ORDER_MAGIC, []];
+    const type = head.getUint32(0, little);
+    length = head.getUint32(4, little);
+    if (length < BLOCK_FRAME_BYTES + (MIN_BODY_BYTES[type] ?? 0) || length > MAX_RECORD_BYTES)
+      throw damaged(offset);
+    const whole = Buffer.concat([start, yield { need: length - BLOCK_FRAME_BYTES, offset }]);
+    const word = (at: number): number => (little ? whole.readUInt32LE(at) : whole.readUInt32BE(at));
+    if (word(length - 4) !== length) throw damaged(offset);
+    const body = whole.subarray(8, length - 4);
+    if (type === BLOCK.section) ours = body.includes(toBuffer(records([OUR_APPLICATION])));
+    if (type === BLOCK.interface && interfaces.push(readInterface(body, little)) > MAX_INTERFACES) {
+      throw damaged(offset);
+    }
     if (type !== BLOCK.packet && type !== BLOCK.simple) continue;
-    const source = interfaces.at(type === BLOCK.packet ? word(at + 8) : 0);
-    if (!source) throw damaged(at);
+    const source = interfaces.at(type === BLOCK.packet ? word(8) : 0);
+    if (!source) throw damaged(offset);
     const { linkType, ticksPerSecond, offsetSeconds } = source;
-    if (type === BLOCK.simple) yield { linkType, bytes: body.subarray(4, 4 + word(at + 8)) };
+    if (type === BLOCK.simple) yield { linkType, bytes: body.subarray(4, 4 + word(8)) };
     else {
-      const ticks = word(at + 12) * 2 ** 32 + word(at + 16);
+      const ticks = word(12) * 2 ** 32 + word(16);
       const time = timeOf(ticks / (ticksPerSecond / 1000) + offsetSeconds * 1000);
-      yield { time, linkType, bytes: body.subarray(20, 20 + word(at + 20)) };
+      yield { time, linkType, bytes: body.subarray(20, 20 + word(20)), ours };
     }
   }
 }
 
-/** Undefined for a file of another format. */
-export function pcapngPackets(file: Uint8Array): Iterable<Packet> | undefined {
-  return toUint(file.subarray(0, 4)) === BLOCK.section ? packets(file) : undefined;
+/** Undefined for a file that starts as another format. */
+export function pcapngParser(start: Uint8Array): PacketParser | undefined {
+  return toUint(start.subarray(0, 4)) === BLOCK.section ? packets() : undefined;
 }

@@ -1,77 +1,100 @@
-import { stripVTControlCharacters } from "node:util";
-import { gunzipSync } from "node:zlib";
-import { InputError, codeOf } from "../../core/errors.js";
-import { overLimit, sizeText } from "../../core/limits.js";
-import type { TraceEvent } from "../../core/trace.js";
-import { decodeUserText, readUserFile } from "../../io/user-text.js";
-import { counted } from "../entry.js";
-import { GSMTAP_PORT, decodeGsmtap } from "./gsmtap.js";
-import { udpDatagram } from "./ip.js";
-import { type Packet, badCapture } from "./packet.js";
-import { pcapPackets } from "./pcap.js";
-import { pcapngPackets } from "./pcapng.js";
-import { scriptorEvents } from "./scriptor.js";
+// Reads a capture or a log as it arrives. Its first bytes tell the format.
+import { Readable, pipeline } from "node:stream";
+import { createGunzip } from "node:zlib";
+import { EMPTY } from "../../core/bytes.js";
+import { SimstrapError } from "../../core/errors.js";
+import { userFileChunks } from "../../io/user-text.js";
+import { LogReader } from "../logs/read.js";
+import { ByteQueue } from "./byte-queue.js";
+import {
+  type Captured,
+  type ChunkReader,
+  type Need,
+  type Packet,
+  type PacketParser,
+  badCapture,
+  damaged,
+} from "./packet.js";
+import { pcapParser } from "./pcap.js";
+import { pcapngParser } from "./pcapng.js";
+import { Traffic } from "./traffic.js";
 
-const LIMIT_BYTES = 256 * 1024 * 1024;
+const MAGIC_BYTES = 4;
+const CHUNK_BYTES = 64 * 1024;
 
-interface Captured {
-  readonly event: TraceEvent;
-  readonly time?: number;
-}
+class PacketReader implements ChunkReader {
+  readonly #parser: PacketParser;
+  readonly #input = new ByteQueue();
+  readonly #traffic = new Traffic();
+  #step: Need | Packet;
 
-function* fromPackets(packets: Iterable<Packet>): Generator<Captured> {
-  let [total, found] = [0, 0];
-  for (const { time, linkType, bytes } of packets) {
-    total++;
-    const datagram = udpDatagram(linkType, bytes);
-    const event = datagram?.ports.includes(GSMTAP_PORT) ? decodeGsmtap(datagram.payload) : undefined;
-    if (!event) continue;
-    // A truncated packet is refused: its last bytes would be shown as a status word, and might be part of a key.
-    if (!datagram?.whole) {
-      throw badCapture(`holds only the start of packet ${total}`, "Capture whole packets: tcpdump -s 0.");
+  constructor(parser: PacketParser) {
+    this.#parser = parser;
+    this.#step = parser.next().value;
+  }
+
+  *push(chunk: Uint8Array): Generator<Captured> {
+    this.#input.push(chunk);
+    while (!("need" in this.#step) || this.#step.need <= this.#input.length) {
+      if (!("need" in this.#step)) yield* this.#traffic.read(this.#step);
+      this.#step = this.#parser.next("need" in this.#step ? this.#input.take(this.#step.need) : EMPTY).value;
     }
-    found++;
-    yield { event, time };
   }
-  if (found === 0) {
-    throw badCapture(
-      `has ${counted(total, "packet")}, and none is an APDU in GSMTAP`,
-      `simtrace2 sends them to UDP port ${GSMTAP_PORT}, on the loopback interface unless told otherwise.`,
-    );
+
+  *end(): Generator<Captured> {
+    const { mayEnd, offset } = this.#step as Need;
+    if (mayEnd && this.#input.length === 0) return yield* this.#traffic.end();
+    yield* this.#traffic.flush();
+    throw damaged(offset);
   }
 }
 
-function* fromLog(text: string): Generator<Captured> {
-  let found = false;
-  for (const event of /^[ \t]*> ?(?:reset|[0-9a-f]{2})/im.test(text) ? scriptorEvents(text) : []) {
-    found = true;
-    yield { event };
-  }
-  if (found) return;
-  throw badCapture(
-    "is not a pcap file, a pcapng file or a scriptor log with APDUs",
-    'A scriptor log is what scriptor prints, with lines that start with ">" and "<", and not its script.',
-  );
+function readerFor(start: Uint8Array): ChunkReader {
+  const parser = pcapngParser(start) ?? pcapParser(start);
+  return parser ? new PacketReader(parser) : new LogReader();
 }
 
-function unzipped(file: Uint8Array): Uint8Array {
-  if (file[0] !== 0x1f || file[1] !== 0x8b) return file;
+/** The events of a whole capture or log that is not compressed. It throws on reaching a damaged part. */
+export function* captureEvents(file: Uint8Array): Generator<Captured> {
+  const reader = readerFor(file);
+  for (let at = 0; at < file.length; at += CHUNK_BYTES)
+    yield* reader.push(file.subarray(at, at + CHUNK_BYTES));
+  yield* reader.end();
+}
+
+/** The same bytes, with enough in the first chunk to tell the format. That chunk comes even if it is empty. */
+async function* withMagic(chunks: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {
+  let start: Uint8Array | undefined = EMPTY;
+  for await (const chunk of chunks) {
+    const joined: Uint8Array = start ? Buffer.concat([start, chunk]) : chunk;
+    start = start && joined.length < MAGIC_BYTES ? joined : undefined;
+    if (!start) yield joined;
+  }
+  if (start) yield start;
+}
+
+async function* unzipped(chunks: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {
+  const rest = withMagic(chunks);
+  const first = (await rest.next()).value as Uint8Array;
+  async function* all(): AsyncGenerator<Uint8Array> {
+    yield first;
+    yield* rest;
+  }
+  if (first[0] !== 0x1f || first[1] !== 0x8b) return yield* all();
   try {
-    return gunzipSync(file, { maxOutputLength: LIMIT_BYTES });
+    // The pipeline's failure reaches us through the stream that is read.
+    yield* withMagic(pipeline(Readable.from(all()), createGunzip(), () => undefined));
   } catch (error) {
-    if (codeOf(error) === "ERR_BUFFER_TOO_LARGE")
-      throw overLimit(InputError, "the capture", sizeText(LIMIT_BYTES));
-    throw badCapture("is a damaged gzip file", "Copy it again.");
+    throw error instanceof SimstrapError ? error : badCapture("is a damaged gzip file", "Copy it again.");
   }
 }
 
-/** The events of a capture, whose format is detected from its content. It throws on reaching a damaged part. */
-export function captureEvents(bytes: Uint8Array): Generator<Captured> {
-  const file = unzipped(bytes);
-  const packets = pcapngPackets(file) ?? pcapPackets(file);
-  return packets ? fromPackets(packets) : fromLog(stripVTControlCharacters(decodeUserText(file)));
+export async function* streamedEvents(chunks: AsyncIterable<Uint8Array>): AsyncGenerator<Captured> {
+  let reader: ChunkReader | undefined;
+  for await (const chunk of unzipped(chunks)) yield* (reader ??= readerFor(chunk)).push(chunk);
+  if (reader) yield* reader.end();
 }
 
-export async function readCapture(path: string): Promise<Generator<Captured>> {
-  return captureEvents(await readUserFile(path, { what: "the capture", limitBytes: LIMIT_BYTES }));
+export function readCapture(path: string): AsyncGenerator<Captured> {
+  return streamedEvents(userFileChunks(path, "the capture"));
 }

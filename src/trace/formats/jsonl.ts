@@ -26,6 +26,8 @@ function members({ event, steps }: Entry): object {
       const content = body && (isText(body) ? { body: fromUtf8(body) } : { bodyBase64: base64(body) });
       return { ...rest, ...content, decoded: meaning(steps[0]) };
     }
+    case "message":
+      return { ...event, diameter: event.diameter?.hex };
     default:
       return event;
   }

@@ -1,20 +1,16 @@
-// HTTP messages as TCP streams. Events do not say which connection they used, so each request gets its own.
+// Messages as TCP streams. Events do not say which connection they used, so each HTTP request gets its own,
+// and the Diameter between two parties shares one.
 import { EMPTY, concat } from "../../core/bytes.js";
 import { printable } from "../../core/text.js";
 import type { HeaderLines, Party } from "../../core/trace.js";
 import { type Endpoint, MAX_PAYLOAD, TCP, tcpFrame } from "../capture/ip.js";
-import { PARTIES } from "../entry.js";
+import { addressOf } from "../capture/parties.js";
 import { requestTarget } from "../http/describe.js";
 import { type HttpEvent, headerValue } from "../http/mask.js";
 
-const HTTP_PORT = 80;
+const [HTTP_PORT, DIAMETER_PORT] = [80, 3868];
 const [FIRST_PORT, PORTS] = [49152, 16384];
 const MAX_UNANSWERED = 1024;
-
-/** From the range that RFC 5737 keeps for documentation. */
-export function addressOf(party: Party): Uint8Array {
-  return Uint8Array.of(192, 0, 2, PARTIES.indexOf(party) + 1);
-}
 
 /** Wireshark finds a message's end from its headers, so they must describe the body that was recorded. */
 function framedHeaders(event: HttpEvent, length: number): HeaderLines {
@@ -68,12 +64,28 @@ function handshake(client: Side, server: Side, flag: number): Uint8Array[] {
   return [send(client, server, first), send(server, client, flag | TCP.ack), send(client, server, TCP.ack)];
 }
 
+/** The frames of a message, and those of the handshakes before and after it. */
+export type Frames = Record<"before" | "message" | "after", Uint8Array[]>;
+
 export class TcpStreams {
+  readonly #diameter = new Map<string, readonly [from: Side, to: Side]>();
   readonly #unanswered: { key: string; client: Side; server: Side }[] = [];
   #count = 0;
 
-  /** The frames of a message, and those of the handshakes before and after it. */
-  frames(event: HttpEvent): Record<"before" | "message" | "after", Uint8Array[]> {
+  diameter(from: Party, to: Party, message: Uint8Array): Frames {
+    let sides = this.#diameter.get(`${from}\n${to}`);
+    let before: Uint8Array[] = [];
+    if (!sides) {
+      const { client, server } = this.#connect(from, to, DIAMETER_PORT);
+      sides = [client, server];
+      this.#diameter.set(`${to}\n${from}`, [server, client]).set(`${from}\n${to}`, sides);
+      before = handshake(client, server, TCP.syn);
+    }
+    const [sender, receiver] = sides;
+    return { before, message: transfer(sender, receiver, message), after: [send(receiver, sender, TCP.ack)] };
+  }
+
+  http(event: HttpEvent): Frames {
     const isRequest = event.type === "http-request";
     const [asker, asked] = isRequest ? [event.from, event.to] : [event.to, event.from];
     const key = `${asker}\n${asked}\n${event.url}`;
@@ -90,11 +102,11 @@ export class TcpStreams {
   }
 
   /** When a port is reused, the new sequence number tells Wireshark that the stream is new. */
-  #connect(asker: Party, asked: Party): { client: Side; server: Side } {
+  #connect(asker: Party, asked: Party, port = HTTP_PORT): { client: Side; server: Side } {
     const sequence = this.#count++;
     return {
       client: { address: addressOf(asker), port: FIRST_PORT + (sequence % PORTS), sequence },
-      server: { address: addressOf(asked), port: HTTP_PORT, sequence },
+      server: { address: addressOf(asked), port, sequence },
     };
   }
 }

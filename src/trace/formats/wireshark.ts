@@ -1,12 +1,13 @@
-// A trace as packets: APDUs as GSMTAP, HTTP over TCP, and everything else as syslog lines.
+// A trace as packets: APDUs as GSMTAP, HTTP and Diameter over TCP, and everything else as syslog lines.
 import { concat, utf8 } from "../../core/bytes.js";
 import { printable } from "../../core/text.js";
 import type { Party } from "../../core/trace.js";
 import { type CardEvent, GSMTAP_PORT, encodeGsmtap } from "../capture/gsmtap.js";
 import { LINK_ETHERNET, udpFrame } from "../capture/ip.js";
+import { addressOf } from "../capture/parties.js";
 import { pcapngHead, pcapngPacket } from "../capture/pcapng.js";
 import { type Entry, type Format, PARTIES, type Step } from "../entry.js";
-import { TcpStreams, addressOf } from "./tcp-streams.js";
+import { type Frames, TcpStreams } from "./tcp-streams.js";
 
 const SYSLOG_PORT = 514;
 /** RFC 5424 6.2.1: the facility "user", with each severity. */
@@ -30,18 +31,21 @@ export function wireshark(title: string): Format {
     const comment = steps.map(words).join(" -> ");
     const card = (sent: CardEvent): Uint8Array =>
       pcapngPacket(time, datagram(from, to, GSMTAP_PORT, encodeGsmtap(sent)), comment);
+    const stream = ({ before, message, after }: Frames): Uint8Array => {
+      const packet = (frame: Uint8Array): Uint8Array =>
+        pcapngPacket(time, frame, frame === message.at(-1) ? comment : undefined);
+      return concat(...[...before, ...message, ...after].map(packet));
+    };
+    if (event.type === "message" && event.diameter)
+      return stream(streams.diameter(from, to, event.diameter.bytes));
     switch (event.type) {
       case "atr":
         return card(event);
       case "apdu":
         return card({ type: "apdu", command: event.command.bytes, response: event.response.bytes });
       case "http-request":
-      case "http-response": {
-        const { before, message, after } = streams.frames(event);
-        const packet = (frame: Uint8Array): Uint8Array =>
-          pcapngPacket(time, frame, frame === message.at(-1) ? comment : undefined);
-        return concat(...[...before, ...message, ...after].map(packet));
-      }
+      case "http-response":
+        return stream(streams.http(event));
       default: {
         const line = `<${step.failed ? PRIORITY.warning : PRIORITY.informational}>${comment}`;
         return pcapngPacket(time, datagram(from, to, SYSLOG_PORT, utf8(line)));
