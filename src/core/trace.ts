@@ -48,6 +48,8 @@ export type TraceEvent =
       readonly operation: string;
       /** "ok", or a stable word for the kind of refusal. */
       readonly result: string;
+      /** The client's address and port. */
+      readonly peer?: string;
       /** An IMPI, a B-TID or a peer's name. */
       readonly subject?: string;
       readonly reason?: string;

@@ -1,4 +1,4 @@
-// The shell and base styles of every HTML page that simstrap writes. A page is one file, with no script.
+// The shell and base styles of every HTML page that simstrap writes. A page is one file with no script, unless it is live.
 import { type Markup, markup, styleSheet } from "./markup.js";
 
 const BASE_STYLE = styleSheet`
@@ -31,15 +31,17 @@ interface PageOptions {
   readonly subtitle: string;
   /** The page's own CSS. It may use the colours of the base style. */
   readonly style?: Markup;
+  /** The page may load scripts and data from its own server. */
+  readonly live?: boolean;
 }
 
 /** A page up to its content. The policy forbids scripts and requests, as a second defence after escaping. */
-export function pageHead({ title, subtitle, style }: PageOptions): Markup {
+export function pageHead({ title, subtitle, style, live }: PageOptions): Markup {
   return markup`<!doctype html>
 <html lang="en">
 <head>
 <meta charset="utf-8">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'${live && markup`; script-src 'self'; connect-src 'self'`}">
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <title>${title}</title>
 <style>${BASE_STYLE}${style}</style>

@@ -1,5 +1,5 @@
-import type { RequestListener } from "node:http";
-import type { Server } from "node:net";
+import type { RequestListener, Server } from "node:http";
+import type { AddressInfo } from "node:net";
 import { resolve } from "node:path";
 import type { TlsOptions } from "node:tls";
 import type { Party } from "../core/trace.js";
@@ -8,6 +8,7 @@ import { ZnServer } from "../network/bsf/zn.js";
 import type { NetworkContext } from "../network/context.js";
 import type { Directory } from "../network/hss/directory.js";
 import { Hss, type HssOptions } from "../network/hss/hss.js";
+import { reportFailures } from "../network/http/failures.js";
 import { type Listening, listen } from "../network/http/listen.js";
 import { type Handler, type Reporting, createServer, serve } from "../network/http/server.js";
 import type { Tracing } from "../network/peers/dial.js";
@@ -16,14 +17,15 @@ import type { Zh } from "../network/zh.js";
 import type { NafPolicy, Zn, ZnProvider } from "../network/zn.js";
 import { readKeyPair } from "../io/pem.js";
 import type { LabConfig } from "./config/schema.js";
+import type { Endpoints } from "./endpoints.js";
+import type { History } from "./events/history.js";
+import type { Metrics } from "./events/metrics.js";
 import { type FaultContext, type Wrapper, wrap } from "./faults/wrapper.js";
 import type { LabFolder } from "./folder.js";
 import { tracedZh, tracedZn } from "./in-process.js";
-import type { Metrics } from "./metrics.js";
 import { remoteZh, remoteZn } from "./peers.js";
 
-/** The URLs and files that a role adds to the ready line, which the lab prints once it has started. */
-export type Endpoints = Readonly<Record<string, string>>;
+export type { Endpoints };
 
 export interface Address {
   readonly bind?: string;
@@ -49,6 +51,16 @@ const PORT_ORDER = [
   "web",
 ];
 
+/** Who answers on each listener that handsets use. Every other one whose name begins with "naf" is a NAF. */
+const PARTIES: Readonly<Record<string, Party | undefined>> = {
+  bsf: "BSF",
+  bsfTls: "BSF",
+  proxy: "Proxy",
+  web: "NAF",
+  keyCenter: "Key Center",
+  pkiPortal: "PKI portal",
+};
+
 export interface LabParts {
   readonly config: LabConfig;
   /** Relative paths in the configuration are resolved against this folder. */
@@ -59,6 +71,7 @@ export interface LabParts {
   readonly hssOptions: HssOptions;
   readonly authority: Authority;
   readonly metrics: Metrics;
+  readonly history: History;
   /** Whether the trace takes whole messages, and not only outcomes. */
   readonly tracesMessages: boolean;
   readonly faults: readonly Wrapper[];
@@ -71,6 +84,9 @@ export class LabContext {
   readonly network: NetworkContext;
   readonly authority: Authority;
   readonly metrics: Metrics;
+  readonly history: History;
+  /** Where each HTTP listener is bound, by name. */
+  readonly bound = new Map<string, AddressInfo>();
   readonly directory: Directory;
   readonly tracesMessages: boolean;
   /** This process's own HSS and BSF. A role that is a client of them calls `zh()` or `zn()`, which may be remote. */
@@ -90,6 +106,7 @@ export class LabContext {
     this.network = parts.network;
     this.authority = parts.authority;
     this.metrics = parts.metrics;
+    this.history = parts.history;
     this.tracesMessages = parts.tracesMessages;
     this.directory = parts.hssOptions.directory;
     this.hss = new Hss(parts.hssOptions, parts.network);
@@ -167,11 +184,14 @@ export class LabContext {
 
   /** Resolves to the port. The server stops with the lab. */
   async listen(name: string, server: Server, address?: Address): Promise<number> {
+    const party = name.startsWith("naf") ? "NAF" : PARTIES[name];
+    if (party) reportFailures(server, { party, trace: this.network.trace });
     const listening = await listen(server, {
       ...this.addressOf(name, address),
       maxConnections: this.config.maxConnections,
     });
     this.#listeners.push(listening);
+    this.bound.set(name, server.address() as AddressInfo);
     return listening.port;
   }
 

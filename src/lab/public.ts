@@ -12,5 +12,7 @@ export type { Lab, LabOptions };
  * await new MobileEquipment(card, { bsf: lab.endpoints.bsf }).bootstrap();
  */
 export async function startLab(options: LabOptions = {}): Promise<Lab> {
-  return (await import("./start.js")).startLab(options);
+  const lab = await (await import("./start.js")).startLab(options);
+  const close = (): Promise<void> => lab.close();
+  return { endpoints: lab.endpoints, close, [Symbol.asyncDispose]: close };
 }

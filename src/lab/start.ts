@@ -6,8 +6,9 @@ import { InputError } from "../core/errors.js";
 import { systemRandom } from "../core/random.js";
 import type { Subscriber } from "../gba/subscriber.js";
 import { quote } from "../core/text.js";
-import type { Trace } from "../core/trace.js";
+import type { TraceEvent } from "../core/trace.js";
 import { explainFailedDigest } from "../diagnose/failed-digest.js";
+import type { OutcomeDetails } from "../network/http/server.js";
 import { Authority } from "../network/pki/authority.js";
 import { openStore } from "../network/store/open.js";
 import type { Store } from "../network/store/store.js";
@@ -15,9 +16,12 @@ import { readSubscribers } from "../subscribers/read.js";
 import { hssOptions } from "./config/hss.js";
 import { readConfig } from "./config/read.js";
 import { type Endpoints, LabContext } from "./context.js";
+import { History } from "./events/history.js";
+import { Metrics } from "./events/metrics.js";
+import { LabEvents } from "./events/stream.js";
+import { UnansweredChallenges } from "./events/unanswered.js";
 import { faultNamed } from "./faults/catalogue.js";
 import { LabFolder } from "./folder.js";
-import { Metrics } from "./metrics.js";
 import { ROLES, type RoleName } from "./roles/index.js";
 import { testSubscriber } from "./test-subscriber.js";
 import type { Lab, LabOptions } from "./types.js";
@@ -33,7 +37,31 @@ function chooseRoles(only: readonly string[] | undefined): RoleName[] {
   return names.filter((name) => !only || name === "admin" || only.includes(name));
 }
 
-export async function startLab(options: LabOptions = {}): Promise<Lab> {
+/** A lab, with what the command line needs beyond the public interface. */
+export interface StartedLab extends Lab {
+  readonly dir: string;
+  readonly events: LabEvents;
+  /** Where this machine reaches the admin listener. */
+  readonly adminAddress: { readonly host: string; readonly port: number };
+}
+
+function adminAddressOf(lab: LabContext): StartedLab["adminAddress"] {
+  const { address = "", port = 0 } = lab.bound.get("admin") ?? {};
+  return { host: { "0.0.0.0": "127.0.0.1", "::": "::1" }[address] ?? address, port };
+}
+
+function watchChallenges(lab: LabContext, events: LabEvents, hasReplicas: boolean): void {
+  const unanswered = new UnansweredChallenges({
+    trace: (event) => lab.network.trace?.(event),
+    isWaiting: (nonce) => lab.bsfRecords.isWaiting(nonce),
+    challengeSeconds: lab.config.bsf.challengeSeconds,
+    watchesUa: !hasReplicas,
+  });
+  events.subscribe((event) => unanswered.see(event));
+  lab.onClose(() => unanswered.close());
+}
+
+export async function startLab(options: LabOptions = {}): Promise<StartedLab> {
   const { clock = systemClock, log, defaults } = options;
   const roles = chooseRoles(options.only);
   const faults = [...new Set(options.faults)].map((name) => ({ name, ...faultNamed(name) }));
@@ -42,9 +70,13 @@ export async function startLab(options: LabOptions = {}): Promise<Lab> {
   const fromConfig = (path: string | undefined): string | undefined => path && resolve(configFolder, path);
 
   const metrics = new Metrics();
-  const trace: Trace = (event) => {
-    if (event.type === "outcome") metrics.count(event);
-    log?.(event);
+  const history = new History();
+  const events = new LabEvents(clock);
+  events.subscribe((event) => event.type === "outcome" && metrics.count(event));
+  events.subscribe((event) => history.record(event));
+  if (log) events.subscribe(log);
+  const trace = (event: TraceEvent, details?: OutcomeDetails): void => {
+    events.publish(event, details);
     options.trace?.(event);
   };
   const load = async (path: string): Promise<readonly Subscriber[]> => {
@@ -74,7 +106,8 @@ export async function startLab(options: LabOptions = {}): Promise<Lab> {
     const ca = await folder.keyPair("ca", () => Authority.generate("simstrap lab CA", clock));
     const configured =
       config.store === "memory" || config.store?.includes("://") ? config.store : fromConfig(config.store);
-    store = await openStore(options.store ?? configured ?? folder.pathOf("store"), { clock });
+    const location = options.store ?? configured ?? folder.pathOf("store");
+    store = await openStore(location, { clock });
     lab = new LabContext({
       config,
       configFolder,
@@ -84,19 +117,22 @@ export async function startLab(options: LabOptions = {}): Promise<Lab> {
       hssOptions: hssOptions(config.hss, subscribers),
       authority: await Authority.open(ca, clock),
       metrics,
+      history,
       tracesMessages: options.trace !== undefined,
       faults: [...(options.wrappers ?? []), ...faults.map(({ make }) => make())],
     });
+    watchChallenges(lab, events, location.includes("://"));
     for (const { name, does } of faults) {
       const party = name.startsWith("naf") ? "NAF" : "BSF";
       trace({ type: "note", party, level: "warn", text: `the fault ${name} is on: ${does}` });
     }
+    const files = { ca: ca.certPath, ...made };
     let endpoints: Endpoints = {};
     for (const name of roles) {
       const start: (lab: LabContext, earlier: Endpoints) => Promise<Endpoints> = ROLES[name].start;
-      endpoints = { ...endpoints, ...(await start(lab, endpoints)) };
+      endpoints = { ...endpoints, ...(await start(lab, { ...endpoints, ...files })) };
     }
-    return { endpoints: { ...endpoints, ca: ca.certPath, ...made }, close, [Symbol.asyncDispose]: close };
+    return { endpoints: { ...endpoints, ...files }, dir: folder.path, events, adminAddress: adminAddressOf(lab), close, [Symbol.asyncDispose]: close };
   } catch (error) {
     await close();
     throw error;

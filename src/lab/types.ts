@@ -2,6 +2,7 @@ import type { Clock } from "../core/clock.js";
 import type { Subscriber } from "../gba/subscriber.js";
 import type { Trace } from "../core/trace.js";
 import type { ReadOptions } from "../subscribers/read.js";
+import type { LabListener } from "./events/stream.js";
 import type { Wrapper } from "./faults/wrapper.js";
 
 /** Each option overrides the setting of the same name in `config`. */
@@ -28,9 +29,9 @@ export interface LabOptions {
   readonly readOptions?: ReadOptions;
   /** @internal Used where neither an option nor the configuration says. */
   readonly defaults?: { readonly dir?: string; readonly port?: number };
-  /** @internal Receives outcomes and notes. */
-  readonly log?: Trace;
-  /** @internal Receives every event. */
+  /** @internal Receives the lab's events, from before it starts. */
+  readonly log?: LabListener;
+  /** @internal Receives every message too. */
   readonly trace?: Trace;
   /** @internal */
   readonly clock?: Clock;

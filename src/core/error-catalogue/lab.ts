@@ -66,6 +66,11 @@ export const LAB_ERRORS = {
     cause: "The BSF's Nbsp service is out of service.",
     fix: "Try again later.",
   },
+  "no-lab": {
+    exit: [3],
+    cause: "No lab is running, or it was started with another `SIMSTRAP_HOME`.",
+    fix: "Start `simstrap lab`, or name its folder with `--dir`.",
+  },
   "store-unavailable": {
     exit: [3],
     cause: "The lab's store cannot be read or written.",

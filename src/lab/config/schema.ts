@@ -36,7 +36,7 @@ export const labSchema = z.strictObject({
   web: webSettings,
   keyCenter: keyCenterSettings,
   pkiPortal: pkiPortalSettings,
-  admin: section(listenerFields),
+  admin: section({ ...listenerFields, hostname: hostname.optional() }),
 });
 
 export type LabConfig = z.output<typeof labSchema>;

@@ -1,5 +1,6 @@
 import type { RequestListener, Server } from "node:http";
 import type { Server as TlsServer, TLSSocket, TlsOptions } from "node:tls";
+import { connectionOf } from "../../network/http/connections.js";
 import { type PskServer, createPskServer } from "../../network/http/psk-server.js";
 import type { Outcome } from "../../network/http/reply.js";
 import { type Handler, createServer } from "../../network/http/server.js";
@@ -25,10 +26,13 @@ async function tlsOptions(lab: LabContext, given: NafConfig, hostnames: string[]
 
 /** A client whose certificate TLS turns down sends no request, so only the log can tell why. */
 function reportCertificates(server: TlsServer, report: (outcome: Outcome) => void): void {
-  const check = ({ authorizationError }: TLSSocket): void => {
+  const check = (socket: TLSSocket): void => {
+    const { authorizationError } = socket;
     // Node also gives this error for a client that sent no certificate.
     if (!authorizationError || String(authorizationError) === "UNABLE_TO_GET_ISSUER_CERT") return;
-    report({ result: "bad-certificate", reason: `the client's certificate: ${String(authorizationError)}` });
+    const connection = connectionOf(socket);
+    if (connection) connection.reported = true;
+    report({ result: "bad-certificate", peer: connection?.peer, reason: `the client's certificate: ${String(authorizationError)}` });
   };
   server.on("secureConnection", check).on("tlsClientError", (_, socket) => check(socket));
 }

@@ -66,6 +66,10 @@ export class BsfRecords {
     return text === undefined ? undefined : (JSON.parse(text) as SentChallenge);
   }
 
+  async isWaiting(nonce: string): Promise<boolean> {
+    return (await this.#context.store.transient.get(`bsf:challenge:${nonce}`)) !== undefined;
+  }
+
   async putSession(btid: string, session: Session): Promise<void> {
     this.#count(session);
     await this.#context.store.set(

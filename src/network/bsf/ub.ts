@@ -19,7 +19,7 @@ import { isTls, tlsMkExtr } from "../../wire/tls/session.js";
 import { BOOTSTRAPPING_INFO_TYPE, encodeBootstrappingInfo } from "../../wire/xml/bootstrapping-info.js";
 import { type NetworkContext, wrongResponse } from "../context.js";
 import { authenticationInfo, digestOf, readCredentials, usernameFlaw } from "../http/digest.js";
-import { type Reply, bareReply, refusal, typedReply } from "../http/reply.js";
+import { type Reply, type SessionSummary, bareReply, refusal, typedReply } from "../http/reply.js";
 import { requestBody } from "../http/server.js";
 import type { Zh, ZhRequest } from "../zh.js";
 import { type Challenge, makeChallenge } from "./challenge.js";
@@ -161,13 +161,13 @@ export class UbServer {
     const ks = binding
       ? gbaDigestKs(secret, binding, fromHex(credentials.response))
       : fromHex(challenge.ksExt ?? "");
-    const { btid, info } = await this.#confirm(
+    const { session, info } = await this.#confirm(
       challenge,
       ks,
       // TS 24.109 H.2: 2G GBA has no TMPI.
       mode !== "2G_GBA" && hasProductToken(request.headers["user-agent"], TMPI_TOKEN),
     );
-    return confirmation(info, authenticationInfo(credentials, digest, info), `${mode}, B-TID ${btid}`, impi);
+    return confirmation(info, authenticationInfo(credentials, digest, info), session);
   }
 
   /** Steps 7 and 8. The session is stored before the UE gets its B-TID. */
@@ -175,7 +175,7 @@ export class UbServer {
     challenge: SentChallenge,
     ks: Uint8Array,
     withTmpi: boolean,
-  ): Promise<{ btid: string; info: Uint8Array }> {
+  ): Promise<{ session: SessionSummary; info: Uint8Array }> {
     const { mode, impi, nonce, ksInt, lifetimeSeconds = this.settings.lifetimeSeconds } = challenge;
     const { hostname } = this.settings;
     const rand = fromHex(challenge.rand);
@@ -196,14 +196,15 @@ export class UbServer {
       }),
       withTmpi && this.records.replaceTmpi(impi, tmpiFromKey(meKey(mode, { ks, rand, impi }, this.#bsfId))),
     ]);
-    return { btid, info: encodeBootstrappingInfo({ btid, expires }) };
+    return { session: { btid, impi, mode, expires }, info: encodeBootstrappingInfo({ btid, expires }) };
   }
 }
 
-function confirmation(info: Uint8Array, proof: string, reason: string, impi: string): Reply {
+function confirmation(info: Uint8Array, proof: string, session: SessionSummary): Reply {
+  const reason = `${session.mode}, B-TID ${session.btid}`;
   const { headers } = typedReply(200, BOOTSTRAPPING_INFO_TYPE, info, [
     ...SERVER,
     ["Authentication-Info", proof],
   ]);
-  return { status: 200, headers, body: info, outcome: { result: "ok", subject: impi, reason } };
+  return { status: 200, headers, body: info, outcome: { result: "ok", subject: session.impi, reason, session } };
 }

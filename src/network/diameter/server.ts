@@ -8,6 +8,7 @@ import { DiameterFault, checkUnderstood, need } from "../../wire/diameter/avp.js
 import { APPLICATION, COMMAND, RESULT } from "../../wire/diameter/dictionary.js";
 import type { Message } from "../../wire/diameter/message.js";
 import { type Result, SUCCESS } from "../../wire/diameter/result.js";
+import { addressOf } from "../http/connections.js";
 import type { Listening } from "../http/listen.js";
 import { Access, type Peer, type ServerOptions } from "../peers/access.js";
 import { listenForPeers, reportFailure } from "../peers/serving.js";
@@ -30,6 +31,8 @@ export interface DiameterServerOptions extends ServerOptions {
 export interface Call {
   readonly request: Message;
   readonly peer: Peer;
+  /** The peer's address and port, for the log. */
+  readonly address?: string;
   readonly access: Access;
   readonly identity: Identity;
 }
@@ -69,6 +72,7 @@ async function serveCall(service: Service, call: Call, { trace }: ServerOptions)
   const about = {
     party: service.party,
     operation: service.name.toLowerCase(),
+    peer: call.address,
     subject: need(avps, service.subject),
   };
   try {
@@ -97,6 +101,7 @@ export async function serveDiameter(service: Service, options: DiameterServerOpt
 
   const accept = (socket: Socket): void => {
     const peerName = `the peer at ${socket.remoteAddress}`;
+    const address = addressOf(socket);
     let peer: Peer | undefined;
     const greet = (request: Message): Message => {
       const own = capabilities(application, socket.localAddress);
@@ -106,7 +111,7 @@ export async function serveDiameter(service: Service, options: DiameterServerOpt
         checkCapabilities(request.avps, application);
         peer = admitted;
       } catch (error) {
-        reportFailure(trace, { ...about, subject: peerName }, error);
+        reportFailure(trace, { ...about, peer: address, subject: peerName }, error);
         return error instanceof DiameterFault
           ? answerTo(request, identity, { code: error.resultCode }, [...own, ...faultAvps(error)])
           : answerTo(request, identity, { code: RESULT.UNKNOWN_PEER });
@@ -119,7 +124,7 @@ export async function serveDiameter(service: Service, options: DiameterServerOpt
       !peer ||
       (request.application === APPLICATION.base && request.command === COMMAND["Capabilities-Exchange"])
         ? greet(request)
-        : serveCall(service, { request, peer, access, identity }, options);
+        : serveCall(service, { request, peer, address, access, identity }, options);
     const connection = new Connection(socket, { ...options, identity, party, peerParty, peerName, serve });
     const deadline = setTimeout(() => connection.drop("sent no CER"), timeoutMs);
     connections.add(connection);

@@ -22,6 +22,14 @@ export class Directory {
     }
   }
 
+  get size(): number {
+    return this.#byImsi.size;
+  }
+
+  imsis(): Iterable<string> {
+    return this.#byImsi.keys();
+  }
+
   byImsi(imsi: string): Subscriber | undefined {
     return this.#byImsi.get(imsi);
   }

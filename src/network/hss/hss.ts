@@ -9,7 +9,7 @@ import { algorithmFor } from "../../crypto/credentials.js";
 import type { NetworkContext } from "../context.js";
 import type { DigestCredentials, Zh, ZhAnswer, ZhRequest } from "../zh.js";
 import type { Directory } from "./directory.js";
-import { nextSqn, resynchronisedSqn } from "./sequence.js";
+import { lastSqn, nextSqn, resynchronisedSqn } from "./sequence.js";
 
 /** What an operator sets for one subscriber, beyond its keys. */
 export interface Profile {
@@ -79,7 +79,7 @@ export class Hss implements Zh {
     const profile = profiles?.get(subscriber?.imsi ?? impi) ?? {};
     const guss = gussTimestamp === this.#gussTimestamp ? "unchanged" : this.#guss(impi, subscriber, profile);
     if (!subscriber) return { digest, macHash: "sha1", guss };
-    const vector = profile.sim ? this.#triplet(subscriber) : await this.#vector(subscriber, resync);
+    const vector = profile.sim ? this.#triplet(subscriber) : await this.#vector(subscriber, impi, resync);
     return { vector, macHash: subscriber.macHash, guss };
   }
 
@@ -96,7 +96,7 @@ export class Hss implements Zh {
     };
   }
 
-  async #vector(subscriber: Subscriber, resync: ZhRequest["resync"]): Promise<AuthenticationVector> {
+  async #vector(subscriber: Subscriber, impi: string, resync: ZhRequest["resync"]): Promise<AuthenticationVector> {
     const { store, random } = this.#context;
     const algorithm = algorithmFor(subscriber.credentials);
     const sqnMs = resync && openAuts(algorithm(resync.rand), resync.auts);
@@ -105,8 +105,17 @@ export class Hss implements Zh {
     }
     const sqn = await (sqnMs === undefined
       ? nextSqn(store, subscriber)
-      : resynchronisedSqn(store, subscriber, sqnMs));
+      : this.#resynchronise(subscriber, impi, sqnMs));
     return makeVector(algorithm, random(16), sqn, subscriber.amf);
+  }
+
+  async #resynchronise(subscriber: Subscriber, impi: string, sqnMs: number): Promise<number> {
+    const { store, trace } = this.#context;
+    const last = await lastSqn(store, subscriber);
+    const next = await resynchronisedSqn(store, subscriber, sqnMs);
+    const reason = `the card's SQN is ${sqnMs} and the HSS's was ${last}, so the HSS goes on with ${next}`;
+    trace?.({ type: "outcome", party: "HSS", operation: "sqn", result: "out-of-step", subject: impi, reason });
+    return next;
   }
 
   /** RAND, SRES and Kc in the places of RAND, XRES and CK, marked by an AUTN of zeros. */

@@ -10,6 +10,12 @@ const DELTA = 2 ** 28;
 const seqOf = (sqn: number): number => Math.floor(sqn / IND_VALUES);
 const sqnOf = (seq: number): number => (seq % SEQ_VALUES) * IND_VALUES + (seq % IND_VALUES);
 
+/** The last SQN that was issued, or else the one in the subscriber's record. */
+export async function lastSqn(store: Store, { imsi, sqn }: Subscriber): Promise<number> {
+  const seq = await store.get(`hss:seq:${imsi}`);
+  return seq === undefined ? sqn : sqnOf(Number(seq));
+}
+
 /** The next SQN, above both the last one issued and the one in the subscriber's record. */
 export async function nextSqn(store: Store, { imsi, sqn }: Subscriber): Promise<number> {
   // The record's SQN is ignored once a resynchronisation has shown it to be too far ahead of the card.

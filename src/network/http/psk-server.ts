@@ -10,6 +10,7 @@ import { RefusedError, codeOf, messageOf } from "../../core/errors.js";
 import { HandshakeGate, type HandshakeWatcher } from "../../wire/tls/gate.js";
 import { ALERT, type HandshakeMessage } from "../../wire/tls/handshake.js";
 import { PSK_CIPHERS, isPskSuite } from "../../wire/tls/psk.js";
+import { type Connection, trackConnection } from "./connections.js";
 import type { Outcome } from "./reply.js";
 import { MAX_TLS_SESSIONS, createTlsServer } from "./server.js";
 
@@ -73,6 +74,7 @@ class Handshake<Holder> implements HandshakeWatcher {
   grant: PskGrant<Holder> | undefined;
   /** OpenSSL was given the key. It may still complete the handshake without it. */
   taken = false;
+  readonly #connection: Connection;
   #serverName: string | undefined;
   // A peer that repeats a message gets no second look-up.
   #greeted = false;
@@ -83,6 +85,12 @@ class Handshake<Holder> implements HandshakeWatcher {
     private readonly settings: PskSettings<Holder>,
   ) {
     this.gate = new HandshakeGate(socket, this);
+    this.#connection = trackConnection(socket, this.gate);
+  }
+
+  fail(outcome: Outcome): void {
+    this.#connection.reported = true;
+    this.settings.onFailure?.({ ...outcome, peer: this.#connection.peer });
   }
 
   sent(message: HandshakeMessage): void {
@@ -127,7 +135,7 @@ class Handshake<Holder> implements HandshakeWatcher {
     }
     if (!refused) return;
     const { identity: subject, error } = refused;
-    this.settings.onFailure?.({ result: codeOf(error) ?? "internal", subject, reason: messageOf(error) });
+    this.fail({ result: codeOf(error) ?? "internal", subject, reason: messageOf(error) });
     await this.gate.refuse(alertFor(error));
   }
 }
@@ -205,7 +213,7 @@ export function createPskServer<Holder>(
     if (!handshake) return;
     const { taken, identity: subject } = handshake;
     const reason = `the handshake failed: ${error.reason ?? error.message}`;
-    settings.onFailure?.({ result: taken ? "wrong-psk" : "unknown-psk", subject, reason });
+    handshake.fail({ result: taken ? "wrong-psk" : "unknown-psk", subject, reason });
   });
 
   return { server, holderOf: (socket) => holders.get(socket) };

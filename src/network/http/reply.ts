@@ -2,6 +2,7 @@ import { STATUS_CODES, type ServerResponse } from "node:http";
 import { EMPTY, toBuffer } from "../../core/bytes.js";
 import { UnreachableError, codeOf, messageOf } from "../../core/errors.js";
 import type { HeaderLines } from "../../core/trace.js";
+import type { GbaMode } from "../../gba/naf-id.js";
 
 export interface Reply {
   readonly status: number;
@@ -11,8 +12,19 @@ export interface Reply {
   readonly outcome?: Outcome;
 }
 
+/** What may be shown of a bootstrap. */
+export interface SessionSummary {
+  readonly btid: string;
+  readonly impi: string;
+  readonly mode: GbaMode;
+  readonly expires: number;
+}
+
 export interface Outcome {
   readonly result: string;
+  /** The client's address, where there is no request to take it from. */
+  readonly peer?: string;
+  readonly session?: SessionSummary;
   readonly subject?: string;
   readonly reason?: string;
   /** Adds detail to the reason. It runs after the reply is sent, so that the reply's timing reveals nothing. */

@@ -12,10 +12,11 @@ import { EMPTY, hex } from "../../core/bytes.js";
 import { Batcher } from "../../scheduling/batcher.js";
 import { LIMITS } from "../../core/limits.js";
 import { quote } from "../../core/text.js";
-import type { Party, Trace } from "../../core/trace.js";
+import type { HeaderLines, Party, TraceEvent } from "../../core/trace.js";
 import { headerLines, readBody } from "../../wire/http.js";
 import { isTls } from "../../wire/tls/session.js";
-import { CLOSE, type Outcome, type Reply, failureReply, refusal, sendReply } from "./reply.js";
+import { connectionOf } from "./connections.js";
+import { CLOSE, type Outcome, type Reply, type SessionSummary, failureReply, refusal, sendReply } from "./reply.js";
 
 export type Handler = (request: IncomingMessage) => Promise<Reply>;
 
@@ -26,6 +27,8 @@ const HTTP_LIMITS: http.ServerOptions = {
   requestTimeout: 6 * LIMITS.timeoutMs,
   keepAliveTimeout: 3 * LIMITS.timeoutMs,
   connectionsCheckingInterval: 1000,
+  // `badHostReply` makes this check, so that the refusal is logged.
+  requireHostHeader: false,
 };
 
 /** TS 33.210 6.2: TLS 1.2 and 1.3 only, with ephemeral keys and AEAD. */
@@ -72,11 +75,12 @@ export function createServer(listener: RequestListener, tls?: TlsOptions): http.
     : answerHalfClosed(http.createServer(HTTP_LIMITS, listener));
 }
 
-/** RFC 9112 3.2: the refusal of more than one Host, in several lines or joined in one. Node would take the first line. */
-export function badHostReply({ rawHeaders, headers: { host = "" } }: IncomingMessage): Reply | undefined {
+/** RFC 9112 3.2: the refusal of no Host, or of more than one, in several lines or joined in one. */
+export function badHostReply({ httpVersion, rawHeaders, headers: { host = "" } }: IncomingMessage): Reply | undefined {
   const refuse = (reason: string): Reply => refusal(400, { result: "bad-request", reason }, CLOSE);
   let lines = 0;
   for (let i = 0; i < rawHeaders.length; i += 2) if (/^host$/i.test(rawHeaders[i])) lines++;
+  if (lines === 0 && httpVersion === "1.1") return refuse("the request has no Host");
   if (lines > 1) return refuse(`the request has ${lines} Host lines`);
   return /[\s,]/.test(host) ? refuse(`the Host ${quote(host)} is more than one name`) : undefined;
 }
@@ -98,10 +102,25 @@ function hasBody({ headers }: IncomingMessage): boolean {
   return headers["transfer-encoding"] !== undefined || Number(headers["content-length"]) > 0;
 }
 
+/** A request and its reply, without their bodies. It holds true headers, secrets included. */
+export interface HttpExchange {
+  readonly method: string;
+  readonly target: string;
+  readonly rawHeaders: readonly string[];
+  readonly status: number;
+  readonly replyHeaders: HeaderLines;
+}
+
+/** What goes with an outcome to the lab's events, and stays out of trace files. */
+export interface OutcomeDetails {
+  readonly http: HttpExchange;
+  readonly session?: SessionSummary;
+}
+
 export interface Reporting {
   readonly party: Party;
   readonly operation: string;
-  readonly trace?: Trace;
+  readonly trace?: (event: TraceEvent, details?: OutcomeDetails) => void;
   /** Report whole messages, and not only outcomes. */
   readonly messages?: boolean;
 }
@@ -136,21 +155,24 @@ export function report(reporting: Reporting, request: IncomingMessage, reply: Re
       body,
     });
   }
-  const { result, subject, reason, findCause }: Outcome = reply.outcome ?? { result: "ok" };
+  const { result, subject, reason, session, findCause }: Outcome = reply.outcome ?? { result: "ok" };
+  const { method = "GET", url: target = "/", rawHeaders, socket } = request;
+  const exchange = { method, target, rawHeaders, status: reply.status, replyHeaders: reply.headers };
   const log = (cause?: string): void =>
     trace?.({
       type: "outcome",
       party,
       operation,
       result,
+      peer: connectionOf(socket)?.peer,
       subject,
       reason: cause === undefined ? reason : `${reason}: ${cause}`,
-    });
+    }, { http: exchange, session });
   if (!trace || !findCause) return log();
   nextTurn()
     .then(findCause)
     .then(log, () => log())
-    .catch(() => request.socket.destroy());
+    .catch(() => socket.destroy());
 }
 
 /** A listener that answers every request, even if the handler throws, and reports each outcome. */

@@ -4,6 +4,7 @@ import http2, { type IncomingHttpHeaders, type ServerHttp2Session, type ServerHt
 import type { Socket } from "node:net";
 import { RefusedError, UnreachableError, codeOf, messageOf } from "../../core/errors.js";
 import { LIMITS } from "../../core/limits.js";
+import { addressOf } from "../http/connections.js";
 import type { Listening } from "../http/listen.js";
 import { Access, type ServerOptions } from "../peers/access.js";
 import { messageTrace } from "../peers/dial.js";
@@ -93,6 +94,7 @@ async function serveStream(
   stream.on("close", () => clearTimeout(deadline));
   // A client may reset a stream whose body is never read.
   stream.on("error", () => undefined);
+  const peer = stream.session && addressOf(stream.session.socket);
   let subject: string | undefined;
   try {
     // The peer is checked first, so that the body of an unknown peer is never buffered.
@@ -105,12 +107,12 @@ async function serveStream(
     const response = encodeResponse(await zn.fetchKeys(request), request.btid);
     show?.(messageEvent("BSF", "NAF", "BootstrappingInfoResponse", response));
     respond(stream, 200, response);
-    trace?.({ type: "outcome", ...ABOUT, subject, result: "ok" });
+    trace?.({ type: "outcome", ...ABOUT, peer, subject, result: "ok" });
   } catch (error) {
     const problem = problemOf(error);
     show?.(messageEvent("BSF", "NAF", "ProblemDetails", problem));
     respond(stream, problem.status, { title: STATUS_CODES[problem.status], ...problem });
-    reportFailure(trace, { ...ABOUT, subject }, error);
+    reportFailure(trace, { ...ABOUT, peer, subject }, error);
   }
 }
 

@@ -3,6 +3,7 @@ import type { Server } from "node:net";
 import type { TLSSocket } from "node:tls";
 import { codeOf, messageOf } from "../../core/errors.js";
 import type { Party, Trace } from "../../core/trace.js";
+import { addressOf } from "../http/connections.js";
 import { type Listening, listen } from "../http/listen.js";
 import type { ServerOptions } from "./access.js";
 import { socketFailure } from "./dial.js";
@@ -10,6 +11,7 @@ import { socketFailure } from "./dial.js";
 export interface Subject {
   readonly party: Party;
   readonly operation: string;
+  readonly peer?: string;
   readonly subject?: string;
 }
 
@@ -26,7 +28,7 @@ export async function listenForPeers(
 ): Promise<Listening> {
   server.on("tlsClientError", (error: Error, socket: TLSSocket) => {
     const reason = String(socket.authorizationError ?? socketFailure(error));
-    trace?.({ type: "outcome", ...subject, result: "tls-failed", reason });
+    trace?.({ type: "outcome", ...subject, result: "tls-failed", peer: addressOf(socket), reason });
     socket.destroy();
   });
   const listening = await listen(server, { host, port, maxConnections });

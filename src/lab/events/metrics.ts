@@ -1,17 +1,15 @@
-import type { TraceEvent } from "../core/trace.js";
-
-type Outcome = Extract<TraceEvent, { type: "outcome" }>;
+import type { OutcomeEvent } from "./stream.js";
 
 const LABELS = ["party", "operation", "result"] as const;
 
-type Series = Pick<Outcome, (typeof LABELS)[number]> & { count: number };
+type Series = Pick<OutcomeEvent, (typeof LABELS)[number]> & { count: number };
 
 /** Counts outcomes, and writes them in Prometheus's text format. */
 export class Metrics {
   /** Counts by result. The labels never come from a peer, so their number stays small. */
   readonly #series = new Map<string, Series[]>();
 
-  count({ party, operation, result }: Outcome): void {
+  count({ party, operation, result }: OutcomeEvent): void {
     const list = this.#series.get(result) ?? [];
     const known = list.find((series) => series.party === party && series.operation === operation);
     if (known) known.count++;

@@ -1,0 +1,70 @@
+import { once } from "node:events";
+import http from "node:http";
+import { text } from "node:stream/consumers";
+import test from "ava";
+import { HISTORY_LIMITS, History } from "#dist/lab/events/history.js";
+import { servePage } from "#dist/lab/page/serve.js";
+import { IMSI, K, OPC, subscriber, testLab } from "#test/support/lab.js";
+
+async function ask(url, { method, headers } = {}) {
+  const { host, port, pathname, search } = new URL(url);
+  const options = { host: "127.0.0.1", port, path: pathname + search, method, headers: { host, ...headers } };
+  const [response] = await once(http.request(options).end(), "response");
+  return { status: response.statusCode, body: await text(response) };
+}
+
+async function allPages(lab) {
+  const { body } = await ask(lab.admin);
+  const links = new Set(body.match(/events\/\d+/g));
+  return [body, ...(await Promise.all([...links].map(async (link) => (await ask(lab.admin + link)).body)))];
+}
+
+test("the page shows addresses, sessions and events, and no page shows a secret", async (t) => {
+  const lab = await testLab(t);
+  const me = lab.handset();
+  const headers = { Cookie: "a=hunter2", "X-Own": "hunter2" };
+  const { btid } = await (await me.fetch(`${lab.naf}whoami?x=hunter2`, { headers })).json();
+  await ask(`${lab.naf}users/sip:bob:hunter2@ims.example/`, { headers: { Authorization: "Basic hunter2" } });
+  const { key } = await me.nafKey("naf.lab.localhost");
+  const pages = await allPages(lab);
+  for (const part of [lab.bsf, lab.nafPsk, lab.ca, IMSI, btid, "GET /whoami 200"]) t.true(pages[0].includes(part), part);
+  t.is(pages.length, 6);
+  const secrets = [K, OPC, "hunter2", ...["hex", "base64"].map((form) => Buffer.from(key).toString(form))];
+  t.notRegex(pages.join(), /(response|rspauth)=&#34;\w/);
+  for (const secret of secrets) t.false(pages.join().includes(secret), secret);
+});
+
+test("the page answers only GET and only to its own name, while health answers to any", async (t) => {
+  const lab = await testLab(t, { only: [], config: { admin: { hostname: "watch.example" } } });
+  const status = async (path, options) => (await ask(lab.admin + path, options)).status;
+  t.is(await status(""), 200);
+  for (const host of ["rebound.example", "watch.example.rebound.example", "127.0.0.1"]) {
+    for (const path of ["", "events/1", "live.js"]) t.is(await status(path, { headers: { host } }), 421);
+    t.is(await status("health", { headers: { host } }), 200);
+  }
+  t.is(await status("", { method: "POST" }), 405);
+  t.deepEqual([await status("events/99"), await status("other")], [404, 404]);
+});
+
+test("another machine sees the page only if admin.bind is set", async (t) => {
+  const request = { method: "GET", url: "/live.js", headers: { host: "a" }, socket: { remoteAddress: "192.0.2.7" } };
+  const status = async (admin) => (await servePage(request, { config: { admin } }, { admin: "http://a/" })).status;
+  t.deepEqual([await status({}), await status({ bind: "0.0.0.0" })], [403, 200]);
+});
+
+test("of many subscribers the page shows 25, with the one who bootstrapped first", async (t) => {
+  const others = Array.from({ length: 40 }, (_, i) => subscriber({ imsi: `0010100000001${10 + i}` }));
+  const lab = await testLab(t, { only: ["bsf"], subscriberList: [...others, subscriber()] });
+  await lab.handset().bootstrap();
+  const shown = (await ask(lab.admin)).body.match(/(?<=<b>)\d{15}/g);
+  t.deepEqual([shown.length, shown[0]], [25, IMSI]);
+});
+
+test("the history is bounded, and successes do not push out a problem", (t) => {
+  const history = new History();
+  for (let id = 1; id <= 1000; id++)
+    history.record({ type: "outcome", id, level: id === 1 ? "warn" : "info", session: {} });
+  const ids = history.events().map(({ id }) => id);
+  t.deepEqual([ids.length, ids[0], ids[1], ids.at(-1)], [HISTORY_LIMITS.events + 1, 1, 801, 1000]);
+  t.is(history.sessions().length, HISTORY_LIMITS.sessions);
+});
