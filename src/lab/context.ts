@@ -51,7 +51,7 @@ const PORT_ORDER = [
   "web",
 ];
 
-/** Who answers on each listener that handsets use. Every other one whose name begins with "naf" is a NAF. */
+/** Who answers on each listener whose failures are logged. Every other one whose name begins with "naf" is a NAF. */
 const PARTIES: Readonly<Record<string, Party | undefined>> = {
   bsf: "BSF",
   bsfTls: "BSF",
@@ -59,6 +59,7 @@ const PARTIES: Readonly<Record<string, Party | undefined>> = {
   web: "NAF",
   keyCenter: "Key Center",
   pkiPortal: "PKI portal",
+  xcapOperator: "Server",
 };
 
 export interface LabParts {

@@ -60,6 +60,18 @@ test("of many subscribers the page shows 25, with the one who bootstrapped first
   t.deepEqual([shown.length, shown[0]], [25, IMSI]);
 });
 
+test("a subscriber's services are shown as the XCAP document has them", async (t) => {
+  const lab = await testLab(t, { only: ["bsf", "nafs"] });
+  t.regex((await ask(lab.admin)).body, /No forwarding or barring/);
+  const body = `<simservs xmlns="http://uri.etsi.org/ngn/params/xml/simservs/xcap" xmlns:cp="urn:ietf:params:xml:ns:common-policy">
+    <communication-diversion><cp:ruleset><cp:rule id="a"><cp:conditions><busy/></cp:conditions>
+    <cp:actions><forward-to><target>sip:&lt;b&gt;@ims.example</target></forward-to></cp:actions>
+    </cp:rule></cp:ruleset></communication-diversion></simservs>`;
+  t.is((await lab.handset().fetch(`${lab.naf}simservs.xml`, { method: "PUT", body })).status, 200);
+  const shown = (await ask(lab.admin)).body;
+  t.regex(shown, /<li>Forwards when busy to sip:&#60;b&#62;@ims.example<\/li><li>Call waiting off/);
+});
+
 test("the history is bounded, and successes do not push out a problem", (t) => {
   const history = new History();
   for (let id = 1; id <= 1000; id++)

@@ -1,11 +1,13 @@
 // The live page's table of subscribers, with their sessions and services.
 import { SERVICE } from "../../gba/guss.js";
-import { impiFromImsi } from "../../gba/identities.js";
 import { type Content, type Markup, markup } from "../../html/markup.js";
-import { everyService } from "../../network/hss/hss.js";
+import { everyService, mainImpi } from "../../network/hss/hss.js";
 import type { SessionSummary } from "../../network/http/reply.js";
+import type { FindUser } from "../../network/xcap/users.js";
 import type { LabContext } from "../context.js";
 import { timeOfDay } from "../events/log.js";
+import { xcapUsers } from "../xcap-users.js";
+import { servicesOf } from "./services.js";
 
 export const MAX_SUBSCRIBERS = 25;
 const MAX_SESSIONS = 3;
@@ -44,25 +46,31 @@ function sessionList(sessions: readonly SessionSummary[]): Content {
   return markup`<ul>${items}${more > 0 && markup`<li class="muted">and ${more} older</li>`}</ul>`;
 }
 
-async function row(lab: LabContext, name: string, sessions: readonly SessionSummary[]): Promise<Markup> {
+async function row(lab: LabContext, findUser: FindUser, name: string, sessions: readonly SessionSummary[]): Promise<Markup> {
   const { profiles, digestUsers } = lab.config.hss;
   const subscriber = lab.directory.byImsi(name);
   const digestUser = digestUsers.find(({ impi }) => impi === name);
-  const impi = subscriber ? (subscriber.impi ?? impiFromImsi(name, subscriber.mncLength)) : name;
+  const impi = subscriber ? mainImpi(subscriber) : name;
   const profile = subscriber && (profiles[name] as (typeof profiles)[string] | undefined);
   const ussList = (profile ?? digestUser)?.uss ?? everyService(impi);
   const gba = profile?.sim ? "2G GBA" : `GBA_${subscriber?.gba.toUpperCase()}`;
   const kind = subscriber ? `${subscriber.credentials.algorithm}, ${gba}` : digestUser ? "GBA_Digest" : "of another HSS";
-  const access = (subscriber ?? digestUser) && ussList.map(({ id }) => SERVICE_NAMES[id] ?? `service ${id}`).join(", ");
-  return markup`<tr><td class="wide"><b>${name}</b> <span class="muted">${kind}</span>${
-    subscriber && markup`<br><code>${impi}</code>`
-  }</td><td class="wide">${sessionList(sessions)}</td><td class="wide"><span class="muted">${access && `May use: ${access}`}</span></td></tr>\n`;
+  const user = findUser(impi);
+  const services = user ? await servicesOf(lab.network.store, user.owner) : [];
+  const allowed = ussList.map(({ id }) => SERVICE_NAMES[id] ?? `service ${id}`).join(", ") || "none";
+  const identities = subscriber ? [impi, subscriber.msisdn && `+${subscriber.msisdn}`].filter(Boolean) : [];
+  return markup`<tr>
+<td class="wide"><b>${name}</b> <span class="muted">${kind}</span>${identities.map((each) => markup`<br><code>${each}</code>`)}</td>
+<td class="wide">${sessionList(sessions)}</td>
+<td class="wide"><ul>${services.map((line) => markup`<li>${line}</li>`)}${user && markup`<li class="muted">USS: ${allowed}</li>`}</ul></td>
+</tr>\n`;
 }
 
 export async function subscriberTable(lab: LabContext, sessions: readonly SessionSummary[]): Promise<Markup> {
   const chosen = [...chooseSubscribers(lab, sessions)];
   if (chosen.length === 0) return markup`<p>This lab has no subscribers.</p>`;
-  const rows = await Promise.all(chosen.map(([name, own]) => row(lab, name, own)));
+  const findUser = xcapUsers(lab, lab.config.nafs.naf);
+  const rows = await Promise.all(chosen.map(([name, own]) => row(lab, findUser, name, own)));
   return markup`<table><thead><tr><th>Subscriber</th><th>Recent sessions</th><th>Services</th></tr></thead>
 <tbody>${rows}</tbody></table>`;
 }
