@@ -42,8 +42,7 @@ function addInspectFlags(command: Command): Command {
 }
 
 /** A subcommand's flags, with those that were typed before its name. */
-const flagsOf = <Flags extends object>(command: Command): Flags =>
-  ({ ...command.parent?.opts(), ...command.opts() }) as Flags;
+const flagsOf = (command: Command): LabFlags & InspectFlags => ({ ...command.parent?.opts(), ...command.opts() });
 
 // The actions load when they run, because the servers are slow to load.
 export function define(command: Command): void {
@@ -55,12 +54,12 @@ export function define(command: Command): void {
     .description("print the variables that point a shell at the running lab")
     .option("--shell <name>", "sh, fish or powershell", choiceValue("--shell", "sh", "fish", "powershell"))
     .addHelpText("after", examples('eval "$(simstrap lab env)"', "simstrap lab env --shell fish | source"));
-  env.action(async () => (await import("./inspect.js")).env(flagsOf<InspectFlags>(env)));
+  env.action(async () => (await import("./inspect.js")).env(flagsOf(env)));
 
   const status = addInspectFlags(command.command("status"))
     .description("say whether a lab is running and well, and where")
     .addHelpText("after", examples("simstrap lab status --json"));
-  status.action(async () => (await import("./inspect.js")).status(flagsOf<InspectFlags>(status)));
+  status.action(async () => (await import("./inspect.js")).status(flagsOf(status)));
 
   const run = addLabFlags(command.command("run"), {
     dir: "a temporary folder",
@@ -75,5 +74,5 @@ export function define(command: Command): void {
       "after",
       examples("simstrap lab run -- npm test", `simstrap lab run -- sh -c 'simstrap fetch "$SIMSTRAP_LAB_NAF"whoami'`),
     );
-  run.action(async (words: string[]) => (await import("./run.js")).run(words, flagsOf<LabFlags>(run)));
+  run.action(async (words: string[]) => (await import("./run.js")).run(words, flagsOf(run)));
 }
