@@ -132,7 +132,14 @@ export async function startLab(options: LabOptions = {}): Promise<StartedLab> {
       const start: (lab: LabContext, earlier: Endpoints) => Promise<Endpoints> = ROLES[name].start;
       endpoints = { ...endpoints, ...(await start(lab, { ...endpoints, ...files })) };
     }
-    return { endpoints: { ...endpoints, ...files }, dir: folder.path, events, adminAddress: adminAddressOf(lab), close, [Symbol.asyncDispose]: close };
+    return {
+      endpoints: { ...endpoints, ...files },
+      dir: folder.path,
+      events,
+      adminAddress: adminAddressOf(lab),
+      close,
+      [Symbol.asyncDispose]: close,
+    };
   } catch (error) {
     await close();
     throw error;

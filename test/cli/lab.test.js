@@ -14,7 +14,8 @@ async function started(t, args, env, last) {
   const child = spawn(process.execPath, [BIN, ...args], { env: cleanEnv(env) });
   t.teardown(() => child.kill("SIGKILL"));
   const lines = [];
-  for await (const line of createInterface({ input: child.stdout })) if (lines.push(line) && last.test(line)) break;
+  for await (const line of createInterface({ input: child.stdout }))
+    if (lines.push(line) && last.test(line)) break;
   return { child, output: lines.join("\n") };
 }
 
@@ -54,7 +55,12 @@ test("run gives the command a lab, exits with its status, and leaves nothing beh
 });
 
 test("run passes a signal on, and names a program that is missing", async (t) => {
-  const { child } = await started(t, ["lab", "run", ...SMALL, "--", "sh", "-c", "echo up; exec cat"], {}, /up/);
+  const { child } = await started(
+    t,
+    ["lab", "run", ...SMALL, "--", "sh", "-c", "echo up; exec cat"],
+    {},
+    /up/,
+  );
   child.kill("SIGTERM");
   t.is((await once(child, "exit"))[0], 143);
   const missing = await simstrap(["lab", "run", ...SMALL, "--", "no-such-program"]);

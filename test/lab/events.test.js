@@ -67,7 +67,10 @@ for (const name of ["bsfTls", "nafPsk", "keyCenter", "proxy"]) {
     const cases = [
       [() => exchange(net.connect(address), "GET / HTTP/1.1\r\n\r\n"), /plain HTTP to a port for HTTPS/],
       [handshake({ maxVersion: "TLSv1.2", ciphers: "AES128-SHA" }), /no cipher suite/],
-      [handshake({ minVersion: "TLSv1", maxVersion: "TLSv1.1", ciphers: "DEFAULT@SECLEVEL=0" }), /version of TLS/],
+      [
+        handshake({ minVersion: "TLSv1", maxVersion: "TLSv1.1", ciphers: "DEFAULT@SECLEVEL=0" }),
+        /version of TLS/,
+      ],
       [handshake({}), /trust the CA|refused the certificate/],
       [handshake({ ca: lab.caPem, servername: "other.example", maxVersion: "TLSv1.2" }), /certificate/],
     ];
@@ -107,27 +110,30 @@ test("a card with the wrong key, and a client with no GBA, each leave an unanswe
   t.regex(naf.reason, /no GBA/);
 });
 
-test.serial("a challenge is reported after five seconds, unless a replica has taken its answer", async (t) => {
-  const { setInterval: real } = globalThis;
-  let second;
-  globalThis.setInterval = (callback) => ((second = callback), { unref() {} });
-  const reported = [];
-  const watcher = new UnansweredChallenges({
-    trace: ({ subject }) => reported.push(subject),
-    isWaiting: async (nonce) => nonce === "waiting",
-    challengeSeconds: 60,
-  });
-  globalThis.setInterval = real;
-  for (const name of ["waiting", "taken"]) {
-    const http = { replyHeaders: [["WWW-Authenticate", `Digest nonce="${name}"`]] };
-    watcher.see({ type: "outcome", operation: "ub", result: "challenged", subject: name, http });
-  }
-  for (const expected of [[], [], [], [], ["waiting"], ["waiting"]]) {
-    second();
-    await new Promise(setImmediate);
-    t.deepEqual(reported, expected);
-  }
-});
+test.serial(
+  "a challenge is reported after five seconds, unless a replica has taken its answer",
+  async (t) => {
+    const { setInterval: real } = globalThis;
+    let second;
+    globalThis.setInterval = (callback) => ((second = callback), { unref() {} });
+    const reported = [];
+    const watcher = new UnansweredChallenges({
+      trace: ({ subject }) => reported.push(subject),
+      isWaiting: async (nonce) => nonce === "waiting",
+      challengeSeconds: 60,
+    });
+    globalThis.setInterval = real;
+    for (const name of ["waiting", "taken"]) {
+      const http = { replyHeaders: [["WWW-Authenticate", `Digest nonce="${name}"`]] };
+      watcher.see({ type: "outcome", operation: "ub", result: "challenged", subject: name, http });
+    }
+    for (const expected of [[], [], [], [], ["waiting"], ["waiting"]]) {
+      second();
+      await new Promise(setImmediate);
+      t.deepEqual(reported, expected);
+    }
+  },
+);
 
 test("a resynchronisation shows the card's SQN and the HSS's", async (t) => {
   const lab = await watchedLab(t, { only: ["bsf"] });

@@ -27,7 +27,8 @@ test("the page shows addresses, sessions and events, and no page shows a secret"
   await ask(`${lab.naf}users/sip:bob:hunter2@ims.example/`, { headers: { Authorization: "Basic hunter2" } });
   const { key } = await me.nafKey("naf.lab.localhost");
   const pages = await allPages(lab);
-  for (const part of [lab.bsf, lab.nafPsk, lab.ca, IMSI, btid, "GET /whoami 200"]) t.true(pages[0].includes(part), part);
+  for (const part of [lab.bsf, lab.nafPsk, lab.ca, IMSI, btid, "GET /whoami 200"])
+    t.true(pages[0].includes(part), part);
   t.is(pages.length, 6);
   const secrets = [K, OPC, "hunter2", ...["hex", "base64"].map((form) => Buffer.from(key).toString(form))];
   t.notRegex(pages.join(), /(response|rspauth)=&#34;\w/);
@@ -47,8 +48,14 @@ test("the page answers only GET and only to its own name, while health answers t
 });
 
 test("another machine sees the page only if admin.bind is set", async (t) => {
-  const request = { method: "GET", url: "/live.js", headers: { host: "a" }, socket: { remoteAddress: "192.0.2.7" } };
-  const status = async (admin) => (await servePage(request, { config: { admin } }, { admin: "http://a/" })).status;
+  const request = {
+    method: "GET",
+    url: "/live.js",
+    headers: { host: "a" },
+    socket: { remoteAddress: "192.0.2.7" },
+  };
+  const status = async (admin) =>
+    (await servePage(request, { config: { admin } }, { admin: "http://a/" })).status;
   t.deepEqual([await status({}), await status({ bind: "0.0.0.0" })], [403, 200]);
 });
 

@@ -36,7 +36,8 @@ export function detailOf({ http, reason, operation }: OutcomeEvent): string {
 export const shortSubject = (subject: string): string =>
   shortened(subject.replace(/(?<=^\d{6,15})@ims\.mnc\d{3}\.mcc\d{3}\.3gppnetwork\.org$/, ""), 100);
 
-const HARMLESS_HEADER = /^(host|user-agent|server|content-type|content-length|etag|if-(none-)?match|allow|www-authenticate)$/i;
+const HARMLESS_HEADER =
+  /^(host|user-agent|server|content-type|content-length|etag|if-(none-)?match|allow|www-authenticate)$/i;
 /** The parameters of Digest that neither repeat the URL nor prove a key. */
 const HARMLESS_PARAMETER = /\b(username|realm|nonce|qop|nc|cnonce|algorithm|opaque|auts)=("[^"]*"|[^\s,]*)/gi;
 
@@ -57,7 +58,22 @@ export function shownExchange(party: Party, http: HttpExchange): [HttpEvent, Htt
   const url = shownPath(http.target);
   const reason = STATUS_CODES[status] ?? "";
   return [
-    { type: "http-request", from: "ME", to: party, method, url, headers: shownHeaders(headerLines(http.rawHeaders)) },
-    { type: "http-response", from: party, to: "ME", url, status, reason, headers: shownHeaders(http.replyHeaders) },
+    {
+      type: "http-request",
+      from: "ME",
+      to: party,
+      method,
+      url,
+      headers: shownHeaders(headerLines(http.rawHeaders)),
+    },
+    {
+      type: "http-response",
+      from: party,
+      to: "ME",
+      url,
+      status,
+      reason,
+      headers: shownHeaders(http.replyHeaders),
+    },
   ];
 }

@@ -36,7 +36,8 @@ function sameClient(one: OutcomeEvent, other: OutcomeEvent): boolean {
 }
 
 const isChallenge = (event: OutcomeEvent): boolean => event.http?.status === 401;
-const isFirstRequest = (event: OutcomeEvent): boolean => event.result === "challenged" && event.reason === undefined;
+const isFirstRequest = (event: OutcomeEvent): boolean =>
+  event.result === "challenged" && event.reason === undefined;
 /** Whether `next` answers the challenge of `previous`. */
 const continues = (previous: OutcomeEvent, next: OutcomeEvent): boolean =>
   isChallenge(previous) && !isFirstRequest(next) && (next.http !== undefined || next.result === "unanswered");

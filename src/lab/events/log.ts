@@ -29,7 +29,8 @@ export function textLine(colour: boolean): LineFormat {
   return (event) => {
     const time = paint("dim", timeOfDay(event.time));
     const style = event.level === "warn" ? "yellow" : "dim";
-    if (event.type === "note") return `${time}  ${cell(event.party, 10)}  ${paint(style, printable(event.text))}`;
+    if (event.type === "note")
+      return `${time}  ${cell(event.party, 10)}  ${paint(style, printable(event.text))}`;
     const { party, peer = "-", subject, result } = event;
     return [
       time,

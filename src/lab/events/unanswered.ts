@@ -72,6 +72,14 @@ export class UnansweredChallenges {
     const { party, peer, subject, operation } = event;
     if (operation === "ub" && !(await this.options.isWaiting(nonceOf(event)).catch(() => false))) return;
     const reason = `no answer came: ${operation === "ub" ? CAUSES.ub : CAUSES.ua}`;
-    this.options.trace({ type: "outcome", party, operation: "challenge", result: "unanswered", peer, subject, reason });
+    this.options.trace({
+      type: "outcome",
+      party,
+      operation: "challenge",
+      result: "unanswered",
+      peer,
+      subject,
+      reason,
+    });
   }
 }

@@ -36,7 +36,8 @@ function stepsOf(event: LabEvent): TraceEvent[] {
   const { party, level } = event;
   if (event.type === "note") return [{ type: "note", party, level, text: event.text }];
   const { result, reason } = event;
-  const remark: TraceEvent[] = reason === undefined ? [] : [{ type: "note", party, level, text: `${result}: ${reason}` }];
+  const remark: TraceEvent[] =
+    reason === undefined ? [] : [{ type: "note", party, level, text: `${result}: ${reason}` }];
   return [...messagesOf(event), ...remark];
 }
 
@@ -47,7 +48,11 @@ export function exchangePage(event: LabEvent, history: History): Markup {
     .exchangeOf(event)
     .flatMap((each) => stepsOf(each).map((step) => body.entry(decoder.decode(step, each.time))));
   const { operation = "", result = "note", peer, subject } = event.type === "note" ? {} : event;
-  const about = [`At ${timeOfDay(event.time)}`, peer && `from ${peer}`, subject && `for ${shortened(subject)}`];
+  const about = [
+    `At ${timeOfDay(event.time)}`,
+    peer && `from ${peer}`,
+    subject && `for ${shortened(subject)}`,
+  ];
   const head = pageHead({
     title: `${`${event.party} ${operation}`.trim()}: ${result}`,
     subtitle: about.filter(Boolean).join(", "),

@@ -26,7 +26,9 @@ function eventRow(event: LabEvent): Markup {
 function eventTable(events: readonly LabEvent[]): Markup {
   if (events.length === 0)
     return markup`<p>Nothing has happened yet. In a terminal, try <code>eval "$(simstrap lab env)"; simstrap bootstrap</code></p>`;
-  const heads = ["Time", "Server", "Peer", "Subscriber", "Outcome", "Detail"].map((name) => markup`<th>${name}</th>`);
+  const heads = ["Time", "Server", "Peer", "Subscriber", "Outcome", "Detail"].map(
+    (name) => markup`<th>${name}</th>`,
+  );
   return markup`<table><thead><tr>${heads}</tr></thead><tbody>${events.toReversed().map(eventRow)}</tbody></table>`;
 }
 

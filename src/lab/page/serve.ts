@@ -22,13 +22,22 @@ const HEADERS: HeaderLines = [
 const page = (status: number, content: Markup): Reply =>
   typedReply(status, "text/html; charset=utf-8", content.toString(), HEADERS);
 
-function objectionTo({ method, headers, socket }: IncomingMessage, lab: LabContext, url: string): Reply | undefined {
-  const refuse = (status: number, text: string): Reply => typedReply(status, "text/plain", `${text}\n`, HEADERS);
+function objectionTo(
+  { method, headers, socket }: IncomingMessage,
+  lab: LabContext,
+  url: string,
+): Reply | undefined {
+  const refuse = (status: number, text: string): Reply =>
+    typedReply(status, "text/plain", `${text}\n`, HEADERS);
   // The page names subscribers. Opening the lab to handsets with the top-level `bind` does not open it too.
   if (lab.config.admin.bind === undefined && !isLocalHost(socket.remoteAddress ?? ""))
-    return refuse(403, "The live page is only for the lab's own machine. Set admin.bind to open it to others.");
+    return refuse(
+      403,
+      "The live page is only for the lab's own machine. Set admin.bind to open it to others.",
+    );
   // A site that points its own name at this address (DNS rebinding) could otherwise read the page.
-  if (withoutPort(headers.host ?? "") !== new URL(url).hostname) return refuse(421, `The live page is at ${url}`);
+  if (withoutPort(headers.host ?? "") !== new URL(url).hostname)
+    return refuse(421, `The live page is at ${url}`);
   if (method === "GET" || method === "HEAD") return undefined;
   return refusal(405, { result: "bad-request" }, [["Allow", "GET, HEAD"]]);
 }

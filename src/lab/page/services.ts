@@ -40,7 +40,9 @@ function inWords({ forwarding, barring, waiting, callerId }: Settings): string[]
 export async function servicesOf(store: Store, owner: string): Promise<string[]> {
   try {
     const document = await storedDocument(store, owner);
-    return document === undefined ? ["The document has been deleted"] : inWords(readSettings(parseDocument(document)));
+    return document === undefined
+      ? ["The document has been deleted"]
+      : inWords(readSettings(parseDocument(document)));
   } catch (error) {
     return [`The document cannot be read${error instanceof SimstrapError ? ` (${error.code})` : ""}`];
   }

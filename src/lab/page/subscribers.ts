@@ -23,7 +23,10 @@ const SERVICE_NAMES: Readonly<Record<number, string>> = {
  * The live sessions of each subscriber to show, newest first. Those who bootstrapped last come first. The key is the
  * IMSI, or the IMPI of a user who has no card here.
  */
-function chooseSubscribers(lab: LabContext, sessions: readonly SessionSummary[]): Map<string, SessionSummary[]> {
+function chooseSubscribers(
+  lab: LabContext,
+  sessions: readonly SessionSummary[],
+): Map<string, SessionSummary[]> {
   const chosen = new Map<string, SessionSummary[]>();
   const choose = (name: string): boolean =>
     chosen.has(name) || (chosen.size < MAX_SUBSCRIBERS && chosen.set(name, []).has(name));
@@ -38,15 +41,22 @@ function chooseSubscribers(lab: LabContext, sessions: readonly SessionSummary[])
 
 function sessionList(sessions: readonly SessionSummary[]): Content {
   if (sessions.length === 0) return markup`<span class="muted">none</span>`;
-  const items = sessions.slice(0, MAX_SESSIONS).map(
-    ({ btid, mode, expires }) =>
-      markup`<li><code>${btid}</code><br><span class="muted">${mode}, until ${timeOfDay(expires)}</span></li>`,
-  );
+  const items = sessions
+    .slice(0, MAX_SESSIONS)
+    .map(
+      ({ btid, mode, expires }) =>
+        markup`<li><code>${btid}</code><br><span class="muted">${mode}, until ${timeOfDay(expires)}</span></li>`,
+    );
   const more = sessions.length - MAX_SESSIONS;
   return markup`<ul>${items}${more > 0 && markup`<li class="muted">and ${more} older</li>`}</ul>`;
 }
 
-async function row(lab: LabContext, findUser: FindUser, name: string, sessions: readonly SessionSummary[]): Promise<Markup> {
+async function row(
+  lab: LabContext,
+  findUser: FindUser,
+  name: string,
+  sessions: readonly SessionSummary[],
+): Promise<Markup> {
   const { profiles, digestUsers } = lab.config.hss;
   const subscriber = lab.directory.byImsi(name);
   const digestUser = digestUsers.find(({ impi }) => impi === name);
@@ -54,7 +64,11 @@ async function row(lab: LabContext, findUser: FindUser, name: string, sessions: 
   const profile = subscriber && (profiles[name] as (typeof profiles)[string] | undefined);
   const ussList = (profile ?? digestUser)?.uss ?? everyService(impi);
   const gba = profile?.sim ? "2G GBA" : `GBA_${subscriber?.gba.toUpperCase()}`;
-  const kind = subscriber ? `${subscriber.credentials.algorithm}, ${gba}` : digestUser ? "GBA_Digest" : "of another HSS";
+  const kind = subscriber
+    ? `${subscriber.credentials.algorithm}, ${gba}`
+    : digestUser
+      ? "GBA_Digest"
+      : "of another HSS";
   const user = findUser(impi);
   const services = user ? await servicesOf(lab.network.store, user.owner) : [];
   const allowed = ussList.map(({ id }) => SERVICE_NAMES[id] ?? `service ${id}`).join(", ") || "none";

@@ -32,7 +32,11 @@ function reportCertificates(server: TlsServer, report: (outcome: Outcome) => voi
     if (!authorizationError || String(authorizationError) === "UNABLE_TO_GET_ISSUER_CERT") return;
     const connection = connectionOf(socket);
     if (connection) connection.reported = true;
-    report({ result: "bad-certificate", peer: connection?.peer, reason: `the client's certificate: ${String(authorizationError)}` });
+    report({
+      result: "bad-certificate",
+      peer: connection?.peer,
+      reason: `the client's certificate: ${String(authorizationError)}`,
+    });
   };
   server.on("secureConnection", check).on("tlsClientError", (_, socket) => check(socket));
 }

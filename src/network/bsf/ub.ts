@@ -206,5 +206,10 @@ function confirmation(info: Uint8Array, proof: string, session: SessionSummary):
     ...SERVER,
     ["Authentication-Info", proof],
   ]);
-  return { status: 200, headers, body: info, outcome: { result: "ok", subject: session.impi, reason, session } };
+  return {
+    status: 200,
+    headers,
+    body: info,
+    outcome: { result: "ok", subject: session.impi, reason, session },
+  };
 }

@@ -96,7 +96,11 @@ export class Hss implements Zh {
     };
   }
 
-  async #vector(subscriber: Subscriber, impi: string, resync: ZhRequest["resync"]): Promise<AuthenticationVector> {
+  async #vector(
+    subscriber: Subscriber,
+    impi: string,
+    resync: ZhRequest["resync"],
+  ): Promise<AuthenticationVector> {
     const { store, random } = this.#context;
     const algorithm = algorithmFor(subscriber.credentials);
     const sqnMs = resync && openAuts(algorithm(resync.rand), resync.auts);
@@ -114,7 +118,14 @@ export class Hss implements Zh {
     const last = await lastSqn(store, subscriber);
     const next = await resynchronisedSqn(store, subscriber, sqnMs);
     const reason = `the card's SQN is ${sqnMs} and the HSS's was ${last}, so the HSS goes on with ${next}`;
-    trace?.({ type: "outcome", party: "HSS", operation: "sqn", result: "out-of-step", subject: impi, reason });
+    trace?.({
+      type: "outcome",
+      party: "HSS",
+      operation: "sqn",
+      result: "out-of-step",
+      subject: impi,
+      reason,
+    });
     return next;
   }
 

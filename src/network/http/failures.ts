@@ -21,7 +21,10 @@ const TLS_CAUSES: readonly (readonly [RegExp, string])[] = [
   [/ALERT_CERTIFICATE_EXPIRED/, "the client finds the certificate expired or not yet valid; check its clock"],
   [/ALERT_.*CERTIFICATE|ALERT_DECRYPT_ERROR/, `the client refused the certificate: ${DISTRUST}`],
   [/HTTP_REQUEST|PROXY_REQUEST/, "the client sent plain HTTP to a port for HTTPS; its URL needs https://"],
-  [/UNSUPPORTED_PROTOCOL|VERSION_TOO_LOW|PROTOCOL_VERSION/, "the client offers no version of TLS that this port takes"],
+  [
+    /UNSUPPORTED_PROTOCOL|VERSION_TOO_LOW|PROTOCOL_VERSION/,
+    "the client offers no version of TLS that this port takes",
+  ],
   [/NO_SHARED_CIPHER/, "the client offers no cipher suite that this port takes"],
   [/DID_NOT_RETURN_A_CERTIFICATE/, "the client sent no certificate, and this port requires one"],
   [/WRONG_VERSION_NUMBER|UNKNOWN_PROTOCOL|PACKET_LENGTH/, "the client does not speak TLS"],
@@ -44,12 +47,15 @@ const STATUSES: Readonly<Record<string, number>> = {
 
 /** The request may hold credentials, so none of it is quoted. */
 function httpCause({ code, reason, message, rawPacket }: ClientError): string {
-  if (code === "HPE_HEADER_OVERFLOW") return `the headers are over the limit of ${sizeText(LIMITS.httpHeaderBytes)}`;
+  if (code === "HPE_HEADER_OVERFLOW")
+    return `the headers are over the limit of ${sizeText(LIMITS.httpHeaderBytes)}`;
   if (code === "ERR_HTTP_REQUEST_TIMEOUT")
     return "the request was never finished; an empty line may be missing, or Content-Length too large";
-  if (code === "HPE_INVALID_EOF_STATE") return "the client closed the connection in the middle of its request";
+  if (code === "HPE_INVALID_EOF_STATE")
+    return "the client closed the connection in the middle of its request";
   const [head] = (rawPacket?.toString("latin1") ?? "").split("\r\n\r\n", 1);
-  if (head.startsWith("\x16\x03")) return "the client began TLS on a port for plain HTTP; its URL needs http://";
+  if (head.startsWith("\x16\x03"))
+    return "the client began TLS on a port for plain HTTP; its URL needs http://";
   if (head.startsWith("PRI * HTTP/2")) return "the client speaks HTTP/2, and this port only HTTP/1.1";
   if (/\n[ \t]/.test(head)) return "a header is folded over several lines, which RFC 9112 5.2 forbids";
   if (/[^\r]\n/.test(head)) return "a line ends in LF, where HTTP needs CR LF";
@@ -76,7 +82,12 @@ function watchHandshakes(server: TlsServer, report: Report): void {
     // Android and others check the certificate's name only after the handshake.
     socket.once("end", () => {
       if (socket.bytesRead === 0)
-        report(connection, "tls", "no-request", "the client hung up after the handshake: it may have refused the certificate, or not needed the connection");
+        report(
+          connection,
+          "tls",
+          "no-request",
+          "the client hung up after the handshake: it may have refused the certificate, or not needed the connection",
+        );
     });
   });
   server.on("tlsClientError", (error: ClientError, socket: TLSSocket) => {
@@ -115,7 +126,12 @@ export function reportFailures(server: Server, { party, trace }: Pick<Reporting,
     socket.destroy();
   });
   server.on("checkExpectation", ({ socket, headers }: IncomingMessage, response: ServerResponse) => {
-    report(connectionOf(socket), "http", "bad-request", `Expect is ${quote(headers.expect ?? "")}, not 100-continue`);
+    report(
+      connectionOf(socket),
+      "http",
+      "bad-request",
+      `Expect is ${quote(headers.expect ?? "")}, not 100-continue`,
+    );
     response.writeHead(417).end();
   });
 }

@@ -16,7 +16,15 @@ import type { HeaderLines, Party, TraceEvent } from "../../core/trace.js";
 import { headerLines, readBody } from "../../wire/http.js";
 import { isTls } from "../../wire/tls/session.js";
 import { connectionOf } from "./connections.js";
-import { CLOSE, type Outcome, type Reply, type SessionSummary, failureReply, refusal, sendReply } from "./reply.js";
+import {
+  CLOSE,
+  type Outcome,
+  type Reply,
+  type SessionSummary,
+  failureReply,
+  refusal,
+  sendReply,
+} from "./reply.js";
 
 export type Handler = (request: IncomingMessage) => Promise<Reply>;
 
@@ -76,7 +84,11 @@ export function createServer(listener: RequestListener, tls?: TlsOptions): http.
 }
 
 /** RFC 9112 3.2: the refusal of no Host, or of more than one, in several lines or joined in one. */
-export function badHostReply({ httpVersion, rawHeaders, headers: { host = "" } }: IncomingMessage): Reply | undefined {
+export function badHostReply({
+  httpVersion,
+  rawHeaders,
+  headers: { host = "" },
+}: IncomingMessage): Reply | undefined {
   const refuse = (reason: string): Reply => refusal(400, { result: "bad-request", reason }, CLOSE);
   let lines = 0;
   for (let i = 0; i < rawHeaders.length; i += 2) if (/^host$/i.test(rawHeaders[i])) lines++;
@@ -159,15 +171,18 @@ export function report(reporting: Reporting, request: IncomingMessage, reply: Re
   const { method = "GET", url: target = "/", rawHeaders, socket } = request;
   const exchange = { method, target, rawHeaders, status: reply.status, replyHeaders: reply.headers };
   const log = (cause?: string): void =>
-    trace?.({
-      type: "outcome",
-      party,
-      operation,
-      result,
-      peer: connectionOf(socket)?.peer,
-      subject,
-      reason: cause === undefined ? reason : `${reason}: ${cause}`,
-    }, { http: exchange, session });
+    trace?.(
+      {
+        type: "outcome",
+        party,
+        operation,
+        result,
+        peer: connectionOf(socket)?.peer,
+        subject,
+        reason: cause === undefined ? reason : `${reason}: ${cause}`,
+      },
+      { http: exchange, session },
+    );
   if (!trace || !findCause) return log();
   nextTurn()
     .then(findCause)

@@ -30,7 +30,8 @@ export const shellWord = (text: string): string =>
 export const ASSIGNMENTS = {
   sh: (name: string, value: string): string => `export ${name}=${shellWord(value)}`,
   fish: (name: string, value: string): string => `set -gx ${name} '${value.replace(/['\\]/g, "\\$&")}'`,
-  powershell: (name: string, value: string): string => `$env:${name} = '${value.replace(/['\u2018-\u201b]/g, "$&$&")}'`,
+  powershell: (name: string, value: string): string =>
+    `$env:${name} = '${value.replace(/['\u2018-\u201b]/g, "$&$&")}'`,
 };
 
 export type Shell = keyof typeof ASSIGNMENTS;

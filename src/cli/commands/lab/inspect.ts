@@ -24,17 +24,28 @@ export function endpointLines(endpoints: Endpoints): string[] {
 export async function env(flags: InspectFlags): Promise<void> {
   const labs = await requireLabs(flags.dir && resolve(flags.dir));
   const { dir } = labs.find((lab) => lab.dir === defaultLabFolder()) ?? labs[labs.length - 1];
-  if (labs.some((lab) => lab.dir !== dir)) warn(`several labs are running; this is the one on ${dir}, and --dir chooses another`);
+  if (labs.some((lab) => lab.dir !== dir))
+    warn(`several labs are running; this is the one on ${dir}, and --dir chooses another`);
   // Processes that share a folder are one lab, with its roles divided among them.
   const parts = labs.filter((lab) => lab.dir === dir).reverse();
   const variables = variablesFor(Object.fromEntries(parts.flatMap((lab) => Object.entries(lab.endpoints))));
   const assign = ASSIGNMENTS[flags.shell ?? USUAL_SHELL];
-  print(flags, variables, Object.entries(variables).map(([name, value]) => assign(name, value)));
+  print(
+    flags,
+    variables,
+    Object.entries(variables).map(([name, value]) => assign(name, value)),
+  );
 }
 
 export async function status(flags: InspectFlags): Promise<void> {
   const found = await requireLabs(flags.dir && resolve(flags.dir));
-  const labs = found.map(({ pid, started, dir, health, endpoints }) => ({ pid, started, dir, health, endpoints }));
+  const labs = found.map(({ pid, started, dir, health, endpoints }) => ({
+    pid,
+    started,
+    dir,
+    health,
+    endpoints,
+  }));
   const lines = labs.flatMap(({ pid, started, dir, health, endpoints }) => [
     "",
     `The lab on ${dir} ${HEALTH_TEXTS[health]} (process ${pid}, since ${started.replace(/\.\d+/, "")}).`,

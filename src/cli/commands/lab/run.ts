@@ -17,7 +17,10 @@ import { type LabFlags, busyPort, labLog, labOptions, recordOf } from "./serve.j
 const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 
 /** Resolves to the command's exit status, which as in a shell is 128 plus the number of a signal that ended it. */
-function runCommand([program, ...args]: readonly string[], variables: Record<string, string>): Promise<number> {
+function runCommand(
+  [program, ...args]: readonly string[],
+  variables: Record<string, string>,
+): Promise<number> {
   const child = spawn(program, args, { stdio: "inherit", env: { ...process.env, ...variables } });
   const forward = (signal: NodeJS.Signals): void => {
     // A terminal sends Ctrl-C to the command itself, which might take a second one for an order to quit at once.
@@ -28,7 +31,9 @@ function runCommand([program, ...args]: readonly string[], variables: Record<str
     child.on("exit", (status, signal) => resolve(signal ? 128 + constants.signals[signal] : Number(status)));
     child.on("error", (error) => {
       const cause = codeOf(error) === "ENOENT" ? "there is no such program" : messageOf(error);
-      reject(badUsage(`cannot run ${quote(program)}: ${cause}`, "For a line of shell, write: -- sh -c 'LINE'"));
+      reject(
+        badUsage(`cannot run ${quote(program)}: ${cause}`, "For a line of shell, write: -- sh -c 'LINE'"),
+      );
     });
   }).finally(() => SIGNALS.forEach((signal) => process.off(signal, forward)));
 }
@@ -54,7 +59,10 @@ export function run(command: readonly string[], flags: LabFlags): Promise<void> 
     const scratch = mkdtempSync(join(tmpdir(), "simstrap-run-"));
     const home = process.env.SIMSTRAP_HOME || scratch;
     try {
-      const lab = await startOnAnyPorts(labOptions(flags, labLog(flags, "refusals"), trace), defaultLabFolder(scratch));
+      const lab = await startOnAnyPorts(
+        labOptions(flags, labLog(flags, "refusals"), trace),
+        defaultLabFolder(scratch),
+      );
       const withdraw = announce(recordOf(lab), [lab.dir, defaultLabFolder(home)]);
       try {
         process.exitCode = await runCommand(command, { ...variablesFor(lab.endpoints), SIMSTRAP_HOME: home });

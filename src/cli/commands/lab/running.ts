@@ -43,7 +43,9 @@ function readRecords(dir: string): LabRecord[] {
     return [];
   };
   try {
-    return readdirSync(recordsIn(dir)).filter((name) => /^\d+\.json$/.test(name)).flatMap(read);
+    return readdirSync(recordsIn(dir))
+      .filter((name) => /^\d+\.json$/.test(name))
+      .flatMap(read);
   } catch (error) {
     if (codeOf(error) === undefined) throw error;
     return [];

@@ -60,12 +60,18 @@ async function explainBusyPort(error: unknown, { dir }: LabFlags): Promise<never
   const port = busyPort(error);
   if (port === undefined) throw error;
   const labs = [...(await runningLabs()), ...(dir === undefined ? [] : await runningLabs(dir))];
-  const owner = labs.find(({ endpoints }) => Object.values(endpoints).some((url) => new RegExp(`:${port}/?$`).test(url)));
+  const owner = labs.find(({ endpoints }) =>
+    Object.values(endpoints).some((url) => new RegExp(`:${port}/?$`).test(url)),
+  );
   if (!owner) throw error;
-  throw new InputError("cannot-listen", `a lab is already running (${nameOf(owner)}), so port ${port} is in use`, {
-    hint: "`simstrap lab env` points a terminal at it. For a second lab, give another --dir, and --port 0.",
-    cause: error,
-  });
+  throw new InputError(
+    "cannot-listen",
+    `a lab is already running (${nameOf(owner)}), so port ${port} is in use`,
+    {
+      hint: "`simstrap lab env` points a terminal at it. For a second lab, give another --dir, and --port 0.",
+      cause: error,
+    },
+  );
 }
 
 function banner(endpoints: Endpoints, dir: string): string[] {
@@ -78,7 +84,9 @@ function banner(endpoints: Endpoints, dir: string): string[] {
     "Open the admin URL to watch it. In another terminal:",
     "",
     USUAL_SHELL === "sh" ? `  eval "$(${env})"` : `  ${env} | Invoke-Expression`,
-    ...(naf === undefined ? [] : [`  simstrap fetch ${naf}whoami${card === undefined ? " --card CARD" : ""}`]),
+    ...(naf === undefined
+      ? []
+      : [`  simstrap fetch ${naf}whoami${card === undefined ? " --card CARD" : ""}`]),
     "",
   ];
 }
