@@ -1,9 +1,12 @@
 export { Uicc, linkTo, linkToPcsclite, openCard } from "./api/card.js";
+export { CardFiles } from "./api/card-files.js";
 export { InputError, RefusedError, SimstrapError, UnreachableError } from "./api/errors.js";
 export { MobileEquipment } from "./me/mobile-equipment.js";
 export { nafMiddleware, startLab } from "./api/network.js";
 export type { CardLink } from "./apdu/card-link.js";
 export type { Lab, LabOptions } from "./lab/public.js";
+export type { CardFilesOptions } from "./me/files/card-files.js";
+export type { FileValue } from "./me/files/file-values.js";
 export type { FetchOptions, MeOptions } from "./me/options.js";
 export type { LocalKey, LocalKeyOptions } from "./me/local-keys/terminal.js";
 export type { BootstrapResult, NafKey } from "./me/mobile-equipment.js";

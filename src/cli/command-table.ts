@@ -21,10 +21,27 @@ export const SIMSTRAP: Group = {
   commands: {
     demo: entry("run GBA from end to end, and tell the story", () => import("./commands/demo/index.js")),
     card: {
-      summary: "make, inspect, import or serve a card",
+      summary: "make, inspect, change, copy or serve a card",
       commands: {
         new: entry("make a software card", () => import("./commands/card/new.js")),
         info: entry("show what a card holds and can do", () => import("./commands/card/info.js")),
+        ls: entry("list a card's files", () => import("./commands/card/ls.js")),
+        read: entry("print a file's value", () => import("./commands/card/read.js")),
+        write: entry("change a file's value", () => import("./commands/card/write.js")),
+        services: entry(
+          "list services, or switch them on and off",
+          () => import("./commands/card/services.js"),
+        ),
+        pin: entry(
+          "show, verify, change, enable, disable or unblock a PIN",
+          () => import("./commands/card/pin.js"),
+        ),
+        dump: entry("save all that a card lets you read", () => import("./commands/card/dump.js")),
+        diff: entry("compare two cards, field by field", () => import("./commands/card/diff.js")),
+        create: entry("add a file to a card file", () => import("./commands/card/create.js")),
+        resize: entry("change the size of a file in a card file", () => import("./commands/card/resize.js")),
+        delete: entry("delete a file from a card file", () => import("./commands/card/delete.js")),
+        set: entry("change the keys, SQN or codes of a card file", () => import("./commands/card/set.js")),
         import: entry(
           "make cards from a subscriber file or a dump",
           () => import("./commands/card/import.js"),
@@ -35,6 +52,7 @@ export const SIMSTRAP: Group = {
         ),
       },
     },
+    shell: entry("work on one card, with history and completion", () => import("./commands/shell/index.js")),
     readers: entry("list PC/SC readers and their cards", () => import("./commands/readers.js")),
     apdu: entry("send APDUs to a card", () => import("./commands/apdu.js")),
     bootstrap: entry("agree on a new Ks with a BSF", () => import("./commands/bootstrap.js")),

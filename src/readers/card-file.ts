@@ -74,6 +74,12 @@ class CardFileLink extends SoftwareCardLink {
     });
   }
 
+  replace(uicc: Uicc): void {
+    if (this.#closed) throw linkClosed();
+    this.uicc = uicc;
+    this.#store();
+  }
+
   override close(): Promise<void> {
     this.#closed = true;
     if (!(this.#permission instanceof InputError)) this.#permission.release();
@@ -120,6 +126,12 @@ export async function openCardFile(
     if (!(permission instanceof InputError)) permission.release();
     throw error;
   }
+}
+
+/** Puts another card behind a link, and stores it if the link has a file. */
+export function replaceCard(link: SoftwareCardLink, uicc: Uicc): void {
+  if (link instanceof CardFileLink) link.replace(uicc);
+  else link.uicc = uicc;
 }
 
 function isSpecial(path: string): boolean {

@@ -62,6 +62,8 @@ export interface Session {
   readonly channels: (Channel | undefined)[];
   /** One bit for each of the card's PINs, by its place in their list. */
   verified: number;
+  /** The command comes from the card's owner, for whom no access rule holds. */
+  fromOwner?: boolean;
   /** The terminal has said that it can use more than four channels. */
   extendedChannels: boolean;
   /** The bug that made the card answer 6F00, until it has been reported. */

@@ -54,6 +54,20 @@ export class Uicc {
     return bug;
   }
 
+  /**
+   * Lifts the files' access rules for the commands that `action` sends before it returns.
+   * @internal
+   */
+  asOwner<Result>(action: () => Result): Result {
+    const session = this.#session;
+    session.fromOwner = true;
+    try {
+      return action();
+    } finally {
+      session.fromOwner = false;
+    }
+  }
+
   /** The text of a card file. It holds the card's keys. */
   serialize(): string {
     return writeDocument(this.#state);

@@ -108,6 +108,27 @@ const CALLS = {
   "Uicc#process": [[bytes("00b00000")]],
   "Uicc#reset": [[]],
   "Uicc#serialize": [[]],
+  CardFiles: [
+    [
+      linkTo(new Uicc(SUBSCRIBER)),
+      {
+        app: "usim",
+        pin: "1234",
+        pin2: "5678",
+        adm: "88888888",
+        useLastPinTry: false,
+        confirm: nothing,
+        onWarning: nothing,
+      },
+    ],
+  ],
+  "CardFiles#list": [["isim", { scan: false, onProgress: nothing }]],
+  "CardFiles#read": [["EF_DIR", 1]],
+  "CardFiles#readValue": [["EF_DIR", 1]],
+  "CardFiles#write": [["EF_IMPU", "sip:a@b", { record: 1, hex: false }]],
+  "CardFiles#services": [[{ on: [2], off: [3] }]],
+  "CardFiles#pins": [[]],
+  "CardFiles#pin": [["change", { code: "pin2", value: "5678", newValue: "5678" }]],
   linkTo: [[uicc]],
   openCard: [[path, { timeoutMs: 1000, onWarning: nothing }]],
   linkToPcsclite: [
@@ -195,9 +216,10 @@ const INTERNAL = [
   "MobileEquipment#uaClient",
   "MobileEquipment#uaKey",
   "MobileEquipment#withGba",
+  "Uicc#asOwner",
   "Uicc#takeBug",
 ];
-const ASYNC = /^(exchange|openCard|linkToPcsclite|startLab|nafMiddleware|MobileEquipment#)/;
+const ASYNC = /^(exchange|openCard|linkToPcsclite|startLab|nafMiddleware|MobileEquipment#|CardFiles#)/;
 
 const isClass = (value) => /^class\b/.test(Function.prototype.toString.call(value));
 
@@ -268,8 +290,8 @@ for (const [name, calls] of Object.entries(CALLS).filter(([, [first]]) => first.
   });
 }
 
-// These would go on to a file or a server.
-const NOT_RUN = /^(openCard|startLab|nafMiddleware|MobileEquipment#)/;
+// These would go on to a file, a card or a server.
+const NOT_RUN = /^(openCard|startLab|nafMiddleware|MobileEquipment#|CardFiles#)/;
 
 test("the good calls are accepted", async (t) => {
   for (const [name, calls] of Object.entries(CALLS).filter(([name]) => !NOT_RUN.test(name))) {

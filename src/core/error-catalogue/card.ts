@@ -1,10 +1,20 @@
 import type { ErrorEntries } from "./entry.js";
 
 export const CARD_ERRORS = {
+  "access-denied": {
+    exit: [1],
+    cause: "A file's rules ask for PIN2 or an ADM code that was not given, or allow the operation to nobody.",
+    fix: "Give the code that the message names, with `--pin2` or `--adm`.",
+  },
   "bad-apdu": {
     exit: [2],
     cause: "The bytes are not a command APDU.",
     fix: "Write CLA INS P1 P2, then Lc and exactly that many bytes, then Le.",
+  },
+  "bad-card-edit": {
+    exit: [2],
+    cause: "A card file cannot be changed in that way. It is as it was.",
+    fix: "Correct what the message names.",
   },
   "bad-card-file": {
     exit: [2],
@@ -46,6 +56,11 @@ export const CARD_ERRORS = {
     cause: "The card has no usable USIM or ISIM, or not the one that `--app` names.",
     fix: "See what `simstrap card info` finds.",
   },
+  "not-a-card-file": {
+    exit: [2],
+    cause: "Files and keys can be created, resized, deleted or set only in a card file.",
+    fix: "Copy the card into one with `card dump` and `card import`.",
+  },
   "not-a-software-card": {
     exit: [2],
     cause: "The client inside the UICC was asked for with a real card.",
@@ -56,14 +71,24 @@ export const CARD_ERRORS = {
     cause: "The card does not behave as a UICC.",
     fix: "Check which card is in the reader.",
   },
+  "write-not-confirmed": {
+    exit: [1],
+    cause: "A change to a real card got no yes. Nothing was written.",
+    fix: "Answer yes at a terminal, or add `--yes`.",
+  },
+  "not-on-card": {
+    exit: [1],
+    cause: "The card does not have that file or directory.",
+    fix: "See what `card ls` finds. `card create` adds a file to a card file.",
+  },
   "pin-blocked": {
     exit: [1],
-    cause: "The PIN has no tries left.",
-    fix: "Unblock it with the PUK.",
+    cause: "A PIN, PUK or ADM code has no tries left.",
+    fix: "Unblock it with the PUK. `card pin unblock` does that.",
   },
   "pin-last-try": {
     exit: [1],
-    cause: "The PIN was not sent, because a wrong one might block the card.",
+    cause: "A code was not sent, because a wrong one might block the card.",
     fix: "If you are sure of it, add `--last-pin-try`.",
   },
   "pin-required": {
@@ -78,8 +103,13 @@ export const CARD_ERRORS = {
   },
   "pin-wrong": {
     exit: [1],
-    cause: "The card refused the PIN. It was tried once.",
+    cause: "The card refused a PIN, PUK or ADM code. It was tried once.",
     fix: "Check `--pin` and `SIMSTRAP_PIN` before you try again.",
+  },
+  "secret-file": {
+    exit: [2],
+    cause: "The file may hold a key, as may any file that is not known.",
+    fix: "Add `--show-secrets`.",
   },
   "unknown-file": {
     exit: [2],
