@@ -15,7 +15,7 @@ import { tlvHeader } from "../../apdu/tlv.js";
 import { EMPTY, concat, copy, equal, fromUint, hex, toUint } from "../../core/bytes.js";
 import { check, checkEqual, skip } from "../case.js";
 import { USIM } from "./needs.js";
-import { type CardCase, type TestedCard, checkStatus, skipIfUnknown } from "./tested-card.js";
+import { type CardCase, type TestedCard, checkStatus, commandOf, skipIfUnknown } from "./tested-card.js";
 
 const SEARCH_FORWARD = 0x04;
 const FIRST_BLOCK = 0x80;
@@ -23,11 +23,8 @@ const TAG_LIST = 0x5c;
 /** A context-specific tag of three bytes, which no specification gives to a file's object. */
 const UNUSED_TAG = Uint8Array.of(0x9f, 0xff, 0x7e);
 
-const inClass80 = (command: Command): Command => ({ ...command, cla: 0x80 });
-const increaseBy = (amount: number): Command =>
-  inClass80(makeCommand(INS.increase, 0, 0, fromUint(amount, 3), LE_ALL));
-const retrieve = (tag: Uint8Array): Command =>
-  inClass80(makeCommand(INS.retrieveData, 0, FIRST_BLOCK, tag, LE_ALL));
+const increaseBy = (amount: number): Command => commandOf(INS.increase, 0, 0, fromUint(amount, 3), LE_ALL);
+const retrieve = (tag: Uint8Array): Command => commandOf(INS.retrieveData, 0, FIRST_BLOCK, tag, LE_ALL);
 
 /** An even life cycle status is that of a deactivated or terminated file (11.1.1.4.9). */
 const isActive = ({ lifeCycle = 1 }: Fcp): boolean => lifeCycle % 2 === 1;
@@ -188,7 +185,7 @@ export const FILE_COMMAND_CASES: readonly CardCase[] = [
       const { sw } = await card.send(retrieve(UNUSED_TAG));
       if (sw !== SW.dataNotFound)
         skip(`the card does not say that the tag is unused (${describeStatus(sw)})`);
-      const deletion = inClass80(makeCommand(INS.setData, 0, FIRST_BLOCK, UNUSED_TAG));
+      const deletion = commandOf(INS.setData, 0, FIRST_BLOCK, UNUSED_TAG);
       checkStatus("SET DATA", await card.send(deletion), SW.accessDenied);
     },
   },

@@ -6,27 +6,21 @@ import { decodeFcp } from "../../apdu/fcp.js";
 import { MF_ID, SELECT_P2, readBinary, selectApplication, selectFile } from "../../apdu/file-commands.js";
 import { AID_PREFIX } from "../../apdu/services.js";
 import { SW, describeStatus, isOk } from "../../apdu/status.js";
+import { RESUME, SUSPEND, durationSeconds } from "../../apdu/suspension.js";
 import { decodeTlvs, encodeTlv, findTlv } from "../../apdu/tlv.js";
 import { EMPTY, copy, equal, hex } from "../../core/bytes.js";
 import { lenient } from "../../me/card/discovery.js";
 import { check, checkEqual, needOf, skip } from "../case.js";
 import { READER } from "./needs.js";
-import { type CardCase, type TestedCard, checkStatus, skipIfUnknown } from "./tested-card.js";
+import { type CardCase, type TestedCard, checkStatus, commandOf, skipIfUnknown } from "./tested-card.js";
 
 /** In P2 of SELECT. */
 const LAST_OCCURRENCE = 0x01;
 /** 11.1.1.4.6.8 */
 const SUPPORTED_COMMANDS = 0x87;
 const CHALLENGE_BYTES = 8;
-const [SUSPEND, RESUME] = [0x00, 0x01];
 /** From 1 second to 10 days, each as a unit and a count. */
 const DURATIONS = Uint8Array.of(0, 1, 4, 1);
-const UNIT_SECONDS = [1, 60, 3600, 86400, 864000];
-
-const inClass80 = (ins: number, p1: number, data: Uint8Array, le?: number): Command => ({
-  ...makeCommand(ins, p1, 0, data, le),
-  cla: 0x80,
-});
 
 const SUSPENSION = needOf<TestedCard>(
   "suspension",
@@ -47,18 +41,22 @@ const thenReset =
 
 /** Suspends the card and cuts its session. Resolves to the resume token. */
 async function suspend(card: TestedCard): Promise<Uint8Array> {
-  const response = await card.send(inClass80(INS.suspendUicc, SUSPEND, DURATIONS, 10));
+  const response = await card.send(commandOf(INS.suspendUicc, SUSPEND, 0, DURATIONS, 10));
   if (response.sw === SW.conditionsNotMet) skip("the card declines to be suspended now, as it may");
   checkStatus("SUSPEND UICC", response, SW.ok);
   const { data } = response;
   checkEqual("the bytes of the duration and the token", data.length, 10);
-  const seconds = UNIT_SECONDS[data[0]] * data[1];
-  check(seconds >= 1 && seconds <= 864000, "a duration from 1 second to 10 days", hex(copy(data, 0, 2)));
+  const seconds = durationSeconds(data);
+  check(
+    seconds >= durationSeconds(DURATIONS) && seconds <= durationSeconds(DURATIONS, 2),
+    "a duration from 1 second to 10 days",
+    hex(copy(data, 0, 2)),
+  );
   await card.access.link.reset();
   return copy(data, 2);
 }
 
-const resume = (token: Uint8Array): Command => inClass80(INS.suspendUicc, RESUME, token);
+const resume = (token: Uint8Array): Command => commandOf(INS.suspendUicc, RESUME, 0, token);
 
 export const SESSION_COMMAND_CASES: readonly CardCase[] = [
   {
@@ -114,7 +112,7 @@ export const SESSION_COMMAND_CASES: readonly CardCase[] = [
       const supported = findTlv(decodeTlvs(decodeFcp(mf.data).proprietary ?? EMPTY), SUPPORTED_COMMANDS);
       if (!((supported?.at(0) ?? 0) & 0x01)) skip("the MF's FCP does not ask for TERMINAL CAPABILITY");
       const extendedChannels = encodeTlv(0xa9, encodeTlv(0x81));
-      const response = await card.send(inClass80(INS.terminalCapability, 0, extendedChannels));
+      const response = await card.send(commandOf(INS.terminalCapability, 0, 0, extendedChannels));
       checkStatus("TERMINAL CAPABILITY", response, SW.ok);
     }),
   },
@@ -128,7 +126,7 @@ export const SESSION_COMMAND_CASES: readonly CardCase[] = [
     destructive: true,
     steps: thenReset(async (card) => {
       const profileDownloadOnly = Uint8Array.of(0x01);
-      const response = await card.send(inClass80(INS.terminalProfile, 0, profileDownloadOnly));
+      const response = await card.send(commandOf(INS.terminalProfile, 0, 0, profileDownloadOnly));
       skipIfUnknown("TERMINAL PROFILE", response);
       checkStatus("TERMINAL PROFILE", response, SW.ok);
     }),

@@ -1,10 +1,11 @@
 // The card under test, which the suite knows only through its APDUs.
-import type { Command } from "../../apdu/command.js";
+import { type Command, makeCommand } from "../../apdu/command.js";
 import { exchange } from "../../apdu/exchange.js";
 import { type Fcp, decodeFcp } from "../../apdu/fcp.js";
 import { CURRENT_ADF_ID, selectApplication, selectPath } from "../../apdu/file-commands.js";
 import { type Place, SERVICE_TABLE, fileIn } from "../../apdu/catalogue/by-application.js";
 import type { CardFile, Entry } from "../../apdu/catalogue/declare.js";
+import { instructionByCode } from "../../apdu/instructions.js";
 import type { LocalKeyDialect } from "../../apdu/local-key.js";
 import type { Response } from "../../apdu/response.js";
 import { APPLICATIONS, type Application } from "../../apdu/services.js";
@@ -122,6 +123,12 @@ export class TestedCard {
   records(file: CardFile): Promise<Uint8Array[]> {
     return this.access.readRecords(this.placeOf(file), undecoded(file));
   }
+}
+
+/** `makeCommand`, in the class that the instruction has. */
+export function commandOf(...parts: Parameters<typeof makeCommand>): Command {
+  const command = makeCommand(...parts);
+  return { ...command, cla: instructionByCode(command.ins)?.cla ?? command.cla };
 }
 
 /** 91xx counts as 9000. */

@@ -1,5 +1,6 @@
 // The commands about the card's session as a whole, TS 102 221 11.1.19 and 11.1.22.
 import type { Command } from "../../apdu/command.js";
+import { SUSPEND } from "../../apdu/suspension.js";
 import { decodeTlvs, needTlv } from "../../apdu/tlv.js";
 import { equal, hex } from "../../core/bytes.js";
 import { attempt, counted, fieldsOf } from "../entry.js";
@@ -55,7 +56,7 @@ export function suspendUicc(
   channel: Channel,
   all: readonly Channel[],
 ): Interpretation {
-  if (p1 !== 0) return resume(data, channel, all);
+  if (p1 !== SUSPEND) return resume(data, channel, all);
   if (data.length !== 4) return {};
   return {
     ...PUBLIC,

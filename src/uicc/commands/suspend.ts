@@ -2,15 +2,11 @@
 import { type Command, INS } from "../../apdu/command.js";
 import { SELECT_BY } from "../../apdu/file-commands.js";
 import { SW } from "../../apdu/status.js";
+import { RESUME, RESUME_TOKEN_BYTES, SUSPEND, durationSeconds } from "../../apdu/suspension.js";
 import { concat, copy, equal } from "../../core/bytes.js";
 import { bitOf, pinName } from "../pins.js";
 import { type Outcome, type Step, makeCurrent, newChannel } from "../session.js";
 import { change } from "../state.js";
-
-const [SUSPEND, RESUME] = [0x00, 0x01];
-export const RESUME_TOKEN_BYTES = 8;
-/** A duration is a unit and a count: seconds, minutes, hours, days or ten days. */
-const UNIT_SECONDS = [1, 60, 3600, 86400, 864000];
 
 /** 11.1.22.3.2: any other command makes the card drop what it stored when it was suspended. */
 export function mayPrecedeResume({ ins, p1 }: Command): boolean {
@@ -21,7 +17,7 @@ export function mayPrecedeResume({ ins, p1 }: Command): boolean {
 
 function suspend({ state, session, random, command: { data } }: Step): Outcome {
   if (data.length !== 4) return SW.wrongLength;
-  const [shortest, longest] = [0, 2].map((at) => UNIT_SECONDS[data[at]] * data[at + 1]);
+  const [shortest, longest] = [0, 2].map((at) => durationSeconds(data, at));
   if (!(shortest <= longest)) return SW.wrongData;
   // Neither a secure channel nor an object that is on its way is stored.
   const isBusy = session.channels.some((channel) => {

@@ -5,7 +5,7 @@ import { InputError } from "../../core/errors.js";
 import { Field, type Origin } from "../../core/field.js";
 import { parseJson } from "../../core/json-text.js";
 import { COUNTER_LIMIT_BYTES } from "../../crypto/local-key.js";
-import { RESUME_TOKEN_BYTES } from "../commands/suspend.js";
+import { RESUME_TOKEN_BYTES } from "../../apdu/suspension.js";
 import { MAX_RECORDS, NO_CONTENT, contentOf } from "../files/content.js";
 import { knownFile } from "../files/known-files.js";
 import type { FileNode } from "../files/tree.js";
