@@ -12,6 +12,12 @@ const NAME =
   "(?:[\\w.-]{0,40}(?:token|secret|password|passwd|key_?material|api[_-]?key)|ks_?(?:local|[a-z_]{0,5}naf|ext|int)?" +
   "|key|pass|pwd|pin|puk|ck|ik|kc|ki|opc|x?res|sres|cookie|authorization)";
 
+/** TS 24.623 5.3.1.2.1: the user in an XCAP path may hold a barring password. Digest's `uri` repeats the path. */
+const BARRING_PASSWORD = /(\/users\/sips?(?::|%3a)[^\s/:@"]{1,200}?(?::|%3a))([^\s/@"]{1,200}?)(?=@|%40)/gi;
+
+const withoutBarringPassword = (text: string): string =>
+  text.replace(BARRING_PASSWORD, (_, kept: string, password: string) => kept + stars(password));
+
 /** In each pattern, the first group is kept and the second is hidden. */
 const NAMED_VALUES = [
   // An XML element, up to its end tag or, without one, the end of the body.
@@ -50,7 +56,7 @@ export function isText(body: Uint8Array): boolean {
 }
 
 function maskText(text: string, secrets: Secrets): string {
-  let shown = secrets.text(text);
+  let shown = withoutBarringPassword(secrets.text(text));
   for (const pattern of NAMED_VALUES) {
     shown = shown.replace(pattern, (whole: string, kept: string) => {
       const value = whole.slice(kept.length);
@@ -63,7 +69,7 @@ function maskText(text: string, secrets: Secrets): string {
 
 function maskHeader(name: string, value: string, secrets: Secrets): string {
   if (/^(?:proxy-)?authorization$/i.test(name)) {
-    if (/^\s*Digest\s/i.test(value)) return secrets.text(value);
+    if (/^\s*Digest\s/i.test(value)) return withoutBarringPassword(secrets.text(value));
     const [scheme = ""] = /^(?:Basic|Bearer|Negotiate|NTLM) /i.exec(value) ?? [];
     secrets.remember(value.slice(scheme.length));
     return scheme + stars(value.slice(scheme.length));

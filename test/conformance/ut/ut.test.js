@@ -14,7 +14,8 @@ async function serverWith(t, { around = (request, next) => next(request), open, 
     if (!open && !request.headers["x-3gpp-intended-identity"]) return refusal(401, {});
     return !anyUser && request.url.includes("nobody") ? refusal(403, {}) : around(request, next, own);
   });
-  const run = (options) => runSuite(utSuite, { card: cardFor(), bsf: server.root, xcap: server.root }, options);
+  const run = (options) =>
+    runSuite(utSuite, { card: cardFor(), bsf: server.root, xcap: server.root }, options);
   return { ...server, run };
 }
 
@@ -33,12 +34,16 @@ testFaults(utSuite, FAULTS, async (t, fault, options) => {
 });
 
 test("an operator that forbids new rules and whole documents has those cases skipped, and its document back", async (t) => {
-  const forbids = ({ method, url }) => method === "PUT" && (!url.includes("~~") || url.includes("simstrap-test"));
+  const forbids = ({ method, url }) =>
+    method === "PUT" && (!url.includes("~~") || url.includes("simstrap-test"));
   const server = await serverWith(t, {
     around: (request, next) => (forbids(request) ? typedReply(409, "text/plain", "") : next(request)),
   });
   const { results } = await server.run({ only: ["element.replace", "element.create", "document.replace"] });
-  t.deepEqual(results.map(({ verdict }) => verdict), ["pass", "skip", "skip"]);
+  t.deepEqual(
+    results.map(({ verdict }) => verdict),
+    ["pass", "skip", "skip"],
+  );
   t.is(await server.stored(), FIRST_DOCUMENT);
 });
 

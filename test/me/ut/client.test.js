@@ -1,7 +1,14 @@
 import test from "ava";
 import { MobileEquipment } from "#dist/index.js";
 import { findAccount } from "#dist/me/ut/account.js";
-import { bar, forward, forwardingTarget, setCallerId, setWaiting, stopForwarding } from "#dist/me/ut/changes.js";
+import {
+  bar,
+  forward,
+  forwardingTarget,
+  setCallerId,
+  setWaiting,
+  stopForwarding,
+} from "#dist/me/ut/changes.js";
 import { openUt } from "#dist/me/ut/client.js";
 import { refusal } from "#dist/network/http/reply.js";
 import { readSettings } from "#dist/wire/xcap/settings.js";
@@ -70,7 +77,10 @@ test("a change is one conditional PUT of the server's own rule, with the server'
 });
 
 test("activating a service does not start its other rules", async (t) => {
-  const { change, stored } = await clientOf(t, operators(false, rule("a", "", to("tel:+1")), rule("b", "<s:busy/>")));
+  const { change, stored } = await clientOf(
+    t,
+    operators(false, rule("a", "", to("tel:+1")), rule("b", "<s:busy/>")),
+  );
   await change(forward("busy", "tel:+2"));
   t.is(await stored(), operators(true, rule("a", OFF, to("tel:+1")), rule("b", "<s:busy/>", to("tel:+2"))));
 });
@@ -95,17 +105,22 @@ for (const [name, document] of [
     });
     t.true((await change(forward("always", "tel:+2"))).forwarding.always.on);
     for (const on of [true, false]) {
-      t.like((await change(bar("international", on))).barring, { international: { on }, outgoing: { on: false } });
+      t.like((await change(bar("international", on))).barring, {
+        international: { on },
+        outgoing: { on: false },
+      });
       t.is((await change(setWaiting(on))).waiting, on);
     }
-    for (const choice of ["hide", "show", "default"]) t.is((await change(setCallerId(choice))).callerId, choice);
+    for (const choice of ["hide", "show", "default"])
+      t.is((await change(setCallerId(choice))).callerId, choice);
   });
 }
 
 test("after a 412 the change is made once more, on top of the other client's", async (t) => {
   let rivals = 1;
   const { change, puts, stored } = await clientOf(t, undefined, async (request, next, server) => {
-    if (request.method === "PUT" && rivals-- > 0) await server.store(`${await server.stored()}<!-- rival -->`);
+    if (request.method === "PUT" && rivals-- > 0)
+      await server.store(`${await server.stored()}<!-- rival -->`);
     return next(request);
   });
   t.false((await change(setWaiting(false))).waiting);
@@ -117,7 +132,9 @@ test("after a 412 the change is made once more, on top of the other client's", a
 
 test("a refusal gives the server's report, and a redirect is not taken for success", async (t) => {
   const { change } = await clientOf(t);
-  await t.throwsAsync(change(forward("busy", "tel:%")), { message: /409 .*schema-validation-error: "target needs a URI/ });
+  await t.throwsAsync(change(forward("busy", "tel:%")), {
+    message: /409 .*schema-validation-error: "target needs a URI/,
+  });
   const moved = await clientOf(t, undefined, (request, next) =>
     request.method === "PUT" ? refusal(303, {}, [["Location", "/simservs.xml"]]) : next(request),
   );
@@ -137,7 +154,12 @@ test("the root and the users come from the card, as in TS 23.003 13.9.1.2", asyn
     return [root.href, ...users];
   };
   const isim = { impi: "user@operator.com" };
-  t.deepEqual(await accountOf(isim), ["http://xcap.operator.com/", "sip:+15550100@operator.com", "tel:+15550100", "sip:user@operator.com"]);
+  t.deepEqual(await accountOf(isim), [
+    "http://xcap.operator.com/",
+    "sip:+15550100@operator.com",
+    "tel:+15550100",
+    "sip:user@operator.com",
+  ]);
   t.deepEqual(await accountOf(isim, "usim"), [
     "http://xcap.ims.mnc001.mcc001.pub.3gppnetwork.org/",
     "sip:+15550100@ims.mnc001.mcc001.3gppnetwork.org",
@@ -156,8 +178,14 @@ test("if the server does not know the card's number, its next identity is tried"
 
 test("the command line sets forwarding, and shows it as text and as JSON", async (t) => {
   const { env, naf, nafTls } = await labProcess(t);
-  const set = await simstrap(["ut", "forward", "no-reply", "+15550199", "--after", "25", "--xcap", naf], { env });
+  const set = await simstrap(["ut", "forward", "no-reply", "+15550199", "--after", "25", "--xcap", naf], {
+    env,
+  });
   t.regex(set.stdout, /^forward no-reply +on, to tel:\+15550199, after 25 s$/m);
   const { json } = await simstrap(["ut", "show", "--json"], { env: { ...env, SIMSTRAP_XCAP: nafTls } });
-  t.like(json, { forwarding: { noReply: { on: true, target: "tel:+15550199" } }, waiting: true, callerId: "show" });
+  t.like(json, {
+    forwarding: { noReply: { on: true, target: "tel:+15550199" } },
+    waiting: true,
+    callerId: "show",
+  });
 });

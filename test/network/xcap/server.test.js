@@ -8,10 +8,16 @@ import { parseDocument } from "#dist/wire/xcap/tree.js";
 async function serverWith(t, document) {
   const server = await xcapServer(t, document);
   const send = async (method, node, body, type = node ? ELEMENT : "application/xml", more = {}) => {
-    const selector = node ? `/~~/${node.replace(/[[\]" ]/g, encodeURIComponent)}${node.includes("?") ? "" : QUERY}` : "";
+    const selector = node
+      ? `/~~/${node.replace(/[[\]" ]/g, encodeURIComponent)}${node.includes("?") ? "" : QUERY}`
+      : "";
     const url = `${server.root}simservs.ngn.etsi.org/users/sip:a@b/simservs.xml${selector}`;
     const response = await fetch(url, { method, body, headers: { "content-type": type, ...more } });
-    return { status: response.status, text: await response.text(), headers: Object.fromEntries(response.headers) };
+    return {
+      status: response.status,
+      text: await response.text(),
+      headers: Object.fromEntries(response.headers),
+    };
   };
   return { ...server, send };
 }
@@ -33,7 +39,11 @@ for (const [step, body, content] of [
   ['y[1][@a="2"]', '<y a="2"/>', '<x a="1"/><x a="2"/> <!-- c --> <y a="2"/><y a="1"/> '],
 ]) {
   test(`RFC 4825 8.2.3 fixes where ${step} is inserted`, (t) => {
-    const written = putNode(parseDocument(simservs(A_AND_B)), parseSelector(`simservs/${step}`, "", SS), body);
+    const written = putNode(
+      parseDocument(simservs(A_AND_B)),
+      parseSelector(`simservs/${step}`, "", SS),
+      body,
+    );
     t.deepEqual(written, { text: simservs(content), created: true });
   });
 }
@@ -41,11 +51,43 @@ for (const [step, body, content] of [
 for (const [method, node, body, type, status, from, to] of [
   ["PUT", `${WAITING}/@active`, '"0"', ATTRIBUTE, 200, "= 'true'", '= "0"'],
   ["DELETE", `${WAITING}/@active`, undefined, undefined, 200, " active = 'true'", ""],
-  ["PUT", "simservs/*[2]/@active", "'1'", ATTRIBUTE, 201, "<communication-diversion>", "<communication-diversion active='1'>"],
-  ["PUT", `simservs/*[2]/@n:b?xmlns(n=urn:n)`, '"1"', ATTRIBUTE, 201, "<communication-diversion>", '<communication-diversion xmlns:n="urn:n" n:b="1">'],
+  [
+    "PUT",
+    "simservs/*[2]/@active",
+    "'1'",
+    ATTRIBUTE,
+    201,
+    "<communication-diversion>",
+    "<communication-diversion active='1'>",
+  ],
+  [
+    "PUT",
+    `simservs/*[2]/@n:b?xmlns(n=urn:n)`,
+    '"1"',
+    ATTRIBUTE,
+    201,
+    "<communication-diversion>",
+    '<communication-diversion xmlns:n="urn:n" n:b="1">',
+  ],
   ["DELETE", `${RULES}/cp:rule[@id="b"]`, undefined, undefined, 200, '<cp:rule id="b"></cp:rule >', ""],
-  ["PUT", `${RULES}/cp:rule[2]`, '\n<cp:rule\nid="c"/>\n', ELEMENT, 200, '<cp:rule id="b"></cp:rule >', '<cp:rule\nid="c"/>'],
-  ["PUT", `${RULES}/cp:rule[1]/cp:conditions`, "<cp:conditions><ss:busy/></cp:conditions>", ELEMENT, 201, '"a"/>', `"a"><cp:conditions xmlns:ss="${SS}"><ss:busy/></cp:conditions></cp:rule>`],
+  [
+    "PUT",
+    `${RULES}/cp:rule[2]`,
+    '\n<cp:rule\nid="c"/>\n',
+    ELEMENT,
+    200,
+    '<cp:rule id="b"></cp:rule >',
+    '<cp:rule\nid="c"/>',
+  ],
+  [
+    "PUT",
+    `${RULES}/cp:rule[1]/cp:conditions`,
+    "<cp:conditions><ss:busy/></cp:conditions>",
+    ELEMENT,
+    201,
+    '"a"/>',
+    `"a"><cp:conditions xmlns:ss="${SS}"><ss:busy/></cp:conditions></cp:rule>`,
+  ],
 ]) {
   test(`${method} of ${node} keeps every other byte`, async (t) => {
     const { send } = await serverWith(t, ODD);
@@ -72,7 +114,8 @@ test("a GET gives a node as it is written, or 404, or 400 for a prefix that is n
     t.like(await send("GET", node), text ? { status, text } : { status }, node);
 });
 
-const timer = (seconds) => `<communication-diversion><NoReplyTimer>${seconds}</NoReplyTimer></communication-diversion>`;
+const timer = (seconds) =>
+  `<communication-diversion><NoReplyTimer>${seconds}</NoReplyTimer></communication-diversion>`;
 
 test("each conflict has its report, and changes nothing", async (t) => {
   const { send, stored } = await serverWith(t, ODD);
@@ -95,7 +138,12 @@ test("each conflict has its report, and changes nothing", async (t) => {
     ["schema-validation-error", "DELETE", "simservs"],
     ["schema-validation-error", "DELETE", `${RULES}/cp:rule[1]/@id`],
     ["schema-validation-error", "PUT", "simservs/communication-diversion", timer(181)],
-    ["schema-validation-error", "PUT", "simservs/communication-diversion/NoReplyTimer", "<NoReplyTimer>9</NoReplyTimer>"],
+    [
+      "schema-validation-error",
+      "PUT",
+      "simservs/communication-diversion/NoReplyTimer",
+      "<NoReplyTimer>9</NoReplyTimer>",
+    ],
     ["schema-validation-error", "PUT", "", simservs("<no-such-service/>")],
     ["constraint-failure", "PUT", `${WAITING}/@note`, `"${"x".repeat(65_500)}"`, ATTRIBUTE],
   ]) {
@@ -120,7 +168,8 @@ test("a deleted document is gone until a PUT creates it", async (t) => {
 
 test("edits that arrive together are all kept, and of those under one ETag only one is", async (t) => {
   const { send, stored } = await serverWith(t, ODD);
-  const add = (id, more) => send("PUT", `${RULES}/cp:rule[@id="${id}"]`, `<cp:rule id="${id}"/>`, ELEMENT, more);
+  const add = (id, more) =>
+    send("PUT", `${RULES}/cp:rule[@id="${id}"]`, `<cp:rule id="${id}"/>`, ELEMENT, more);
   await Promise.all(["c", "d", "e"].map((id) => add(id)));
   t.is((await stored()).match(/<cp:rule id/g).length, 5);
   const { etag } = (await send("GET")).headers;
@@ -138,7 +187,18 @@ test("a stored document with no namespace and an unknown element can be edited, 
 
 test("whatever is put, it is either refused as a bad request, or read back in a well-formed document", async (t) => {
   const pieces = (...list) => fc.array(fc.constantFrom(...list), { maxLength: 4 }).map((all) => all.join(""));
-  const node = pieces("/*[1]", "/*[2]", "/*", "/x", "/cp:ruleset", '[@id="a"]', "/@active", "/@cp:b", "/", '"');
+  const node = pieces(
+    "/*[1]",
+    "/*[2]",
+    "/*",
+    "/x",
+    "/cp:ruleset",
+    '[@id="a"]',
+    "/@active",
+    "/@cp:b",
+    "/",
+    '"',
+  );
   const body = pieces("<x/>", "<x>", "</x>", "<cp:ruleset/>", '"1"', "'", "&", "]]>", "\r\n", "<!--", "😀");
   const document = parseDocument(ODD);
   await holds(
