@@ -25,7 +25,7 @@ import * as software from "../readers/software-card.js";
 import type { CardOptions, CardSubscriber, ExtraFile, LocalKeyPolicy } from "../uicc/options.js";
 import { Uicc as UncheckedUicc } from "../uicc/uicc.js";
 import { argumentsOf, checked, checkedAsync, unchecked } from "../core/checked.js";
-import { TUAK_PARAMETERS } from "../crypto/public.js";
+import { MILENAGE_CONSTANTS, TUAK_PARAMETERS } from "../crypto/public.js";
 
 // The card checks the values of these fields. Only their types are checked here.
 const subscriber = shape<CardSubscriber>({
@@ -33,7 +33,7 @@ const subscriber = shape<CardSubscriber>({
   credentials: shape<Credentials>({
     algorithm: text,
     k: bytes,
-    ...allOptional({ opc: bytes, op: bytes, ...TUAK_PARAMETERS }),
+    ...allOptional({ opc: bytes, op: bytes, ...MILENAGE_CONSTANTS, ...TUAK_PARAMETERS }),
   }),
   ...allOptional({
     mncLength: number,

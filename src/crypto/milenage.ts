@@ -1,8 +1,10 @@
 // TS 35.206. Blocks are four little-endian words, the form that the AES core takes.
 // Any release may change `unsafe`, so package.json pins the version.
 import { unsafe as aes } from "@noble/ciphers/aes.js";
+import { concat, copy, xor as xorOf } from "../core/bytes.js";
 import type { AkaAlgorithm, AkaOutputs } from "./algorithm.js";
 import { checkLength, checkResLength } from "./checks.js";
+import { type MilenageConstants, allConstants } from "./milenage-constants.js";
 
 interface Block {
   readonly s0: number;
@@ -115,17 +117,51 @@ class MilenageOutputs implements AkaOutputs {
   }
 }
 
+/** rot(x, r) of clause 2.2.4: towards the most significant bit. */
+function rotated(block: Uint8Array, bits: number): Uint8Array {
+  const [bytes, rest] = [bits >> 3, bits & 7];
+  return block.map((_, i) => (block[(i + bytes) % 16] << rest) | (block[(i + bytes + 1) % 16] >> (8 - rest)));
+}
+
+/** Clause 4.1 as it is written, for an operator's own constants. */
+function withConstants(key: Uint32Array, opc: Uint8Array, resLength: number, constants: MilenageConstants): AkaAlgorithm {
+  const { milenageR: r, milenageC: c } = allConstants(constants);
+  const zeros = new Uint8Array(16);
+  const encrypt = (input: Uint8Array): Uint8Array => {
+    const { s0, s1, s2, s3 } = toBlock(input);
+    return xorBytes(aes.encrypt(key, s0, s1, s2, s3), toBlock(zeros));
+  };
+  const out = (number: number, input: Uint8Array, added: Uint8Array = zeros): Uint8Array =>
+    xorOf(encrypt(xorOf(xorOf(added, rotated(xorOf(input, opc), r[number - 1])), c[number - 1])), opc);
+  return (rand) => {
+    checkLength("RAND", rand.length, 16);
+    const temp = encrypt(xorOf(rand, opc));
+    const out1 = (sqn: Uint8Array, amf: Uint8Array): Uint8Array => out(1, concat(sqn, amf, sqn, amf), temp);
+    const out2 = out(2, temp);
+    return {
+      res: copy(out2, 8, 8 + resLength),
+      ck: out(3, temp),
+      ik: out(4, temp),
+      ak: copy(out2, 0, 6),
+      macA: (sqn, amf) => copy(out1(sqn, amf), 0, 8),
+      macS: (sqn, amf) => copy(out1(sqn, amf), 8),
+      akStar: () => copy(out(5, temp), 0, 6),
+    };
+  };
+}
+
 /**
  * Milenage for one subscriber.
  *
  * @example
  * const { res, ck, ik } = milenage(k, milenageOpc(k, op))(rand);
  */
-export function milenage(k: Uint8Array, opc: Uint8Array, resLength = 8): AkaAlgorithm {
+export function milenage(k: Uint8Array, opc: Uint8Array, resLength = 8, constants?: MilenageConstants): AkaAlgorithm {
   checkLength("K", k.length, 16);
   checkLength("OPc", opc.length, 16);
   checkResLength(resLength, 8);
   const key = aes.expandKeyLE(k);
+  if (constants?.milenageR ?? constants?.milenageC) return withConstants(key, copy(opc), resLength, constants);
   const opcBlock = toBlock(opc);
   return (rand) => {
     if (rand.length !== 16) checkLength("RAND", rand.length, 16);

@@ -4,6 +4,7 @@ import {
   bytesOfLength,
   byte,
   callback,
+  listOf,
   number,
   optional,
   options,
@@ -15,6 +16,7 @@ import * as aka from "./aka.js";
 import type { AkaAlgorithm } from "./algorithm.js";
 import * as gba from "./gba.js";
 import * as derivation from "./kdf.js";
+import type { MilenageConstants } from "./milenage-constants.js";
 import * as milenageSet from "./milenage.js";
 import * as tuakSet from "./tuak.js";
 import * as xorSet from "./xor.js";
@@ -45,9 +47,11 @@ function withCheckedResult<Make extends (...given: never[]) => AkaAlgorithm>(mak
   }) as Make;
 }
 
+export const MILENAGE_CONSTANTS = { milenageR: listOf(number), milenageC: listOf(bytes) };
+
 export const milenage = checked(
   withCheckedResult(milenageSet.milenage),
-  { k: bytes, opc: bytes, resLength: optional(number) },
+  { k: bytes, opc: bytes, resLength: optional(number), constants: options<MilenageConstants>(MILENAGE_CONSTANTS) },
   "milenage",
 );
 

@@ -5,6 +5,7 @@ import { AUTN_MAC_OFFSET, openAutn, openAuts } from "../crypto/aka.js";
 import type { AkaOutputs } from "../crypto/algorithm.js";
 import { algorithmFor, withOpc } from "../crypto/credentials.js";
 import { maskAutn } from "../crypto/gba.js";
+import { repeatedPair, unlessStandard } from "../crypto/milenage-constants.js";
 import type { AkaChallenge } from "../wire/digest/gba.js";
 
 /** One way in which the other side differs: "it verifies if `condition`", and what follows from that. */
@@ -82,6 +83,20 @@ function operatorKeys(reading: Reading, owner: string, other: string): Reading[]
   ];
 }
 
+/** TS 35.206 5.3: the other side may lack an operator's own constants, or have only one of the two kinds. */
+function milenageConstants(reading: Reading, other: string): Reading[] {
+  const { milenageR, milenageC } = unlessStandard(reading.credentials);
+  const advice = `${other} probably lacks the operator's own constants.`;
+  const standard = (change: Partial<Credentials>, names: string): Reading =>
+    changed(reading, change, `Milenage has the standard ${names}`, advice);
+  return [
+    reading,
+    ...(milenageR ? [standard({ milenageR: undefined }, "r1 to r5")] : []),
+    ...(milenageC ? [standard({ milenageC: undefined }, "c1 to c5")] : []),
+    ...(milenageR && milenageC ? [standard({ milenageR: undefined, milenageC: undefined }, "r and c")] : []),
+  ].filter((each) => each === reading || !repeatedPair(each.credentials));
+}
+
 /** TS 35.231 6: every size is an input to TUAK, so one that differs changes the MAC. */
 function tuakSizes(reading: Reading): Reading[] {
   if (reading.credentials.algorithm !== "tuak") return [reading];
@@ -116,6 +131,7 @@ function tuakSizes(reading: Reading): Reading[] {
 function readingsOf(credentials: Credentials, owner: string, other: string): Reading[] {
   return algorithms({ credentials: withOpc(credentials), differences: [] })
     .flatMap((reading) => operatorKeys(reading, owner, other))
+    .flatMap((reading) => milenageConstants(reading, other))
     .flatMap(tuakSizes)
     .sort((a, b) => a.differences.length - b.differences.length);
 }
@@ -156,6 +172,10 @@ export function verifiesIf(differences: readonly Difference[]): string {
   const advice = new Set(differences.map((difference) => difference.advice));
   return `it verifies if ${differences.map(({ condition }) => condition).join(", and ")}. ${[...advice].join(" ")}`;
 }
+
+/** What is left when nothing fits. An operator's own constants cannot be guessed. */
+export const otherKeys = ({ algorithm }: Credentials): string =>
+  algorithm === "milenage" ? "another K or OPc, or other Milenage constants," : "another K or OPc";
 
 export const NOTHING_FITS =
   "none of the usual causes fits (OP for OPc, GBA_U or GBA_ME, the hash of MAC*, the algorithm and its sizes)";

@@ -12,6 +12,10 @@ export interface Credentials {
   readonly op?: Uint8Array;
   /** 8 by default, and 16 for XOR. */
   readonly resLength?: number;
+  /** Milenage only: an operator's own r1 to r5, in bits. */
+  readonly milenageR?: readonly number[];
+  /** Milenage only: an operator's own c1 to c5, each of 16 bytes. */
+  readonly milenageC?: readonly Uint8Array[];
   /** TUAK only: 8, 16, 16 and 1 by default. */
   readonly macLength?: number;
   readonly ckLength?: number;

@@ -1,6 +1,7 @@
 // The flags that give a subscriber's keys and identities, for `card new`, `explain` and `derive`.
 import type { Command } from "commander";
 import { fromHex, toUint } from "../../core/bytes.js";
+import { parseMilenageC, parseMilenageR } from "../../crypto/milenage-constants.js";
 import { guessMncLength, mncLengthIsGuess } from "../../gba/identities.js";
 import type { Credentials } from "../../gba/subscriber.js";
 import { badUsage, choiceValue, integerValue } from "./values.js";
@@ -31,6 +32,8 @@ export function credentialsOf(flags: KeyFlags): Credentials {
   if (!tuak && (macLength ?? ckLength ?? ikLength ?? keccakIterations) !== undefined) {
     throw badUsage("--mac-length, --ck-length, --ik-length and --keccak-iterations need --algorithm tuak");
   }
+  const { milenageR, milenageC } = flags;
+  if (algorithm !== "milenage" && (milenageR ?? milenageC)) throw badUsage("--milenage-r and --milenage-c are only for Milenage");
   const k = key(flags, "k", tuak ? [16, 32] : [16], "SIMSTRAP_K");
   if (!k) throw badUsage("the key K is missing", "Give --k, or set SIMSTRAP_K.");
   if (algorithm === "xor") {
@@ -40,12 +43,18 @@ export function credentialsOf(flags: KeyFlags): Credentials {
   const op = key(flags, "op", [tuak ? 32 : 16]);
   const opc = key(flags, "opc", [tuak ? 32 : 16], op ? undefined : "SIMSTRAP_OPC");
   if (!op && !opc) throw badUsage(`${algorithm} needs OP or OPc`, "Give --op or --opc, or set SIMSTRAP_OPC.");
-  return { algorithm, k, op, opc, resLength, macLength, ckLength, ikLength, keccakIterations };
+  return { algorithm, k, op, opc, resLength, milenageR, milenageC, macLength, ckLength, ikLength, keccakIterations };
+}
+
+export function addMilenageFlags(command: Command): Command {
+  return command
+    .option("--milenage-r <bits,...>", "the operator's own r1 to r5 (default: 64,0,32,64,96)", parseMilenageR)
+    .option("--milenage-c <hex,...>", "the operator's own c1 to c5, each of 32 hex digits", parseMilenageC);
 }
 
 export function addKeyFlags(command: Command): Command {
   const bytes = (flag: string): ((text: string) => number) => integerValue(flag, 4, 32);
-  return command
+  command
     .option("--k <hex>", "the subscriber's key (or SIMSTRAP_K)")
     .option("--op <hex>", "the operator's OP, or TOP for TUAK")
     .option("--opc <hex>", "OPc, or TOPc for TUAK (or SIMSTRAP_OPC)")
@@ -60,6 +69,7 @@ export function addKeyFlags(command: Command): Command {
     .option("--ck-length <bytes>", "TUAK: 16 or 32 (default: 16)", bytes("--ck-length"))
     .option("--ik-length <bytes>", "TUAK: 16 or 32 (default: 16)", bytes("--ik-length"))
     .option("--keccak-iterations <n>", "TUAK (default: 1)", integerValue("--keccak-iterations", 1, 255));
+  return addMilenageFlags(command);
 }
 
 export function addSubscriberFlags(command: Command): Command {

@@ -49,6 +49,7 @@ export async function knownSubscriber(flags: OfflineFlags): Promise<KnownSubscri
   const { k, op, opc, resLength, macLength, ckLength, ikLength, keccakIterations } = flags;
   const keysInFlags =
     (k ?? op ?? opc ?? resLength ?? macLength ?? ckLength ?? ikLength ?? keccakIterations) !== undefined ||
+    (flags.milenageR ?? flags.milenageC) !== undefined ||
     flags.algorithm !== "milenage";
   if (keysInFlags && flags.card !== undefined) {
     throw badUsage(

@@ -6,6 +6,11 @@ export const SUBSCRIBERS_ERRORS = {
     cause: "The pySim dump or export script is incomplete or malformed.",
     fix: "In pySim-shell select MF, and save all that `fsdump` or `export` prints, without `--json`.",
   },
+  "bad-milenage-constants": {
+    exit: [2],
+    cause: "An operator's own constants for Milenage are malformed, or are given with another algorithm.",
+    fix: "Give five rotations of 0 to 127 bits, and five values of 32 hex digits. No two pairs may be the same.",
+  },
   "bad-profile": {
     exit: [2],
     cause: "The SAIP package or the card dump is cut short or malformed. No card was made.",

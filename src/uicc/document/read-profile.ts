@@ -36,7 +36,7 @@ function complete(given: Credentials): Credentials {
 /** A program's credentials are kept as they are, so that its subscriber and the card share them. */
 function credentials(field: Field): Credentials {
   const sizes = ["resLength", "macLength", "ckLength", "ikLength", "keccakIterations"] as const;
-  const fields = field.fields("algorithm", "k", "opc", "op", ...sizes);
+  const fields = field.fields("algorithm", "k", "opc", "op", "milenageR", "milenageC", ...sizes);
   const algorithm = fields.algorithm.choice(...ALGORITHMS);
   if (fields.k.value instanceof Uint8Array) return field.checked(field.value as Credentials, complete);
   const given = {
@@ -44,6 +44,8 @@ function credentials(field: Field): Credentials {
     k: fields.k.bytes(16, 32),
     opc: fields.opc.optional?.bytes(16, 32),
     op: fields.op.optional?.bytes(16, 32),
+    milenageR: fields.milenageR.optional?.list().map((bits) => bits.integer(0, 127)),
+    milenageC: fields.milenageC.optional?.list().map((value) => value.bytes(16)),
     ...Object.fromEntries(sizes.map((name) => [name, fields[name].optional?.integer(1, 255)])),
   };
   return field.checked(given, complete);

@@ -88,6 +88,7 @@ const profileLines = rememberLast((profile: Profile) => {
   const { template, extraFiles, removedFiles } = profile.layout;
   const { algorithm, k, opc, op, resLength, macLength, ckLength, ikLength, keccakIterations } =
     profile.credentials;
+  const { milenageR, milenageC } = profile.credentials;
   return linesOf({
     format: FORMAT,
     version: VERSION,
@@ -95,7 +96,7 @@ const profileLines = rememberLast((profile: Profile) => {
     ...profile,
     layout: undefined,
     tree: undefined,
-    credentials: { algorithm, k, opc, op, resLength, macLength, ckLength, ikLength, keccakIterations },
+    credentials: { algorithm, k, opc, op, resLength, milenageR, milenageC, macLength, ckLength, ikLength, keccakIterations },
     localKeyPolicy: policy(profile.localKeyPolicy),
     extraFiles,
     removedFiles,
