@@ -31,7 +31,10 @@ export function withOpc(credentials: Credentials): Credentials {
 export function algorithmFor(credentials: Credentials): AkaAlgorithm {
   const { algorithm, k, resLength } = credentials;
   if (algorithm !== "milenage" && (credentials.milenageR ?? credentials.milenageC))
-    throw new InputError("bad-milenage-constants", `the constants r and c are Milenage's, and the algorithm is ${algorithm}`);
+    throw new InputError(
+      "bad-milenage-constants",
+      `the constants r and c are Milenage's, and the algorithm is ${algorithm}`,
+    );
   if (algorithm === "xor") return xorAlgorithm(k, resLength);
   const opc = credentials.opc ?? opcOf(credentials);
   return algorithm === "tuak" ? tuak(k, opc, credentials) : milenage(k, opc, resLength, credentials);

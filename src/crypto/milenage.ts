@@ -124,7 +124,12 @@ function rotated(block: Uint8Array, bits: number): Uint8Array {
 }
 
 /** Clause 4.1 as it is written, for an operator's own constants. */
-function withConstants(key: Uint32Array, opc: Uint8Array, resLength: number, constants: MilenageConstants): AkaAlgorithm {
+function withConstants(
+  key: Uint32Array,
+  opc: Uint8Array,
+  resLength: number,
+  constants: MilenageConstants,
+): AkaAlgorithm {
   const { milenageR: r, milenageC: c } = allConstants(constants);
   const zeros = new Uint8Array(16);
   const encrypt = (input: Uint8Array): Uint8Array => {
@@ -156,12 +161,18 @@ function withConstants(key: Uint32Array, opc: Uint8Array, resLength: number, con
  * @example
  * const { res, ck, ik } = milenage(k, milenageOpc(k, op))(rand);
  */
-export function milenage(k: Uint8Array, opc: Uint8Array, resLength = 8, constants?: MilenageConstants): AkaAlgorithm {
+export function milenage(
+  k: Uint8Array,
+  opc: Uint8Array,
+  resLength = 8,
+  constants?: MilenageConstants,
+): AkaAlgorithm {
   checkLength("K", k.length, 16);
   checkLength("OPc", opc.length, 16);
   checkResLength(resLength, 8);
   const key = aes.expandKeyLE(k);
-  if (constants?.milenageR ?? constants?.milenageC) return withConstants(key, copy(opc), resLength, constants);
+  if (constants?.milenageR ?? constants?.milenageC)
+    return withConstants(key, copy(opc), resLength, constants);
   const opcBlock = toBlock(opc);
   return (rand) => {
     if (rand.length !== 16) checkLength("RAND", rand.length, 16);

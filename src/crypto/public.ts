@@ -51,7 +51,12 @@ export const MILENAGE_CONSTANTS = { milenageR: listOf(number), milenageC: listOf
 
 export const milenage = checked(
   withCheckedResult(milenageSet.milenage),
-  { k: bytes, opc: bytes, resLength: optional(number), constants: options<MilenageConstants>(MILENAGE_CONSTANTS) },
+  {
+    k: bytes,
+    opc: bytes,
+    resLength: optional(number),
+    constants: options<MilenageConstants>(MILENAGE_CONSTANTS),
+  },
   "milenage",
 );
 

@@ -6,7 +6,8 @@ import {
   type ChallengeFit,
   type Difference,
   HASH_NAMES,
-  NOTHING_FITS, otherKeys,
+  NOTHING_FITS,
+  otherKeys,
   fitChallenge,
   sqnText,
   verifiesIf,
@@ -40,7 +41,8 @@ function sqnHint(network: number, card: number): string {
 
 export function rejectionHint(evidence: Evidence, card: Subscriber): string | undefined {
   const fit = fitChallenge(card.credentials, evidence.challenge, "this card's");
-  if (!fit) return `${NOTHING_FITS}. The HSS probably holds ${otherKeys(card.credentials)} for this subscriber.`;
+  if (!fit)
+    return `${NOTHING_FITS}. The HSS probably holds ${otherKeys(card.credentials)} for this subscriber.`;
   if (evidence.auts) return sqnHint(fit.sqn, card.sqn);
   const differences = [...fit.differences, ...modeDifferences(fit, evidence, card)];
   return differences.length > 0 ? verifiesIf(differences) : undefined;

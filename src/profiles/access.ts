@@ -65,5 +65,7 @@ export function securityOf(files: ProfileFiles, path: string, file: ProfileFile)
   if (file.security)
     files.note("the access rules of these files are not in the profile, so they are the usual ones", path);
   const entry = files.entryAt(path);
-  return expanded(entry && entry.structure !== "directory" ? entry.access : UNKNOWN_FILE);
+  const access = entry && entry.structure !== "directory" ? entry.access : UNKNOWN_FILE;
+  // What the real card kept from its user must not read as blank on the clone.
+  return expanded(file.isUnread ? { ...access, read: "adm" } : access);
 }

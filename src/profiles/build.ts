@@ -59,7 +59,10 @@ function pinFields({ pins, files }: WholeProfile, usual: readonly Pin[], card: C
     [KEY_REFERENCE.pin2]: [card.pin2, card.puk2],
     [KEY_REFERENCE.adm]: [card.adm],
   };
-  const missing = usual.filter(({ reference }) => !pins.some((pin) => pin.reference === reference));
+  // Every card has the PIN and an ADM code. It gets PIN2 only if the profile says nothing of its codes.
+  const missing = usual.filter(
+    ({ reference }) => !pins.some((pin) => pin.reference === reference || reference === KEY_REFERENCE.pin2),
+  );
   const all: ProfilePin[] = [...missing, ...pins].filter(
     ({ reference, directory }) => reference !== 0 && files.byPath.has(directory ?? MF_PATH),
   );

@@ -3,19 +3,19 @@ import { KEY_REFERENCE } from "../apdu/pin.js";
 import { equal } from "../core/bytes.js";
 import { InputError } from "../core/errors.js";
 import { option } from "../core/option-names.js";
+import type { MilenageConstants } from "../crypto/milenage-constants.js";
 import { type Credentials, SUBSCRIBER_DEFAULTS, type Subscriber } from "../gba/subscriber.js";
-import {
-  type ReadOptions,
-  parseSubscribers,
-  readSubscriberText,
-  readSubscribers,
-} from "../subscribers/read.js";
+import { readUserFile } from "../io/user-text.js";
+import { type ReadOptions, parseSubscribers, readSubscribers } from "../subscribers/read.js";
 import type { Uicc } from "../uicc/uicc.js";
 import { cardOfProfile } from "./build.js";
-import { type ReadProfile, parseProfileText } from "./read.js";
+import { type ReadProfile, parseProfile } from "./read.js";
 import { type BuildOptions, type ListedCard, buildCard, withCodes } from "./subscriber-card.js";
 
-export interface ImportOptions extends ReadOptions, BuildOptions {
+/** Just under the longest string that Node can hold. */
+const SOURCE = { what: "the file to import", limitBytes: 500 * 1024 * 1024 };
+
+export interface ImportOptions extends ReadOptions, BuildOptions, MilenageConstants {
   /** The one subscriber to take; for a profile, its IMSI where it has none. */
   readonly imsi?: string;
   /** For a dump: its K, or a subscriber file that lists it. */
@@ -73,10 +73,10 @@ function givenKeys(
   path: string,
   options: ImportOptions,
 ): Keyed {
-  const { algorithm = "milenage", k, op, opc, mncLength } = options;
-  const credentials = own ?? (k && { algorithm, k, op, opc });
+  const { algorithm = "milenage", k, op, opc, mncLength, milenageR, milenageC } = options;
+  const credentials = own ?? (k && { algorithm, k, op, opc, milenageR, milenageC });
   if (!credentials) {
-    throw new InputError("keys-missing", `${path} holds no keys, as a card never gives them out`, {
+    throw new InputError("keys-missing", `${path} holds no keys that a software card can use`, {
       hint: `Add ${option("k")} with ${option("op")} or ${option("opc")}, or ${option("keys")} with a subscriber file that lists the card.`,
     });
   }
@@ -132,7 +132,6 @@ export async function fromProfile(
 
 /** Reads and checks all of a subscriber file or a whole profile. */
 export async function planImport(path: string, options: ImportOptions): Promise<Plan> {
-  const text = await readSubscriberText(path);
-  const read = parseProfileText(text, path);
-  return read ? fromProfile(read, path, options) : fromList(text, path, options);
+  const read = parseProfile(await readUserFile(path, SOURCE), path);
+  return typeof read === "string" ? fromList(read, path, options) : fromProfile(read, path, options);
 }

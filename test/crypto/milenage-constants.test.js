@@ -23,18 +23,31 @@ test("constants that are malformed, repeated or for another algorithm are refuse
   const code = "bad-milenage-constants";
   for (const text of ["1,2,3,4", "1,2,3,4,128", "1,2,3,4,x"]) t.throws(() => parseMilenageR(text), { code });
   t.throws(() => parseMilenageC("00,01,02,04,08"), { code });
-  t.throws(() => milenage(k, opc, 8, { milenageC: new Array(5).fill(k) }), { code, message: /r1 and c1 equal its r4 and c4/ });
+  t.throws(() => milenage(k, opc, 8, { milenageC: new Array(5).fill(k) }), {
+    code,
+    message: /r1 and c1 equal its r4 and c4/,
+  });
   t.throws(() => algorithmFor({ ...OWN, algorithm: "xor" }), { code });
   t.deepEqual(parseMilenageC(cases[3].c.join("")).map(hex), cases[3].c);
 });
 
 test("a card file keeps the constants", (t) => {
   const text = new Uicc({ imsi: "001010000000001", credentials: OWN }).serialize();
-  t.like(JSON.parse(Uicc.parse(text).serialize()).credentials, { milenageR: cases[4].r, milenageC: cases[4].c });
+  t.like(JSON.parse(Uicc.parse(text).serialize()).credentials, {
+    milenageR: cases[4].r,
+    milenageC: cases[4].c,
+  });
 });
 
 test("the diagnosis finds an HSS that has the standard constants", (t) => {
   // TS 35.207, test set 1.
-  const { differences } = fitChallenge(OWN, { rand, autn: bytes("55f328b43577 b9b9 4a9ffac354dfafb3") }, "this card's");
-  t.is(verifiesIf(differences), "it verifies if Milenage has the standard r and c. The HSS probably lacks the operator's own constants.");
+  const { differences } = fitChallenge(
+    OWN,
+    { rand, autn: bytes("55f328b43577 b9b9 4a9ffac354dfafb3") },
+    "this card's",
+  );
+  t.is(
+    verifiesIf(differences),
+    "it verifies if Milenage has the standard r and c. The HSS probably lacks the operator's own constants.",
+  );
 });

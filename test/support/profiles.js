@@ -1,6 +1,6 @@
 // Imports a whole profile in process.
 import { fromProfile } from "#dist/profiles/import.js";
-import { parseProfileText } from "#dist/profiles/read.js";
+import { parseProfile } from "#dist/profiles/read.js";
 import { A } from "#test/support/subscriber-files.js";
 import { bytes, hex } from "#test/support/vectors.js";
 
@@ -8,7 +8,7 @@ export const KEYS = { k: bytes(A.k), opc: bytes(A.opc) };
 
 /** The card, its card file and the warnings. `send` starts with the USIM selected, and fetches any response. */
 export async function imported(source, options = {}) {
-  const read = parseProfileText(source, "profile");
+  const read = parseProfile(Buffer.from(source), "profile");
   const { cards, warnings } = await fromProfile(read, "profile", { card: {}, ...options });
   const uicc = cards[0].build();
   const document = JSON.parse(uicc.serialize());

@@ -33,7 +33,8 @@ export function credentialsOf(flags: KeyFlags): Credentials {
     throw badUsage("--mac-length, --ck-length, --ik-length and --keccak-iterations need --algorithm tuak");
   }
   const { milenageR, milenageC } = flags;
-  if (algorithm !== "milenage" && (milenageR ?? milenageC)) throw badUsage("--milenage-r and --milenage-c are only for Milenage");
+  if (algorithm !== "milenage" && (milenageR ?? milenageC))
+    throw badUsage("--milenage-r and --milenage-c are only for Milenage");
   const k = key(flags, "k", tuak ? [16, 32] : [16], "SIMSTRAP_K");
   if (!k) throw badUsage("the key K is missing", "Give --k, or set SIMSTRAP_K.");
   if (algorithm === "xor") {
@@ -43,7 +44,19 @@ export function credentialsOf(flags: KeyFlags): Credentials {
   const op = key(flags, "op", [tuak ? 32 : 16]);
   const opc = key(flags, "opc", [tuak ? 32 : 16], op ? undefined : "SIMSTRAP_OPC");
   if (!op && !opc) throw badUsage(`${algorithm} needs OP or OPc`, "Give --op or --opc, or set SIMSTRAP_OPC.");
-  return { algorithm, k, op, opc, resLength, milenageR, milenageC, macLength, ckLength, ikLength, keccakIterations };
+  return {
+    algorithm,
+    k,
+    op,
+    opc,
+    resLength,
+    milenageR,
+    milenageC,
+    macLength,
+    ckLength,
+    ikLength,
+    keccakIterations,
+  };
 }
 
 export function addMilenageFlags(command: Command): Command {
