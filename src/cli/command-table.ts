@@ -73,7 +73,7 @@ export const SIMSTRAP: Group = {
       () => import("./commands/conform/index.js"),
     ),
     load: entry("run many handsets against a BSF", () => import("./commands/load/index.js")),
-    trace: entry("decode a capture of APDUs", () => import("./commands/trace.js")),
+    trace: entry("decode and check a packet capture or a log", () => import("./commands/trace.js")),
     explain: entry("decode a nonce, header, APDU or status word", () => import("./commands/explain.js")),
     derive: entry("print each step from K and RAND to Ks_local", () => import("./commands/derive.js")),
   },

@@ -51,7 +51,10 @@ async function capturedFetch(t, hssOpc, cardOpc) {
   const naf = await testLab(t, { only: ["nafs"], config: { peers: { bsf: bsf.zn } } });
   const me = bsf.handset(cardFor(withOpc(cardOpc)));
   return captured(t, [home.zh, bsf.bsf, bsf.zn, naf.naf], () =>
-    me.fetch(`${naf.naf}whoami`).then((answer) => answer.text(), () => undefined),
+    me.fetch(`${naf.naf}whoami`).then(
+      (answer) => answer.text(),
+      () => undefined,
+    ),
   );
 }
 
@@ -65,10 +68,25 @@ test("in tshark's capture of the lab, a wrong OPc is found, whichever side's key
   const capture = await capturedFetch(t, WRONG_OPC, OPC);
   const [withCards, withHsss] = await Promise.all([OPC, WRONG_OPC].map((opc) => diagnosed(capture, opc)));
   t.deepEqual([withCards.status, withHsss.status], [1, 1]);
-  t.regex(withCards.stdout, /failed +bootstrap, 001010000000001\n[^]*The HSS probably holds another K or OPc/);
-  t.regex(withHsss.stdout, /failed +bootstrap, 001010000000001\n[^]*the card probably holds another K or OPc/);
+  t.regex(
+    withCards.stdout,
+    /failed +bootstrap, 001010000000001\n[^]*The HSS probably holds another K or OPc/,
+  );
+  t.regex(
+    withHsss.stdout,
+    /failed +bootstrap, 001010000000001\n[^]*the card probably holds another K or OPc/,
+  );
   const [, number] = /packet (\d+): the ME did not answer this challenge/.exec(withHsss.stdout);
-  const { stdout } = await run("tshark", ["-r", capture, "-Y", 'frame contains "AKAv1-MD5" && frame contains "HTTP/1.1 401"', "-T", "fields", "-e", "frame.number"]);
+  const { stdout } = await run("tshark", [
+    "-r",
+    capture,
+    "-Y",
+    'frame contains "AKAv1-MD5" && frame contains "HTTP/1.1 401"',
+    "-T",
+    "fields",
+    "-e",
+    "frame.number",
+  ]);
   t.is(stdout.trim(), number);
 });
 
@@ -86,13 +104,27 @@ test("a good run verifies on Ub, Zh, Ua and Zn, and tshark dissects the Diameter
   );
   const keys = jsonLines(shown.stdout).flatMap(({ fields = [] }) => fields.filter(({ secret }) => secret));
   t.true(keys.length >= 4);
-  t.deepEqual(keys.flatMap(({ value }) => [ours, page].flatMap((file) => formsFound(readFileSync(file), value))), []);
+  t.deepEqual(
+    keys.flatMap(({ value }) => [ours, page].flatMap((file) => formsFound(readFileSync(file), value))),
+    [],
+  );
 
   const fields = ["cmd.code", "flags.request", "User-Name", "Result-Code", "Confidentiality-Key"];
-  const columns = [...fields.map((name) => `diameter.${name}`), "_ws.expert.message"].flatMap((name) => ["-e", name]);
+  const columns = [...fields.map((name) => `diameter.${name}`), "_ws.expert.message"].flatMap((name) => [
+    "-e",
+    name,
+  ]);
   const filter = "diameter.cmd.code > 300 || _ws.malformed || tcp.analysis.flags";
   const { stdout } = await run("tshark", ["-2", "-r", ours, "-Y", filter, "-T", "fields", ...columns]);
-  const rows = stdout.trimEnd().split("\n").map((row) => row.replace("True", "1").replace("False", "0").trim().split(/\t+/));
-  t.like(rows, [["303", "1", IMPI], ["303", "0", IMPI, "2001", "2a".repeat(16)], ["310", "1"], ["310", "0"]]);
+  const rows = stdout
+    .trimEnd()
+    .split("\n")
+    .map((row) => row.replace("True", "1").replace("False", "0").trim().split(/\t+/));
+  t.like(rows, [
+    ["303", "1", IMPI],
+    ["303", "0", IMPI, "2001", "2a".repeat(16)],
+    ["310", "1"],
+    ["310", "0"],
+  ]);
   t.is(rows.length, 4);
 });

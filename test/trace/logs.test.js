@@ -8,7 +8,18 @@ import { entryText } from "#dist/trace/formats/text.js";
 import { simstrap } from "#test/support/process.js";
 import { fc, holds } from "#test/support/property.js";
 import { bytes, hex } from "#test/support/vectors.js";
-import { AKA, AKA_ANSWER, ATR, CK, SELECT_USIM, apdu, decodeAll, jsonLines, request, response } from "./support.js";
+import {
+  AKA,
+  AKA_ANSWER,
+  ATR,
+  CK,
+  SELECT_USIM,
+  apdu,
+  decodeAll,
+  jsonLines,
+  request,
+  response,
+} from "./support.js";
 
 const read = (log) => [...captureEvents(Buffer.from(log))];
 const events = (log) => read(log).map(({ event }) => event);
@@ -46,7 +57,9 @@ AT+CGLA=1,10,00B000000A\n+CREG: 1\n+CGLA: 24,${ICCID}9000\nOK\n`,
 <debug> (ttyUSB2): <-- '<CR><LF>+CRSM: 144,0,"98881201'
 <debug> (ttyUSB2): <-- '0000405600F8"<CR><LF><CR><LF>OK<CR><LF>'\n`,
   oFono: `ofonod[7]: Aux: > AT+CRSM=176,12258,0,0,10\\r\nofonod[7]: Aux: < \\r\\n+CRSM: 144,0,"${ICCID}"\\r\\n\\r\\nOK\\r\\n\n`,
-  "simstrap -v": decodeAll(EXCHANGES).map((entry) => entryText(entry)).join(""),
+  "simstrap -v": decodeAll(EXCHANGES)
+    .map((entry) => entryText(entry))
+    .join(""),
 };
 
 const stamped = (stamp) => (log) => log.replace(/^(?=.)/gm, stamp);
@@ -57,7 +70,9 @@ const SAVINGS = [
   (log) => Buffer.from(`\ufeff${log.replaceAll("\n", "\r\n")}`, "utf16le"),
   (log) => Buffer.from(log, "utf16le").swap16(),
   (log) => log.replace(/.+/g, "\x1b[32m$&\x1b[0m"),
-  ...["[12:00:01.123] ", "2024-05-01 12:00:01,123 ", "May  1 12:00:01 box tool[12]: ", "[  12.345678] "].map(stamped),
+  ...["[12:00:01.123] ", "2024-05-01 12:00:01,123 ", "May  1 12:00:01 box tool[12]: ", "[  12.345678] "].map(
+    stamped,
+  ),
 ];
 
 for (const [tool, log] of Object.entries(LOGS)) {
@@ -69,7 +84,10 @@ for (const [tool, log] of Object.entries(LOGS)) {
 }
 
 test("a stamp with a year gives the time, and a reset gives an ATR", (t) => {
-  t.is(read(stamped("2024-05-01T12:00:01.5+02:00 ")(LOGS.pySim))[0].time, Date.UTC(2024, 4, 1, 10, 0, 1, 500));
+  t.is(
+    read(stamped("2024-05-01T12:00:01.5+02:00 ")(LOGS.pySim))[0].time,
+    Date.UTC(2024, 4, 1, 10, 0, 1, 500),
+  );
   t.is(read(stamped("[1714557601.250000] ")(LOGS.pcscd))[0].time, 1714557601250);
   t.deepEqual(events(`00000003 winscard.c:1 Card ATR: 3B 00 \n${LOGS.pcscd}`), [ATR, ...EXCHANGES]);
   t.deepEqual(events("> reset\n< 3b00\n"), [ATR]);
@@ -81,15 +99,17 @@ test("whatever is left out of a log is named, and a line that was cut is refused
   t.regex(notes(`${LOGS.pcscd}SW: 90 00\n`)[0], /line 7 has a response with no command/);
   t.regex(notes(LOGS.pySim + LOGS.pcscd)[0], /line 5 and any like it are left out/);
   t.regex(notes('AT+CSIM=10,"00B000000A"\n+CME ERROR: 13\n')[0], /AT\+CSIM with \+CME ERROR: 13/);
-  t.throws(() => events('AT+CSIM=10,"00B000000A"\n+CSIM: 24,"98881201\n'), { message: /8 hex digits .* 24 in line 2/ });
+  t.throws(() => events('AT+CSIM=10,"00B000000A"\n+CSIM: 24,"98881201\n'), {
+    message: /8 hex digits .* 24 in line 2/,
+  });
   t.throws(() => events('{"version":2,"time":null}\n'), { message: /version 2/ });
 });
 
 test("AT+CCHO selects its application on the channel that AT+CGLA then uses", (t) => {
-  t.deepEqual(apdus('AT+CCHO="A0000000871004"\n+CCHO: 7\nOK\nAT+CGLA=7,10,"02B0820001"\n+CGLA: 6,"809000"\n'), [
-    apdu("02a4040c07a0000000871004"),
-    apdu("02b0820001", "809000"),
-  ]);
+  t.deepEqual(
+    apdus('AT+CCHO="A0000000871004"\n+CCHO: 7\nOK\nAT+CGLA=7,10,"02B0820001"\n+CGLA: 6,"809000"\n'),
+    [apdu("02a4040c07a0000000871004"), apdu("02b0820001", "809000")],
+  );
 });
 
 test("our text and our JSON are read back to the same output, masked or not", (t) => {
@@ -102,7 +122,13 @@ test("our text and our JSON are read back to the same output, masked or not", (t
     apdu(`80100000 40 ${"ff".repeat(64)}`, "6a82"),
     request({ url: "https://naf.example/a?b", headers: { Host: "naf.example", Cookie: "a=b" } }),
     response({ url: "https://naf.example/a?b", headers: { "Content-Length": `${body.length}` }, body }),
-    { type: "message", from: "HSS", to: "BSF", name: "Zh answer", fields: [{ name: "CK", value: CK, secret: true }] },
+    {
+      type: "message",
+      from: "HSS",
+      to: "BSF",
+      name: "Zh answer",
+      fields: [{ name: "CK", value: CK, secret: true }],
+    },
     { type: "note", party: "Key Center", level: "info", text: "that was all" },
   ];
   for (const format of [(entry) => entryText(entry), entryJson]) {
@@ -141,14 +167,23 @@ test("property: any APDUs come back from our text", async (t) => {
     t,
     fc.property(fc.array(fc.tuple(some(4), some(2)), { minLength: 1 }), (pairs) => {
       const sent = pairs.map((pair) => apdu(...pair));
-      t.deepEqual(events(decodeAll(sent, true).map((entry) => entryText(entry)).join("")), sent);
+      t.deepEqual(
+        events(
+          decodeAll(sent, true)
+            .map((entry) => entryText(entry))
+            .join(""),
+        ),
+        sent,
+      );
     }),
     50,
   );
 });
 
 test("property: a damaged log gives events or a typed error", async (t) => {
-  const edits = fc.array(fc.tuple(fc.nat(), fc.nat(12), fc.constantFrom("", "\n", '"', ",", "0", " ", "*", "9999")));
+  const edits = fc.array(
+    fc.tuple(fc.nat(), fc.nat(12), fc.constantFrom("", "\n", '"', ",", "0", " ", "*", "9999")),
+  );
   await holds(
     t,
     fc.property(fc.constantFrom(...Object.values(LOGS)), edits, (sample, changes) => {

@@ -47,13 +47,21 @@ async function checkerFor(path: string, options: Options): Promise<CaptureCheck>
 
 /** A hidden byte of our own traces is read as 2A. */
 function wasMasked(event: TraceEvent): boolean {
-  const parts = event.type === "apdu" ? [event.command, event.response] : event.type === "message" ? [event.diameter] : [];
+  const parts =
+    event.type === "apdu"
+      ? [event.command, event.response]
+      : event.type === "message"
+        ? [event.diameter]
+        : [];
   return parts.some((bytes) => bytes && toBuffer(bytes).includes("********"));
 }
 
 function outcomeLines({ operation, subject, result, reason }: Outcome): string[] {
   const sentences = reason?.split(/(?<=\.) (?=[A-Z])/) ?? [];
-  return [`${result.padEnd(9)}  ${operation}, ${subject}`, ...sentences.map((sentence) => `${" ".repeat(11)}${sentence}`)];
+  return [
+    `${result.padEnd(9)}  ${operation}, ${subject}`,
+    ...sentences.map((sentence) => `${" ".repeat(11)}${sentence}`),
+  ];
 }
 
 async function run(argument: string, options: Options): Promise<void> {
@@ -93,7 +101,8 @@ async function run(argument: string, options: Options): Promise<void> {
     try {
       outcomes = checker?.outcomes;
       if (trace ?? json) outcomes?.forEach((outcome) => show(outcome));
-      if (!json && outcomes?.length) print({}, undefined, [...(trace ? [] : [""]), ...outcomes.flatMap(outcomeLines)]);
+      if (!json && outcomes?.length)
+        print({}, undefined, [...(trace ? [] : [""]), ...outcomes.flatMap(outcomeLines)]);
     } finally {
       files?.close();
     }
@@ -101,7 +110,10 @@ async function run(argument: string, options: Options): Promise<void> {
   if (outcomes?.length === 0) warn("the capture has no challenge or response to check");
   if (outcomes?.some(({ result }) => result === "failed" || result === "mismatch")) process.exitCode = 1;
   if (!trace) return;
-  const written = [(apdus > 0 || messages === 0) && counted(apdus, "APDU"), messages > 0 && counted(messages, "message")];
+  const written = [
+    (apdus > 0 || messages === 0) && counted(apdus, "APDU"),
+    messages > 0 && counted(messages, "message"),
+  ];
   const lines = trace.map((path) => `wrote ${written.filter(Boolean).join(" and ")} to ${path}`);
   const paths = trace.length > 1 ? trace : undefined;
   print({ json }, { path: trace.at(-1), paths, apdus, messages: messages || undefined, outcomes }, lines);

@@ -3,7 +3,7 @@ import type { ErrorEntries } from "./entry.js";
 export const FILES_ERRORS = {
   "bad-capture": {
     exit: [2],
-    cause: "The capture is damaged, or holds no APDUs in a known form.",
+    cause: "The capture is damaged, or holds no APDU, HTTP or Diameter in a known form.",
     fix: "Use a form listed in [traces.md](traces.md).",
   },
   "bad-me-state": {

@@ -16,7 +16,13 @@ function challengeIn(bytes: Uint8Array): (AkaChallenge & { readonly gbaU: boolea
   if (command?.ins !== INS.authenticate) return undefined;
   const gbaU = command.p2 === CONTEXT.gba && command.data[0] === TAG.bootstrap;
   const data = command.data.subarray(gbaU ? 1 : 0);
-  if (!(gbaU || command.p2 === CONTEXT.aka) || data[0] !== 16 || data[17] < 16 || data.length !== 18 + data[17]) return undefined;
+  if (
+    !(gbaU || command.p2 === CONTEXT.aka) ||
+    data[0] !== 16 ||
+    data[17] < 16 ||
+    data.length !== 18 + data[17]
+  )
+    return undefined;
   return { rand: copy(data, 1, 17), autn: copy(data, 18), gbaU };
 }
 

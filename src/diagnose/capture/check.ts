@@ -32,7 +32,8 @@ export class CaptureCheck {
   /** Notes on this event, to be shown after it. None holds a secret. */
   check({ event, place, exchange }: Captured): TraceEvent[] {
     if (event.type === "apdu") this.#card.check(event.command, event.response, place);
-    if (event.type === "message" && event.diameter) this.#diameter.check(event.diameter, event.from, event.to, place);
+    if (event.type === "message" && event.diameter)
+      this.#diameter.check(event.diameter, event.from, event.to, place);
     if (event.type === "http-request") {
       const onResponse = this.#request(event, place);
       if (onResponse) this.#unanswered.set(exchange ?? event.url, onResponse);

@@ -97,7 +97,10 @@ export class DiameterCheck {
     ] as const;
     for (const [name, right, sent = EMPTY] of parts) {
       if (equal(right, sent) || (sent.length === right.length && isMasked(sent))) continue;
-      const how = sent.length === right.length ? "is not what the file's keys give" : `has ${sent.length} bytes, and the file's keys give ${right.length}`;
+      const how =
+        sent.length === right.length
+          ? "is not what the file's keys give"
+          : `has ${sent.length} bytes, and the file's keys give ${right.length}`;
       this.#context.stories.fault(story, from, `the vector's ${name} ${how}.`);
     }
   }
@@ -119,7 +122,11 @@ export class DiameterCheck {
       );
       const whose = `the key for ${fqdn} and the Ua identifier ${hex(uaProtocol)}`;
       if (story.verified) return stories.say(from, `The file's keys give ${whose}.`);
-      stories.fault(story, from, `${whose} is not what the file's keys give, so the BSF has another Ks or IMPI, or derives it wrongly.`);
+      stories.fault(
+        story,
+        from,
+        `${whose} is not what the file's keys give, so the BSF has another Ks or IMPI, or derives it wrongly.`,
+      );
       if (story.cause) served?.blame(story.cause);
     };
     return { story, served, check };

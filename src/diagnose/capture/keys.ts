@@ -5,7 +5,15 @@ import type { Party } from "../../core/trace.js";
 import type { Subscriber } from "../../gba/subscriber.js";
 import { Directory } from "../../network/hss/directory.js";
 import type { AkaChallenge } from "../../wire/digest/gba.js";
-import { type ChallengeFit, HASH_NAMES, NOTHING_FITS, fitAuts, fitChallenge, sqnText, verifiesIf } from "../mac.js";
+import {
+  type ChallengeFit,
+  HASH_NAMES,
+  NOTHING_FITS,
+  fitAuts,
+  fitChallenge,
+  sqnText,
+  verifiesIf,
+} from "../mac.js";
 import { REMEMBERED, type Stories, type Story } from "./stories.js";
 
 /** For a message that names nobody, only a file this short is searched. */
@@ -47,7 +55,8 @@ export class Keys {
   challenged(challenge: AkaChallenge): User | undefined {
     const known = this.users.get(hex(challenge.rand));
     if (known) return known;
-    const fits = ({ credentials }: Subscriber): boolean => fitChallenge(credentials, challenge, "") !== undefined;
+    const fits = ({ credentials }: Subscriber): boolean =>
+      fitChallenge(credentials, challenge, "") !== undefined;
     const subscriber = this.searched.length === 1 ? this.searched[0] : this.searched.find(fits);
     return subscriber && { name: subscriber.imsi, subscriber };
   }
@@ -70,17 +79,23 @@ export class Keys {
       this.#stories.say(party, `The challenge verifies (${mode}, SQN ${sqnText(fit.sqn)}).`);
       return fit;
     }
-    const why = fit ? verifiesIf(fit.differences) : `${NOTHING_FITS}. The HSS probably holds another K or OPc than the file.`;
+    const why = fit
+      ? verifiesIf(fit.differences)
+      : `${NOTHING_FITS}. The HSS probably holds another K or OPc than the file.`;
     this.#stories.fault(story, party, `the challenge's MAC does not verify with the file's keys: ${why}`);
     return fit;
   }
 
   checkAuts(story: Story, party: Party, { subscriber }: User, rand: Uint8Array, auts: Uint8Array): void {
-    if (auts.length < MIN_AUTS_BYTES) return this.#stories.fault(story, party, `AUTS has ${auts.length} bytes, and needs ${MIN_AUTS_BYTES}.`);
+    if (auts.length < MIN_AUTS_BYTES)
+      return this.#stories.fault(story, party, `AUTS has ${auts.length} bytes, and needs ${MIN_AUTS_BYTES}.`);
     if (!subscriber || isMasked(auts)) return;
     const fit = fitAuts(subscriber.credentials, rand, auts);
     if (fit?.differences.length === 0) {
-      return this.#stories.say(party, `AUTS verifies. The HSS must go on from an SQN above ${sqnText(fit.sqn)}.`);
+      return this.#stories.say(
+        party,
+        `AUTS verifies. The HSS must go on from an SQN above ${sqnText(fit.sqn)}.`,
+      );
     }
     const why = fit ? verifiesIf(fit.differences) : "the card has other keys, or makes AUTS wrongly.";
     this.#stories.fault(story, party, `AUTS does not verify with the file's keys: ${why}`);

@@ -64,7 +64,9 @@ export class Story {
     const { operation, subject } = this;
     const known = { type: "outcome", operation, subject } as const;
     if (this.#stop) return { ...known, party: this.#stop.party, result: "failed", reason: this.#failure() };
-    const unchecked = this.verified ? undefined : "It succeeded, but could not be checked with the file's keys.";
+    const unchecked = this.verified
+      ? undefined
+      : "It succeeded, but could not be checked with the file's keys.";
     const result = this.#remark ? "mismatch" : unchecked ? "unchecked" : "ok";
     const earlier = this.#earlierFailure && `An earlier attempt failed at ${this.#earlierFailure}`;
     const reason = [this.#remark ?? unchecked, earlier].filter(Boolean).join(" ") || undefined;

@@ -25,12 +25,26 @@ export function userOfBtid(keys: Keys, btid: string): User {
 export const accessTo = (fqdn: string): string => `access to ${fqdn.toLowerCase()}`;
 
 /** The keys for each IMPI that the bootstrap may have had. */
-export function nafKeys(subscriber: Subscriber, known: string | undefined, rand: Uint8Array, nafId: Uint8Array): NafKeyPair[] {
-  const impis = known ? [known] : [impiFromImsi(subscriber.imsi, subscriber.mncLength), subscriber.impi ?? []].flat();
+export function nafKeys(
+  subscriber: Subscriber,
+  known: string | undefined,
+  rand: Uint8Array,
+  nafId: Uint8Array,
+): NafKeyPair[] {
+  const impis = known
+    ? [known]
+    : [impiFromImsi(subscriber.imsi, subscriber.mncLength), subscriber.impi ?? []].flat();
   const ks = ksOf(algorithmFor(subscriber.credentials)(rand));
   return impis.map((impi) => {
-    const { ksExt, ksInt } = KEY_SCHEDULES[subscriber.gba === "u" ? subscriber.keySchedule : "published"]({ ks, rand, impi });
-    return { ksExtNaf: ksExtNaf({ ks: ksExt, rand, impi }, nafId), ksIntNaf: ksIntNaf({ ks: ksInt, rand, impi }, nafId) };
+    const { ksExt, ksInt } = KEY_SCHEDULES[subscriber.gba === "u" ? subscriber.keySchedule : "published"]({
+      ks,
+      rand,
+      impi,
+    });
+    return {
+      ksExtNaf: ksExtNaf({ ks: ksExt, rand, impi }, nafId),
+      ksIntNaf: ksIntNaf({ ks: ksInt, rand, impi }, nafId),
+    };
   });
 }
 
@@ -39,7 +53,13 @@ interface Password extends Guess {
 }
 
 /** TLS may have ended before the place of the capture, so any valid Ua identifier may be the right one. */
-function search({ keys }: Context, user: User, { mode, fqdn }: GbaRealm, digest: Parameters, request: Request): Password | undefined {
+function search(
+  { keys }: Context,
+  user: User,
+  { mode, fqdn }: GbaRealm,
+  digest: Parameters,
+  request: Request,
+): Password | undefined {
   const { rand = EMPTY, impi, subscriber } = user;
   const tried = (guesses: readonly NafIdGuess[], subscribers: readonly Subscriber[]): Password | undefined =>
     reproduce(
@@ -56,10 +76,19 @@ function search({ keys }: Context, user: User, { mode, fqdn }: GbaRealm, digest:
   const found = tried(valid.slice(0, 1), subscribers) ?? tried(valid.slice(1), subscribers);
   if (found || !subscriber) return found;
   const usual = request.url.startsWith("https") ? COMMON_SUITES.map(UA.tls) : [UA.httpDigest];
-  return tried(usual.flatMap((ua) => nafIdGuesses(makeNafId(fqdn, ua), ports, [])), subscribers);
+  return tried(
+    usual.flatMap((ua) => nafIdGuesses(makeNafId(fqdn, ua), ports, [])),
+    subscribers,
+  );
 }
 
-export function checkUa(context: Context, request: Request, digest: Parameters, realm: GbaRealm, place: string): OnResponse {
+export function checkUa(
+  context: Context,
+  request: Request,
+  digest: Parameters,
+  realm: GbaRealm,
+  place: string,
+): OnResponse {
   const { keys, stories } = context;
   const user = userOfBtid(keys, digest.username ?? "");
   const story = stories.of(accessTo(realm.fqdn), user.name);
@@ -67,14 +96,25 @@ export function checkUa(context: Context, request: Request, digest: Parameters, 
   story.restart();
   story.waitsFor(place, server);
   const isDerivable = user.rand && realm.mode !== "digest" && isFqdn(realm.fqdn);
-  const reason = obstacle(digest, request) ?? (isDerivable ? undefined : "its B-TID and realm do not give a key of 3G GBA");
+  const reason =
+    obstacle(digest, request) ??
+    (isDerivable ? undefined : "its B-TID and realm do not give a key of 3G GBA");
   const found = reason ? undefined : search(context, user, realm, digest, request);
   const ua = found && hex(found.nafId.subarray(-UA.httpDigest.length));
   if (reason !== undefined || !(found ?? user.subscriber)) {
-    stories.say("ME", `The response is not checked: ${reason ?? "nothing ties its B-TID to a subscriber of the file"}.`);
+    stories.say(
+      "ME",
+      `The response is not checked: ${reason ?? "nothing ties its B-TID to a subscriber of the file"}.`,
+    );
   } else {
     const key = `${realm.mode === "uicc" ? "Ks_int_NAF" : "Ks_(ext)_NAF"} for the Ua identifier ${ua}`;
-    judge(stories, story, key, found, "none of the usual mistakes gives it, so the ME probably has another Ks, IMPI or NAF_Id");
+    judge(
+      stories,
+      story,
+      key,
+      found,
+      "none of the usual mistakes gives it, so the ME probably has another Ks, IMPI or NAF_Id",
+    );
   }
 
   return (response, at) => {
@@ -84,7 +124,10 @@ export function checkUa(context: Context, request: Request, digest: Parameters, 
       return accept(stories, story, at, response, found && rspauthFault(digest, found, response));
     }
     const isStale = /stale="?true/i.test(headerValue(headers, "www-authenticate") ?? "");
-    const doubt = ua === hex(UA.httpDigest) ? "" : `, and whether it expects the Ua identifier ${ua}, where plain HTTP has ${hex(UA.httpDigest)}`;
+    const doubt =
+      ua === hex(UA.httpDigest)
+        ? ""
+        : `, and whether it expects the Ua identifier ${ua}, where plain HTTP has ${hex(UA.httpDigest)}`;
     const remark = isStale
       ? " Its nonce is stale."
       : story.verified && !story.cause

@@ -11,7 +11,15 @@ import { decodeBootstrappingInfo } from "../../wire/xml/bootstrapping-info.js";
 import { type Guess, reproduce } from "../digest.js";
 import { ksOf } from "../known.js";
 import { ubPasswords } from "../passwords.js";
-import { type OnResponse, type Request, type Response, accept, judge, obstacle, rspauthFault } from "./digests.js";
+import {
+  type OnResponse,
+  type Request,
+  type Response,
+  accept,
+  judge,
+  obstacle,
+  rspauthFault,
+} from "./digests.js";
 import type { Context, User } from "./keys.js";
 import type { Story } from "./stories.js";
 
@@ -27,7 +35,12 @@ function offerIn({ headers }: Response): Parameters | undefined {
 }
 
 /** Checks the BSF's challenge, and returns what to say if the ME never answers it. */
-function checkOffer(context: Context, story: Story, user: User, { algorithm = "MD5", nonce = "" }: Parameters): string {
+function checkOffer(
+  context: Context,
+  story: Story,
+  user: User,
+  { algorithm = "MD5", nonce = "" }: Parameters,
+): string {
   const silence = "the ME did not answer this challenge.";
   const fault = (text: string): string => (context.stories.fault(story, "BSF", text), silence);
   if (!/^AKAv1/i.test(algorithm)) return `${silence} It is for ${algorithm}, and a card needs AKAv1.`;
@@ -41,7 +54,13 @@ function checkOffer(context: Context, story: Story, user: User, { algorithm = "M
   return `${silence} It verifies with the file's keys, so the card probably holds another K or OPc${mode}. Or the capture ends too soon.`;
 }
 
-function checkResponse(context: Context, story: Story, user: User, digest: Parameters, request: Request): Guess | undefined {
+function checkResponse(
+  context: Context,
+  story: Story,
+  user: User,
+  digest: Parameters,
+  request: Request,
+): Guess | undefined {
   const { keys, stories } = context;
   const challenge = decodeAkaNonce(digest.nonce ?? "");
   const isAka = challenge && !isGsmChallenge(challenge) && /^AKAv1/i.test(digest.algorithm ?? "AKAv1");
@@ -57,14 +76,29 @@ function checkResponse(context: Context, story: Story, user: User, digest: Param
   const { res } = fit?.outputs ?? algorithmFor(user.subscriber.credentials)(challenge.rand);
   const gbaU = fit ? fit.macHash !== undefined : user.subscriber.gba === "u";
   const guesses = ubPasswords(gbaU ? flipRes(res) : res, { gbaU, auts });
-  const found = reproduce({ parameters: digest, method: request.method, body: request.body ?? EMPTY }, guesses);
+  const found = reproduce(
+    { parameters: digest, method: request.method, body: request.body ?? EMPTY },
+    guesses,
+  );
   const key = auts ? "the empty password" : gbaU ? "RES, its last bit flipped for GBA_U" : "RES";
-  judge(stories, story, key, found, "none of the usual mistakes gives it, so the ME probably has other keys than the file");
+  judge(
+    stories,
+    story,
+    key,
+    found,
+    "none of the usual mistakes gives it, so the ME probably has other keys than the file",
+  );
   return found;
 }
 
 /** Later messages name the user by the B-TID, or by the TMPI of TS 33.220 B.4. */
-function rememberNames({ keys }: Context, user: User, { rand }: AkaChallenge, hosts: string[], body = EMPTY): void {
+function rememberNames(
+  { keys }: Context,
+  user: User,
+  { rand }: AkaChallenge,
+  hosts: string[],
+  body = EMPTY,
+): void {
   const btid = attempt(() => decodeBootstrappingInfo(body).btid);
   if (btid) keys.users.set(btid, { ...user, rand });
   const { subscriber, impi } = user;
@@ -81,7 +115,8 @@ export function checkUb(context: Context, request: Request, digest: Parameters, 
   const { keys, stories } = context;
   const answered = decodeAkaNonce(digest.nonce ?? "");
   const named = keys.named(digest.username ?? "");
-  const userOf = (challenge?: AkaChallenge): User => (isTmpi(named) && challenge && keys.challenged(challenge)) || named;
+  const userOf = (challenge?: AkaChallenge): User =>
+    (isTmpi(named) && challenge && keys.challenged(challenge)) || named;
   const user = userOf(answered);
   // Only the challenge will show whose an unknown TMPI is.
   const known = isTmpi(user) && !digest.response ? undefined : stories.of(BOOTSTRAP, user.name);
@@ -107,7 +142,13 @@ export function checkUb(context: Context, request: Request, digest: Parameters, 
     if (silence && !isResponse) return story.stopsAt(at, "ME", silence);
     const what = isResponse ? "the response" : digest.response ? "AUTS" : "the first request";
     const isRight = isResponse && story.verified && !story.cause;
-    const remark = isRight ? " The response is right, so the BSF computes it wrongly, expects another RES or has dropped the challenge." : "";
-    story.stopsAt(at, "BSF", `the BSF answered ${what} with ${status}${offer ? " and a new challenge" : ""}.${remark}`);
+    const remark = isRight
+      ? " The response is right, so the BSF computes it wrongly, expects another RES or has dropped the challenge."
+      : "";
+    story.stopsAt(
+      at,
+      "BSF",
+      `the BSF answered ${what} with ${status}${offer ? " and a new challenge" : ""}.${remark}`,
+    );
   };
 }

@@ -10,7 +10,10 @@ const PART = [
   String.raw`(?:debug|info|notice|warning)\b`,
 ].join("|");
 /** Only one space after it is taken, since the indentation of simstrap's own text has a meaning. */
-const STAMP = new RegExp(String.raw`^(?:${PART})(?:[ :|-]{0,3}(?:${PART})){0,4}(?::| -(?= )| \||,)?[ \t]?`, "i");
+const STAMP = new RegExp(
+  String.raw`^(?:${PART})(?:[ :|-]{0,3}(?:${PART})){0,4}(?::| -(?= )| \||,)?[ \t]?`,
+  "i",
+);
 
 const FULL_TIME = /(\d{4})[-/](\d\d)[-/](\d\d)[t _](\d\d:\d\d:\d\d)(?:[.,](\d+))?(z| ?[+-]\d\d:?\d\d)?/i;
 const UNIX_TIME = /(?<![\d.])\d{10}\.\d+/;
