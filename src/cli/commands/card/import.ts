@@ -51,6 +51,12 @@ async function run(file: string, flags: Flags): Promise<void> {
   print(flags, { cards }, table([["IMSI", "ICCID", "Card"], ...rows]));
 }
 
+const EXAMPLES = `
+Examples:
+  simstrap card import user_db.csv --out cards
+  simstrap card import dump.json --out cards --keys delivery.csv
+  simstrap card import profile.der --out cards --gba u`;
+
 export function define(command: Command): void {
   command
     .argument("<file>", "a subscriber file, a SAIP package, a card dump, or pySim-shell's fsdump or export")
@@ -65,5 +71,8 @@ export function define(command: Command): void {
     .option("--keys <file>", "for a dump: a subscriber file that lists the card")
     .option("--enable-pin", "make each card ask for the PIN that the file gives it")
     .option("--ignore-pins", "do not take the file's PINs, PUKs and ADM codes");
-  addNewCardFlags(addSubscriberFileOptions(command)).option("--json", "print the result as JSON").action(run);
+  addNewCardFlags(addSubscriberFileOptions(command))
+    .option("--json", "print the result as JSON")
+    .addHelpText("after", EXAMPLES)
+    .action(run);
 }
