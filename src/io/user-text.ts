@@ -18,6 +18,12 @@ export interface UserFile {
 /** Bytes 80 to 9F of Windows-1252; the rest equals Latin-1. Some versions of Node decode it all as Latin-1. */
 const WINDOWS_1252 = "€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ";
 
+/** The bytes that were decoded as this text, if Windows-1252 has all of its characters. */
+export function windows1252Bytes(text: string): Uint8Array | undefined {
+  const codes = Array.from(text, (char) => (WINDOWS_1252.includes(char) ? 0x80 + WINDOWS_1252.indexOf(char) : char.charCodeAt(0)));
+  return codes.every((code) => code < 0x100) ? Uint8Array.from(codes) : undefined;
+}
+
 /** Without a BOM, UTF-16 shows in the zero half of each ASCII character. */
 export function utf16Order(bytes: Uint8Array): "le" | "be" | undefined {
   if (bytes[0] === 0xff && bytes[1] === 0xfe) return "le";

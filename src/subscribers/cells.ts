@@ -80,6 +80,8 @@ export function hexCell(text: string, name: string, ...lengths: number[]): Uint8
     used += block.write(text, used, "hex");
     return new Uint8Array(block.buffer, used - length, length);
   }
+  // Magma writes its keys in base64.
+  if (lengths.includes(16) && /^[a-z0-9+/]{22}==$/i.test(text)) return new Uint8Array(Buffer.from(text, "base64"));
   refuseNumber(text, name);
   try {
     return fromHex(text.replace(/(?<=\w)-(?=\w)/g, " "), name, lengths);
@@ -88,7 +90,9 @@ export function hexCell(text: string, name: string, ...lengths: number[]): Uint8
   }
 }
 
-export function sqnCell(text: string, base: 10 | 16): number {
+export function sqnCell(cell: string, base: 10 | 16): number {
+  // An export of a 5G UDR's table has the SequenceNumber of TS 29.505 as JSON in one cell.
+  const text = (cell.startsWith("{") ? /"sqn\W{3,9}(\w{12})\b/.exec(cell)?.[1] : undefined) ?? cell;
   refuseNumber(text, "SQN");
   const isHex = base === 16 || /^0x/i.test(text);
   const digits = isHex ? text.replace(/(^|[\s:])0x|[\s:]/gi, "") : text;

@@ -6,7 +6,9 @@ import type { Credentials, Subscriber } from "../gba/subscriber.js";
 import { printable } from "../core/text.js";
 import { shown } from "./cells.js";
 import { ProblemList } from "../io/problems.js";
-import type { Findings, Row } from "./row.js";
+import { type ByField, type Field, shownName } from "./names.js";
+import { type Findings, IMSI_IN_TEXT, type Row, holdsSubscriber } from "./row.js";
+import { numberedLines } from "../io/user-text.js";
 import { type CardCodes, type RowOptions, RowValidator } from "./validate.js";
 
 export interface ReadOptions extends RowOptions {
@@ -35,10 +37,17 @@ export function checkRowCount(count: number, file: string): void {
 /** Keeps nothing, and only refuses a file with too many rows. */
 export function rowCounter(file: string): Findings {
   let count = 0;
-  return { add: () => checkRowCount(++count, file), problem: () => undefined, warn: () => undefined };
+  return { add: () => checkRowCount(++count, file), problem: () => undefined, warn: () => undefined, writtenBy: () => undefined };
 }
 
+const MAX_NAMED_ROWS = 100;
+const MAX_WARNINGS = 200;
+const COMMENT = /^\s*"?(?:#|\/\/|--|;)/;
+
 export class Collector implements Findings {
+  /** What the file calls each field, in the first row that has it. */
+  readonly fields: ByField<string> = {};
+  product: string | undefined;
   readonly subscribers: Subscriber[] = [];
   readonly codes = new Map<string, CardCodes>();
   readonly #file: string;
@@ -61,6 +70,7 @@ export class Collector implements Findings {
     const subscriber = validator.subscriber();
     const codes = this.#options.withCodes ? validator.codes() : undefined;
     if (!subscriber) return;
+    for (const field in row.cells) this.fields[field as Field] ??= shownName(row.names[field as Field] ?? field);
     const index = this.#indexOfImsi.get(subscriber.imsi);
     if (index !== undefined) return this.#addAgain(row, subscriber, index);
     this.#indexOfImsi.set(subscriber.imsi, this.subscribers.length);
@@ -70,13 +80,36 @@ export class Collector implements Findings {
   }
 
   problem(line: number, column: string | undefined, cause: string): void {
-    this.#problems.add(column === undefined ? `row ${line}` : `row ${line}, column ${column}`, cause);
+    this.#problems.add(column === undefined ? `row ${line}` : `row ${line}, column ${shownName(column)}`, cause);
   }
 
   warn(line: number, text: string): void {
     const earlier = this.#warnings.get(text);
     if (earlier) earlier.count++;
-    else this.#warnings.set(text, { line, count: 1 });
+    else if (this.#warnings.size < MAX_WARNINGS) this.#warnings.set(text, { line, count: 1 });
+    else {
+      const more = "there are more warnings";
+      this.#warnings.set(more, { line: this.#warnings.get(more)?.line ?? line, count: (this.#warnings.get(more)?.count ?? 0) + 1 });
+    }
+  }
+
+  writtenBy(product: string): void {
+    this.product = product;
+  }
+
+  /** Warns of each line with an IMSI and a key that gave no subscriber, unless it has a warning already. */
+  warnOfRowsLeftOut(text: string, onlyComments: boolean): void {
+    const warned = new Set([...this.#warnings.values()].map(({ line }) => line));
+    let [next, named] = [0, 0];
+    for (const [number, line] of numberedLines(text)) {
+      while (this.#lines[next] < number) next++;
+      if (this.#lines[next] === number || warned.has(number) || !holdsSubscriber(line)) continue;
+      const imsis = line.match(IMSI_IN_TEXT) ?? [];
+      const isComment = COMMENT.test(line);
+      if (!isComment && (onlyComments || imsis.some((imsi) => this.#indexOfImsi.has(imsi)))) continue;
+      const who = ++named > MAX_NAMED_ROWS ? "an IMSI" : shown(imsis[0] ?? "");
+      this.warn(number, `the row with ${who} and a key is left out${isComment ? ", because it starts like a comment" : ""}`);
+    }
   }
 
   warnings(): string[] {

@@ -3,7 +3,7 @@ import { createDecipheriv } from "node:crypto";
 import { fromHex, hex } from "../core/bytes.js";
 import { InputError } from "../core/errors.js";
 import { option } from "../core/option-names.js";
-import { type Field, fieldNamed } from "./row.js";
+import { type Field, fieldNamed } from "./names.js";
 
 export type ColumnKeys = ReadonlyMap<Field, Uint8Array>;
 

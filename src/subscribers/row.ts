@@ -1,48 +1,5 @@
 // What every format is read into: rows of text, which one validator then turns into subscribers.
-
-/** Each field, with the names that files give it, in lower case and without punctuation. */
-const NAMES = {
-  imsi: ["imsi", "supi"],
-  iccid: ["iccid"],
-  impi: ["impi"],
-  msisdn: ["msisdn"],
-  mnc: ["mnc"],
-  mncLength: ["mnclength", "mnclen"],
-  algorithm: ["algorithm", "algo", "auth"],
-  /** osmo-hlr's number for the algorithm. */
-  algorithmId: ["algoid3g"],
-  k: ["k", "ki", "key"],
-  encryptedK: ["eki"],
-  op: ["op", "top"],
-  opc: ["opc", "topc"],
-  opOrOpc: ["opopc"],
-  opType: ["optype"],
-  amf: ["amf"],
-  sqn: ["sqn"],
-  sqnDecimal: ["sqndec", "sqndecimal"],
-  resLength: ["reslength", "reslen"],
-  gba: ["gba"],
-  macHash: ["machash"],
-  keySchedule: ["keyschedule"],
-  pin: ["pin", "pin1"],
-  puk: ["puk", "puk1"],
-  adm: ["adm", "adm1", "pinadm"],
-  admHex: ["pinadmhex"],
-} as const;
-
-export type Field = keyof typeof NAMES;
-export type ByField<Value> = Partial<Record<Field, Value>>;
-
-const FIELDS = new Map<string, Field>(
-  (Object.keys(NAMES) as Field[]).flatMap((field) => NAMES[field].map((name) => [name, field] as const)),
-);
-
-/** The field that a column or a setting of this name holds. */
-export function fieldNamed(name: string): Field | undefined {
-  if (name.length > 80) return undefined;
-  const word = name.toLowerCase().replace(/[^a-z0-9]/g, "");
-  return FIELDS.get(word) ?? FIELDS.get(word.replace(/hex$/, ""));
-}
+import { type ByField, type Field, shownName } from "./names.js";
 
 export interface Row {
   readonly line: number;
@@ -52,6 +9,8 @@ export interface Row {
   readonly names: ByField<string>;
   /** Where a row takes several lines, the line of each field. */
   readonly lines?: ByField<number>;
+  /** Ends each message about the row, where its number alone does not find it. */
+  readonly place?: string;
 }
 
 /** Receives a format's rows and problems. Text for `problem` or `warn` must not quote the file unchecked. */
@@ -60,14 +19,30 @@ export interface Findings {
   problem(line: number, column: string | undefined, cause: string): void;
   /** The same text is reported once, with its first line and a count. */
   warn(line: number, text: string): void;
+  /** Names the product whose file this is, where its names show that. */
+  writtenBy(product: string): void;
 }
+
+export type Reader = (text: string, findings: Findings) => Promise<void> | void;
 
 export interface Format {
   readonly name: string;
-  /** Given the first lines of a file, the way to read all of it, or undefined if it has another format. */
-  recognise(
-    head: readonly string[],
-  ): ((text: string, findings: Findings) => Promise<void> | void) | undefined;
+  /** Its values are found by their names, and a line may hold any number of subscribers. */
+  readonly isLabelled?: boolean;
+  /** Given the first lines of a file and its text, the way to read it, or undefined if it has another format. */
+  recognise(head: readonly string[], text: string): Reader | undefined;
+}
+
+export const IMSI_IN_TEXT = /(?<![0-9a-f])\d{13,15}(?![0-9a-f])/gi;
+const KEY_IN_TEXT = /[0-9a-f]{32}|(?:[0-9a-f]{8}[ -]){3}[0-9a-f]{8}|(?:[0-9a-f]{2}[ :]){15}[0-9a-f]{2}/i;
+
+/** Whether a text has what looks like an IMSI and a key. */
+export const holdsSubscriber = (text: string): boolean => text.search(IMSI_IN_TEXT) !== -1 && KEY_IN_TEXT.test(text);
+
+/** For a value that may change what the keys mean, unless it is switched off. */
+export function warnOfIgnored(findings: Findings, line: number, name: string, text: string): void {
+  if (/^(?:0?|no|none|null|false|n\/a|-)$/i.test(text)) return;
+  findings.warn(line, `${shownName(name)} is ignored, though it may change what the keys mean`);
 }
 
 /** A cell without its padding, and without the `="..."` or `'` that keep a spreadsheet from changing it. */

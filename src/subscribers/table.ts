@@ -1,6 +1,8 @@
 // Rows and columns, for every format that is a table.
 import { numberedLines } from "../io/user-text.js";
-import { type ByField, type Field, type Findings, cleanCell, fieldNamed } from "./row.js";
+import { type ByField, type Field, fieldNamed, mayChangeKeys, plainFieldNamed, shownName } from "./names.js";
+import { hasUnclearBase, is2gAlgorithm, productOf } from "./products.js";
+import { type Findings, cleanCell, holdsSubscriber, warnOfIgnored } from "./row.js";
 
 /** A space stands for any run of white space. */
 export const DELIMITERS = [",", ";", "\t", "|", " "] as const;
@@ -15,6 +17,8 @@ export interface Layout {
   readonly optional?: number;
   /** Whether a row may go on after its last column. */
   readonly extra?: boolean;
+  /** Whether the format settles the base of SQN. */
+  readonly isSqnHex?: boolean;
 }
 
 export const isComment = (line: string): boolean => /^\s*"?#/.test(line);
@@ -39,7 +43,12 @@ export function layoutByShape(
     if (!head.some((line) => !isComment(line) && fits(roughCells(line, delimiter)))) continue;
     // Lines before the first long number are a title. A damaged first row still counts as a row, and is reported.
     const headerLine = head.findIndex((line) => /[0-9a-f]{12}|\de\+\d|(?:[0-9a-f]{2}\W){8}/i.test(line));
-    return { delimiter, columns, headerLine: Math.max(headerLine, 0) };
+    const title = head.slice(0, Math.max(headerLine, 0)).filter((line) => !isComment(line));
+    // A line with a word for each column is a header, and may give them other meanings.
+    const width = (line: string): number => roughCells(line, delimiter).filter((cell) => cell !== "").length;
+    const rowWidth = width(head.find((line) => fits(roughCells(line, delimiter))) ?? "");
+    if (title.some((line) => (delimiter === " " ? width(line) === rowWidth && /imsi|\bop/i.test(line) : width(line) >= rowWidth))) continue;
+    return { delimiter, columns, headerLine: Math.max(headerLine, 0), isSqnHex: true };
   }
   return undefined;
 }
@@ -86,7 +95,13 @@ async function eachQuotedRecord(
       trim: true,
       on_record: (cells: string[], { lines }) => {
         lastLine = layout.headerLine + lines;
-        if (!isComment(cells[0])) on(cells, lastLine);
+        const swallowed = cells.some((cell) => cell.includes("\n") && holdsSubscriber(cell.slice(cell.indexOf("\n"))));
+        if (swallowed) {
+          const inside = cells.join(" ").split("\n").slice(1);
+          const first = lastLine - inside.length;
+          const row = first + 1 + Math.max(inside.findIndex(holdsSubscriber), 0);
+          findings.problem(row, undefined, `a double quote in row ${first} makes this subscriber part of a cell`);
+        } else if (!isComment(cells[0])) on(cells, lastLine);
         return null;
       },
     });
@@ -102,13 +117,26 @@ async function eachQuotedRecord(
   }
 }
 
+/** The field of each column, as the product that wrote the table means it. */
+export function fieldsOf(columns: readonly string[]): (Field | undefined)[] {
+  const product = productOf(columns);
+  const plain = columns.map((name) => plainFieldNamed(name));
+  return columns.map((name, i) => {
+    const field = fieldNamed(name);
+    if (field !== plain[i] && (plain.includes(field) || (field === "op" && plain.includes("opc")))) return undefined;
+    return field === "sqn" && product?.sqnBase === 10 && !/hex/i.test(name) ? "sqnDecimal" : field;
+  });
+}
+
 /** Makes the function that reports one line of a table, given its cells. */
-export function rowReader({ columns, delimiter, optional = 0, extra }: Layout, findings: Findings): OnRecord {
-  const fields = columns.map(fieldNamed);
-  // In osmo-hlr's database, SQN is an integer.
-  if (fields.includes("algorithmId") && fields.includes("sqn")) fields[fields.indexOf("sqn")] = "sqnDecimal";
+export function rowReader({ columns, delimiter, optional = 0, extra, isSqnHex }: Layout, findings: Findings): OnRecord {
+  const fields = fieldsOf(columns);
+  const product = productOf(columns);
+  const doubtful = columns.flatMap((name, i) => (!fields[i] && mayChangeKeys(name) ? i : []));
   const names: ByField<string> = {};
   fields.forEach((field, i) => field && (names[field] ??= columns[i]));
+  // A vendor's "Sequence Number" may only count the rows.
+  const mayCountRows = !product && /^sequence/i.test(names.sqn ?? "");
   const least = columns.findLastIndex((name) => name !== "") + 1 - optional;
 
   return (given, line) => {
@@ -129,12 +157,18 @@ export function rowReader({ columns, delimiter, optional = 0, extra }: Layout, f
       const text = field ? cleanCell(texts[i]) : "";
       if (!field || text === "" || text === "NULL" || text === "null") continue;
       if (cells[field] !== undefined && cells[field].toLowerCase() !== text.toLowerCase()) {
-        findings.problem(line, columns[i], "an earlier column with the same meaning has another value");
+        findings.problem(line, columns[i], `an earlier column with the same meaning, ${shownName(names[field] ?? "")}, has another value`);
       }
       cells[field] = text;
     }
     // Files that were joined repeat their header.
     if (cells.imsi === names.imsi && columns.every((name, i) => name === cleanCell(texts[i] ?? ""))) return;
+    for (const i of doubtful) warnOfIgnored(findings, line, columns[i], cleanCell(texts[i] ?? ""));
+    if (product && is2gAlgorithm(product, names.algorithm ?? "", cells.algorithm ?? "")) delete cells.algorithm;
+    if (mayCountRows && cells.sqn?.length !== 12) delete cells.sqn;
+    if (cells.sqn !== undefined && !isSqnHex && hasUnclearBase(product, names.sqn ?? "", cells.sqn)) {
+      findings.warn(line, "SQN is read as hex; if it is decimal, name its column sqn_decimal");
+    }
     findings.add({ line, cells, names });
   };
 }

@@ -22,7 +22,8 @@ import {
   sqnCell,
 } from "./cells.js";
 import { type ColumnKeys, decryptCell } from "./column-keys.js";
-import type { Field, Findings, Row } from "./row.js";
+import type { Field } from "./names.js";
+import type { Findings, Row } from "./row.js";
 
 /** `columnKey` decrypts columns. The rest are values for the rows that do not give their own. */
 export interface RowOptions {
@@ -53,6 +54,10 @@ const algorithmIdCell = choiceCell<AlgorithmName>("4 (XOR-3G), 5 (Milenage) or 7
   7: "tuak",
 });
 const opTypeCell = choiceCell("op or opc", { op: "op", opc: "opc" } as const);
+const useOpcCell = choiceCell("1 for OPc or 0 for OP", {
+  1: "opc", true: "opc", yes: "opc", y: "opc", t: "opc", opc: "opc",
+  0: "op", false: "op", no: "op", n: "op", f: "op", op: "op",
+} as const);
 const mncLengthCell = choiceCell("2 or 3", { 2: 2, 3: 3 } as const);
 const gbaCell = choiceCell("u or me", { u: "u", gbau: "u", me: "me", gbame: "me" } as const);
 const macHashCell = choiceCell("sha1 or sha256", { sha1: "sha1", sha256: "sha256" } as const);
@@ -124,6 +129,10 @@ export class RowValidator {
     // The lengths of the keys depend on the algorithm.
     if (this.#faults > faults) return undefined;
     const algorithm = named ?? this.#options.algorithm ?? "milenage";
+    if (this.#row.cells.k === undefined && this.#row.cells.encryptedK !== undefined) {
+      this.#fault("encryptedK", "the key is encrypted: ask the supplier for the plain Ki");
+      return undefined;
+    }
     const k = this.#required("k", "K", (text) =>
       algorithm === "tuak" ? hexCell(text, "K", 16, 32) : hexCell(text, "K", 16),
     );
@@ -160,6 +169,13 @@ export class RowValidator {
     }
     if (hasDefault)
       this.#findings.warn(line, "the file's own OP or OPc is used, and not the one given apart");
+    const filled = (["opOrOpc", "op", "opc"] as const).filter((field) => cells[field] !== undefined);
+    const isTypedOpc = filled[0] === "opc" && /^op$/i.test(cells.opType ?? "");
+    const stated = isTypedOpc ? "op" : this.#cell("useOpc", useOpcCell);
+    if (stated) {
+      const field = filled.includes(stated) ? stated : filled[0];
+      return stated === "op" ? { op: read(field, name) } : { opc: read(field, `${name}c`) };
+    }
     const untyped = cells.opOrOpc !== undefined ? "opOrOpc" : cells.opType && !cells.opc ? "op" : undefined;
     if (!untyped) return { op: read("op", name), opc: read("opc", `${name}c`) };
     const type = this.#required("opType", "the word that tells OP from OPc", opTypeCell);
@@ -191,8 +207,8 @@ export class RowValidator {
   }
 
   #fault(field: Field, cause: string): void {
-    const { line, lines, names } = this.#row;
+    const { line, lines, names, place = "" } = this.#row;
     this.#faults++;
-    this.#findings.problem(lines?.[field] ?? line, names[field] ?? field, cause);
+    this.#findings.problem(lines?.[field] ?? line, names[field] ?? field, cause + place);
   }
 }

@@ -65,10 +65,9 @@ const REFUSED = {
     `var_out: IMSI/KI/OPC\n${A.imsi} ${A.opc}`,
     /3 columns, and this row has 2/,
   ],
-  "an SQN over 48 bits": [FILES.open5gs.replace("4096", "281474976710656"), /column sqn: .*48 bits/],
+  "an SQN over 48 bits": [FILES.open5gs.replace("4096", "281474976710656"), /column security.sqn: .*48 bits/],
   "a JSON line that was cut": [FILES.open5gs.replace("}}}", ""), /^f, row 1: the document .* cut short/],
   "YAML that does not parse": [`supi: imsi-${A.imsi}\nkey: "${A.k}" ${A.op}`, /row 2: it is not YAML/],
-  "op without its opType": [FILES.ueransim.replace("opType: 'OPC'", ""), /column opType/],
   "an MNC that is not the IMSI's": [FILES.ueransim.replace("mnc: 01", "mnc: 70"), /row 2, column mnc: "70"/],
   "a setting given twice": [
     `${FILES["srsran-ue"]}k = ${B.k}`,
@@ -84,7 +83,7 @@ const REFUSED = {
   "a header alone": [table(), /holds no subscriber/],
   "an empty file": [" \n", /is empty/],
   "a database": ["SQLite format 3\0", /SQLite database/],
-  "a workbook": ["PK\x03\x04", /workbook/],
+  "an archive": ["PK\x03\x04", /is an archive/],
 };
 
 for (const [name, [text, message]] of Object.entries(REFUSED)) {

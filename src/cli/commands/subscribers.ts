@@ -5,7 +5,7 @@ import { checkImsi, guessMncLength } from "../../gba/identities.js";
 import { LIMITS } from "../../core/limits.js";
 import { systemRandom } from "../../core/random.js";
 import type { Subscriber } from "../../gba/subscriber.js";
-import { printableJson } from "../../core/text.js";
+import { printable, printableJson } from "../../core/text.js";
 import { type Fleet, fleetCsv, imsiAt, seededRandom } from "../../subscribers/generate.js";
 import { type ReadOptions, readSubscribers } from "../../subscribers/read.js";
 import { badUsage, choiceValue, integerValue } from "../flags/values.js";
@@ -46,7 +46,7 @@ function describe(subscriber: Subscriber, showSecrets: boolean): Record<string, 
 }
 
 async function list(path: string, options: ListOptions): Promise<void> {
-  const { format, subscribers, warnings } = await readSubscribers(path, options);
+  const { format, subscribers, warnings, fields } = await readSubscribers(path, options);
   warnings.forEach(warn);
   const { json, showSecrets = false } = options;
   const titles = ["IMSI", "ICCID", "Algorithm", "AMF", "SQN", "GBA", ...(showSecrets ? ["K", "OPc"] : [])];
@@ -64,7 +64,18 @@ async function list(path: string, options: ListOptions): Promise<void> {
     }
     if (!(await flushOut())) return;
   }
-  writeOut(json ? "]}\n" : `\n${counted(subscribers.length)}, format ${format}\n`);
+  if (json) writeOut(`]${fields ? `,"fields":${printableJson(JSON.stringify(fields))}` : ""}}\n`);
+  else writeOut(`\n${fields ? fieldsTaken(fields) : ""}${counted(subscribers.length)}, format ${format}\n`);
+}
+
+const TITLES: Readonly<Record<string, string | undefined>> = {
+  imsi: "IMSI", iccid: "ICCID", impi: "IMPI", mnc: "MNC", k: "K", op: "OP", opc: "OPc", opOrOpc: "OP or OPc",
+  opType: "OP's type", useOpc: "OP's type", amf: "AMF", sqn: "SQN (hex)", sqnDecimal: "SQN (decimal)", algorithmId: "algorithm",
+};
+
+function fieldsTaken(fields: Readonly<Record<string, string>>): string {
+  const list = Object.entries(fields).map(([field, name]) => `${TITLES[field] ?? field} from ${printable(name)}`);
+  return `Took ${list.join(", ")}\n`;
 }
 
 function counted(count: number): string {
@@ -86,7 +97,7 @@ function generate(options: GenerateOptions): void {
 export function define(command: Command): void {
   addSubscriberFileOptions(command.command("list"))
     .description("check a subscriber file and show what it holds")
-    .argument("<file>", "CSV, or a file of pySim, srsRAN, UERANSIM, Open5GS, osmo-hlr, hostap or a vendor")
+    .argument("<file>", "a table, a workbook, or a core's or simulator's JSON, YAML, SQL or configuration")
     .option("--show-secrets", "also print K and OPc")
     .option("--json", "print JSON")
     .action(list);

@@ -1,5 +1,7 @@
 // hostap's hlr_auc_gw.milenage_db, which has no header.
+import { fieldNamed } from "../names.js";
 import type { Format } from "../row.js";
+import { findHeader, namesImsiAndKey } from "./csv.js";
 import { DELIMITERS, layoutByShape, readTable } from "../table.js";
 
 const COLUMNS = ["IMSI", "Ki", "OPc", "AMF", "SQN", "RES_len"];
@@ -14,10 +16,20 @@ function fits([imsi, ...rest]: string[]): boolean {
   );
 }
 
+/** A header in a comment may say that the second key is OP, or that SQN is decimal. */
+function hasOtherHeader(head: readonly string[]): boolean {
+  const header = findHeader(head, true);
+  if (!header || !namesImsiAndKey(header)) return false;
+  return header.columns.slice(0, 5).some((name, i) => fieldNamed(name) !== fieldNamed(COLUMNS[i]));
+}
+
 export const hostap: Format = {
   name: "hostap",
   recognise(head) {
-    const layout = layoutByShape(head, COLUMNS, DELIMITERS, fits);
-    return layout && ((text, findings) => readTable(text, { ...layout, optional: 1 }, findings));
+    // Other tools export the same five columns as CSV, with OP or a decimal SQN. hostap's SQN has 12 digits.
+    const fitsFully = (cells: string[]): boolean => fits(cells) && (cells.at(4) ?? "").replace(/0x|\W/gi, "").length === 12;
+    const layout = layoutByShape(head, COLUMNS, DELIMITERS, fitsFully) ?? layoutByShape(head, COLUMNS, [" "], fits);
+    if (!layout || hasOtherHeader(head)) return undefined;
+    return (text, findings) => readTable(text, { ...layout, optional: 1, isSqnHex: false }, findings);
   },
 };

@@ -1,7 +1,8 @@
 // osmo-hlr's console: the commands that provision subscribers, and what `show` prints.
 import { numberedLines } from "../../io/user-text.js";
 import { checkRowCount } from "../collector.js";
-import { type Findings, type Format, SettingsRow, fieldNamed } from "../row.js";
+import { type Findings, type Format, SettingsRow } from "../row.js";
+import { fieldNamed } from "../names.js";
 
 const COMMAND = /^(?:\w[\w-]*[#>] ?)?subscriber (imsi|msisdn|id|imei) (\S+) (.*)/i;
 const SHOWN = /^(ID|IMSI|MSISDN|[23]G auth): ?(.*)|^(K|OPC?)=(.*)/i;

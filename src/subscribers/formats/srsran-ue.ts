@@ -1,6 +1,7 @@
 // The [usim] section of srsRAN's ue.conf.
 import { numberedLines } from "../../io/user-text.js";
-import { type Findings, type Format, SettingsRow, cleanCell, fieldNamed } from "../row.js";
+import { type Findings, type Format, SettingsRow, cleanCell, warnOfIgnored } from "../row.js";
+import { fieldNamed, mayChangeKeys } from "../names.js";
 
 const USIM = /^\s*\[\s*usim\s*\]/i;
 
@@ -19,6 +20,7 @@ function read(text: string, findings: Findings): void {
       const field = fieldNamed(name);
       if (at === -1) findings.problem(number, undefined, "it is not a setting of the form name = value");
       else if (field) row.set(field, name, value, number);
+      else if (mayChangeKeys(name)) warnOfIgnored(findings, number, name, cleanCell(value));
       else if (/^mode$/i.test(name) && /^pcsc$/i.test(cleanCell(value))) readerLine = number;
     }
   }
