@@ -42,5 +42,5 @@ export function namesImsiAndKey({ columns }: Pick<Layout, "columns">): boolean {
 
 export const csv = withHeader(false, namesImsiAndKey);
 /** Read only to say which column is missing. */
-export const csvWithoutKeys = withHeader(false, () => true);
+export const csvWithoutKeys = withHeader(false, ({ columns }) => !columns.some((name) => /[:=]/.test(name)));
 export const csvWithCommentedHeader = withHeader(true, ({ columns }) => columns.map(fieldNamed).includes("imsi"));
