@@ -20,7 +20,9 @@ const WINDOWS_1252 = "€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’�
 
 /** The bytes that were decoded as this text, if Windows-1252 has all of its characters. */
 export function windows1252Bytes(text: string): Uint8Array | undefined {
-  const codes = Array.from(text, (char) => (WINDOWS_1252.includes(char) ? 0x80 + WINDOWS_1252.indexOf(char) : char.charCodeAt(0)));
+  const codes = Array.from(text, (char) =>
+    WINDOWS_1252.includes(char) ? 0x80 + WINDOWS_1252.indexOf(char) : char.charCodeAt(0),
+  );
   return codes.every((code) => code < 0x100) ? Uint8Array.from(codes) : undefined;
 }
 

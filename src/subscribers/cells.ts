@@ -81,7 +81,8 @@ export function hexCell(text: string, name: string, ...lengths: number[]): Uint8
     return new Uint8Array(block.buffer, used - length, length);
   }
   // Magma writes its keys in base64.
-  if (lengths.includes(16) && /^[a-z0-9+/]{22}==$/i.test(text)) return new Uint8Array(Buffer.from(text, "base64"));
+  if (lengths.includes(16) && /^[a-z0-9+/]{22}==$/i.test(text))
+    return new Uint8Array(Buffer.from(text, "base64"));
   refuseNumber(text, name);
   try {
     return fromHex(text.replace(/(?<=\w)-(?=\w)/g, " "), name, lengths);

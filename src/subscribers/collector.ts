@@ -37,7 +37,12 @@ export function checkRowCount(count: number, file: string): void {
 /** Keeps nothing, and only refuses a file with too many rows. */
 export function rowCounter(file: string): Findings {
   let count = 0;
-  return { add: () => checkRowCount(++count, file), problem: () => undefined, warn: () => undefined, writtenBy: () => undefined };
+  return {
+    add: () => checkRowCount(++count, file),
+    problem: () => undefined,
+    warn: () => undefined,
+    writtenBy: () => undefined,
+  };
 }
 
 const MAX_NAMED_ROWS = 100;
@@ -70,7 +75,8 @@ export class Collector implements Findings {
     const subscriber = validator.subscriber();
     const codes = this.#options.withCodes ? validator.codes() : undefined;
     if (!subscriber) return;
-    for (const field in row.cells) this.fields[field as Field] ??= shownName(row.names[field as Field] ?? field);
+    for (const field in row.cells)
+      this.fields[field as Field] ??= shownName(row.names[field as Field] ?? field);
     const index = this.#indexOfImsi.get(subscriber.imsi);
     if (index !== undefined) return this.#addAgain(row, subscriber, index);
     this.#indexOfImsi.set(subscriber.imsi, this.subscribers.length);
@@ -80,7 +86,10 @@ export class Collector implements Findings {
   }
 
   problem(line: number, column: string | undefined, cause: string): void {
-    this.#problems.add(column === undefined ? `row ${line}` : `row ${line}, column ${shownName(column)}`, cause);
+    this.#problems.add(
+      column === undefined ? `row ${line}` : `row ${line}, column ${shownName(column)}`,
+      cause,
+    );
   }
 
   warn(line: number, text: string): void {
@@ -89,7 +98,10 @@ export class Collector implements Findings {
     else if (this.#warnings.size < MAX_WARNINGS) this.#warnings.set(text, { line, count: 1 });
     else {
       const more = "there are more warnings";
-      this.#warnings.set(more, { line: this.#warnings.get(more)?.line ?? line, count: (this.#warnings.get(more)?.count ?? 0) + 1 });
+      this.#warnings.set(more, {
+        line: this.#warnings.get(more)?.line ?? line,
+        count: (this.#warnings.get(more)?.count ?? 0) + 1,
+      });
     }
   }
 
@@ -108,7 +120,10 @@ export class Collector implements Findings {
       const isComment = COMMENT.test(line);
       if (!isComment && (onlyComments || imsis.some((imsi) => this.#indexOfImsi.has(imsi)))) continue;
       const who = ++named > MAX_NAMED_ROWS ? "an IMSI" : shown(imsis[0] ?? "");
-      this.warn(number, `the row with ${who} and a key is left out${isComment ? ", because it starts like a comment" : ""}`);
+      this.warn(
+        number,
+        `the row with ${who} and a key is left out${isComment ? ", because it starts like a comment" : ""}`,
+      );
     }
   }
 

@@ -5,6 +5,7 @@ const NAMES = {
   imsi: ["imsi", "supi"],
   iccid: ["iccid"],
   impi: ["impi"],
+  msisdn: ["msisdn"],
   mnc: ["mnc"],
   mncLength: ["mnclength", "mnclen"],
   algorithm: ["algorithm", "algo", "auth"],
@@ -51,7 +52,17 @@ const PLAIN = byName(NAMES);
 const OTHER = byName(OTHER_NAMES);
 
 const OWNER = /^(?:u?sim|uicc\d?|ue\d?|authentication|auth|subscriber|security|lte|milenage)/;
-const MAY_HAVE_OWNER = new Set<Field>(["imsi", "iccid", "k", "op", "opc", "opType", "amf", "sqn", "algorithm"]);
+const MAY_HAVE_OWNER = new Set<Field>([
+  "imsi",
+  "iccid",
+  "k",
+  "op",
+  "opc",
+  "opType",
+  "amf",
+  "sqn",
+  "algorithm",
+]);
 
 export const wordOf = (name: string): string => name.toLowerCase().replace(/[^a-z0-9]/g, "");
 

@@ -39,5 +39,7 @@ export function is2gAlgorithm(product: Product | undefined, name: string, text: 
 
 /** Whether an SQN would have another value in hex than in decimal, and nothing says which is meant. */
 export function hasUnclearBase(product: Product | undefined, name: string, text: string): boolean {
-  return product?.sqnBase === undefined && text.length !== 12 && /^0*[1-9]\d+$/.test(text) && !/hex/i.test(name);
+  return (
+    product?.sqnBase === undefined && text.length !== 12 && /^0*[1-9]\d+$/.test(text) && !/hex/i.test(name)
+  );
 }

@@ -88,15 +88,24 @@ export async function parseSubscribers(
     const read = format.recognise(head, text);
     if (!read) continue;
     // Rows take many times their size in memory, so a file that may have too many is counted first.
-    if (maxRows(text, file, format.isLabelled ?? false) > LIMITS.subscriberRows) await read(text, rowCounter(file));
+    if (maxRows(text, file, format.isLabelled ?? false) > LIMITS.subscriberRows)
+      await read(text, rowCounter(file));
     const collector = new Collector(file, options);
     await read(text, collector);
     // A workbook's reader does this for each sheet. osmo-hlr's commands may delete a subscriber again.
     if (format !== xlsx) collector.warnOfRowsLeftOut(text, format === osmoHlr);
     collector.check();
     const { subscribers, codes, product, fields } = collector;
-    const isPlain = !format.isLabelled && Object.values(fields).every((name) => format === osmoHlr || plainFieldNamed(name));
-    return { format: product ?? format.name, subscribers, warnings: collector.warnings(), codes, ...(!isPlain && { fields }) };
+    const isPlain =
+      !format.isLabelled &&
+      Object.values(fields).every((name) => format === osmoHlr || plainFieldNamed(name));
+    return {
+      format: product ?? format.name,
+      subscribers,
+      warnings: collector.warnings(),
+      codes,
+      ...(!isPlain && { fields }),
+    };
   }
   throw unknownFormat(text, file);
 }

@@ -37,7 +37,8 @@ export const IMSI_IN_TEXT = /(?<![0-9a-f])\d{13,15}(?![0-9a-f])/gi;
 const KEY_IN_TEXT = /[0-9a-f]{32}|(?:[0-9a-f]{8}[ -]){3}[0-9a-f]{8}|(?:[0-9a-f]{2}[ :]){15}[0-9a-f]{2}/i;
 
 /** Whether a text has what looks like an IMSI and a key. */
-export const holdsSubscriber = (text: string): boolean => text.search(IMSI_IN_TEXT) !== -1 && KEY_IN_TEXT.test(text);
+export const holdsSubscriber = (text: string): boolean =>
+  text.search(IMSI_IN_TEXT) !== -1 && KEY_IN_TEXT.test(text);
 
 /** For a value that may change what the keys mean, unless it is switched off. */
 export function warnOfIgnored(findings: Findings, line: number, name: string, text: string): void {

@@ -47,7 +47,12 @@ export function layoutByShape(
     // A line with a word for each column is a header, and may give them other meanings.
     const width = (line: string): number => roughCells(line, delimiter).filter((cell) => cell !== "").length;
     const rowWidth = width(head.find((line) => fits(roughCells(line, delimiter))) ?? "");
-    if (title.some((line) => (delimiter === " " ? width(line) === rowWidth && /imsi|\bop/i.test(line) : width(line) >= rowWidth))) continue;
+    if (
+      title.some((line) =>
+        delimiter === " " ? width(line) === rowWidth && /imsi|\bop/i.test(line) : width(line) >= rowWidth,
+      )
+    )
+      continue;
     return { delimiter, columns, headerLine: Math.max(headerLine, 0), isSqnHex: true };
   }
   return undefined;
@@ -95,12 +100,18 @@ async function eachQuotedRecord(
       trim: true,
       on_record: (cells: string[], { lines }) => {
         lastLine = layout.headerLine + lines;
-        const swallowed = cells.some((cell) => cell.includes("\n") && holdsSubscriber(cell.slice(cell.indexOf("\n"))));
+        const swallowed = cells.some(
+          (cell) => cell.includes("\n") && holdsSubscriber(cell.slice(cell.indexOf("\n"))),
+        );
         if (swallowed) {
           const inside = cells.join(" ").split("\n").slice(1);
           const first = lastLine - inside.length;
           const row = first + 1 + Math.max(inside.findIndex(holdsSubscriber), 0);
-          findings.problem(row, undefined, `a double quote in row ${first} makes this subscriber part of a cell`);
+          findings.problem(
+            row,
+            undefined,
+            `a double quote in row ${first} makes this subscriber part of a cell`,
+          );
         } else if (!isComment(cells[0])) on(cells, lastLine);
         return null;
       },
@@ -123,13 +134,17 @@ export function fieldsOf(columns: readonly string[]): (Field | undefined)[] {
   const plain = columns.map((name) => plainFieldNamed(name));
   return columns.map((name, i) => {
     const field = fieldNamed(name);
-    if (field !== plain[i] && (plain.includes(field) || (field === "op" && plain.includes("opc")))) return undefined;
+    if (field !== plain[i] && (plain.includes(field) || (field === "op" && plain.includes("opc"))))
+      return undefined;
     return field === "sqn" && product?.sqnBase === 10 && !/hex/i.test(name) ? "sqnDecimal" : field;
   });
 }
 
 /** Makes the function that reports one line of a table, given its cells. */
-export function rowReader({ columns, delimiter, optional = 0, extra, isSqnHex }: Layout, findings: Findings): OnRecord {
+export function rowReader(
+  { columns, delimiter, optional = 0, extra, isSqnHex }: Layout,
+  findings: Findings,
+): OnRecord {
   const fields = fieldsOf(columns);
   const product = productOf(columns);
   const doubtful = columns.flatMap((name, i) => (!fields[i] && mayChangeKeys(name) ? i : []));
@@ -157,14 +172,19 @@ export function rowReader({ columns, delimiter, optional = 0, extra, isSqnHex }:
       const text = field ? cleanCell(texts[i]) : "";
       if (!field || text === "" || text === "NULL" || text === "null") continue;
       if (cells[field] !== undefined && cells[field].toLowerCase() !== text.toLowerCase()) {
-        findings.problem(line, columns[i], `an earlier column with the same meaning, ${shownName(names[field] ?? "")}, has another value`);
+        findings.problem(
+          line,
+          columns[i],
+          `an earlier column with the same meaning, ${shownName(names[field] ?? "")}, has another value`,
+        );
       }
       cells[field] = text;
     }
     // Files that were joined repeat their header.
     if (cells.imsi === names.imsi && columns.every((name, i) => name === cleanCell(texts[i] ?? ""))) return;
     for (const i of doubtful) warnOfIgnored(findings, line, columns[i], cleanCell(texts[i] ?? ""));
-    if (product && is2gAlgorithm(product, names.algorithm ?? "", cells.algorithm ?? "")) delete cells.algorithm;
+    if (product && is2gAlgorithm(product, names.algorithm ?? "", cells.algorithm ?? ""))
+      delete cells.algorithm;
     if (mayCountRows && cells.sqn?.length !== 12) delete cells.sqn;
     if (cells.sqn !== undefined && !isSqnHex && hasUnclearBase(product, names.sqn ?? "", cells.sqn)) {
       findings.warn(line, "SQN is read as hex; if it is decimal, name its column sqn_decimal");

@@ -22,7 +22,11 @@ const OTHER_FILES: readonly (readonly [Pick<RegExp, "test">, string, string])[] 
   [/^(\p{Cc}‹|BZh|ý7zXZ|7z¼¯|Rar!|\(µ\/ý)/u, "is compressed", "Unpack it first."],
   [/-----BEGIN PGP MESSAGE|^Salted__/, "is encrypted", "Decrypt it first."],
   [/^%PDF/, "is a PDF document", "Ask the supplier for the keys as CSV or .xlsx."],
-  [/^(?:ÔÃ²¡|¡²ÃÔ|M<²¡|\n{2,3}[^]{4}M<\+)/, "is a packet capture, which holds no keys", "Give it to simstrap trace."],
+  [
+    /^(?:ÔÃ²¡|¡²ÃÔ|M<²¡|\n{2,3}[^]{4}M<\+)/,
+    "is a packet capture, which holds no keys",
+    "Give it to simstrap trace.",
+  ],
   [/^[^]{4}\p{Cc}_id\0|^mâ™/u, "is a binary dump of MongoDB", "Give what bsondump or mongoexport prints."],
   [FSDUMP, "is a dump of a card, which holds no keys", "Give it to simstrap card import, with the keys."],
   [/"format"\s*:\s*"simstrap-card/, "describes one card", "Commands that use a card take it as their card."],
@@ -40,7 +44,11 @@ const OTHER_FILES: readonly (readonly [Pick<RegExp, "test">, string, string])[] 
 export function unknownFormat(text: string, file: string): InputError {
   const start = text.slice(0, START_LENGTH);
   const [, cause, hint] = OTHER_FILES.find(([mark]) => mark.test(start)) ?? [];
-  return new InputError("unknown-file-format", `${printable(file)} ${cause ?? "is in no known subscriber format"}`, {
-    hint: hint ?? "No IMSI with a key was found in it. docs/files.md lists the files that can be read.",
-  });
+  return new InputError(
+    "unknown-file-format",
+    `${printable(file)} ${cause ?? "is in no known subscriber format"}`,
+    {
+      hint: hint ?? "No IMSI with a key was found in it. docs/files.md lists the files that can be read.",
+    },
+  );
 }

@@ -55,8 +55,18 @@ const algorithmIdCell = choiceCell<AlgorithmName>("4 (XOR-3G), 5 (Milenage) or 7
 });
 const opTypeCell = choiceCell("op or opc", { op: "op", opc: "opc" } as const);
 const useOpcCell = choiceCell("1 for OPc or 0 for OP", {
-  1: "opc", true: "opc", yes: "opc", y: "opc", t: "opc", opc: "opc",
-  0: "op", false: "op", no: "op", n: "op", f: "op", op: "op",
+  1: "opc",
+  true: "opc",
+  yes: "opc",
+  y: "opc",
+  t: "opc",
+  opc: "opc",
+  0: "op",
+  false: "op",
+  no: "op",
+  n: "op",
+  f: "op",
+  op: "op",
 } as const);
 const mncLengthCell = choiceCell("2 or 3", { 2: 2, 3: 3 } as const);
 const gbaCell = choiceCell("u or me", { u: "u", gbau: "u", me: "me", gbame: "me" } as const);
@@ -172,6 +182,12 @@ export class RowValidator {
     const filled = (["opOrOpc", "op", "opc"] as const).filter((field) => cells[field] !== undefined);
     const isTypedOpc = filled[0] === "opc" && /^op$/i.test(cells.opType ?? "");
     const stated = isTypedOpc ? "op" : this.#cell("useOpc", useOpcCell);
+    if (names.useOpc !== undefined && cells.useOpc === undefined && filled.length === 1) {
+      this.#findings.warn(
+        line,
+        "the cell that tells OP from OPc is empty, so the value is taken as its column is named",
+      );
+    }
     if (stated) {
       const field = filled.includes(stated) ? stated : filled[0];
       return stated === "op" ? { op: read(field, name) } : { opc: read(field, `${name}c`) };

@@ -34,7 +34,8 @@ function unpack(zip: Uint8Array, file: string): Map<string, Buffer> {
   unzip.register(UnzipInflate);
   for (let at = 0; at < zip.length; at += STEP_BYTES) {
     unzip.push(zip.subarray(at, at + STEP_BYTES), at + STEP_BYTES >= zip.length);
-    if (total > MAX_UNPACKED_BYTES) throw overLimit(InputError, `${file}, unpacked,`, sizeText(MAX_UNPACKED_BYTES));
+    if (total > MAX_UNPACKED_BYTES)
+      throw overLimit(InputError, `${file}, unpacked,`, sizeText(MAX_UNPACKED_BYTES));
     if (count > MAX_PARTS) throw overLimit(InputError, file, `${MAX_PARTS.toLocaleString("en")} parts`);
   }
   if (unfinished > 0) throw new Error("a part is cut short");

@@ -77,15 +77,32 @@ test("columns that change a key's meaning are followed", async (t) => {
 });
 
 test("names that only look like a field's do not change the reading", async (t) => {
-  const { subscribers } = await parse(`Sequence Number,ue_id,imsi,k,opc,sim_vendor,algo\n17,1,${ROW},Acme,xor`);
+  const { subscribers } = await parse(
+    `Sequence Number,ue_id,imsi,k,opc,sim_vendor,algo\n17,1,${ROW},Acme,xor`,
+  );
   t.like(subscribers, [{ imsi: A.imsi, sqn: 0, credentials: { algorithm: "xor" } }]);
-  t.deepEqual(await keysIn(`{ue_id: 1, ${KEYS}, tls: {key: "a.pem"}, core: {amf: "192.0.2.1"}}`), expected(A));
+  t.deepEqual(
+    await keysIn(`{ue_id: 1, ${KEYS}, tls: {key: "a.pem"}, core: {amf: "192.0.2.1"}}`),
+    expected(A),
+  );
+});
+
+test("a query above a MongoDB shell's output is skipped, and SQN may be a double", async (t) => {
+  const { subscribers } = await parse(`> db.subscribers.find({}, {imsi: 1, "security.k": 1})
+{imsi: "${A.imsi}", msisdn: ["555", "556"], security: {k: "${A.k}", opc: "${A.opc}", sqn: 288.0}}`);
+  t.like(subscribers, [{ imsi: A.imsi, msisdn: "555", sqn: 288 }]);
 });
 
 const WARNED = {
-  "a row that starts like a comment": [`name,imsi,k,opc\n#1,${B.imsi},${B.k},${B.opc}\na,${ROW}`, /row 2: .*"310410123456789".* left out/],
+  "a row that starts like a comment": [
+    `name,imsi,k,opc\n#1,${B.imsi},${B.k},${B.opc}\na,${ROW}`,
+    /row 2: .*"310410123456789".* left out/,
+  ],
   "a column that may change the keys": [`imsi,k,opc,r1\n${ROW},32`, /r1 is ignored/],
-  "a setting that may change the keys": [`{${KEYS}, encryptionAlgorithm: 1}`, /encryptionAlgorithm is ignored/],
+  "a setting that may change the keys": [
+    `{${KEYS}, encryptionAlgorithm: 1}`,
+    /encryptionAlgorithm is ignored/,
+  ],
   "op without opType": [`supi: imsi-${A.imsi}\nkey: ${A.k}\nop: ${A.op}`, /row 3: .*taken as OP/],
   "an IMSI with no keys": [`[{${KEYS}},\n{imsi: "${B.imsi}"}]`, /row 2: .*no 3G keys/],
   "a subscriber with no labels": [`{${KEYS}}\nadd ${B.imsi} ${B.k}`, /row 2: .* left out/],
@@ -93,8 +110,12 @@ const WARNED = {
     `INSERT INTO a (ueid, encPermanentKey, encOpcKey, supi) VALUES ('${A.imsi}', '${A.k}', '${A.opc}', '${B.imsi}');`,
     /supi differs from ueid/,
   ],
+  "an empty USE_OPC": [`imsi,k,opc,use_opc\n${ROW},`, /tells OP from OPc is empty/],
   "a directive": [`#if LAB\n{${KEYS}}\n#endif`, /#if are not followed/],
-  "an UPDATE": [`INSERT INTO a SET imsi='${A.imsi}', k='${A.k}', opc='${A.opc}';\nUPDATE a SET k='${B.k}';`, /row 2: UPDATE/],
+  "an UPDATE": [
+    `INSERT INTO a SET imsi='${A.imsi}', k='${A.k}', opc='${A.opc}';\nUPDATE a SET k='${B.k}';`,
+    /row 2: UPDATE/,
+  ],
 };
 
 for (const [name, [text, warning]] of Object.entries(WARNED)) {
@@ -108,20 +129,38 @@ for (const [name, [text, warning]] of Object.entries(WARNED)) {
 const aliases = Array.from({ length: 12 }, (_, i) => `a${i + 1}: &a${i + 1} [${Array(9).fill(`*a${i}`)}]`);
 
 const REFUSED = {
-  "two keys for one IMSI": [`{${KEYS}, usim: {ki: "${B.k}"}}`, /column usim.ki: k in row 1 has the same meaning/],
+  "two keys for one IMSI": [
+    `{${KEYS}, usim: {ki: "${B.k}"}}`,
+    /column usim.ki: k in row 1 has the same meaning/,
+  ],
   "an SQN in either base": [`{${KEYS}, sqn: "1281"}`, /may be hex or decimal/],
-  "a key in a list with no IMSI": [`{ues: [{imsi: "${A.imsi}"},\n{k: "${B.k}", opc: "${B.opc}"}]}`, /row 2.*IMSI of this key is missing/],
+  "a key in a list with no IMSI": [
+    `{ues: [{imsi: "${A.imsi}"},\n{k: "${B.k}", opc: "${B.opc}"}]}`,
+    /row 2.*IMSI of this key is missing/,
+  ],
   "a computed value": [`{${KEYS}, sqn: 1 + 1}`, /nothing is evaluated/],
-  "a computed cell": [`INSERT INTO a (imsi, k, opc) VALUES ('${A.imsi}', REVERSE('${A.k}'), '${A.opc}');`, /nothing is evaluated/],
+  "a computed cell": [
+    `INSERT INTO a (imsi, k, opc) VALUES ('${A.imsi}', REVERSE('${A.k}'), '${A.opc}');`,
+    /nothing is evaluated/,
+  ],
   "an INSERT without names": [`INSERT INTO a VALUES ('${A.imsi}', '${A.k}');`, /nothing names the columns/],
   "a dump that was cut": [LABELLED["a dump of OAI's HSS"][1].slice(0, -20), /never closed/],
-  "a drawn row with a cell missing": [`imsi | k | opc\n---|---|---\n${A.imsi} | ${A.opc}`, /3 columns, and this row has 2/],
-  "a quote that swallows a row": [`imsi,k,opc,note\n${ROW},"5 inch\n${B.imsi},${B.k},${B.opc},b"`, /row 3: a double quote in row 2/],
+  "a drawn row with a cell missing": [
+    `imsi | k | opc\n---|---|---\n${A.imsi} | ${A.opc}`,
+    /3 columns, and this row has 2/,
+  ],
+  "a quote that swallows a row": [
+    `imsi,k,opc,note\n${ROW},"5 inch\n${B.imsi},${B.k},${B.opc},b"`,
+    /row 3: a double quote in row 2/,
+  ],
   "hostap's columns under other names": [`a,b,c,d,e\n${ROW},8000,000000000020`, /no known names/],
   "hostap's columns with a short SQN": [`${ROW},8000,1281`, /no known names/],
   "too many subscribers": [`ue_db: [{${KEYS}, count: 999999999}]`, /not a number of IMSIs/],
   "deep nesting": [`{${KEYS}, a: ${"[".repeat(100)}`, /limit of 64 levels/],
-  "an alias bomb": [`imsi: ${A.imsi}\nk: ${A.k}\nopc: ${A.opc}\na0: &a0 [x]\n${aliases.join("\n")}`, /aliases stand for too many/],
+  "an alias bomb": [
+    `imsi: ${A.imsi}\nk: ${A.k}\nopc: ${A.opc}\na0: &a0 [x]\n${aliases.join("\n")}`,
+    /aliases stand for too many/,
+  ],
   "JSON about something else": ['{"name": "lab"}', /is JSON, but/],
   XML: ["<subscribers/>", /is XML/],
   "a PDF": ["%PDF-1.7", /PDF/],
@@ -137,7 +176,10 @@ for (const [name, [text, message]] of Object.entries(REFUSED)) {
 const files = fc.constantFrom(...Object.values(LABELLED).map(([, text]) => text));
 
 test("property: a damaged labelled file gives subscribers or a typed error, and never shows a key", (t) => {
-  const insert = fc.oneof(fc.constantFrom(..."\"'`,;:|\t\n {}[]()#\\*&$=/-", A.k, "", "__proto__", "/*"), fc.string());
+  const insert = fc.oneof(
+    fc.constantFrom(..."\"'`,;:|\t\n {}[]()#\\*&$=/-", A.k, "", "__proto__", "/*"),
+    fc.string(),
+  );
   const edits = fc.array(fc.tuple(fc.nat(), fc.nat(40), insert), { minLength: 1, maxLength: 4 });
   const edit = (text, [place, cut, added]) => {
     const at = place % (text.length + 1);
@@ -148,7 +190,11 @@ test("property: a damaged labelled file gives subscribers or a typed error, and 
       ({ warnings, fields }) => JSON.stringify([warnings, fields]),
       (error) => (error instanceof InputError ? error.message : Promise.reject(error)),
     );
-  return holds(t, fc.asyncProperty(files, edits, async (text, list) => !SECRETS.test(await told(list.reduce(edit, text)))), 1000);
+  return holds(
+    t,
+    fc.asyncProperty(files, edits, async (text, list) => !SECRETS.test(await told(list.reduce(edit, text)))),
+    1000,
+  );
 });
 
 test("property: any IMSI and K survive being written in each notation", (t) => {

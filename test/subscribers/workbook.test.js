@@ -12,7 +12,12 @@ function cell(value, address) {
 }
 
 const rowsXml = (rows) =>
-  rows.map((row, r) => `<row r="${r + 1}">${row.map((value, c) => cell(value, "ABCDEF"[c] + (r + 1))).join("")}</row>`).join("");
+  rows
+    .map(
+      (row, r) =>
+        `<row r="${r + 1}">${row.map((value, c) => cell(value, "ABCDEF"[c] + (r + 1))).join("")}</row>`,
+    )
+    .join("");
 
 /** The parts of a workbook, from each sheet's rows or their XML. */
 function partsOf(sheets) {
@@ -31,7 +36,10 @@ function partsOf(sheets) {
   };
 }
 
-const zip = (parts) => zipSync(Object.fromEntries(Object.entries(parts).map(([name, xml]) => [name, Buffer.from(xml)])), { level: 1 });
+const zip = (parts) =>
+  zipSync(Object.fromEntries(Object.entries(parts).map(([name, xml]) => [name, Buffer.from(xml)])), {
+    level: 1,
+  });
 const read = (sheets) => readSubscribers(saved(zip(partsOf(sheets))));
 const HEADER = ["IMSI", "Ki", "OPc", "ICCID"];
 
@@ -39,7 +47,10 @@ test("every sheet that names its columns is read, below any title", async (t) =>
   const file = await read({
     Order: [["Customer", "Lab"]],
     First: [["Delivery 7"], [], HEADER, [A.imsi, A.k, A.opc]],
-    Second: [["OP", "K", "IMSI"], [B.op, B.k, Number(B.imsi)]],
+    Second: [
+      ["OP", "K", "IMSI"],
+      [B.op, B.k, Number(B.imsi)],
+    ],
   });
   t.deepEqual([file.format, file.warnings, file.subscribers.map(keysOf)], ["xlsx", [], expected(A, B)]);
 });
@@ -61,23 +72,36 @@ test("a small workbook that stands for a huge one is over the limit", async (t) 
   await t.throwsAsync(read({ Far: farCell }), { code: "over-limit", message: /cells/ });
   // Parts may come again and again in an archive, which makes this one cheap to build.
   const part = zip({ "xl/a.xml": " ".repeat(4 * 1024 * 1024) });
-  await t.throwsAsync(sheetsOf(Buffer.concat(Array(33).fill(part)), "f"), { code: "over-limit", message: /128 MiB/ });
+  await t.throwsAsync(sheetsOf(Buffer.concat(Array(33).fill(part)), "f"), {
+    code: "over-limit",
+    message: /128 MiB/,
+  });
 });
 
 test("an archive that is no workbook, and a workbook that was cut, are told apart", async (t) => {
   await t.throwsAsync(readSubscribers(saved(zip({ "keys.csv": "x" }))), { message: /is an archive/ });
-  await t.throwsAsync(readSubscribers(saved(zip(partsOf({ A: [HEADER] })).subarray(0, 90))), { message: /damaged/ });
+  await t.throwsAsync(readSubscribers(saved(zip(partsOf({ A: [HEADER] })).subarray(0, 90))), {
+    message: /damaged/,
+  });
 });
 
 test("property: a damaged workbook gives sheets or a typed error", (t) => {
   const parts = partsOf({ Cards: [HEADER, [A.imsi, A.k, A.opc, 5]] });
-  const damage = fc.tuple(fc.constantFrom(...Object.keys(parts)), fc.nat(400), fc.string({ maxLength: 4 }), fc.nat(2000));
+  const damage = fc.tuple(
+    fc.constantFrom(...Object.keys(parts)),
+    fc.nat(400),
+    fc.string({ maxLength: 4 }),
+    fc.nat(2000),
+  );
   return holds(
     t,
     fc.asyncProperty(damage, async ([name, at, added, byte]) => {
       const bytes = zip({ ...parts, [name]: parts[name].slice(0, at) + added + parts[name].slice(at + 1) });
       if (byte < bytes.length) bytes[byte] ^= 0x55;
-      return sheetsOf(bytes, "f").then(() => true, (error) => error instanceof InputError && !error.message.includes(A.k));
+      return sheetsOf(bytes, "f").then(
+        () => true,
+        (error) => error instanceof InputError && !error.message.includes(A.k),
+      );
     }),
     100,
   );

@@ -55,14 +55,26 @@ export const LABELLED = {
   ],
   libconfig: [
     "labelled",
-    both(({ imsi, k, opc }, sqn, id) => `uicc${id} :\n{\n  imsi = "${imsi}";\n  key = "${k}"; # K\n  opc= "${opc}";\n  sqn = ${sqn}L;\n  nssai = ({ sst = 1; });\n};`),
+    both(
+      ({ imsi, k, opc }, sqn, id) =>
+        `uicc${id} :\n{\n  imsi = "${imsi}";\n  key = "${k}"; # K\n  opc= "${opc}";\n  sqn = ${sqn}L;\n  nssai = ({ sst = 1; });\n};`,
+    ),
   ],
-  INI: ["labelled", both(({ imsi, k, op }, sqn, id) => `[ue${id}]\nki = ${k}\nopc =\nop = ${op}\nimsi = ${imsi}\nsqn = ${inHex(sqn)}`)],
+  INI: [
+    "labelled",
+    both(
+      ({ imsi, k, op }, sqn, id) =>
+        `[ue${id}]\nki = ${k}\nopc =\nop = ${op}\nimsi = ${imsi}\nsqn = ${inHex(sqn)}`,
+    ),
+  ],
   "a list in YAML": [
     "yaml",
     `amf:\n  port: 38412\nbase: &base\n  amf: "8000"\n  sqn: "000000000000"\nues:\n${both(({ imsi, k, opc }, sqn) => `  - <<: *base\n    imsi: "${imsi}"\n    sqn: "${inHex(sqn)}"\n    sim:\n      key: ${k}\n      opc: ${opc}`)}`,
   ],
-  "lines from a mail": ["yaml", both(({ imsi, k, opc }, sqn) => `IMSI: ${imsi}\nKi: ${k}\nOPc: ${opc}\nSQN: ${inHex(sqn)}\n`)],
+  "lines from a mail": [
+    "yaml",
+    both(({ imsi, k, opc }, sqn) => `IMSI: ${imsi}\nKi: ${k}\nOPc: ${opc}\nSQN: ${inHex(sqn)}\n`),
+  ],
   "a dump of OAI's UDR": [
     "5g-udr",
     `INSERT INTO \`AuthenticationSubscription\` (\`ueid\`, \`encPermanentKey\`, \`sequenceNumber\`, \`algorithmId\`, \`encOpcKey\`, \`encTopcKey\`) VALUES
@@ -104,7 +116,10 @@ ${both(({ imsi }, _, id) => [3 - id, imsi, id].join("\t"))}
 \\.
 `,
   ],
-  "MySQL's table": ["pyhss", `mysql> select * from auc;\n${ruled("|", "+---+---+")}2 rows in set (0.00 sec)\n`],
+  "MySQL's table": [
+    "pyhss",
+    `mysql> select * from auc;\n${ruled("|", "+---+---+")}2 rows in set (0.00 sec)\n`,
+  ],
   "a table in a box": ["pyhss", ruled("│", "├───┼───┤")],
   "psql's table": [
     "table",
@@ -117,16 +132,25 @@ ${both(({ imsi, k, opc }, sqn) => `${imsi}  ${k}      ${opc}  ${sqn}`)}`,
   ],
   "MySQL's rows, one value to a line": [
     "pyhss",
-    both(({ imsi, k, opc }, sqn, id) => `******* ${id}. row *******\nauc_id: ${id}\n    ki: ${k}\n   opc: ${opc}\n   sqn: ${sqn}\n  imsi: ${imsi}`),
+    both(
+      ({ imsi, k, opc }, sqn, id) =>
+        `******* ${id}. row *******\nauc_id: ${id}\n    ki: ${k}\n   opc: ${opc}\n   sqn: ${sqn}\n  imsi: ${imsi}`,
+    ),
   ],
   "mongoexport's CSV": [
     "csv",
     `imsi,security.k,security.op,security.amf,security.sqn\n${both(({ imsi, k, op }, sqn) => `${imsi},${k},${op},8000,${sqn}`)}`,
   ],
-  "PyHSS's CSV": ["csv", `auc_id,ki,opc,sqn,imsi,algo\n${both(({ imsi, k, opc }, sqn, id) => `${id},${k},${opc},${sqn},${imsi},3`)}`],
+  "PyHSS's CSV": [
+    "csv",
+    `auc_id,ki,opc,sqn,imsi,algo\n${both(({ imsi, k, opc }, sqn, id) => `${id},${k},${opc},${sqn},${imsi},3`)}`,
+  ],
   "a table with spaces and many other columns": [
     "csv",
     `A1 A2 A3 A4 A5 IMSI KI OPC SQN_HEX\n${both(({ imsi, k, opc }, sqn) => `1 2 3 4 5 ${imsi} ${k} ${opc} ${sqn.toString(16)}`)}`,
   ],
-  "old srsLTE's table": ["srsran-user-db", both(({ imsi, k, op }, sqn) => `ue,${imsi},${k},op,${op},8000,${inHex(sqn)},7`)],
+  "old srsLTE's table": [
+    "srsran-user-db",
+    both(({ imsi, k, op }, sqn) => `ue,${imsi},${k},op,${op},8000,${inHex(sqn)},7`),
+  ],
 };

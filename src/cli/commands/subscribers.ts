@@ -69,12 +69,26 @@ async function list(path: string, options: ListOptions): Promise<void> {
 }
 
 const TITLES: Readonly<Record<string, string | undefined>> = {
-  imsi: "IMSI", iccid: "ICCID", impi: "IMPI", mnc: "MNC", k: "K", op: "OP", opc: "OPc", opOrOpc: "OP or OPc",
-  opType: "OP's type", useOpc: "OP's type", amf: "AMF", sqn: "SQN (hex)", sqnDecimal: "SQN (decimal)", algorithmId: "algorithm",
+  imsi: "IMSI",
+  iccid: "ICCID",
+  impi: "IMPI",
+  mnc: "MNC",
+  k: "K",
+  op: "OP",
+  opc: "OPc",
+  opOrOpc: "OP or OPc",
+  opType: "OP's type",
+  useOpc: "OP's type",
+  amf: "AMF",
+  sqn: "SQN (hex)",
+  sqnDecimal: "SQN (decimal)",
+  algorithmId: "algorithm",
 };
 
 function fieldsTaken(fields: Readonly<Record<string, string>>): string {
-  const list = Object.entries(fields).map(([field, name]) => `${TITLES[field] ?? field} from ${printable(name)}`);
+  const list = Object.entries(fields).map(
+    ([field, name]) => `${TITLES[field] ?? field} from ${printable(name)}`,
+  );
   return `Took ${list.join(", ")}\n`;
 }
 

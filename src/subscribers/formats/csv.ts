@@ -9,7 +9,9 @@ export function findHeader(head: readonly string[], commented: boolean): Layout 
   let most = 1;
   // Words are a header, however few of them are known, if the next subscriber has as many cells.
   const fitsRows = (columns: readonly string[], index: number): boolean =>
-    !commented && namesImsiAndKey({ columns }) && !columns.some((name) => /[:=]|\d{6}/.test(name)) &&
+    !commented &&
+    namesImsiAndKey({ columns }) &&
+    !columns.some((name) => /[:=]|\d{6}/.test(name)) &&
     roughCells(head.slice(index + 1).find(holdsSubscriber) ?? "", " ").length === columns.length;
   for (const [index, line] of head.entries()) {
     if (isComment(line) !== commented) continue;
@@ -17,7 +19,9 @@ export function findHeader(head: readonly string[], commented: boolean): Layout 
       const columns = roughCells(commented ? line.replace("#", "") : line, delimiter);
       const known = new Set(columns.map(fieldNamed).filter((field) => field !== undefined));
       if (known.size <= most) continue;
-      const isProse = delimiter === " " && (/[,;]/.test(line) || (known.size * 3 <= columns.length * 2 && !fitsRows(columns, index)));
+      const isProse =
+        delimiter === " " &&
+        (/[,;]/.test(line) || (known.size * 3 <= columns.length * 2 && !fitsRows(columns, index)));
       if (isProse) continue;
       [best, most] = [{ delimiter, columns, headerLine: index + 1 }, known.size];
     }
@@ -43,4 +47,6 @@ export function namesImsiAndKey({ columns }: Pick<Layout, "columns">): boolean {
 export const csv = withHeader(false, namesImsiAndKey);
 /** Read only to say which column is missing. */
 export const csvWithoutKeys = withHeader(false, ({ columns }) => !columns.some((name) => /[:=]/.test(name)));
-export const csvWithCommentedHeader = withHeader(true, ({ columns }) => columns.map(fieldNamed).includes("imsi"));
+export const csvWithCommentedHeader = withHeader(true, ({ columns }) =>
+  columns.map(fieldNamed).includes("imsi"),
+);

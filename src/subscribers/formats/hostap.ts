@@ -27,8 +27,10 @@ export const hostap: Format = {
   name: "hostap",
   recognise(head) {
     // Other tools export the same five columns as CSV, with OP or a decimal SQN. hostap's SQN has 12 digits.
-    const fitsFully = (cells: string[]): boolean => fits(cells) && (cells.at(4) ?? "").replace(/0x|\W/gi, "").length === 12;
-    const layout = layoutByShape(head, COLUMNS, DELIMITERS, fitsFully) ?? layoutByShape(head, COLUMNS, [" "], fits);
+    const fitsFully = (cells: string[]): boolean =>
+      fits(cells) && (cells.at(4) ?? "").replace(/0x|\W/gi, "").length === 12;
+    const layout =
+      layoutByShape(head, COLUMNS, DELIMITERS, fitsFully) ?? layoutByShape(head, COLUMNS, [" "], fits);
     if (!layout || hasOtherHeader(head)) return undefined;
     return (text, findings) => readTable(text, { ...layout, optional: 1, isSqnHex: false }, findings);
   },

@@ -11,7 +11,9 @@ function withEnd(name: string, end: readonly string[], afterAmf: RegExp): Format
     name,
     recognise(head) {
       const layout = layoutByShape(head, [...START, ...end], [",", ";", "\t", "|"], fits);
-      return layout && ((text, findings) => readTable(text, { ...layout, optional: 1, extra: true }, findings));
+      return (
+        layout && ((text, findings) => readTable(text, { ...layout, optional: 1, extra: true }, findings))
+      );
     },
   };
 }

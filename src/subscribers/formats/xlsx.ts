@@ -28,7 +28,8 @@ export function workbookText(sheets: readonly Sheet[], file: string): string {
     lines.push(JSON.stringify({ name }));
     for (const row of rows) {
       for (const cell of row) length += String(cell).length + 3;
-      if (length > MAX_TEXT_LENGTH) throw overLimit(InputError, `the text of ${printable(file)}`, sizeText(MAX_TEXT_LENGTH));
+      if (length > MAX_TEXT_LENGTH)
+        throw overLimit(InputError, `the text of ${printable(file)}`, sizeText(MAX_TEXT_LENGTH));
       lines.push(JSON.stringify(row));
     }
   }
@@ -60,17 +61,26 @@ function sheetReader(findings: Findings): (cells: SheetCell[], line: number) => 
     const fields = columns.map(fieldNamed);
     const layout = { delimiter: ",", columns, headerLine: line } as const;
     if (namesImsiAndKey(layout) || (fields.includes("imsi") && fields.includes("encryptedK"))) {
-      table = checkHeader(layout, findings) ? { onRecord: rowReader(layout, findings), imsiAt: fields.indexOf("imsi") } : undefined;
+      table = checkHeader(layout, findings)
+        ? { onRecord: rowReader(layout, findings), imsiAt: fields.indexOf("imsi") }
+        : undefined;
     } else if (table) {
       const imsi = cells.at(table.imsiAt);
       if (typeof imsi === "number" && imsi % 1e7 === 0) {
         findings.warn(line, "the IMSI is a number that ends in zeros, so a spreadsheet may have rounded it");
       }
       if (typeof imsi === "number" && imsi < 1e13) {
-        findings.problem(line, "IMSI", "a spreadsheet has turned the IMSI into a number, and its leading zeros are lost");
+        findings.problem(
+          line,
+          "IMSI",
+          "a spreadsheet has turned the IMSI into a number, and its leading zeros are lost",
+        );
       } else if (/\d{6}/.test(texts.join()) || imsi !== "") table.onRecord(texts, line);
     } else if (isSubscriber) {
-      findings.warn(line, "the row has an IMSI and a key, but is left out: no row above it names the columns");
+      findings.warn(
+        line,
+        "the row has an IMSI and a key, but is left out: no row above it names the columns",
+      );
     }
   };
 }

@@ -19,7 +19,7 @@ const isEmpty = ({ text }: Cell): boolean => text === "" || /^null$/i.test(text)
 export class Database {
   readonly #finder: Finder;
   readonly #findings: Findings;
-  readonly #imsiOf = new Map<string, Cell[]>();
+  readonly #imsiOf = new Map<string, Cell[][]>();
   readonly #waiting: { link: string; cells: readonly Cell[]; line: number }[] = [];
 
   constructor(finder: Finder, findings: Findings) {
@@ -45,20 +45,27 @@ export class Database {
     if (imsi && link) {
       const imsis = this.#imsiOf.get(link) ?? [];
       // Two different IMSIs are enough for the row to be refused.
-      if (imsis.length < 2 && imsis.at(0)?.text !== imsi.text) this.#imsiOf.set(link, [...imsis, imsi]);
+      if (imsis.length < 2 && imsis.at(0)?.[0].text !== imsi.text) {
+        const msisdn = holding("msisdn");
+        this.#imsiOf.set(link, [...imsis, msisdn ? [imsi, msisdn] : [imsi]]);
+      }
     }
     this.#report(cells, line);
   }
 
   finish(): void {
-    for (const { link, cells, line } of this.#waiting) this.#report([...cells, ...(this.#imsiOf.get(link) ?? [])], line);
+    for (const { link, cells, line } of this.#waiting)
+      this.#report([...cells, ...(this.#imsiOf.get(link) ?? []).flat()], line);
   }
 
   #report(cells: readonly Cell[], line: number): void {
     this.#finder.open("", line);
-    // With its IMSI last, no value of the row can be taken for the start of another.
+    // With its IMSI last, no value of the row can be taken for the start of another subscriber.
     const isImsi = ({ name }: Cell): boolean => this.#finder.roleOf(name) === "imsi";
-    for (const { name, text, isNumber, isComputed } of [...cells.filter((cell) => !isImsi(cell)), ...cells.filter(isImsi)]) {
+    for (const { name, text, isNumber, isComputed } of [
+      ...cells.filter((cell) => !isImsi(cell)),
+      ...cells.filter(isImsi),
+    ]) {
       if (isComputed) this.#finder.notPlain(name, line);
       else if (text.startsWith("{")) readEmbedded(name, text, line, this.#finder, this.#findings);
       else this.#finder.value(name, text, line, isNumber);

@@ -10,7 +10,8 @@ const BAR = /[|│┃║]/;
 const RECORD_START = /^\s*(?:\*{3,30} \d+\. row \*|-\[ RECORD \d+ \]|@ Row \d)/i;
 const RECORD_LINE = /^\s*([\w.-]+)\s*[:|](.*)/;
 
-export const isRule = (line: string): boolean => /^[\s+|:=\u2500-\u257f-]*$/.test(line) && /[-=─━═]/.test(line);
+export const isRule = (line: string): boolean =>
+  /^[\s+|:=\u2500-\u257f-]*$/.test(line) && /[-=─━═]/.test(line);
 
 type Splitter = (line: string) => string[];
 
@@ -63,7 +64,8 @@ class DrawnReader {
     }
     const split = isRule(next) && !/\d{6}/.test(line) ? splitterFor(line, next) : undefined;
     const columns = split?.(line);
-    if (split && columns?.every((name) => !/^\d+$/.test(name))) this.#table = { split, columns, hasBars: BAR.test(line) };
+    if (split && columns?.every((name) => !/^\d+$/.test(name)))
+      this.#table = { split, columns, hasBars: BAR.test(line) };
     else this.#row(line, number);
   }
 
@@ -79,9 +81,16 @@ class DrawnReader {
     if (hasBars ? !BAR.test(line) : !/\d{6}/.test(line) || /^\S*[>$#] /.test(line)) return;
     const texts = split(line);
     if (texts.length === columns.length) {
-      this.#database.add(texts.map((text, i) => ({ name: columns[i], text: text.replace(/^\\x/, "") })), number);
+      this.#database.add(
+        texts.map((text, i) => ({ name: columns[i], text: text.replace(/^\\x/, "") })),
+        number,
+      );
     } else if (namesSubscriber(columns) || holdsSubscriber(line)) {
-      this.#findings.problem(number, undefined, `the table has ${columns.length} columns, and this row has ${texts.length}`);
+      this.#findings.problem(
+        number,
+        undefined,
+        `the table has ${columns.length} columns, and this row has ${texts.length}`,
+      );
     }
   }
 

@@ -73,7 +73,11 @@ export class Finder {
   /** An item of a list, a row and a document have no name. */
   open(name: string, line: number): void {
     if (this.#groups.length > MAX_NESTING) {
-      throw overLimit(InputError, `the nesting in row ${line} of the subscriber file`, `${MAX_NESTING} levels`);
+      throw overLimit(
+        InputError,
+        `the nesting in row ${line} of the subscriber file`,
+        `${MAX_NESTING} levels`,
+      );
     }
     const isImsi = /^(?:imsi-?)?\d{14,15}$/i.test(name);
     const path = this.#groups.length === 0 ? "" : this.#pathOf(isImsi ? "" : name);
@@ -93,10 +97,16 @@ export class Finder {
     // MongoDB wraps numbers, as in {"$numberLong": "97"}, and some products wrap every value.
     const isWrapped = name.startsWith("$") || name === "value" || name === "low";
     const role =
-      this.roleOf(isWrapped ? group.name : name) ?? (/^imsi-?\d{6,15}$/i.test(given) && /^_?s?id$/i.test(name) ? "imsi" : undefined);
+      this.roleOf(isWrapped ? group.name : name) ??
+      (/^imsi-?\d{6,15}$/i.test(given) && /^_?s?id$/i.test(name) ? "imsi" : undefined);
     // Some products number their handsets in ue_id.
     if (!role || (role === "imsi" && /^ue_?id$/i.test(name) && !/^(?:imsi-?)?\d{6}/i.test(given))) return;
-    const text = /^(?:null|none|undefined|~)$/i.test(given) ? "" : cleanCell(given);
+    const isDouble = role === "sqn" && (isNumber || name === "$numberDouble") && /[.+]/.test(given);
+    const text = isDouble
+      ? String(Number(given))
+      : /^(?:null|none|undefined|~)$/i.test(given)
+        ? ""
+        : cleanCell(given);
     const path = isWrapped ? group.path : this.#pathOf(name);
     const value = { role, name, path, text, line, isNumber: isNumber || name.startsWith("$number") };
     if (isWrapped) return void this.#groups[this.#groups.length - 2].own.push(value);
@@ -107,7 +117,7 @@ export class Finder {
   /** A value that is computed, or that is a list. */
   notPlain(name: string, line: number): void {
     const role = this.roleOf(name);
-    if (role === undefined || role === "unknown" || role === "productMark") return;
+    if (role === undefined || role === "unknown" || role === "productMark" || role === "msisdn") return;
     this.#findings.problem(line, this.#pathOf(name), "it needs a single plain value: nothing is evaluated");
   }
 
@@ -115,7 +125,9 @@ export class Finder {
     const group = this.#top();
     this.#groups.pop();
     const parent = this.#groups.at(-1);
-    const isDocument = !parent || (group.name === "" && this.#groups.every((each) => each.path === "" && each.own.length === 0));
+    const isDocument =
+      !parent ||
+      (group.name === "" && this.#groups.every((each) => each.path === "" && each.own.length === 0));
     const loose = this.#settle(group, isDocument);
     if (!isDocument) {
       append(group.name === "" ? parent.listed : parent.inner, loose);
@@ -139,7 +151,9 @@ export class Finder {
 
   #pathOf(name: string): string {
     const { path } = this.#top();
-    return path === "" || name === "" ? path + name.slice(0, 120) : `${path.slice(-200)}.${name.slice(0, 120)}`;
+    return path === "" || name === ""
+      ? path + name.slice(0, 120)
+      : `${path.slice(-200)}.${name.slice(0, 120)}`;
   }
 
   /** In a flat list of `name: value` lines, the next subscriber starts where the first name comes again. */
@@ -157,7 +171,10 @@ export class Finder {
 
   #addEntry(group: Group, values: Labelled[]): void {
     checkRowCount(++this.#waiting, "the subscriber file");
-    group.entries.push({ line: group.path === "" && this.#groups.length === 0 ? values[0].line : group.line, values });
+    group.entries.push({
+      line: group.path === "" && this.#groups.length === 0 ? values[0].line : group.line,
+      values,
+    });
   }
 
   /** Gives a group's values to its subscribers, and returns those that an outer group may still use. */
@@ -168,7 +185,8 @@ export class Finder {
       // Products repeat the IMSI in inner groups.
       group.entries = group.entries.filter((entry) => {
         const isSame = entry.values.some((value) => isIdentity(value) && sameText(value.text, identity.text));
-        if (isSame) append(values, entry.values.some(isKey) ? entry.values : entry.values.filter(hasItsShape));
+        if (isSame)
+          append(values, entry.values.some(isKey) ? entry.values : entry.values.filter(hasItsShape));
         return !isSame;
       });
       group.listed = [];
@@ -198,14 +216,15 @@ export class Finder {
     const shared = new Map<Role, Labelled[]>();
     for (const value of values) {
       const same = shared.get(value.role) ?? [];
-      if (value.text === "" || same.length === 2 || same.some(({ text }) => sameText(text, value.text))) continue;
+      if (value.text === "" || same.length === 2 || same.some(({ text }) => sameText(text, value.text)))
+        continue;
       shared.set(value.role, [...same, value]);
     }
     const used = new Set<Role>();
     for (const entry of shared.size > 0 ? entries : []) {
       const has = new Set(entry.values.filter(({ text }) => text !== "").map(({ role }) => family(role)));
       for (const [role, list] of shared) {
-        const isPersonal = entries.length > 1 && (role === "iccid" || role === "impi");
+        const isPersonal = entries.length > 1 && (role === "iccid" || role === "impi" || role === "msisdn");
         if (has.has(family(role)) || isPersonal) continue;
         append(entry.values, list);
         used.add(role);

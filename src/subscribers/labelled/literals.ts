@@ -4,14 +4,23 @@ import type { Findings } from "../row.js";
 import type { Finder } from "./finder.js";
 
 const CLOSERS: Readonly<Record<string, string>> = { "{": "}", "[": "]", "(": ")" };
-const QUOTES: Readonly<Record<string, string | undefined>> = { '"': '"', "'": "'", "`": "`", "“": "”", "‘": "’" };
+const QUOTES: Readonly<Record<string, string | undefined>> = {
+  '"': '"',
+  "'": "'",
+  "`": "`",
+  "“": "”",
+  "‘": "’",
+};
 const WORD = /[\w$][\w$.-]*(?: (?:key|opc?|type)(?=[ \t]*[:=]))?/iy;
 const SEPARATOR = /[ \t\u00a0]*(?:=>|[:=])[ \t\u00a0]*/y;
 const SECTION = /\[[ \t]*([a-z][\w .-]{0,60})\][ \t]*(?=\n|$)/iy;
 /** A word, which may be base64, or hex in groups. */
 const BARE = /[\w$.+@~-][\w$.+@/-]*(?:==)?(?:[ :](?:0x)?[0-9a-f]{2,8}(?![\w=.]|:\s)){0,64}/iy;
-const WRAPPED = /(?:new )?(?:Number)?(?:Long|Int|Int32|Int64)\(\s{0,9}["']?(-?\d{1,20})["']?\s{0,9}\)/iy;
+const WRAPPED =
+  /(?:new )?(?:Number)?(?:Long|Double|Int|Int32|Int64)\(\s{0,9}["']?(-?\d{1,20})["']?\s{0,9}\)/iy;
 const OPERATOR = /[ \t]*[+*(]/y;
+/** A query names fields too, but its values are no subscriber's. */
+const QUERY = /db\.[\w.("')]{1,200}\.(?:find|findOne|count\w*|aggregate)\(/y;
 const DIRECTIVE = /#[ \t]*(?:ifn?def \w+|if [\w!(]+(?: *[=!<>]=? *\w+)?)[ \t]*(?=\n)|[#@]?include[ \t]+"/y;
 
 class LiteralParser {
@@ -69,7 +78,8 @@ class LiteralParser {
     if (this.#match(SEPARATOR)) return this.#value(word);
     const list = this.#open.at(-1);
     if (isQuoted && (waiting !== "" || word.startsWith("{"))) this.#quotedValue(waiting, word);
-    else if (list?.closer === "]" && /^(?:imsi|k|ki|opc?)$/i.test(list.name)) this.#finder.value(list.name, word, this.#line);
+    else if (list?.closer === "]" && /^(?:imsi|msisdn|k|ki|opc?)$/i.test(list.name))
+      this.#finder.value(list.name, word, this.#line);
     // Protocol buffers' text form has no colon before a group.
     else if (!isQuoted && this.#text.startsWith(" {", this.#at) && this.#open.length > 0) return word;
     return "";
@@ -86,7 +96,8 @@ class LiteralParser {
     else if (quoted !== undefined) this.#quotedValue(name, quoted);
     else if (bare !== undefined) {
       // Outside brackets, as in INI, digits without quotes may be hex too.
-      const isNumber = this.#open.length > 0 && /^(?:\d+L?|0x[0-9a-f]+)$/i.test(bare);
+      const isNumber =
+        this.#open.length > 0 && /^(?:\d+(?:L|(?:\.\d+)?(?:e\+\d+)?)|0x[0-9a-f]+)$/i.test(bare);
       this.#finder.value(name, isNumber ? bare.replace(/L$/, "") : bare, this.#line, isNumber);
     }
     return "";
@@ -110,14 +121,18 @@ class LiteralParser {
     const all = this.#text;
     const start = this.#at;
     if ((char === "#" || char === "@" || char === "i") && this.#match(DIRECTIVE)) {
-      this.#findings.warn(this.#line, "include and #if are not followed: all of this file is read, and no other");
+      this.#findings.warn(
+        this.#line,
+        "include and #if are not followed: all of this file is read, and no other",
+      );
     } else if (char === "/" && all[start + 1] === "*") {
       const end = all.indexOf("*/", start + 2);
-      if (end === -1) this.#findings.problem(this.#line, undefined, "the comment that starts here is never closed");
+      if (end === -1)
+        this.#findings.problem(this.#line, undefined, "the comment that starts here is never closed");
       this.#at = end === -1 ? all.length : end + 2;
       for (let at = start; at < this.#at; at++) if (all[at] === "\n") this.#line++;
       return true;
-    } else {
+    } else if (char !== "d" || !this.#match(QUERY)) {
       const before = start === 0 ? "\n" : all[start - 1];
       // A shell's prompt ends in #, and a URL has // after its colon.
       const isHash = char === "#" && /[\s,;]/.test(before);
@@ -163,7 +178,13 @@ function unescaped(value: string): string {
 }
 
 /** Reads JSON that is itself a value: in a string, or in a cell of a table. */
-export function readEmbedded(name: string, json: string, line: number, finder: Finder, findings: Findings): void {
+export function readEmbedded(
+  name: string,
+  json: string,
+  line: number,
+  finder: Finder,
+  findings: Findings,
+): void {
   finder.open(name, line);
   new LiteralParser(json.replace(/^\{|\}\s*$/g, ""), finder, findings, line).run();
   finder.close();
@@ -171,7 +192,8 @@ export function readEmbedded(name: string, json: string, line: number, finder: F
 
 export function readLiterals(text: string, finder: Finder, findings: Findings): void {
   const unclosed = new LiteralParser(text, finder, findings, 1).run();
-  if (unclosed !== undefined) findings.problem(unclosed, undefined, "the document that starts here is cut short");
+  if (unclosed !== undefined)
+    findings.problem(unclosed, undefined, "the document that starts here is cut short");
   if (/Type "it" for more\s*(\S*>\s*)?$/.test(text.slice(-200))) {
     findings.warn(1, "the shell had more subscribers to show; mongoexport writes them all");
   }

@@ -8,7 +8,14 @@ export interface Token {
 }
 
 const WORD = /[\w$@-]+(?:\.\d[\w+]*)?/y;
-const ESCAPES: Readonly<Record<string, string | undefined>> = { 0: "\0", b: "\b", n: "\n", r: "\r", t: "\t", Z: "\x1a" };
+const ESCAPES: Readonly<Record<string, string | undefined>> = {
+  0: "\0",
+  b: "\b",
+  n: "\n",
+  r: "\r",
+  t: "\t",
+  Z: "\x1a",
+};
 
 export class SqlTokens {
   /** The line of a string or a comment that is never closed. */
@@ -30,8 +37,12 @@ export class SqlTokens {
     if (start >= text.length) return { kind: "end", text: "", line };
     const char = text[start];
     // An apostrophe inside a word is prose, unless the word is a prefix, as in X'00'.
-    const inProse = char === "'" && /[a-z]{2}'[a-z]/i.test(text.slice(Math.max(start - 2, 0), start + 2)) && !text.endsWith("_binary", start);
-    if ("'\"`".includes(char) && !inProse) return { kind: char === "`" ? "name" : "string", text: this.#quoted(char), line };
+    const inProse =
+      char === "'" &&
+      /[a-z]{2}'[a-z]/i.test(text.slice(Math.max(start - 2, 0), start + 2)) &&
+      !text.endsWith("_binary", start);
+    if ("'\"`".includes(char) && !inProse)
+      return { kind: char === "`" ? "name" : "string", text: this.#quoted(char), line };
     WORD.lastIndex = start;
     const word = WORD.exec(text)?.[0];
     this.#at += word?.length ?? 1;
@@ -61,7 +72,8 @@ export class SqlTokens {
     while (this.#at < text.length) {
       const char = text[this.#at];
       if (char <= " " || char === "\u00a0" || char === "\\") this.#moveTo(this.#at + 1);
-      else if ((char === "#" && !/[=\w]/.test(text.charAt(this.#at - 1))) || text.startsWith("--", this.#at)) this.#at = this.#endOfLine();
+      else if ((char === "#" && !/[=\w]/.test(text.charAt(this.#at - 1))) || text.startsWith("--", this.#at))
+        this.#at = this.#endOfLine();
       else if (text.startsWith("/*", this.#at)) {
         const end = text.indexOf("*/", this.#at + 2);
         if (end === -1) this.unclosed = this.#line;

@@ -33,8 +33,12 @@ function cellOf(name: string, tokens: readonly Token[], isBinary: boolean): Cell
     return { name, text: around === "default" ? "" : around, isNumber: /^\d+$/.test(around) };
   }
   const text = strings.at(0)?.text ?? "";
-  if (strings.length === 1 && (around === "_binary" || (around === "" && isBinary))) return { name, text: binaryKey(text) };
-  const isPlain = strings.length === 1 ? /^(?:[xen]?|_\w+|unhex\(\))$/.test(around) : around === "decode(,)" && strings[1].text === "hex";
+  if (strings.length === 1 && (around === "_binary" || (around === "" && isBinary)))
+    return { name, text: binaryKey(text) };
+  const isPlain =
+    strings.length === 1
+      ? /^(?:[xen]?|_\w+|unhex\(\))$/.test(around)
+      : around === "decode(,)" && strings[1].text === "hex";
   return isPlain ? { name, text: text.replace(/^\\+x/, "") } : { name, text: "", isComputed: true };
 }
 
@@ -63,7 +67,8 @@ class SqlReader {
       else if (is(first, "update") || (is(first, "delete") && this.#skip("from"))) this.#change(first);
     }
     const { unclosed } = this.#tokens;
-    if (unclosed !== undefined) this.#findings.problem(unclosed, undefined, "a quote or a comment is never closed");
+    if (unclosed !== undefined)
+      this.#findings.problem(unclosed, undefined, "a quote or a comment is never closed");
     this.#database.finish();
   }
 
@@ -119,23 +124,34 @@ class SqlReader {
     };
     const items = this.#items(")").filter(isColumn);
     const binary = items.filter((item) => /binary|blob/i.test(item.at(1)?.text ?? ""));
-    this.#tables.set(name, { columns: items.map(([{ text }]) => text), binary: new Set(binary.map(([{ text }]) => text)) });
+    this.#tables.set(name, {
+      columns: items.map(([{ text }]) => text),
+      binary: new Set(binary.map(([{ text }]) => text)),
+    });
   }
 
   #insert(): void {
     if (is(this.#token, "(")) return;
     const table = this.#tables.get(this.#tableName());
-    const cell = (name: string, tokens: Token[]): Cell => cellOf(name, tokens, table?.binary.has(name) ?? false);
+    const cell = (name: string, tokens: Token[]): Cell =>
+      cellOf(name, tokens, table?.binary.has(name) ?? false);
     if (this.#skip("set")) {
       const { line } = this.#token;
-      return this.#database.add(this.#items(";").map((item) => cell(item.at(0)?.text ?? "", item.slice(2))), line);
+      return this.#database.add(
+        this.#items(";").map((item) => cell(item.at(0)?.text ?? "", item.slice(2))),
+        line,
+      );
     }
     const columns = this.#columnList() ?? table?.columns;
     if (!this.#skip("values", "value")) return;
     do {
       const { line } = this.#token;
       if (!this.#skip("(")) return;
-      this.#row(this.#items(")").map((item, i) => cell(columns?.at(i) ?? "", item)), columns, line);
+      this.#row(
+        this.#items(")").map((item, i) => cell(columns?.at(i) ?? "", item)),
+        columns,
+        line,
+      );
     } while (this.#skip(",") || is(this.#token, "("));
   }
 
@@ -149,7 +165,11 @@ class SqlReader {
       const [number, line] = next;
       if (line.trim() === "") continue;
       const texts = line.split("\t").map((text) => text.trim().replace(/^\\N$|^\\+x/, ""));
-      this.#row(texts.map((text, i) => ({ name: columns?.at(i) ?? "", text })), columns, number);
+      this.#row(
+        texts.map((text, i) => ({ name: columns?.at(i) ?? "", text })),
+        columns,
+        number,
+      );
     }
     if (!next) this.#findings.problem(start, undefined, "the statement is cut short");
     this.#take();
@@ -168,11 +188,16 @@ class SqlReader {
 
   #change(first: Token): void {
     const name = this.#tableName();
-    const isKeyName = (column: string): boolean => /^(?:k|opc?|sqn|amf)$/.test(this.#finder.roleOf(column) ?? "");
+    const isKeyName = (column: string): boolean =>
+      /^(?:k|opc?|sqn|amf)$/.test(this.#finder.roleOf(column) ?? "");
     const changesKeys = is(first, "update")
       ? this.#skip("set") && this.#items(";").some((item) => isKeyName(item.at(0)?.text ?? ""))
       : is(this.#token, "where") && this.#tables.get(name)?.columns.some(isKeyName) !== false;
-    if (changesKeys) this.#findings.warn(first.line, "UPDATE and DELETE are not applied: rows are read as they were inserted");
+    if (changesKeys)
+      this.#findings.warn(
+        first.line,
+        "UPDATE and DELETE are not applied: rows are read as they were inserted",
+      );
   }
 }
 

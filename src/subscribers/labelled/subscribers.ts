@@ -60,7 +60,12 @@ export class LabelledSubscribers {
     this.#completeImsi(taken);
     this.#settleSqn(taken, product);
     this.#settleOthers(taken, product);
-    const row = { line, cells: {} as ByField<string>, names: {} as ByField<string>, lines: {} as ByField<number> };
+    const row = {
+      line,
+      cells: {} as ByField<string>,
+      names: {} as ByField<string>,
+      lines: {} as ByField<number>,
+    };
     for (const [role, value] of taken) {
       if (NOT_FIELDS.has(role)) continue;
       const field = role as Field;
@@ -75,13 +80,17 @@ export class LabelledSubscribers {
     for (let i = 1; i < count; i++) {
       const next = String(Number(imsi) + i).padStart(imsi.length, "0");
       const k = raised(comparable(row.cells.k ?? ""), i);
-      this.#findings.add({ ...row, cells: { ...row.cells, imsi: next, k, iccid: undefined, impi: undefined } });
+      this.#findings.add({
+        ...row,
+        cells: { ...row.cells, imsi: next, k, iccid: undefined, impi: undefined, msisdn: undefined },
+      });
     }
   }
 
   finish(): void {
     for (const [imsi, line] of this.#withoutKeys) {
-      if (!this.#withKeys.has(imsi)) this.#findings.warn(line, "this subscriber has no 3G keys, and is left out");
+      if (!this.#withKeys.has(imsi))
+        this.#findings.warn(line, "this subscriber has no 3G keys, and is left out");
     }
   }
 
@@ -102,13 +111,21 @@ export class LabelledSubscribers {
       const earlier = taken.get(role);
       if (role === "unknown") warnOfIgnored(this.#findings, line, path, text);
       else if (!earlier) taken.set(role, value);
-      else if (sameText(earlier.text, text)) continue;
+      // Of several numbers, the first is the subscriber's main one.
+      else if (role === "msisdn" || sameText(earlier.text, text)) continue;
       else if (product?.name === "5g-udr" && /^ueid supi$/i.test(`${earlier.name} ${name}`)) {
         // OAI's own sample database has such rows.
-        this.#findings.warn(line, "supi differs from ueid, which is taken, since a UDR finds subscribers by it");
+        this.#findings.warn(
+          line,
+          "supi differs from ueid, which is taken, since a UDR finds subscribers by it",
+        );
       } else {
         const other = `${shownName(earlier.path)} in row ${earlier.line}`;
-        this.#findings.problem(line, path, `${other} has the same meaning and another value: keep one of them`);
+        this.#findings.problem(
+          line,
+          path,
+          `${other} has the same meaning and another value: keep one of them`,
+        );
         isClear = false;
       }
     }
@@ -119,7 +136,8 @@ export class LabelledSubscribers {
   #completeImsi(taken: Map<Role, Labelled>): void {
     const [mcc, mnc, msin] = [taken.get("mcc"), taken.get("mnc"), taken.get("msin")];
     if (taken.has("imsi") || !mcc || !mnc || !msin) return;
-    const text = mcc.text.padStart(3, "0") + mnc.text.padStart(msin.text.length === 9 ? 3 : 2, "0") + msin.text;
+    const text =
+      mcc.text.padStart(3, "0") + mnc.text.padStart(msin.text.length === 9 ? 3 : 2, "0") + msin.text;
     taken.set("imsi", { ...msin, path: `${mcc.name} + ${mnc.name} + ${msin.path}`, text });
   }
 
@@ -142,7 +160,10 @@ export class LabelledSubscribers {
       taken.set("amf", { ...amf, text: Number(amf.text).toString(16).padStart(4, "0") });
     }
     if (product?.name === "ueransim" && op && !taken.has("opType") && !taken.has("opc")) {
-      this.#findings.warn(op.line, "there is no opType, so op is taken as OP, as old versions of UERANSIM do");
+      this.#findings.warn(
+        op.line,
+        "there is no opType, so op is taken as OP, as old versions of UERANSIM do",
+      );
     }
     if (product?.name === "amarisoft" && impi && !impi.text.includes("@")) {
       taken.delete("impi");
@@ -156,7 +177,10 @@ export class LabelledSubscribers {
     const { line, path, text } = count;
     if (product?.name !== "amarisoft") {
       this.#findings.warn(line, `${shownName(path)} is ignored, so this is one subscriber`);
-    } else if (!/^[1-9]\d{0,8}$/.test(text) || Number(imsi.slice(5)) + Number(text) > 10 ** (imsi.length - 5)) {
+    } else if (
+      !/^[1-9]\d{0,8}$/.test(text) ||
+      Number(imsi.slice(5)) + Number(text) > 10 ** (imsi.length - 5)
+    ) {
       this.#findings.problem(line, path, `${shown(text)} is not a number of IMSIs that fit in this network`);
     } else {
       this.#findings.warn(line, "count raises both the IMSI and K by one for each further subscriber");

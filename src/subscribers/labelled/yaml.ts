@@ -24,8 +24,9 @@ export async function readYaml(text: string, finder: Finder, findings: Findings)
     else {
       finder.open(name, line);
       if (isSeq(node)) {
-        const itemName = /^(?:imsi|supi|k|ki|opc?)$/i.test(name) ? name : "";
-        for (const item of node.items) walk(isScalar(item) ? itemName : "", item, isNode(item) ? lineAt(item.range?.[0]) : line);
+        const itemName = /^(?:imsi|supi|msisdn|k|ki|opc?)$/i.test(name) ? name : "";
+        for (const item of node.items)
+          walk(isScalar(item) ? itemName : "", item, isNode(item) ? lineAt(item.range?.[0]) : line);
       } else if (isMap(node)) members(node, new Set());
       finder.close();
     }
