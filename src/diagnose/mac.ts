@@ -1,5 +1,6 @@
 // Finds out which mix-up of a subscriber's keys, such as OP for OPc, makes a MAC verify.
 import { concat, copy, fromUint, hex } from "../core/bytes.js";
+import { option } from "../core/option-names.js";
 import type { AlgorithmName, Credentials, MacHash } from "../gba/subscriber.js";
 import { AUTN_MAC_OFFSET, openAutn, openAuts } from "../crypto/aka.js";
 import type { AkaOutputs } from "../crypto/algorithm.js";
@@ -7,6 +8,7 @@ import { algorithmFor, withOpc } from "../crypto/credentials.js";
 import { maskAutn } from "../crypto/gba.js";
 import { repeatedPair, unlessStandard } from "../crypto/milenage-constants.js";
 import type { AkaChallenge } from "../wire/digest/gba.js";
+import { type TokenFault, autnFault, autsFault } from "./token-faults.js";
 
 /** One way in which the other side differs: "it verifies if `condition`", and what follows from that. */
 export interface Difference {
@@ -136,34 +138,61 @@ function readingsOf(credentials: Credentials, owner: string, other: string): Rea
     .sort((a, b) => a.differences.length - b.differences.length);
 }
 
+/** An AUTN as it is, and as it would be if it held the MAC* of GBA_U. */
+export function unmaskedAutns(autn: Uint8Array, { ik }: AkaOutputs): { autn: Uint8Array; macHash?: MacHash }[] {
+  const hashes = ["sha1", "sha256"] as const;
+  return [{ autn }, ...hashes.map((macHash) => ({ autn: maskAutn(autn, ik, macHash), macHash }))];
+}
+
+/** A token that was made wrongly is sought with at most one mix-up of the keys beside it. */
+function fitFault(
+  readings: readonly Reading[],
+  rand: Uint8Array,
+  maker: string,
+  faultOf: (outputs: AkaOutputs) => TokenFault | undefined,
+): Fit | undefined {
+  for (const { credentials, differences } of readings.filter((one) => one.differences.length <= 1)) {
+    const outputs = algorithmFor(credentials)(rand);
+    const fault = faultOf(outputs);
+    if (!fault) continue;
+    const advice = `${differences.length === 0 ? "The keys are right, and the" : "The"} fault is in how ${maker}.`;
+    const own = fault.conditions.map((condition) => ({ condition, advice }));
+    return { credentials, outputs, sqn: fault.sqn, differences: [...differences, ...own] };
+  }
+  return undefined;
+}
+
 /** `owner` says whose the keys are, as in "this card's". */
 export function fitChallenge(
   credentials: Credentials,
   { rand, autn, serverData = new Uint8Array() }: AkaChallenge,
   owner: string,
 ): ChallengeFit | undefined {
-  for (const reading of readingsOf(credentials, owner, "The HSS")) {
+  const readings = readingsOf(credentials, owner, "The HSS");
+  // The rest of a long MAC looks like server data in a nonce.
+  const tokenFor = ({ macLength = 8 }: Credentials): Uint8Array =>
+    copy(concat(autn, serverData), 0, AUTN_MAC_OFFSET + macLength);
+  for (const reading of readings) {
     const outputs = algorithmFor(reading.credentials)(rand);
-    // The rest of a long MAC looks like server data in a nonce.
-    const token = copy(concat(autn, serverData), 0, AUTN_MAC_OFFSET + (reading.credentials.macLength ?? 8));
-    for (const macHash of [undefined, "sha1", "sha256"] as const) {
-      const { sqn, amf, authentic } = openAutn(
-        outputs,
-        macHash ? maskAutn(token, outputs.ik, macHash) : token,
-      );
+    for (const { autn: token, macHash } of unmaskedAutns(tokenFor(reading.credentials), outputs)) {
+      const { sqn, amf, authentic } = openAutn(outputs, token);
       if (authentic) return { ...reading, outputs, sqn, amf, macHash };
     }
   }
-  return undefined;
+  const fit = fitFault(readings, rand, "the network makes AUTN", (outputs) =>
+    autnFault(outputs, tokenFor(credentials)),
+  );
+  return fit && { ...fit, amf: copy(autn, 6, AUTN_MAC_OFFSET) };
 }
 
 export function fitAuts(credentials: Credentials, rand: Uint8Array, auts: Uint8Array): Fit | undefined {
-  for (const reading of readingsOf(credentials, "the given", "The card")) {
+  const readings = readingsOf(credentials, "the given", "The card");
+  for (const reading of readings) {
     const outputs = algorithmFor(reading.credentials)(rand);
     const sqn = openAuts(outputs, auts);
     if (sqn !== undefined) return { ...reading, outputs, sqn };
   }
-  return undefined;
+  return fitFault(readings, rand, "the card makes AUTS", (outputs) => autsFault(outputs, auts));
 }
 
 export const sqnText = (sqn: number): string => hex(fromUint(sqn, 6));
@@ -178,4 +207,14 @@ export const otherKeys = ({ algorithm }: Credentials): string =>
   algorithm === "milenage" ? "another K or OPc, or other Milenage constants," : "another K or OPc";
 
 export const NOTHING_FITS =
-  "none of the usual causes fits (OP for OPc, GBA_U or GBA_ME, the hash of MAC*, the algorithm and its sizes)";
+  "none of the usual causes fits (OPc read as OP, GBA_U or GBA_ME, the hash of MAC*, the algorithm and its sizes)";
+
+/** The causes that cannot be tried with these keys, as a sentence. OP cannot be recovered from OPc. */
+export function untestedCauses({ algorithm, op }: Credentials): string {
+  if (algorithm === "xor") return "Not tested: Milenage or TUAK with an OPc that is not zero.";
+  const causes = [
+    !op && `that the other side uses OP itself as OPc, which shows only with ${option("op")}`,
+    algorithm === "milenage" && "that it has its own Milenage constants",
+  ].filter((cause) => typeof cause === "string");
+  return causes.length > 0 ? `Not tested: ${causes.join("; and ")}.` : "";
+}

@@ -10,6 +10,7 @@ import {
   otherKeys,
   fitChallenge,
   sqnText,
+  untestedCauses,
   verifiesIf,
 } from "./mac.js";
 
@@ -41,8 +42,10 @@ function sqnHint(network: number, card: number): string {
 
 export function rejectionHint(evidence: Evidence, card: Subscriber): string | undefined {
   const fit = fitChallenge(card.credentials, evidence.challenge, "this card's");
-  if (!fit)
-    return `${NOTHING_FITS}. The HSS probably holds ${otherKeys(card.credentials)} for this subscriber.`;
+  if (!fit) {
+    const keys = `The HSS probably holds ${otherKeys(card.credentials)} for this subscriber.`;
+    return `${NOTHING_FITS}. ${keys} ${untestedCauses(card.credentials)}`.trim();
+  }
   if (evidence.auts) return sqnHint(fit.sqn, card.sqn);
   const differences = [...fit.differences, ...modeDifferences(fit, evidence, card)];
   return differences.length > 0 ? verifiesIf(differences) : undefined;

@@ -4,7 +4,8 @@ import { LIMITS } from "../../core/limits.js";
 import { STANDARD_INPUT, readUserFile, readUserText } from "../../io/user-text.js";
 import { explain } from "../../diagnose/explain/explain.js";
 import { type Explanation, KINDS, type Kind } from "../../diagnose/explain/explanation.js";
-import { decodeAkaNonce } from "../../wire/digest/gba.js";
+import { readNonce } from "../../diagnose/explain/nonce.js";
+import { MAX_PASTE_BYTES } from "../../diagnose/explain/paste.js";
 import { badUsage, choiceValue, hexValue } from "../flags/values.js";
 import { type OfflineFlags, addOfflineFlags, knownSubscriber } from "../flags/offline-keys.js";
 import { print, table } from "../runtime/output.js";
@@ -28,12 +29,12 @@ async function pasted(words: readonly string[], { data }: Flags): Promise<string
   if (words.length > 0 && words.join() !== "-") return words.join(" ");
   if (data === "@-") throw badUsage("-d @- takes standard input, so give the text as an argument");
   if (process.stdin.isTTY) process.stderr.write("Paste the text, and end it with Ctrl-D.\n");
-  return readUserText(STANDARD_INPUT, { what: "the text", limitBytes: LIMITS.protocolBodyBytes });
+  return readUserText(STANDARD_INPUT, { what: "the text", limitBytes: MAX_PASTE_BYTES });
 }
 
 function randOf({ rand, nonce }: Flags): Uint8Array | undefined {
   if (nonce === undefined) return rand;
-  const challenge = decodeAkaNonce(nonce);
+  const challenge = readNonce(nonce)?.challenge;
   if (challenge) return challenge.rand;
   throw badUsage("--nonce is not RAND and AUTN in base64");
 }
@@ -52,15 +53,23 @@ async function bodyOf({ data }: Flags): Promise<Uint8Array> {
   });
 }
 
-function lines({ title, fields, findings }: Explanation): string[] {
+function lines({ title, fields, findings, taken = [] }: Explanation): string[] {
   const rows = table(fields.map(({ name, value }) => [`  ${name}`, value]));
-  return [title, ...rows, ...(findings.length > 0 ? ["", ...findings] : [])];
+  const said = [...taken, ...findings];
+  return [title, ...rows, ...(said.length > 0 ? ["", ...said] : [])];
+}
+
+function document({ kind, fields, verdict, findings, taken = [], line }: Explanation): object {
+  const values = Object.fromEntries(fields.flatMap(({ key, value }) => (key ? [[key, value]] : [])));
+  const shown = fields.map(({ name, value }) => ({ name, value }));
+  return { kind, ...values, verdict: verdict ?? null, findings, fields: shown, taken, line };
 }
 
 async function run(words: string[], flags: Flags): Promise<void> {
   const { response, method, naf, ua, ks, res, showSecrets } = flags;
+  let subscriber: ReturnType<typeof knownSubscriber> | undefined;
   const explanation = await explain(await pasted(words, flags), flags.as, {
-    subscriber: () => knownSubscriber(flags),
+    subscriber: () => (subscriber ??= knownSubscriber(flags)),
     impi: flags.impi,
     rand: randOf(flags),
     nafKey: nafKeyOf(flags),
@@ -74,17 +83,18 @@ async function run(words: string[], flags: Flags): Promise<void> {
     res,
     showSecrets,
   });
-  const { kind, fields, verdict = null, findings } = explanation;
-  const values = Object.fromEntries(fields.flatMap(({ key, value }) => (key ? [[key, value]] : [])));
-  const shown = fields.map(({ name, value }) => ({ name, value }));
-  print(flags, { kind, ...values, verdict, findings, fields: shown }, lines(explanation));
+  const { others = [], omitted = 0 } = explanation;
+  const inOrder = [...others, explanation].sort((a, b) => (a.line ?? 0) - (b.line ?? 0));
+  const note = `Only the last ${inOrder.length} of ${inOrder.length + omitted} finds are explained. For an earlier one, paste less.`;
+  const text = [...inOrder.map(lines), ...(omitted > 0 ? [[note]] : [])].flatMap((part) => ["", ...part]);
+  print(flags, { ...document(explanation), others: others.map(document), omitted }, text.slice(1));
 }
 
 export function define(command: Command): void {
   command
     .argument(
       "[text...]",
-      "a nonce, AUTS, Digest header, B-TID, APDU, status word or error code (default: standard input)",
+      "a log, or a nonce, AUTS, Digest header, B-TID, APDU, status word or error code (default: standard input)",
     )
     .option("--as <kind>", `what the text is: ${KINDS.join(", ")}`, choiceValue("--as", ...KINDS))
     .option("--rand <hex>", "for an AUTS or an AUTN: the challenge's RAND", hexValue("--rand", 16))

@@ -1,4 +1,4 @@
-import { decodeAuthenticate } from "../../apdu/authenticate.js";
+import { decodeAuthenticate, decodeAuthenticateResult } from "../../apdu/authenticate.js";
 import { INS, parseCommand } from "../../apdu/command.js";
 import { SW, statusMeaning, swHex, triesLeftOf } from "../../apdu/status.js";
 import { EMPTY, toUint } from "../../core/bytes.js";
@@ -6,8 +6,8 @@ import { option } from "../../core/option-names.js";
 import { instructionOf } from "../../trace/apdu/instructions.js";
 import { TraceDecoder } from "../../trace/decoder.js";
 import { attempt } from "../../trace/entry.js";
-import { checkChallenge } from "./aka.js";
-import { type Clues, type Explanation, rows } from "./explanation.js";
+import { checkAuts, checkChallenge } from "./aka.js";
+import { type Check, type Clues, type Explanation, combined, rows } from "./explanation.js";
 
 /** What the status words that stop GBA usually come from (TS 31.102 7.1.2 and 7.3.2). */
 const ADVICE: Readonly<Record<number, string>> = {
@@ -37,6 +37,38 @@ export function isKnownCommand(bytes: Uint8Array): boolean {
   return parseCommand(bytes) !== undefined && instructionOf(bytes[0], bytes[1]) !== undefined;
 }
 
+const statusOf = (response: Uint8Array): number | undefined => response.length >= 2 ? toUint(response.subarray(-2)) : undefined;
+
+type AkaRequest = Extract<ReturnType<typeof decodeAuthenticate>, { autn: Uint8Array }>;
+
+/** The challenge that an AUTHENTICATE carries. */
+export function akaRequestIn(bytes: Uint8Array): AkaRequest | undefined {
+  const command = bytes[1] === INS.authenticate ? parseCommand(bytes) : undefined;
+  const request = command && attempt(() => decodeAuthenticate(command));
+  return request && "autn" in request ? request : undefined;
+}
+
+/** Why a card answers 9862 to a challenge that the user's keys verify. */
+function refusedThoughRight({ type }: AkaRequest, { fields }: Check): string {
+  const isGbaU = fields.some(({ key }) => key === "macHash");
+  const refused = "AUTHENTICATE got 9862, though the MAC verifies with these keys.";
+  if (isGbaU !== (type === "gba-bootstrap"))
+    return `${refused} The command has the wrong context: the challenge is for ${isGbaU ? "GBA_U (P2 84)" : "plain AKA (P2 81)"}.`;
+  return `${refused} So the network has them, and the card has another K, OPc${isGbaU ? ", hash in MAC*" : ""} or algorithm. It may hold OP where OPc belongs.`;
+}
+
+async function checkAuthenticate(request: AkaRequest, response: Uint8Array, clues: Clues): Promise<Check> {
+  const check = await checkChallenge(request, clues);
+  if (statusOf(response) === SW.wrongMac && check.verdict === "verifies") {
+    // The other remarks are on what a card would do, and this one has answered.
+    return { ...check, findings: [check.findings[0], refusedThoughRight(request, check)] };
+  }
+  const result = attempt(() => decodeAuthenticateResult(request.type, response.subarray(0, -2)));
+  if (result?.type === "sync-failure") return combined(check, await checkAuts(result.auts, request.rand, clues));
+  if (!result || check.verdict !== "no-fit") return check;
+  return combined(check, { fields: [], findings: ["The card took the challenge, so the given keys are not the card's."] });
+}
+
 export async function explainApdu(bytes: Uint8Array, clues: Clues): Promise<Explanation> {
   const { response = EMPTY, showSecrets } = clues;
   const [asked, answered] = new TraceDecoder(showSecrets).decode({
@@ -44,10 +76,9 @@ export async function explainApdu(bytes: Uint8Array, clues: Clues): Promise<Expl
     command: bytes,
     response,
   }).steps;
-  const command = parseCommand(bytes);
-  const request = command?.ins === INS.authenticate ? attempt(() => decodeAuthenticate(command)) : undefined;
-  const check = request && "autn" in request ? await checkChallenge(request, clues) : undefined;
-  const hasStatus = response.length >= 2;
+  const request = akaRequestIn(bytes);
+  const check = request && (await checkAuthenticate(request, response, clues));
+  const sw = statusOf(response);
   return {
     kind: "apdu",
     title: "A command APDU",
@@ -57,14 +88,14 @@ export async function explainApdu(bytes: Uint8Array, clues: Clues): Promise<Expl
         summary: ["meaning", asked.summary || undefined],
       }),
       ...(check?.fields ?? asked.fields),
-      ...(hasStatus
-        ? [...rows({ sw: ["SW", answered.title], answer: ["answer", answered.summary] }), ...answered.fields]
+      ...(sw !== undefined
+        ? [...rows({ sw: ["SW", answered.title], answer: ["answer", answered.summary] }), ...answered.fields.filter(({ name }) => !check?.fields.some((own) => own.name === name))]
         : []),
     ],
     verdict: check?.verdict,
     findings: [
       ...(check?.findings ?? []),
-      ...(hasStatus && !check?.verdict ? adviceOn(toUint(response.subarray(-2))) : []),
+      ...(sw === undefined || (sw === SW.wrongMac && check?.verdict) ? [] : adviceOn(sw)),
     ],
   };
 }

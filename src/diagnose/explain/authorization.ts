@@ -1,166 +1,141 @@
-// Which password, qop or NAF_Id reproduces the response of an Authorization header.
-import { fromBase64, hex } from "../../core/bytes.js";
+// Whether the response of an Authorization header verifies, and if not, which mistake reproduces it.
+import { fromBase64, fromHex, hex } from "../../core/bytes.js";
 import { option } from "../../core/option-names.js";
-import { UA, makeNafId, splitNafId } from "../../gba/naf-id.js";
-import { algorithmFor } from "../../crypto/credentials.js";
-import { KEY_SCHEDULES, flipRes, ksExtNaf, ksIntNaf } from "../../crypto/gba.js";
-import { type GbaRealm, decodeAkaNonce, parseGbaRealms } from "../../wire/digest/gba.js";
+import { splitNafId } from "../../gba/naf-id.js";
+import { parseGbaRealms } from "../../wire/digest/gba.js";
 import type { Parameters } from "../../wire/digest/header.js";
-import { digestAlgorithm } from "../../wire/digest/response.js";
-import { type Guess, reproduce } from "../digest.js";
-import { ksOf } from "../known.js";
-import { fitChallenge, verifiesIf } from "../mac.js";
-import { COMMON_SUITES, type NafIdGuess, nafIdGuesses, otherProtocols, portsOf } from "../naf-ids.js";
-import { keyPasswords, uaPasswords, ubPasswords } from "../passwords.js";
-import { checkAuts, checkChallenge } from "./aka.js";
-import { randIn } from "./btid.js";
-import { type Check, type Clues, type Explanation, GIVE_KEYS, rows, sentence } from "./explanation.js";
+import { reproduce } from "../digest.js";
+import { AUTS_LENGTHS, checkAuts, checkChallenge } from "./aka.js";
+import { namesAka } from "./challenge.js";
+import { type Variant, faultsOfForm, methodsFor, variantsOf } from "./digest-faults.js";
+import { type Check, type Clues, type Explanation, combined, faulty, rows, sentence } from "./explanation.js";
+import { readNonce } from "./nonce.js";
+import { type NamedGuess, searchFor } from "./password-search.js";
 
-interface NamedGuess extends Guess {
-  /** What the password is, or should have been. */
-  readonly key: string;
-  readonly nafId?: Uint8Array;
-  readonly impi?: string;
+/** What the paste says of a header. */
+interface Origin {
+  /** It was cut short, or put together from a log's fields. */
+  readonly partial?: boolean;
+  readonly method?: string;
+  /** The IMPIs that stand anywhere in the paste. */
+  readonly users: readonly string[];
 }
 
-/** The guesses in groups, of which a later one is made only if the earlier ones fail; or what is lacking. */
-type Search = Iterable<NamedGuess[]> | string;
+/** Each guess hashes the header's values again, and no honest client sends this much. */
+const MAX_HEADER_CHARACTERS = 4096;
 
-const METHODS = ["GET", "POST", "PUT", "DELETE", "HEAD", "REGISTER"];
-const named = (key: string, guesses: Guess[]): NamedGuess[] => guesses.map((guess) => ({ ...guess, key }));
-const range = (first: number, count: number): number[] => Array.from({ length: count }, (_, i) => first + i);
-/** The blocks of IANA's registry that hold suites. A list of the suites themselves would go stale. */
-const ALL_SUITES = [
-  ...range(0, 256),
-  ...range(0x1301, 7),
-  ...range(0xc000, 256),
-  ...range(0xcca8, 7),
-  ...range(0xd001, 5),
-];
+const unchecked = (...findings: string[]): Check => ({ fields: [], findings });
 
-async function onUb({ nonce = "", auts }: Parameters, clues: Clues): Promise<Search> {
-  const carriesAuts = auts !== undefined;
-  const key = carriesAuts ? "the empty password" : "RES";
-  if (clues.res?.length) return [named(key, ubPasswords(clues.res, { auts: carriesAuts }))];
-  const [challenge, subscriber] = [decodeAkaNonce(nonce), await clues.subscriber()];
-  if (!challenge || !subscriber) {
-    if (carriesAuts) return [[{ key, password: "", mistakes: [] }]];
-    return challenge
-      ? `To check the response, give ${option("res")}, or ${GIVE_KEYS}`
-      : "The nonce is not RAND and AUTN in base64.";
+/** The header, with each likely user and realm where the log does not give them. */
+async function completions(parameters: Parameters, { users }: Origin, clues: Clues): Promise<Variant[]> {
+  const { username, realm, uri = "" } = parameters;
+  const names = username ? [username] : [clues.impi ?? [], (await clues.subscriber())?.impis ?? [], users].flat();
+  return [...new Set(names)].flatMap((name) => {
+    const realms = realm === undefined ? [name, uri].map((text) => text.replace(/^.*@|^sips?:/, "")) : [realm];
+    return [...new Set(realms)].map((one) => ({ parameters: { ...parameters, username: name, realm: one } }));
+  });
+}
+
+function verdictOn({ key, nafId, impi, mistakes }: NamedGuess, method: string, assumed: string): Check {
+  const fields = rows({ method: ["method", method], impi: ["IMPI", impi], nafId: ["NAF_Id", nafId] });
+  if (mistakes.length > 0) {
+    const findings = [`The response is wrong. This reproduces it${assumed}:`, ...mistakes.map(sentence)];
+    return { fields, verdict: "mistake", findings };
   }
-  const fit = fitChallenge(subscriber.credentials, challenge, "the given");
-  const { res } = fit?.outputs ?? algorithmFor(subscriber.credentials)(challenge.rand);
-  const gbaU = fit ? fit.macHash !== undefined : subscriber.gba === "u";
-  const guesses = ubPasswords(gbaU ? flipRes(res) : res, { gbaU, auts: carriesAuts });
-  const misread = fit?.differences.length && !carriesAuts ? [verifiesIf(fit.differences)] : [];
-  return [
-    named(
-      gbaU && !carriesAuts ? "RES with its last bit flipped (GBA_U)" : key,
-      guesses.map((guess) => ({ ...guess, mistakes: [...misread, ...guess.mistakes] })),
-    ),
-  ];
+  const parts = nafId && splitNafId(nafId);
+  const how = parts ? `, for ${parts.fqdn} and the Ua identifier ${hex(parts.uaProtocol)}` : ` and the method ${method}`;
+  return { fields, verdict: "verifies", findings: [`The response verifies with ${key}${how}${assumed}.`] };
 }
 
-/** Unless the user says which identifier the NAF expects, any valid one may be the right one. */
-function* nafIdGroups(host: string, ua: Uint8Array | undefined): Generator<NafIdGuess[]> {
-  const fqdn = host.replace(/:\d+$/, "");
-  const ports = [...new Set([...portsOf(host), "8080", "8443"])];
-  if (ua) {
-    yield nafIdGuesses(makeNafId(fqdn, ua), ports, otherProtocols(COMMON_SUITES));
-    yield nafIdGuesses(makeNafId(fqdn, ua), [], ALL_SUITES.map(UA.tls));
-    return;
-  }
-  const nafIds = (suites: number[]): Uint8Array[] => otherProtocols(suites).map((id) => makeNafId(fqdn, id));
-  const valid = (nafId: Uint8Array): NafIdGuess => ({ nafId, mistakes: [] });
-  yield nafIds(COMMON_SUITES).map(valid);
-  yield nafIds(COMMON_SUITES).flatMap((nafId) => nafIdGuesses(nafId, ports, []));
-  yield nafIds(ALL_SUITES).map(valid);
-}
-
-async function onUa({ username = "" }: Parameters, { mode, fqdn }: GbaRealm, clues: Clues): Promise<Search> {
-  const password = fromBase64(clues.password ?? "");
-  const nafKey = clues.nafKey ?? (password?.length === 32 ? password : undefined);
-  if (nafKey) return [named("the given key", keyPasswords(nafKey))];
-  if (mode === "digest")
-    return `The key of GBA_Digest depends on a TLS connection: give it with ${option("key")}.`;
-  const subscriber = await clues.subscriber();
-  const rand = clues.rand ?? randIn(username);
-  if (!rand)
-    return `The B-TID holds no RAND: give it with ${option("rand")}, or give the NAF's key with ${option("key")}.`;
-  const ks = clues.ks ?? (subscriber && ksOf(algorithmFor(subscriber.credentials)(rand)));
-  if (!ks) return `To check the response, give the NAF's key with ${option("key")}, or ${GIVE_KEYS}`;
-  const impis = subscriber?.impis ?? (clues.impi === undefined ? [] : [clues.impi]);
-  if (impis.length === 0)
-    return `The NAF's key depends on the IMPI: give ${option("impi")} or ${option("imsi")}.`;
-
-  const key = mode === "uicc" ? "Ks_int_NAF" : "Ks_(ext)_NAF";
-  const schedule = KEY_SCHEDULES[subscriber?.gba === "u" ? subscriber.keySchedule : "published"];
-  const guessesFor = ({ nafId, mistakes }: NafIdGuess): NamedGuess[] =>
-    impis.flatMap((impi) => {
-      const { ksExt, ksInt } = schedule({ ks, rand, impi });
-      const keys = {
-        ksExtNaf: ksExtNaf({ ks: ksExt, rand, impi }, nafId),
-        ksIntNaf: ksIntNaf({ ks: ksInt, rand, impi }, nafId),
-      };
-      return uaPasswords(keys, mode, mistakes).map((guess) => ({ ...guess, key, nafId, impi }));
-    });
-  return (function* () {
-    for (const group of nafIdGroups(clues.naf ?? fqdn, clues.ua)) yield group.flatMap(guessesFor);
-  })();
-}
-
-function judge(parameters: Parameters, search: Search, { method, body }: Clues): Check {
-  if (typeof search === "string") return { fields: [], findings: [search] };
-  for (const guesses of search) {
-    for (const tried of method ? [method] : METHODS) {
-      const found = reproduce({ parameters, method: tried, body }, guesses);
-      if (!found) continue;
-      const { key, nafId, impi, mistakes } = found;
-      const fields = rows({ method: ["method", tried], impi: ["IMPI", impi], nafId: ["NAF_Id", nafId] });
-      if (mistakes.length > 0) {
-        const findings = ["The response is wrong. This reproduces it:", ...mistakes.map(sentence)];
-        return { fields, verdict: "mistake", findings };
+/** The header as it is with every guess, and then what the client may have hashed instead, with the likeliest. */
+function search(headers: readonly Variant[], groups: Iterable<NamedGuess[]>, clues: Clues, given: Parameters): Check | undefined {
+  const { method: stated, body } = clues;
+  const methods = methodsFor(given.uri);
+  const attempt = (variants: readonly Variant[], tried: readonly string[], guesses: NamedGuess[]): Check | undefined => {
+    for (const { parameters, mistake } of variants) {
+      for (const method of tried) {
+        const found = reproduce({ parameters, method, body }, guesses);
+        if (!found) continue;
+        // RFC 3261 22.1: an ACK repeats the credentials of its INVITE.
+        const isRight = stated === undefined || method === stated || (stated === "ACK" && method === "INVITE");
+        const ofMethod = isRight ? [] : `it is computed with the method ${method}, and the request has ${stated}`;
+        const assumed = ["username", "realm"]
+          .filter((name) => given[name] === undefined)
+          .map((name) => `, taking the ${name} to be ${parameters[name]}`);
+        return verdictOn({ ...found, mistakes: [found.mistakes, mistake ?? [], ofMethod].flat() }, method, assumed.join(""));
       }
-      const parts = nafId && splitNafId(nafId);
-      const where = parts ? `, for ${parts.fqdn} and the Ua identifier ${hex(parts.uaProtocol)}` : "";
-      return { fields, verdict: "verifies", findings: [`The response verifies with ${key}${where}.`] };
     }
+    return undefined;
+  };
+  let likeliest: NamedGuess[] | undefined;
+  for (const guesses of groups) {
+    likeliest ??= guesses;
+    const check = attempt(headers, stated ? [stated] : methods, guesses);
+    if (check) return check;
   }
+  const right = likeliest?.filter(({ mistakes }) => mistakes.length === 0) ?? [];
+  const variants = headers.flatMap((header) => [header, ...variantsOf(header.parameters)]);
+  return attempt(variants, stated ? [stated, ...methods] : methods, right);
+}
+
+/** The keys are blamed only when nothing else is left. */
+function noFit(parameters: Parameters, { partial }: Origin, clues: Clues): Check {
+  const { qop, uri } = parameters;
+  const needed = ["username", "realm", "uri", "qop", ...(qop ? ["nc", "cnonce"] : [])];
+  const absent = partial ? needed.filter((name) => parameters[name] === undefined) : [];
+  if (absent.length > 0) {
+    const advice = absent.includes("username") ? `Give ${option("impi")}, or paste` : "Paste";
+    return unchecked(`The response cannot be checked, since the text has no ${absent.join(" and no ")}. ${advice} the whole header.`);
+  }
+  const doubts = [
+    faultsOfForm(parameters, partial === true).length > 0 &&
+      "Mend the header first: the client may have hashed other values than it sent.",
+    qop === "auth-int" &&
+      clues.body.length === 0 &&
+      `Only an empty body was tried. If the request had one, give it with ${option("data")}.`,
+  ].filter((doubt) => typeof doubt === "string");
+  const methods = clues.method ? [] : [`The methods tried are ${methodsFor(uri).join(", ")}; ${option("method")} gives another.`];
   const findings = [
-    "The response does not verify, and none of the usual mistakes reproduces it. The client probably has other keys.",
+    "The response does not verify, and none of the usual mistakes reproduces it.",
+    ...methods,
+    ...(doubts.length > 0 ? doubts : ["The client probably has other keys, or another password."]),
   ];
-  if (parameters.qop === "auth-int" && body.length === 0)
-    findings.push(`If the request had a body, give it with ${option("data")}.`);
   return { fields: [], verdict: "no-fit", findings };
 }
 
-async function searchFor(parameters: Parameters, gba: GbaRealm | undefined, clues: Clues): Promise<Search> {
-  const algorithm = digestAlgorithm(parameters.algorithm);
-  if (!parameters.response)
-    return "It has no response. This is the first request of Ub, which only names the user.";
-  if (!algorithm)
-    return "The algorithm is not one of MD5, SHA-256 and SHA-512-256, so the response cannot be checked.";
-  if (gba) return onUa(parameters, gba, clues);
-  // Some clients leave the algorithm out on Ub.
-  const looksLikeAka = clues.password === undefined && decodeAkaNonce(parameters.nonce ?? "") !== undefined;
-  if (algorithm.aka || clues.res || looksLikeAka) return onUb(parameters, clues);
-  if (clues.password === undefined)
-    return `This is plain Digest, not GBA. To check the response, give ${option("password")}.`;
-  return [[{ key: "the given password", password: clues.password, mistakes: [] }]];
+async function checkResponse(parameters: Parameters, origin: Origin, clues: Clues): Promise<Check> {
+  if (!parameters.response) {
+    if (origin.partial) return unchecked("The text is cut short before the response. Paste the whole header, or its decoded fields.");
+    return unchecked(
+      parameters.nonce
+        ? "It has a nonce and no response. A client in IMS answers so when its card refuses the MAC; or the text is cut short."
+        : "It has no response. This is the first request of Ub, which only names the user.",
+    );
+  }
+  if (Object.values(parameters).join("").length > MAX_HEADER_CHARACTERS)
+    return unchecked(`The response is not checked, since the header has over ${MAX_HEADER_CHARACTERS} characters.`);
+  const groups = await searchFor(parameters, parseGbaRealms(parameters.realm ?? "").at(0), clues);
+  if (typeof groups === "string") return unchecked(groups);
+  const headers = await completions(parameters, origin, clues);
+  return search(headers, groups, clues, parameters) ?? noFit(parameters, origin, clues);
 }
 
-export async function explainAuthorization(parameters: Parameters, clues: Clues): Promise<Explanation> {
-  const { username, realm, nonce = "", uri, algorithm, qop } = parameters;
-  const [gba] = parseGbaRealms(realm ?? "");
-  const challenge = !gba && digestAlgorithm(algorithm)?.aka ? decodeAkaNonce(nonce) : undefined;
-  const auts = fromBase64(parameters.auts ?? "");
-  const checks = [
-    challenge && (await checkChallenge(challenge, clues)),
-    auts?.length ? await checkAuts(auts, challenge?.rand, clues) : undefined,
-    judge(parameters, await searchFor(parameters, gba, clues), clues),
-  ].filter((check) => check !== undefined);
-  const own = rows({
+/** RFC 3310 3.4 */
+async function checkAutsParameter(text: string, rand: Uint8Array | undefined, clues: Clues): Promise<Check | undefined> {
+  if (/^[\da-f]{28}$/i.test(text))
+    return combined(faulty(["auts is hex, and must be base64."]), await checkAuts(fromHex(text), rand, clues));
+  const auts = fromBase64(text);
+  return auts && AUTS_LENGTHS.includes(auts.length) ? checkAuts(auts, rand, clues) : faulty(["auts is not 14 bytes in base64."]);
+}
+
+export async function explainAuthorization(parameters: Parameters, clues: Clues, origin: Origin): Promise<Explanation> {
+  const { username, realm, nonce = "", uri, algorithm, qop, auts } = parameters;
+  const gba = parseGbaRealms(realm ?? "").length > 0;
+  const inNonce = gba ? undefined : readNonce(nonce);
+  // Logs and some clients leave the algorithm out, and then only the nonce's length speaks for AKA.
+  const mayBeAka = algorithm === undefined && clues.password === undefined && !inNonce?.fault;
+  const read = namesAka(algorithm) || (mayBeAka && (origin.partial || !inNonce?.challenge.serverData?.length)) ? inNonce : undefined;
+  const fields = rows({
     username: [gba ? "B-TID" : "user", username],
     realm: ["realm", realm],
     uri: ["uri", uri],
@@ -169,11 +144,13 @@ export async function explainAuthorization(parameters: Parameters, clues: Clues)
   });
   return {
     kind: "authorization",
-    title: `An Authorization header${gba ? " on Ua" : challenge ? " with Digest AKA, as on Ub" : ""}`,
-    fields: [...own, ...checks.flatMap(({ fields }) => fields)],
-    verdict: (["no-fit", "mistake", "verifies"] as const).find((worst) =>
-      checks.some(({ verdict }) => verdict === worst),
+    title: `An Authorization header${gba ? " on Ua" : read ? " with Digest AKA, as on Ub" : ""}`,
+    ...combined(
+      { fields, findings: [] },
+      faulty([read?.fault, ...faultsOfForm(parameters, origin.partial === true)]),
+      read && (await checkChallenge(read.challenge, clues)),
+      auts ? await checkAutsParameter(auts, read?.challenge.rand, clues) : undefined,
+      await checkResponse(parameters, origin, { ...clues, method: clues.method ?? origin.method }),
     ),
-    findings: checks.flatMap(({ findings }) => findings),
   };
 }

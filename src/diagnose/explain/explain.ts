@@ -1,158 +1,100 @@
-// Recognises what was pasted, and hands it to its explainer.
-import { base64, copy, fromBase64 } from "../../core/bytes.js";
+// Finds what a paste holds, and hands each thing to its explainer.
 import { InputError } from "../../core/errors.js";
 import { option } from "../../core/option-names.js";
-import { type AkaChallenge, decodeAkaNonce, parseGbaRealms } from "../../wire/digest/gba.js";
-import type { Parameters } from "../../wire/digest/header.js";
-import { digestAlgorithm } from "../../wire/digest/response.js";
-import { checkAuts, checkChallenge } from "./aka.js";
-import { explainApdu, explainStatus, isKnownCommand } from "./apdu.js";
-import { explainAuthorization } from "./authorization.js";
-import { explainBtid } from "./btid.js";
-import { explainErrorCode } from "./error-code.js";
-import { type Clues, type Explanation, type Kind, rows } from "./explanation.js";
-import { type Paste, hexIn, readPaste } from "./paste.js";
+import { BARE_VALUES } from "./bare-value.js";
+import { findBtids } from "./btid.js";
+import { type ByteValue, byteValuesIn } from "./byte-values.js";
+import type { Clues, Explanation, Found, Kind } from "./explanation.js";
+import { akaValuesIn, findAka, misfitIn } from "./find-aka.js";
+import { findApdus } from "./find-apdus.js";
+import { findDigest } from "./find-digest.js";
+import { type Line, bareValue, hexIn, linesOf } from "./paste.js";
 
-/** Undefined for text that is not of its kind. The match is less strict when the user has named the kind. */
-type Explainer = (
-  paste: Paste,
+/** The search for a cause is long, so of a long log only the last things are explained. */
+const MAX_EXPLAINED = 10;
+/** What leads the result, where a paste holds several things. */
+const LEADING: readonly Kind[] = ["authorization", "challenge", "apdu", "auts", "nonce"];
+
+export interface Explained extends Explanation {
+  /** The other things in the paste, in their order. */
+  readonly others?: readonly Explanation[];
+  /** How many earlier ones were left out. */
+  readonly omitted?: number;
+}
+
+/** Logs repeat their values, and a header or a command holds values that are found by themselves too. */
+function distinct(found: readonly Found[]): Found[] {
+  const covered = new Set(found.flatMap(({ covers = [] }) => covers));
+  const byIdentity = new Map<string, Found>();
+  for (const one of found) {
+    const earlier = byIdentity.get(one.identity);
+    if (!covered.has(one.identity) && (!earlier || earlier.unsure)) byIdentity.set(one.identity, one);
+  }
+  return [...byIdentity.values()].sort((a, b) => a.line - b.line);
+}
+
+async function explainAll(found: readonly Found[], clues: Clues): Promise<Explained> {
+  const all: Explanation[] = [];
+  for (const one of found.slice(-MAX_EXPLAINED)) all.push({ ...(await one.explain(clues)), line: one.line });
+  const leading =
+    LEADING.map((kind) => all.findLast((one) => one.kind === kind)).find(Boolean) ?? all[all.length - 1];
+  return { ...leading, others: all.filter((one) => one !== leading), omitted: found.length - all.length };
+}
+
+async function explainBare(
+  lines: readonly Line[],
+  kinds: readonly Kind[],
   clues: Clues,
   named: boolean,
-) => Promise<Explanation> | Explanation | undefined;
-
-const AUTS_LENGTHS = [14, 22, 38];
-const KEYS = {
-  me: "Ks_(ext)_NAF",
-  uicc: "Ks_int_NAF, which stays on the card",
-  digest: "the Ks_NAF of GBA_Digest",
-};
-
-async function explainNonce(challenge: AkaChallenge, clues: Clues): Promise<Explanation> {
-  return { kind: "nonce", title: "An AKA challenge", ...(await checkChallenge(challenge, clues)) };
-}
-
-async function explainAuts(auts: Uint8Array, clues: Clues): Promise<Explanation> {
-  return {
-    kind: "auts",
-    title: "An AUTS: a card's request to resynchronise",
-    ...(await checkAuts(auts, clues.rand, clues)),
-  };
-}
-
-async function explainChallenge(
-  { realm, nonce = "", algorithm, qop, stale }: Parameters,
-  clues: Clues,
-): Promise<Explanation> {
-  const realms = parseGbaRealms(realm ?? "");
-  const aka = digestAlgorithm(algorithm)?.aka === true;
-  const challenge = aka ? decodeAkaNonce(nonce) : undefined;
-  const check = challenge && (await checkChallenge(challenge, clues));
-  const findings = [
-    ...(check?.findings ?? []),
-    ...realms.map(({ mode, fqdn }) => `The NAF ${fqdn} asks for ${KEYS[mode]}.`),
-    aka && !challenge && "The nonce is not RAND and AUTN in base64, so no card can answer it.",
-    !aka && realms.length === 0 && "It offers neither AKA nor a GBA realm, so this is no BSF or NAF.",
-    qop === undefined && "It has no qop, so a client must use the old form of RFC 2069.",
-    stale?.toLowerCase() === "true" && "Only the nonce was stale: the same key will do with this new one.",
-  ];
-  const own = rows({
-    realm: ["realm", realm],
-    algorithm: ["algorithm", algorithm ?? "MD5"],
-    qop: ["qop", qop],
-  });
-  return {
-    kind: "challenge",
-    title: "A WWW-Authenticate header",
-    fields: [...own, ...(check?.fields ?? [])],
-    verdict: check?.verdict,
-    findings: findings.filter((finding) => typeof finding === "string"),
-  };
-}
-
-/** Hex is also valid base64, so it is tried first. */
-function bytesIn({ values }: Paste): Uint8Array | undefined {
-  return hexIn(values.join(" ")) ?? fromBase64(values.join(""));
-}
-
-/** In the order in which they are tried. */
-const EXPLAINERS: Record<Kind, Explainer> = {
-  authorization({ headers, method, host }, clues, named) {
-    const all = headers.filter(({ username }) => username !== undefined);
-    // Where a first request comes with the challenge that it got, the challenge is explained, since it holds more.
-    const header =
-      all.findLast(({ response }) => response) ??
-      (named || all.length === headers.length ? all[0] : undefined);
-    return (
-      header &&
-      explainAuthorization(header, { ...clues, method: clues.method ?? method, naf: clues.naf ?? host })
-    );
-  },
-  challenge({ headers }, clues) {
-    const all = headers.filter(({ username }) => username === undefined);
-    const header = all.findLast(({ algorithm }) => digestAlgorithm(algorithm)?.aka) ?? all.at(-1);
-    return header && explainChallenge(header, clues);
-  },
-  status({ values }) {
-    const bytes = hexIn(values.join(" "));
-    return bytes?.length === 2 ? explainStatus(bytes) : undefined;
-  },
-  apdu({ values }, clues, named) {
-    const [whole, first, rest] = [values, values.slice(0, 1), values.slice(1)].map((lines) =>
-      hexIn(lines.join(" ")),
-    );
-    if (
-      first &&
-      rest &&
-      rest.length >= 2 &&
-      isKnownCommand(first) &&
-      (first.length > 5 || rest.length !== first[4])
-    )
-      return explainApdu(first, { ...clues, response: clues.response ?? rest });
-    return whole && (named ? whole.length >= 4 : isKnownCommand(whole))
-      ? explainApdu(whole, clues)
-      : undefined;
-  },
-  error({ values }) {
-    const text = values.join(" ");
-    const code = /"code"\s*:\s*"([^"]*)"/.exec(text)?.[1] ?? text;
-    return /^[a-z][a-z0-9-]*$/.test(code) ? explainErrorCode(code) : undefined;
-  },
-  auts(paste, clues, named) {
-    const bytes = bytesIn(paste);
-    if (!bytes) return undefined;
-    // A card's answer is DC, a length and AUTS, and perhaps a status word.
-    const tagged =
-      bytes[0] === 0xdc && AUTS_LENGTHS.includes(bytes[1]) && [2, 4].includes(bytes.length - bytes[1]);
-    if (tagged) return explainAuts(copy(bytes, 2, 2 + bytes[1]), clues);
-    return (named ? AUTS_LENGTHS : [14]).includes(bytes.length) ? explainAuts(bytes, clues) : undefined;
-  },
-  nonce(paste, clues) {
-    const bytes = bytesIn(paste);
-    const challenge =
-      bytes?.length === 16 && clues.rand
-        ? { rand: clues.rand, autn: bytes }
-        : bytes && decodeAkaNonce(base64(bytes));
-    return challenge && explainNonce(challenge, clues);
-  },
-  btid({ values }) {
-    return values.length === 1 && /^[^\s@]+@[\w.-]+$/.test(values[0]) ? explainBtid(values[0]) : undefined;
-  },
-};
-
-/** The error never quotes the text, which may be a key. */
-export async function explain(text: string, kind: Kind | undefined, clues: Clues): Promise<Explanation> {
-  const paste = readPaste(text);
-  for (const explainer of kind ? [EXPLAINERS[kind]] : Object.values(EXPLAINERS)) {
-    const explanation = await explainer(paste, clues, kind !== undefined);
+): Promise<Explanation | undefined> {
+  const values = lines.map(bareValue).filter((value) => value !== "");
+  for (const kind of kinds) {
+    const explanation = await BARE_VALUES[kind]?.(values, clues, named);
     if (explanation) return explanation;
   }
+  return undefined;
+}
+
+/** The error never quotes the text, which may be a key. */
+function notRecognised(text: string, kind: Kind | undefined, values: readonly ByteValue[]): InputError {
   const length = hexIn(text)?.length;
   const what = text.trim() === "" ? "an empty text" : length ? `this value of ${length} bytes` : "the text";
-  throw new InputError(
+  const rand = akaValuesIn(values).find(({ name }) => name === "RAND");
+  return new InputError(
     "not-recognised",
     `${what} is not ${kind ? `what ${option("as")} ${kind} takes` : "anything that can be explained"}`,
     {
-      hint: `Give a nonce, an AUTN with ${option("rand")}, an AUTS, a Digest header, a B-TID, an APDU, a status word or an error code. ${option("as")} apdu takes any APDU.`,
+      hint:
+        misfitIn(values) ??
+        (rand && !kind
+          ? `Line ${rand.line} has a RAND. Paste the AUTN or the AUTS that goes with it too.`
+          : `Give a nonce, an AUTN with ${option("rand")}, an AUTS, a Digest header, a B-TID, an APDU, a status word or an error code, or a log that holds one. ${option("as")} apdu takes any APDU.`),
     },
   );
+}
+
+/** Labels and framing are trusted first, then the form of the whole text, and a value's length last. */
+export async function explain(text: string, kind: Kind | undefined, clues: Clues): Promise<Explained> {
+  const lines = linesOf(text);
+  const values = byteValuesIn(lines);
+  const [digest, apdus] = [findDigest(lines), findApdus(lines, values)];
+  const aka = findAka([...akaValuesIn(values), ...digest.rands, ...apdus.rands].sort((a, b) => a.line - b.line));
+  const all = [...digest.found, ...apdus.found, ...aka, ...findBtids(lines)];
+  const found = distinct(kind ? all.filter((one) => one.kind === kind) : all);
+  const sure = found.filter(({ unsure }) => !unsure);
+
+  const bare = (...kinds: Kind[]): Promise<Explanation | undefined> =>
+    explainBare(lines, kind ? kinds.filter((one) => one === kind) : kinds, clues, kind !== undefined);
+  const some = async (chosen: Found[]): Promise<Explained | undefined> =>
+    chosen.length > 0 ? explainAll(chosen, clues) : undefined;
+  // One command may be spread over several lines, and each of several lines may be an AUTS.
+  const mayBeOneApdu = apdus.commands <= 1 && sure.every((one) => one.kind === "apdu");
+  const explained =
+    (await bare("status", "error")) ??
+    (mayBeOneApdu ? await bare("apdu") : undefined) ??
+    (await some(sure)) ??
+    (found.length > 1 ? undefined : await bare("auts", "nonce", "btid")) ??
+    (await some(found));
+  if (explained) return explained;
+  throw notRecognised(text, kind, values);
 }

@@ -29,6 +29,27 @@ export interface Explanation {
   /** Absent when nothing was checked. `mistake` means that it verifies only with the changes in `findings`. */
   readonly verdict?: "verifies" | "mistake" | "no-fit";
   readonly findings: readonly string[];
+  /** Which part of the paste was taken for what, and why. */
+  readonly taken?: readonly string[];
+  /** Where it starts in the paste. */
+  readonly line?: number;
+}
+
+/** Something in a paste that can be explained. */
+export interface Found {
+  readonly kind: Kind;
+  readonly line: number;
+  /** The same for a thing that the log repeats. */
+  readonly identity: string;
+  /** The identities of the values that it holds, and explains itself. */
+  readonly covers?: readonly string[];
+  /** It is explained only where nothing surer is found. */
+  readonly unsure?: boolean;
+  readonly explain: (clues: Clues) => Promise<Explanation> | Explanation;
+}
+
+export function took(line: number, what: string, sign: string, lastLine = line): string {
+  return `Took ${what} from ${lastLine > line ? `lines ${line} to ${lastLine}` : `line ${line}`}, by ${sign}.`;
 }
 
 export type Check = Omit<Explanation, "kind" | "title">;
@@ -56,6 +77,24 @@ export function rows(values: Record<string, readonly [string, Uint8Array | strin
   return Object.entries(values).flatMap(([key, [name, value]]) =>
     value === undefined ? [] : [{ key, name, value: typeof value === "string" ? value : hex(value) }],
   );
+}
+
+/** Several checks as one, with the worst of their verdicts. */
+export function combined(...given: (Check | undefined)[]): Check {
+  const checks = given.filter((check) => check !== undefined);
+  return {
+    fields: checks.flatMap(({ fields }) => fields),
+    verdict: (["no-fit", "mistake", "verifies"] as const).find((worst) =>
+      checks.some(({ verdict }) => verdict === worst),
+    ),
+    findings: checks.flatMap(({ findings }) => findings),
+  };
+}
+
+/** The faults that show with no key at all. */
+export function faulty(faults: readonly (string | undefined)[]): Check | undefined {
+  const findings = faults.filter((fault) => fault !== undefined);
+  return findings.length > 0 ? { fields: [], verdict: "mistake", findings } : undefined;
 }
 
 export const sentence = (text: string): string =>

@@ -12,6 +12,7 @@ import { type CardAccess, cardRefused } from "../card/access.js";
 import { CardApplication } from "../card/application.js";
 import { chooseApplication } from "../card/discovery.js";
 import type { DigestChallenge } from "../http/digest.js";
+import { misencodedNonce } from "./nonce-faults.js";
 import { ChallengeRejected } from "./rejection.js";
 import type { Agreed, ChallengeAnswer, Subscription } from "./subscription.js";
 
@@ -66,6 +67,12 @@ export class CardSubscription implements Subscription {
   }
 
   answer({ nonce, realm }: DigestChallenge, bsf: URL): Promise<ChallengeAnswer> {
+    const misencoded = misencodedNonce(nonce);
+    if (misencoded) {
+      throw new RefusedError("bad-challenge", `the BSF's nonce is ${misencoded.fault}`, {
+        hint: "The fault is the server's: its nonce must be the bytes of RAND and AUTN in base64 (RFC 3310 3.2). The card got no challenge.",
+      });
+    }
     const challenge = decodeAkaNonce(nonce);
     if (!challenge)
       throw new RefusedError(

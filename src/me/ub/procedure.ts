@@ -7,7 +7,7 @@ import { option } from "../../core/option-names.js";
 import { GBA_DIGEST_TOKEN, TMPI_TOKEN, isFqdn } from "../../gba/naf-id.js";
 import { quote } from "../../core/text.js";
 import type { HeaderLines } from "../../core/trace.js";
-import { formatAuthorization, hasProductToken } from "../../wire/digest/header.js";
+import { type AuthHeader, formatAuthorization, hasProductToken } from "../../wire/digest/header.js";
 import { headerValue } from "../../wire/http.js";
 import { type BootstrappingInfo, decodeBootstrappingInfo } from "../../wire/xml/bootstrapping-info.js";
 import type { MeContext } from "../context.js";
@@ -19,13 +19,12 @@ import {
   challengesOf,
   checkRspauth,
   chooseQop,
-  describeOffer,
   digestChallenges,
   missingRspauth,
   noQopWarning,
 } from "../http/digest.js";
 import { type HttpSender, type ResponseHead, httpUrl, requestTarget } from "../http/messages.js";
-import { type UbStep, bsfRefusal, outOfStep } from "./rejection.js";
+import { type UbStep, bsfRefusal, noUsableChallenge, outOfStep } from "./rejection.js";
 import { type Agreed, type ChallengeAnswer, type Subscription, reliesOnTls } from "./subscription.js";
 
 export interface UbOptions {
@@ -54,6 +53,12 @@ const MAX_RESPONSES = 2;
 
 type Received = ResponseHead & { readonly body: Uint8Array };
 
+/** `bsf.example:8080` plainly means a URL. Ub runs over HTTP, unless the mode or the port says otherwise. */
+export function withScheme(address: string, secure = false): string {
+  const form = /^(?!https?\b[:/])(?:[\w.-]+|\[[\da-f:.]+\])(?::(\d+))?(?:\/|$)/i.exec(address);
+  return form ? `${secure || form[1] === "443" ? "https" : "http"}://${address}` : address;
+}
+
 function bsfUrl(subscription: Subscription, given: UbOptions["bsf"]): URL {
   const secure = reliesOnTls(subscription);
   if (given === undefined && !isFqdn(subscription.bsfAddress)) {
@@ -65,10 +70,7 @@ function bsfUrl(subscription: Subscription, given: UbOptions["bsf"]): URL {
       },
     );
   }
-  const url =
-    given instanceof URL
-      ? given
-      : httpUrl(given ?? `${secure ? "https" : "http"}://${subscription.bsfAddress}/`, "the BSF");
+  const url = given instanceof URL ? given : httpUrl(withScheme(given ?? subscription.bsfAddress, secure), "the BSF");
   if (!secure || url.protocol === "https:") return url;
   throw new InputError("tls-required", `${subscription.modes[0]} needs TLS on Ub`, {
     hint: `Give an https:// URL with ${option("bsf")}.`,
@@ -107,11 +109,11 @@ export class UbProcedure {
       const answer = await this.subscription.answer(challenge, this.url);
       if ("auts" in answer && resynchronisations++ === LIMITS.resynchronisations)
         throw outOfStep(this.subscription, challenge, answer.auts);
-      const { response, authorization, agreed } = await this.#respond(challenge, answer);
+      const { response, authorization, agreed, password } = await this.#respond(challenge, answer);
       if (agreed && response.status === 200)
         return this.#accept(response, authorization, agreed, resynchronisations > 0);
-      if (agreed && response.status === 401 && ++responses === MAX_RESPONSES)
-        throw bsfRefusal(this.subscription, response, "response");
+      if (agreed && (response.status !== 401 || ++responses === MAX_RESPONSES || !this.#usable(challengesOf(response))))
+        throw bsfRefusal(this.subscription, response, "response", password);
       challenge = this.#challengeIn(response, agreed ? "response" : "AUTS");
     }
   }
@@ -137,38 +139,36 @@ export class UbProcedure {
     return this.#firstChallenge(undefined, dropTmpi);
   }
 
+  #usable(offered: readonly AuthHeader[]): DigestChallenge | undefined {
+    return digestChallenges(offered).find(({ algorithm }) => algorithm.aka === this.#usesAka);
+  }
+
   #challengeIn(response: Received, after: UbStep, offered = challengesOf(response)): DigestChallenge {
     if (response.status !== 401) throw bsfRefusal(this.subscription, response, after);
-    const challenge = digestChallenges(offered).find(({ algorithm }) => algorithm.aka === this.#usesAka);
+    const challenge = this.#usable(offered);
     if (challenge) return challenge;
     if (after !== "first request") throw bsfRefusal(this.subscription, response, after);
-    const wanted = this.#usesAka ? "AKA" : "GBA_Digest";
-    throw new RefusedError(
-      "no-aka",
-      `the server did not offer ${wanted}: it sent ${describeOffer(offered)}`,
-      {
-        hint: "Check that the URL is a BSF's, and not a NAF's or a proxy's.",
-      },
-    );
+    throw noUsableChallenge(offered, this.#usesAka);
   }
 
   /** Step 5. A request that carries AUTS has an empty password (RFC 3310 3.4). */
   async #respond(
     challenge: DigestChallenge,
     answer: ChallengeAnswer,
-  ): Promise<{ response: Received; authorization: Authorization; agreed?: Agreed }> {
+  ): Promise<{ response: Received; authorization: Authorization; agreed?: Agreed; password?: Uint8Array }> {
     const qop = chooseQop(challenge, ["auth-int", "auth"], "BSF");
     if (!qop) this.context.warn(noQopWarning("BSF"));
     const auts = "auts" in answer ? base64(answer.auts) : undefined;
     let authorization!: Authorization;
     let agreed: Agreed | undefined;
+    let password: Uint8Array | undefined;
     const response = await this.#get(auts ? "the AUTS" : "the response to its challenge", (tls) => {
-      const password = "auts" in answer ? "" : answer.password(tls);
+      password = "auts" in answer ? undefined : answer.password(tls);
       const cnonce = hex(this.context.random(16));
       const username = this.#username;
       authorization = authorize(challenge, {
         username,
-        password,
+        password: password ?? "",
         qop,
         method: "GET",
         url: this.url,
@@ -179,7 +179,7 @@ export class UbProcedure {
       agreed = "auts" in answer ? undefined : answer.agreed(authorization.response, tls);
       return authorization.header;
     });
-    return { response, authorization, agreed };
+    return { response, authorization, agreed, password };
   }
 
   /** Step 8 */

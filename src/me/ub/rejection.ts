@@ -13,7 +13,8 @@ import { option } from "../../core/option-names.js";
 import type { GbaMode } from "../../gba/naf-id.js";
 import { quote } from "../../core/text.js";
 import { type AkaChallenge, decodeAkaNonce } from "../../wire/digest/gba.js";
-import type { DigestChallenge } from "../http/digest.js";
+import type { AuthHeader } from "../../wire/digest/header.js";
+import { type DigestChallenge, describeOffer } from "../http/digest.js";
 import { type ResponseHead, statusText } from "../http/messages.js";
 import type { Subscription } from "./subscription.js";
 
@@ -62,10 +63,31 @@ export function outOfStep(
 
 export type UbStep = "first request" | "response" | "AUTS";
 
+function refusedResHint(res?: Uint8Array): string {
+  return res?.includes(0)
+    ? "This RES holds a zero byte, at which some servers cut it, as if it were a C string. Try again: most challenges give a RES with none. If that fails too, read the BSF's log."
+    : "Check that card and HSS agree on the length of RES, and read the BSF's log.";
+}
+
+/** The server's 401 has no challenge that the subscription can answer. */
+export function noUsableChallenge(offered: readonly AuthHeader[], usesAka: boolean): RefusedError {
+  const sent = describeOffer(offered);
+  if (usesAka && offered.some(({ parameters }) => /^AKAv2/i.test(parameters.algorithm ?? ""))) {
+    return new RefusedError("no-aka", `the server offers AKAv2 and not AKAv1: it sent ${sent}`, {
+      hint: "Ub uses AKAv1-MD5 (RFC 3310), and AKAv2 (RFC 4169) has another password. Set the server to AKAv1.",
+    });
+  }
+  return new RefusedError("no-aka", `the server did not offer ${usesAka ? "AKA" : "GBA_Digest"}: it sent ${sent}`, {
+    hint: "Check that the URL is a BSF's, and not a NAF's or a proxy's.",
+  });
+}
+
+/** `res` is the password of the response that was refused. */
 export function bsfRefusal(
   { impi, card }: Subscription,
   response: ResponseHead,
   step: UbStep,
+  res?: Uint8Array,
 ): SimstrapError {
   const status = statusText(response);
   if ([502, 503, 504].includes(response.status)) {
@@ -75,9 +97,7 @@ export function bsfRefusal(
   }
   if (step !== "first request") {
     return new RefusedError("bsf-rejected-response", `the BSF did not accept our ${step} (${status})`, {
-      hint: card
-        ? "Check that card and HSS agree on the length of RES, and read the BSF's log."
-        : "Check the password.",
+      hint: card ? refusedResHint(res) : "Check the password.",
     });
   }
   if (response.status === 403) {
