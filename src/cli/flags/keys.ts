@@ -67,8 +67,11 @@ export function addMilenageFlags(command: Command): Command {
 
 export function addKeyFlags(command: Command): Command {
   const bytes = (flag: string): ((text: string) => number) => integerValue(flag, 4, 32);
+  // SIM vendors and pySim call the key Ki.
+  command.on("option:ki", (text: string) => command.setOptionValueWithSource("k", text, "cli"));
   command
-    .option("--k <hex>", "the subscriber's key (or SIMSTRAP_K)")
+    .option("--k <hex>", "the subscriber's key, also called Ki (or SIMSTRAP_K)")
+    .addOption(command.createOption("--ki <hex>").hideHelp())
     .option("--op <hex>", "the operator's OP, or TOP for TUAK")
     .option("--opc <hex>", "OPc, or TOPc for TUAK (or SIMSTRAP_OPC)")
     .option(

@@ -6,6 +6,7 @@ import { SUBSCRIBER_DEFAULTS, type Subscriber } from "../../gba/subscriber.js";
 import { quote } from "../../core/text.js";
 import { readUserText } from "../../io/user-text.js";
 import type { KnownSubscriber } from "../../diagnose/known.js";
+import { cardAddress } from "../../readers/address.js";
 import { badUsage } from "./values.js";
 import { type KeyFlags, addKeyFlags, addSubscriberFlags, credentialsOf, warnOfGuessedMnc } from "./keys.js";
 import type { OutputOptions } from "../runtime/output.js";
@@ -28,7 +29,7 @@ export function addOfflineFlags(command: Command): Command {
     .option("--json", "print JSON");
 }
 
-const isReader = (card: string): boolean => /^(pcsc|at):/i.test(card);
+const isReader = (card: string): boolean => /^(pcsc|at):/i.test(cardAddress(card));
 
 /** It takes no lock, so it works on a card that is in use. */
 async function readCard(path: string): Promise<Subscriber | undefined> {

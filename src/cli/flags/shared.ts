@@ -4,6 +4,7 @@ import type { Application } from "../../apdu/services.js";
 import type { HeaderLines } from "../../core/trace.js";
 import type { ModeChoice } from "../../me/ub/card-subscription.js";
 import type { UbOptions } from "../../me/ub/procedure.js";
+import { cardAddress } from "../../readers/address.js";
 import { badUsage, choiceValue, repeated, secondsValue } from "./values.js";
 import type { OutputOptions } from "../runtime/output.js";
 
@@ -38,10 +39,22 @@ export interface MeFlags extends CardFlags, NetworkFlags {
 }
 
 /** A flag that a variable of the environment can stand in for. */
-export function addEnvFlag(command: Command, flags: string, description: string, variable: string): Command {
+export function addEnvFlag(command: Command, flags: string, description: string, variable: string, read?: (text: string) => string): Command {
+  const option = command.createOption(flags, description);
+  if (read) option.argParser(read);
   // An empty variable counts as unset.
-  const option = command.createOption(flags, description).env(variable);
-  return command.addOption(process.env[variable] === "" ? command.createOption(flags, description) : option);
+  return command.addOption(process.env[variable] === "" ? option : option.env(variable));
+}
+
+/** Lets a command that takes nothing but a card be given it with no --card. It comes before SIMSTRAP_CARD. */
+export function addCardArgument(command: Command): Command {
+  return command.argument("[card]", "the same as --card").hook("preAction", () => {
+    const card = command.args.at(0);
+    if (card === undefined) return;
+    if (command.getOptionValueSource("card") === "cli")
+      throw badUsage("a card is given both as an argument and with --card", "Give one of the two.");
+    command.setOptionValueWithSource("card", cardAddress(card), "cli");
+  });
 }
 
 function addJsonFlag(command: Command): Command {
@@ -87,7 +100,7 @@ function addTimeoutFlag(command: Command): Command {
 }
 
 export function addCardFlags(command: Command): Command {
-  addEnvFlag(command, "--card <card>", "a card file, pcsc:, pcsc:NAME or at:DEVICE", "SIMSTRAP_CARD");
+  addEnvFlag(command, "--card <card>", "a card file, pcsc:, pcsc:NAME or at:DEVICE", "SIMSTRAP_CARD", cardAddress);
   addAppFlag(command).option(
     "--mode <mode>",
     "auto (the default), u, me, 2g or digest",

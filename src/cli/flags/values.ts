@@ -33,7 +33,9 @@ export function choiceValue<Choice extends string>(
   ...choices: Choice[]
 ): (text: string) => Choice {
   return (text) => {
-    const choice = choices.find((candidate) => candidate === text.toLowerCase());
+    // The specifications, and our own output, call the modes GBA_U, GBA_ME, GBA_Digest and 2G_GBA, and a hash SHA-1.
+    const spellings = [text, text.replace(/^gba[ _-]?|[ _-]?gba$/i, ""), text.replace(/^sha-/i, "sha")];
+    const choice = choices.find((candidate) => spellings.some((one) => candidate === one.toLowerCase()));
     if (choice !== undefined) return choice;
     throw badUsage(`${flag} takes ${choices.join(", ")}, not ${quote(text)}`);
   };

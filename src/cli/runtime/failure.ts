@@ -7,11 +7,21 @@ import { toJson } from "./output.js";
 import { writeOut } from "./standard-output.js";
 import { withoutTypedKeys } from "./typed-keys.js";
 
+const SEE_HELP = "Add --help to see the commands and their options.";
+
+function usageHint(cause: string): string {
+  if (/^unknown option '--(?:k|ki|op|opc)'/.test(cause))
+    return "This command takes no subscriber's keys. Put them on a card with `simstrap card new`, or see --help.";
+  if (cause.startsWith("too many arguments") && cause.includes("Expected 0"))
+    return "Each value goes after its flag, as in --card card.json. Add --help to see the flags.";
+  return SEE_HELP;
+}
+
 export function usageError({ code, message }: CommanderError): InputError {
   // Commander quotes an unknown option whole, and "--ki=..." would show a key.
   const cause = message.replace(/^error: /, "").replace(/(unknown option '[^=']*)=[^']*/, "$1");
   return new InputError("bad-usage", code === "commander.help" ? "no command was given" : cause, {
-    hint: "Add --help to see the commands and their options.",
+    hint: usageHint(cause),
   });
 }
 
@@ -34,7 +44,8 @@ export function reportFailure(thrown: unknown, json: boolean): number {
   const error = asOurs(thrown);
   const { code } = error;
   const message = withoutTypedKeys(error.message);
-  const hint = withoutTypedKeys(error.hint ?? `\`simstrap explain ${code}\` says what to do.`);
+  const general = code === "bad-usage" ? SEE_HELP : `\`simstrap explain ${code}\` says what to do.`;
+  const hint = withoutTypedKeys(error.hint ?? general);
   if (json) writeOut(`${toJson({ error: { code, message, hint } })}\n`);
   else process.stderr.write(labelled("error", message) + labelled(" hint", hint));
   if (error instanceof InputError) return 2;

@@ -1,5 +1,6 @@
 // Recognises a paste that is one value and nothing else, by its length and its form.
 import { base64, copy, fromBase64 } from "../../core/bytes.js";
+import { LIMITS } from "../../core/limits.js";
 import { AUTS_LENGTHS, explainAuts, explainNonce } from "./aka.js";
 import { explainApdu, explainStatus, isKnownCommand } from "./apdu.js";
 import { explainBtid } from "./btid.js";
@@ -69,7 +70,7 @@ export const BARE_VALUES: Partial<Record<Kind, Explainer>> = {
     const bytes = bytesIn(values);
     if (bytes?.length === 16 && clues.rand)
       return taking("an AUTN", explainNonce({ rand: clues.rand, autn: bytes }, clues));
-    const read = bytes && readNonce(base64(bytes));
+    const read = bytes && bytes.length <= LIMITS.httpHeaderBytes ? readNonce(base64(bytes)) : undefined;
     return read && taking("RAND and AUTN", explainNonce(read.challenge, clues, read.fault));
   },
   btid(values) {

@@ -22,6 +22,7 @@ const DUMP_ROW_BYTES = 16;
 const DUMP_ROW =
   /(?:^|[\s|\]])(?:0x)?([\da-f]{1,8}(?=:)|[\da-f]{4,8})(?::\s{1,8}| {2,8}| - )((?:[\da-f]{2}){1,4}(?:(?: {1,2}|-)(?:[\da-f]{2}){1,4}){0,15})(?!\S)/i;
 const TIME_STAMP = /(?<![\w:])(?:\d{4}-\d\d-\d\d[ T])?\d\d?:\d\d:\d\d(?:[.,]\d{1,9})?(?![\da-f]|:[\da-f])/gi;
+const SOURCE_LOCATION = / \([\w./-]{1,200}\.[a-z]{1,4}:\d{1,6}\)$/;
 const DECIMAL_ARRAY = /[[{] ?(-?\d{1,3}(?:(?:, ?| )-?\d{1,3}){13,299}) ?[\]}]/g;
 const DOTTED_HEX = /\b[\da-f]{2}(?:[.-][\da-f]{2}){13,299}\b/gi;
 const ESCAPED_HEX = /(?:\\x[\da-f]{2}){2,300}/gi;
@@ -56,6 +57,7 @@ function arrayAsHex(whole: string, list: string): string {
 
 function inPlainHex(text: string): string {
   return text
+    .replace(SOURCE_LOCATION, "")
     .replace(TIME_STAMP, "|")
     .replace(DECIMAL_ARRAY, arrayAsHex)
     .replace(DOTTED_HEX, (digits) => digits.replace(/[.-]/g, ""))
@@ -105,7 +107,7 @@ function spansIn(text: string): Span[] {
 
 export function byteValuesIn(lines: readonly Line[]): ByteValue[] {
   const values: ByteValue[] = [];
-  let above = "";
+  let above: string[] = [];
   for (const line of withDumpsJoined(lines)) {
     const text = inPlainHex(line.text);
     let leadStart = 0;
@@ -114,17 +116,20 @@ export function byteValuesIn(lines: readonly Line[]): ByteValue[] {
       if (bytes.length < 2) continue;
       const before = text.slice(Math.max(leadStart, start - MAX_LEAD_CHARACTERS), start);
       const hasWord = leadStart > 0 || /[a-z][\s:="'[(]*$/i.test(before);
+      // Wireshark names an attribute, and gives its length and then its "Value" below.
+      const linesAbove = leadStart === 0 && /\bvalue: $/i.test(before) ? above : hasWord ? [] : above.slice(-1);
       values.push({
         line: line.number,
         bytes,
         parts: hexWords.length > 1 ? partsOf(hexWords) : [bytes],
         notation: decoded ? "base64" : "hex",
-        lead: hasWord ? before : `${above} ${before}`,
+        lead: [...linesAbove, before].join(" "),
         alone: leadStart === 0 && !/\w/.test(before) && text.length - end <= 1,
       });
       if (bytes.length >= MIN_LABELLED_BYTES) leadStart = end;
     }
-    above = text.slice(Math.max(leadStart, text.length - MAX_LEAD_CHARACTERS));
+    const rest = text.slice(Math.max(leadStart, text.length - MAX_LEAD_CHARACTERS));
+    above = leadStart > 0 ? [rest] : [...above.slice(-1), rest];
   }
   return values;
 }

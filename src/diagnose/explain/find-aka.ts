@@ -32,7 +32,8 @@ const LABELS: readonly (readonly [Label, RegExp])[] = [
   // What these name may be a secret, and must not be shown as something else.
   ["other", /^(?:k|ki|key|t?opc?|[ci]k|ak|kc|ks|h?x?res|sres|x?mac|sqn|k(?:asme|ausf|seaf|amf|enb)|cnonce|response|password|secret)$/],
 ];
-const MAX_WORDS_AFTER_LABEL = 6;
+const FILLER = /^(?:value|len|length|bytes|hex|hexdump|eap|aka)$/;
+const MAX_WORDS_AFTER_LABEL = 5;
 const MAX_RANDS_TRIED = 16;
 
 const LENGTHS: Record<AkaName, readonly number[]> = { RAND: [16], AUTN: [16, 24, 40], AUTS: AUTS_LENGTHS };
@@ -47,6 +48,7 @@ const PREFIXES: Record<AkaName, RegExp> = {
 function labelOf(lead: string): Label | undefined {
   const words = lead.replace(/([a-z])([A-Z])/g, "$1 $2").toLowerCase().replace(/\b0x[\da-f]+/g, "");
   const labels = (words.match(/[a-z]+/g) ?? [])
+    .filter((word) => !FILLER.test(word))
     .slice(-1 - MAX_WORDS_AFTER_LABEL)
     .flatMap((word) => LABELS.find(([, form]) => form.test(word))?.[0] ?? []);
   return labels.findLast((label) => label !== "nonce" && label !== "resync") ?? labels.at(-1);
