@@ -139,7 +139,10 @@ function readingsOf(credentials: Credentials, owner: string, other: string): Rea
 }
 
 /** An AUTN as it is, and as it would be if it held the MAC* of GBA_U. */
-export function unmaskedAutns(autn: Uint8Array, { ik }: AkaOutputs): { autn: Uint8Array; macHash?: MacHash }[] {
+export function unmaskedAutns(
+  autn: Uint8Array,
+  { ik }: AkaOutputs,
+): { autn: Uint8Array; macHash?: MacHash }[] {
   const hashes = ["sha1", "sha256"] as const;
   return [{ autn }, ...hashes.map((macHash) => ({ autn: maskAutn(autn, ik, macHash), macHash }))];
 }

@@ -29,7 +29,8 @@ function search(
     const sqn = xor(concealed, ak);
     for (const [name, ofFunction] of functions) {
       const fit = amfs.find(([amf]) => equal(outputs[name](sqn, amf), mac));
-      if (fit) return { sqn: toUint(sqn), conditions: [ofAk, ofFunction, fit[1]].flatMap((one) => one ?? []) };
+      if (fit)
+        return { sqn: toUint(sqn), conditions: [ofAk, ofFunction, fit[1]].flatMap((one) => one ?? []) };
     }
   }
   return undefined;
@@ -39,7 +40,10 @@ function amfWays(right: Uint8Array, mac: string): Way<Uint8Array>[] {
   const wrong = USUAL_AMFS.filter((amf) => !equal(amf, right));
   return [
     [right],
-    ...wrong.map((amf): Way<Uint8Array> => [amf, `${mac} is computed over AMF ${hex(amf)}, and not ${hex(right)}`]),
+    ...wrong.map((amf): Way<Uint8Array> => [
+      amf,
+      `${mac} is computed over AMF ${hex(amf)}, and not ${hex(right)}`,
+    ]),
   ];
 }
 
@@ -47,7 +51,11 @@ export function autnFault(outputs: AkaOutputs, autn: Uint8Array): TokenFault | u
   return search(
     outputs,
     [copy(autn, 0, SQN_BYTES), copy(autn, AUTN_MAC_OFFSET)],
-    [[outputs.ak], [outputs.akStar(), "SQN is concealed with f5*, and not f5"], [NO_AK, "SQN is not concealed with AK"]],
+    [
+      [outputs.ak],
+      [outputs.akStar(), "SQN is concealed with f5*, and not f5"],
+      [NO_AK, "SQN is not concealed with AK"],
+    ],
     [["macA"], ["macS", "the MAC is computed with f1*, and not f1"]],
     amfWays(copy(autn, SQN_BYTES, AUTN_MAC_OFFSET), "the MAC"),
   );
@@ -57,7 +65,11 @@ export function autsFault(outputs: AkaOutputs, auts: Uint8Array): TokenFault | u
   return search(
     outputs,
     [copy(auts, 0, SQN_BYTES), copy(auts, SQN_BYTES)],
-    [[outputs.akStar()], [outputs.ak, "SQN is concealed with f5, and not f5*"], [NO_AK, "SQN is not concealed with AK*"]],
+    [
+      [outputs.akStar()],
+      [outputs.ak, "SQN is concealed with f5, and not f5*"],
+      [NO_AK, "SQN is not concealed with AK*"],
+    ],
     [["macS"], ["macA", "MAC-S is computed with f1, and not f1*"]],
     amfWays(new Uint8Array(2), "MAC-S"),
   );

@@ -13,7 +13,8 @@ export function parseAddress(text: string): Address | undefined {
 }
 
 /** Serial ports, as Linux, macOS and Windows name them. */
-const SERIAL_PORT = /^(?:\/dev\/(?:tty[\w.-]+|cu\.[\w.-]+|serial\/.+|wwan\d+at\d+|smd\d+|rfcomm\d+)|(?:\\\\\.\\)?COM\d+)$/i;
+const SERIAL_PORT =
+  /^(?:\/dev\/(?:tty[\w.-]+|cu\.[\w.-]+|serial\/.+|wwan\d+at\d+|smd\d+|rfcomm\d+)|(?:\\\\\.\\)?COM\d+)$/i;
 
 /** Adds what was plainly meant to the name of a card: `pcsc` is `pcsc:`, and a serial port is a modem. */
 export function cardAddress(name: string): string {

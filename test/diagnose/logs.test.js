@@ -18,7 +18,11 @@ const OTHER = "00112233445566778899aabbccddeeff";
 const COMMAND = `008800812210${RAND}10${AUTN}`;
 
 const base64 = (digits) => Buffer.from(digits, "hex").toString("base64");
-const spaced = (digits, gap = " ", before = "") => digits.match(/../g).map((byte) => before + byte).join(gap);
+const spaced = (digits, gap = " ", before = "") =>
+  digits
+    .match(/../g)
+    .map((byte) => before + byte)
+    .join(gap);
 const NONCE = base64(RAND + AUTN);
 const keys = (credentials) => async () => {
   const given = subscriber();
@@ -139,8 +143,15 @@ test("a card's 9862 is set against the keys, in any dialogue", async (t) => {
   t.notRegex(JSON.stringify(pin), /4321|34333231/);
 });
 
-const SIP = { username: IMPI, realm: IMPI.split("@")[1], uri: "sip:ims.example", nonce: NONCE, algorithm: "AKAv1-MD5" };
-const register = (given, hashed) => authorization({ ...SIP, ...given }, RES, { method: "REGISTER", ...hashed });
+const SIP = {
+  username: IMPI,
+  realm: IMPI.split("@")[1],
+  uri: "sip:ims.example",
+  nonce: NONCE,
+  algorithm: "AKAv1-MD5",
+};
+const register = (given, hashed) =>
+  authorization({ ...SIP, ...given }, RES, { method: "REGISTER", ...hashed });
 const RESPONSE = /response="(\w+)"/.exec(register())[1];
 
 test("a response is checked from fields that a log prints apart", async (t) => {
@@ -207,26 +218,50 @@ test("of a long log the last finds are explained, and a longer one is refused", 
   const args = ["explain", "--k", K, "--opc", OPC, "--json"];
   const { json } = await simstrap(args, { input: `${attempts.join("")}AUTN ${AUTN}` });
   t.like(json, { verdict: "verifies", line: 61, omitted: 21, others: { length: 9 } });
-  t.like((await simstrap(args, { input: "x".repeat(4 * 1024 * 1024 + 1) })).json.error, { code: "over-limit" });
+  t.like((await simstrap(args, { input: "x".repeat(4 * 1024 * 1024 + 1) })).json.error, {
+    code: "over-limit",
+  });
 });
 
-const noise = fc.array(fc.stringMatching(/^[g-z ]{0,30}$/), { maxLength: 4 }).map((lines) => lines.join("\n"));
+const noise = fc
+  .array(fc.stringMatching(/^[g-z ]{0,30}$/), { maxLength: 4 })
+  .map((lines) => lines.join("\n"));
 const value = fc.uint8Array({ minLength: 16, maxLength: 16 }).map((one) => Buffer.from(one).toString("hex"));
-const notation = fc.constantFrom(String, spaced, (one) => spaced(one, ":"), (one) => `0x${one.toUpperCase()}`, (one) => spaced(one, ", ", "0x"));
+const notation = fc.constantFrom(
+  String,
+  spaced,
+  (one) => spaced(one, ":"),
+  (one) => `0x${one.toUpperCase()}`,
+  (one) => spaced(one, ", ", "0x"),
+);
 
 test("property: labelled values are found whatever they are, and whatever is around them", (t) =>
   holds(
     t,
-    fc.asyncProperty(noise, value, value, notation, fc.constantFrom(": ", "=", " ", ":\n"), async (other, rand, autn, write, mark) => {
-      const log = `${other}\n10:20:30 rand${mark}${write(rand)}\n${other}\n10:20:31 AUTN${mark}${write(autn)}\n${other}`;
-      const result = await read(log, { subscriber: async () => undefined });
-      return result.rand === rand && (result.autn === autn || /^0+$/.test(autn));
-    }),
+    fc.asyncProperty(
+      noise,
+      value,
+      value,
+      notation,
+      fc.constantFrom(": ", "=", " ", ":\n"),
+      async (other, rand, autn, write, mark) => {
+        const log = `${other}\n10:20:30 rand${mark}${write(rand)}\n${other}\n10:20:31 AUTN${mark}${write(autn)}\n${other}`;
+        const result = await read(log, { subscriber: async () => undefined });
+        return result.rand === rand && (result.autn === autn || /^0+$/.test(autn));
+      },
+    ),
   ));
 
 test("property: pieces of logs in any order are explained or get a typed error", (t) => {
-  const logs = [...Object.values(CHALLENGES), register(), `AT+CSIM=78,"${COMMAND}"\n+CSIM: 4,"9862"`, `auts ${AUTS}`];
-  const piece = fc.tuple(fc.constantFrom(...logs), fc.nat(200), fc.nat(400)).map(([log, start, length]) => log.slice(start % log.length).slice(0, length));
+  const logs = [
+    ...Object.values(CHALLENGES),
+    register(),
+    `AT+CSIM=78,"${COMMAND}"\n+CSIM: 4,"9862"`,
+    `auts ${AUTS}`,
+  ];
+  const piece = fc
+    .tuple(fc.constantFrom(...logs), fc.nat(200), fc.nat(400))
+    .map(([log, start, length]) => log.slice(start % log.length).slice(0, length));
   const text = fc.array(fc.oneof(piece, fc.constantFrom(...logs, "\n")), { maxLength: 5 });
   return holds(
     t,

@@ -5,7 +5,8 @@ import { CHAINS, scriptedBsf } from "#test/support/scripted.js";
 import { bytes } from "#test/support/vectors.js";
 
 const [chain, zeroChain] = CHAINS;
-const offer = (nonce, algorithm) => `Digest realm="bsf.example", nonce="${nonce}", algorithm=${algorithm}, qop="auth-int"`;
+const offer = (nonce, algorithm) =>
+  `Digest realm="bsf.example", nonce="${nonce}", algorithm=${algorithm}, qop="auth-int"`;
 
 async function failure(t, habits) {
   const me = new MobileEquipment(cardFor(), { bsf: (await scriptedBsf(t, habits)).url });

@@ -39,7 +39,13 @@ export interface MeFlags extends CardFlags, NetworkFlags {
 }
 
 /** A flag that a variable of the environment can stand in for. */
-export function addEnvFlag(command: Command, flags: string, description: string, variable: string, read?: (text: string) => string): Command {
+export function addEnvFlag(
+  command: Command,
+  flags: string,
+  description: string,
+  variable: string,
+  read?: (text: string) => string,
+): Command {
   const option = command.createOption(flags, description);
   if (read) option.argParser(read);
   // An empty variable counts as unset.
@@ -100,7 +106,13 @@ function addTimeoutFlag(command: Command): Command {
 }
 
 export function addCardFlags(command: Command): Command {
-  addEnvFlag(command, "--card <card>", "a card file, pcsc:, pcsc:NAME or at:DEVICE", "SIMSTRAP_CARD", cardAddress);
+  addEnvFlag(
+    command,
+    "--card <card>",
+    "a card file, pcsc:, pcsc:NAME or at:DEVICE",
+    "SIMSTRAP_CARD",
+    cardAddress,
+  );
   addAppFlag(command).option(
     "--mode <mode>",
     "auto (the default), u, me, 2g or digest",

@@ -41,6 +41,12 @@ export function choiceValue<Choice extends string>(
   };
 }
 
+/** `bsf.example:8080` plainly means a URL. It is HTTP, unless TLS is needed or the port is that of HTTPS. */
+export function withScheme(address: string, needsTls = false): string {
+  const form = /^(?!https?\b[:/])(?:[\w.-]+|\[[\da-f:.]+\])(?::(\d+))?(?:\/|$)/i.exec(address);
+  return form ? `${needsTls || form[1] === "443" ? "https" : "http"}://${address}` : address;
+}
+
 /** For a flag that may be given several times. */
 export function repeated(value: string, earlier: readonly string[] = []): string[] {
   return [...earlier, value];

@@ -33,7 +33,7 @@ export const BOOTSTRAPPING_ERRORS = {
   },
   "no-aka": {
     exit: [1],
-    cause: "The server did not offer Digest AKA. The card got no challenge.",
+    cause: "The server did not offer Digest AKAv1. The card got no challenge.",
     fix: "Check that the URL is a GBA BSF's, and not a NAF's or a 5G Binding Support Function's.",
   },
   "no-bsf-address": {

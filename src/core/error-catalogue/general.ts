@@ -54,7 +54,7 @@ export const GENERAL_ERRORS = {
   "not-recognised": {
     exit: [2],
     cause: "`explain` cannot tell what the text is.",
-    fix: "Paste one value or whole headers, or name the kind with `--as`.",
+    fix: "Paste the log with its labels, or whole headers, or name the kind with `--as`.",
   },
   "over-limit": {
     exit: [1, 2, 3],

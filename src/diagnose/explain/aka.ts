@@ -37,7 +37,12 @@ const SMALL_SQN = 2 ** 32;
 
 const isBlank = (mac: Uint8Array): boolean => mac.every((byte) => byte === 0);
 
-function judged(name: string, fields: Row[], { source }: KnownSubscriber, differences: readonly Difference[]): Check {
+function judged(
+  name: string,
+  fields: Row[],
+  { source }: KnownSubscriber,
+  differences: readonly Difference[],
+): Check {
   const keys = `the keys of ${source}`;
   if (differences.length === 0)
     return { fields, verdict: "verifies", findings: [`${name} verifies with ${keys}.`] };
@@ -46,8 +51,17 @@ function judged(name: string, fields: Row[], { source }: KnownSubscriber, differ
 }
 
 /** `causes` are what else it may be, ending with the keys. */
-function noFit(name: string, fields: Row[], { source, credentials }: KnownSubscriber, causes: string[]): Check {
-  const findings = [`${name} does not verify with the keys of ${source}.`, ...causes, untestedCauses(credentials)];
+function noFit(
+  name: string,
+  fields: Row[],
+  { source, credentials }: KnownSubscriber,
+  causes: string[],
+): Check {
+  const findings = [
+    `${name} does not verify with the keys of ${source}.`,
+    ...causes,
+    untestedCauses(credentials),
+  ];
   return { fields, verdict: "no-fit", findings: findings.filter((finding) => finding !== "") };
 }
 
@@ -55,7 +69,11 @@ function noFit(name: string, fields: Row[], { source, credentials }: KnownSubscr
 function blankMac(name: string, fields: Row[], sqn: number, sqnRow: (text: string) => Row[]): Check {
   const fault = `${name} is all zeros: its sender did not compute it, and no key can make it verify.`;
   if (sqn >= SMALL_SQN)
-    return { fields, verdict: "mistake", findings: [fault, "So it does not show whether the keys are right."] };
+    return {
+      fields,
+      verdict: "mistake",
+      findings: [fault, "So it does not show whether the keys are right."],
+    };
   const keys = `The keys are right, as far as that can be told with no MAC: they uncover the SQN ${sqnText(sqn)}, and other keys would give a random number.`;
   return { fields: [...fields, ...sqnRow(sqnText(sqn))], verdict: "mistake", findings: [fault, keys] };
 }
@@ -76,7 +94,10 @@ function rearranged(
   for (let start = 0; start + 32 <= bytes.length; start++) {
     for (let at = start + 16; at <= start + 16 + MAX_GAP_BYTES && at + 16 <= bytes.length; at++) {
       const challenge = { rand: copy(bytes, start, start + 16), autn: copy(bytes, at, at + 16) };
-      ways.push({ challenge, how: `other bytes frame the two: RAND is at offset ${start}, and AUTN at ${at}` });
+      ways.push({
+        challenge,
+        how: `other bytes frame the two: RAND is at offset ${start}, and AUTN at ${at}`,
+      });
     }
   }
   const algorithm = algorithmFor(credentials);
@@ -96,7 +117,10 @@ async function unfitChallenge(
   const { rand, autn, serverData } = given;
   const other = rearranged(given, subscriber);
   if (other)
-    return combined(faulty([sentence(other.how), "The values above are read that way."]), await checkChallenge(other.challenge, clues));
+    return combined(
+      faulty([sentence(other.how), "The values above are read that way."]),
+      await checkChallenge(other.challenge, clues),
+    );
   if (isBlank(copy(autn, AUTN_MAC_OFFSET))) {
     const { sqn } = openAutn(algorithmFor(subscriber.credentials)(rand), autn);
     return blankMac("The MAC", fields, sqn, (text) => rows({ sqn: ["SQN", text] }));

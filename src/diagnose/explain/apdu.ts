@@ -37,7 +37,8 @@ export function isKnownCommand(bytes: Uint8Array): boolean {
   return parseCommand(bytes) !== undefined && instructionOf(bytes[0], bytes[1]) !== undefined;
 }
 
-const statusOf = (response: Uint8Array): number | undefined => response.length >= 2 ? toUint(response.subarray(-2)) : undefined;
+const statusOf = (response: Uint8Array): number | undefined =>
+  response.length >= 2 ? toUint(response.subarray(-2)) : undefined;
 
 type AkaRequest = Extract<ReturnType<typeof decodeAuthenticate>, { autn: Uint8Array }>;
 
@@ -64,9 +65,13 @@ async function checkAuthenticate(request: AkaRequest, response: Uint8Array, clue
     return { ...check, findings: [check.findings[0], refusedThoughRight(request, check)] };
   }
   const result = attempt(() => decodeAuthenticateResult(request.type, response.subarray(0, -2)));
-  if (result?.type === "sync-failure") return combined(check, await checkAuts(result.auts, request.rand, clues));
+  if (result?.type === "sync-failure")
+    return combined(check, await checkAuts(result.auts, request.rand, clues));
   if (!result || check.verdict !== "no-fit") return check;
-  return combined(check, { fields: [], findings: ["The card took the challenge, so the given keys are not the card's."] });
+  return combined(check, {
+    fields: [],
+    findings: ["The card took the challenge, so the given keys are not the card's."],
+  });
 }
 
 export async function explainApdu(bytes: Uint8Array, clues: Clues): Promise<Explanation> {
@@ -89,7 +94,10 @@ export async function explainApdu(bytes: Uint8Array, clues: Clues): Promise<Expl
       }),
       ...(check?.fields ?? asked.fields),
       ...(sw !== undefined
-        ? [...rows({ sw: ["SW", answered.title], answer: ["answer", answered.summary] }), ...answered.fields.filter(({ name }) => !check?.fields.some((own) => own.name === name))]
+        ? [
+            ...rows({ sw: ["SW", answered.title], answer: ["answer", answered.summary] }),
+            ...answered.fields.filter(({ name }) => !check?.fields.some((own) => own.name === name)),
+          ]
         : []),
     ],
     verdict: check?.verdict,

@@ -29,9 +29,12 @@ const unchecked = (...findings: string[]): Check => ({ fields: [], findings });
 /** The header, with each likely user and realm where the log does not give them. */
 async function completions(parameters: Parameters, { users }: Origin, clues: Clues): Promise<Variant[]> {
   const { username, realm, uri = "" } = parameters;
-  const names = username ? [username] : [clues.impi ?? [], (await clues.subscriber())?.impis ?? [], users].flat();
+  const names = username
+    ? [username]
+    : [clues.impi ?? [], (await clues.subscriber())?.impis ?? [], users].flat();
   return [...new Set(names)].flatMap((name) => {
-    const realms = realm === undefined ? [name, uri].map((text) => text.replace(/^.*@|^sips?:/, "")) : [realm];
+    const realms =
+      realm === undefined ? [name, uri].map((text) => text.replace(/^.*@|^sips?:/, "")) : [realm];
     return [...new Set(realms)].map((one) => ({ parameters: { ...parameters, username: name, realm: one } }));
   });
 }
@@ -43,26 +46,44 @@ function verdictOn({ key, nafId, impi, mistakes }: NamedGuess, method: string, a
     return { fields, verdict: "mistake", findings };
   }
   const parts = nafId && splitNafId(nafId);
-  const how = parts ? `, for ${parts.fqdn} and the Ua identifier ${hex(parts.uaProtocol)}` : ` and the method ${method}`;
+  const how = parts
+    ? `, for ${parts.fqdn} and the Ua identifier ${hex(parts.uaProtocol)}`
+    : ` and the method ${method}`;
   return { fields, verdict: "verifies", findings: [`The response verifies with ${key}${how}${assumed}.`] };
 }
 
 /** The header as it is with every guess, and then what the client may have hashed instead, with the likeliest. */
-function search(headers: readonly Variant[], groups: Iterable<NamedGuess[]>, clues: Clues, given: Parameters): Check | undefined {
+function search(
+  headers: readonly Variant[],
+  groups: Iterable<NamedGuess[]>,
+  clues: Clues,
+  given: Parameters,
+): Check | undefined {
   const { method: stated, body } = clues;
   const methods = methodsFor(given.uri);
-  const attempt = (variants: readonly Variant[], tried: readonly string[], guesses: NamedGuess[]): Check | undefined => {
+  const attempt = (
+    variants: readonly Variant[],
+    tried: readonly string[],
+    guesses: NamedGuess[],
+  ): Check | undefined => {
     for (const { parameters, mistake } of variants) {
       for (const method of tried) {
         const found = reproduce({ parameters, method, body }, guesses);
         if (!found) continue;
         // RFC 3261 22.1: an ACK repeats the credentials of its INVITE.
-        const isRight = stated === undefined || method === stated || (stated === "ACK" && method === "INVITE");
-        const ofMethod = isRight ? [] : `it is computed with the method ${method}, and the request has ${stated}`;
+        const isRight =
+          stated === undefined || method === stated || (stated === "ACK" && method === "INVITE");
+        const ofMethod = isRight
+          ? []
+          : `it is computed with the method ${method}, and the request has ${stated}`;
         const assumed = ["username", "realm"]
           .filter((name) => given[name] === undefined)
           .map((name) => `, taking the ${name} to be ${parameters[name]}`);
-        return verdictOn({ ...found, mistakes: [found.mistakes, mistake ?? [], ofMethod].flat() }, method, assumed.join(""));
+        return verdictOn(
+          { ...found, mistakes: [found.mistakes, mistake ?? [], ofMethod].flat() },
+          method,
+          assumed.join(""),
+        );
       }
     }
     return undefined;
@@ -85,7 +106,9 @@ function noFit(parameters: Parameters, { partial }: Origin, clues: Clues): Check
   const absent = partial ? needed.filter((name) => parameters[name] === undefined) : [];
   if (absent.length > 0) {
     const advice = absent.includes("username") ? `Give ${option("impi")}, or paste` : "Paste";
-    return unchecked(`The response cannot be checked, since the text has no ${absent.join(" and no ")}. ${advice} the whole header.`);
+    return unchecked(
+      `The response cannot be checked, since the text has no ${absent.join(" and no ")}. ${advice} the whole header.`,
+    );
   }
   const doubts = [
     faultsOfForm(parameters, partial === true).length > 0 &&
@@ -94,7 +117,9 @@ function noFit(parameters: Parameters, { partial }: Origin, clues: Clues): Check
       clues.body.length === 0 &&
       `Only an empty body was tried. If the request had one, give it with ${option("data")}.`,
   ].filter((doubt) => typeof doubt === "string");
-  const methods = clues.method ? [] : [`The methods tried are ${methodsFor(uri).join(", ")}; ${option("method")} gives another.`];
+  const methods = clues.method
+    ? []
+    : [`The methods tried are ${methodsFor(uri).join(", ")}; ${option("method")} gives another.`];
   const findings = [
     "The response does not verify, and none of the usual mistakes reproduces it.",
     ...methods,
@@ -105,7 +130,10 @@ function noFit(parameters: Parameters, { partial }: Origin, clues: Clues): Check
 
 async function checkResponse(parameters: Parameters, origin: Origin, clues: Clues): Promise<Check> {
   if (!parameters.response) {
-    if (origin.partial) return unchecked("The text is cut short before the response. Paste the whole header, or its decoded fields.");
+    if (origin.partial)
+      return unchecked(
+        "The text is cut short before the response. Paste the whole header, or its decoded fields.",
+      );
     return unchecked(
       parameters.nonce
         ? "It has a nonce and no response. A client in IMS answers so when its card refuses the MAC; or the text is cut short."
@@ -113,7 +141,9 @@ async function checkResponse(parameters: Parameters, origin: Origin, clues: Clue
     );
   }
   if (Object.values(parameters).join("").length > MAX_HEADER_CHARACTERS)
-    return unchecked(`The response is not checked, since the header has over ${MAX_HEADER_CHARACTERS} characters.`);
+    return unchecked(
+      `The response is not checked, since the header has over ${MAX_HEADER_CHARACTERS} characters.`,
+    );
   const groups = await searchFor(parameters, parseGbaRealms(parameters.realm ?? "").at(0), clues);
   if (typeof groups === "string") return unchecked(groups);
   const headers = await completions(parameters, origin, clues);
@@ -121,20 +151,36 @@ async function checkResponse(parameters: Parameters, origin: Origin, clues: Clue
 }
 
 /** RFC 3310 3.4 */
-async function checkAutsParameter(text: string, rand: Uint8Array | undefined, clues: Clues): Promise<Check | undefined> {
+async function checkAutsParameter(
+  text: string,
+  rand: Uint8Array | undefined,
+  clues: Clues,
+): Promise<Check | undefined> {
   if (/^[\da-f]{28}$/i.test(text))
-    return combined(faulty(["auts is hex, and must be base64."]), await checkAuts(fromHex(text), rand, clues));
+    return combined(
+      faulty(["auts is hex, and must be base64."]),
+      await checkAuts(fromHex(text), rand, clues),
+    );
   const auts = fromBase64(text);
-  return auts && AUTS_LENGTHS.includes(auts.length) ? checkAuts(auts, rand, clues) : faulty(["auts is not 14 bytes in base64."]);
+  return auts && AUTS_LENGTHS.includes(auts.length)
+    ? checkAuts(auts, rand, clues)
+    : faulty(["auts is not 14 bytes in base64."]);
 }
 
-export async function explainAuthorization(parameters: Parameters, clues: Clues, origin: Origin): Promise<Explanation> {
+export async function explainAuthorization(
+  parameters: Parameters,
+  clues: Clues,
+  origin: Origin,
+): Promise<Explanation> {
   const { username, realm, nonce = "", uri, algorithm, qop, auts } = parameters;
   const gba = parseGbaRealms(realm ?? "").length > 0;
   const inNonce = gba ? undefined : readNonce(nonce);
   // Logs and some clients leave the algorithm out, and then only the nonce's length speaks for AKA.
   const mayBeAka = algorithm === undefined && clues.password === undefined && !inNonce?.fault;
-  const read = namesAka(algorithm) || (mayBeAka && (origin.partial || !inNonce?.challenge.serverData?.length)) ? inNonce : undefined;
+  const read =
+    namesAka(algorithm) || (mayBeAka && (origin.partial || !inNonce?.challenge.serverData?.length))
+      ? inNonce
+      : undefined;
   const fields = rows({
     username: [gba ? "B-TID" : "user", username],
     realm: ["realm", realm],

@@ -117,7 +117,8 @@ export function byteValuesIn(lines: readonly Line[]): ByteValue[] {
       const before = text.slice(Math.max(leadStart, start - MAX_LEAD_CHARACTERS), start);
       const hasWord = leadStart > 0 || /[a-z][\s:="'[(]*$/i.test(before);
       // Wireshark names an attribute, and gives its length and then its "Value" below.
-      const linesAbove = leadStart === 0 && /\bvalue: $/i.test(before) ? above : hasWord ? [] : above.slice(-1);
+      const linesAbove =
+        leadStart === 0 && /\bvalue: $/i.test(before) ? above : hasWord ? [] : above.slice(-1);
       values.push({
         line: line.number,
         bytes,

@@ -28,7 +28,10 @@ export async function explainChallenge(
     ...realms.map(({ mode, fqdn }) => `The NAF ${fqdn} asks for ${KEYS[mode]}.`),
     aka && !read && "The nonce is not RAND and AUTN in base64, so no card can answer it.",
     namesAkaV2(algorithm) && "It asks for AKAv2 (RFC 4169), and Ub uses AKAv1.",
-    !aka && !unknown && realms.length === 0 && "It offers neither AKA nor a GBA realm, so this is no BSF or NAF.",
+    !aka &&
+      !unknown &&
+      realms.length === 0 &&
+      "It offers neither AKA nor a GBA realm, so this is no BSF or NAF.",
     qop === undefined && !partial && "It has no qop, so a client must use the old form of RFC 2069.",
     stale?.toLowerCase() === "true" && "Only the nonce was stale: the same key will do with this new one.",
   ].filter((finding) => typeof finding === "string");

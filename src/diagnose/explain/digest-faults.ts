@@ -4,7 +4,9 @@ import { digestAlgorithm } from "../../wire/digest/response.js";
 
 const HTTP_METHODS = ["GET", "POST", "PUT", "DELETE", "HEAD", "PATCH", "OPTIONS"];
 const SIP_METHODS =
-  "REGISTER INVITE ACK BYE CANCEL OPTIONS SUBSCRIBE NOTIFY PUBLISH MESSAGE REFER UPDATE PRACK INFO".split(" ");
+  "REGISTER INVITE ACK BYE CANCEL OPTIONS SUBSCRIBE NOTIFY PUBLISH MESSAGE REFER UPDATE PRACK INFO".split(
+    " ",
+  );
 
 /** The methods that may go with a URI, the likeliest first. */
 export function methodsFor(uri = ""): string[] {
@@ -32,15 +34,20 @@ function ncFault(nc: string | undefined): string | undefined {
 export function faultsOfForm(parameters: Parameters, partial: boolean): string[] {
   const { qop, nc, cnonce, response, algorithm } = parameters;
   if (!response) return [];
-  const judged = (value: string | undefined): boolean => qop !== undefined && (value !== undefined || !partial);
+  const judged = (value: string | undefined): boolean =>
+    qop !== undefined && (value !== undefined || !partial);
   const hash = digestAlgorithm(algorithm)?.hash;
   const digits = hash === "md5" ? 32 : 64;
-  const missing = partial ? [] : ["username", "realm", "nonce", "uri"].filter((name) => parameters[name] === undefined);
+  const missing = partial
+    ? []
+    : ["username", "realm", "nonce", "uri"].filter((name) => parameters[name] === undefined);
   return [
     ...missing.map((name) => `The header has no ${name}.`),
     qop !== undefined && qopFault(qop),
     judged(nc) && ncFault(nc),
-    judged(cnonce) && !cnonce && `cnonce is ${cnonce === undefined ? "missing" : "empty"}, and a qop needs one.`,
+    judged(cnonce) &&
+      !cnonce &&
+      `cnonce is ${cnonce === undefined ? "missing" : "empty"}, and a qop needs one.`,
     hash &&
       (response.length !== digits || /[^\da-f]/i.test(response)) &&
       `The response must be ${digits} hex digits with this algorithm, and has ${response.length} characters.`,
@@ -61,7 +68,11 @@ export function variantsOf(parameters: Parameters): Variant[] {
   const others: Record<string, (string | undefined)[]> = {
     nc: qop === undefined ? [] : ["00000001", nc.padStart(8, "0"), nc.replace(/^0+/, "")],
     username: [username.split("@")[0], username.includes("@") ? undefined : `${username}@${realm}`],
-    uri: [uri.split(/[?;]/)[0], uri.replace(/^https?:\/\/[^/]*/i, ""), /^sips?:/i.test(uri) ? `sip:${realm}` : "/"],
+    uri: [
+      uri.split(/[?;]/)[0],
+      uri.replace(/^https?:\/\/[^/]*/i, ""),
+      /^sips?:/i.test(uri) ? `sip:${realm}` : "/",
+    ],
     algorithm: digestAlgorithm(algorithm)?.session ? [algorithm?.replace(/-sess$/i, "")] : [],
   };
   return Object.entries(others).flatMap(([name, values]) =>

@@ -78,7 +78,9 @@ export async function explain(text: string, kind: Kind | undefined, clues: Clues
   const lines = linesOf(text);
   const values = byteValuesIn(lines);
   const [digest, apdus] = [findDigest(lines), findApdus(lines, values)];
-  const aka = findAka([...akaValuesIn(values), ...digest.rands, ...apdus.rands].sort((a, b) => a.line - b.line));
+  const aka = findAka(
+    [...akaValuesIn(values), ...digest.rands, ...apdus.rands].sort((a, b) => a.line - b.line),
+  );
   const all = [...digest.found, ...apdus.found, ...aka, ...findBtids(lines)];
   const found = distinct(kind ? all.filter((one) => one.kind === kind) : all);
   const sure = found.filter(({ unsure }) => !unsure);

@@ -30,9 +30,12 @@ const LABELS: readonly (readonly [Label, RegExp])[] = [
   ["nonce", /^(?:nonce|challenge|authenticate|umts)$/],
   ["resync", /^(?:re)?synch?(?:roni[sz]ation)?$|^authorization$/],
   // What these name may be a secret, and must not be shown as something else.
-  ["other", /^(?:k|ki|key|t?opc?|[ci]k|ak|kc|ks|h?x?res|sres|x?mac|sqn|k(?:asme|ausf|seaf|amf|enb)|cnonce|response|password|secret)$/],
+  [
+    "other",
+    /^(?:k|ki|key|t?opc?|[ci]k|ak|kc|ks|h?x?res|sres|x?mac|sqn|k(?:asme|ausf|seaf|amf|enb)|cnonce|response|password|secret)$/,
+  ],
 ];
-const FILLER = /^(?:value|len|length|bytes|hex|hexdump|eap|aka)$/;
+const FILLER = /^(?:value|len|length|bytes|hex|hexdump|eap|aka|val|vnd|tgpp|vm|[lf])$/;
 const MAX_WORDS_AFTER_LABEL = 5;
 const MAX_RANDS_TRIED = 16;
 
@@ -46,7 +49,10 @@ const PREFIXES: Record<AkaName, RegExp> = {
 
 /** The last label before a value. `RAND - EPS challenge` names RAND, so a vague word yields to an exact one. */
 function labelOf(lead: string): Label | undefined {
-  const words = lead.replace(/([a-z])([A-Z])/g, "$1 $2").toLowerCase().replace(/\b0x[\da-f]+/g, "");
+  const words = lead
+    .replace(/([a-z])([A-Z])/g, "$1 $2")
+    .toLowerCase()
+    .replace(/\b0x[\da-f]+/g, "");
   const labels = (words.match(/[a-z]+/g) ?? [])
     .filter((word) => !FILLER.test(word))
     .slice(-1 - MAX_WORDS_AFTER_LABEL)
@@ -70,7 +76,12 @@ function pair(name: AkaName, bytes: Uint8Array, how: Pick<AkaValue, "line" | "si
 
 function byFraming({ bytes, line }: ByteValue): AkaValue[] {
   return framedValuesIn(bytes).flatMap(({ message, values }) => {
-    const all = values.map(([name, value]) => ({ name, bytes: value, line, sign: `the framing of ${message}` }));
+    const all = values.map(([name, value]) => ({
+      name,
+      bytes: value,
+      line,
+      sign: `the framing of ${message}`,
+    }));
     const rand = all.find(({ name }) => name === "RAND");
     return all.map((value) => ({ ...value, rand }));
   });

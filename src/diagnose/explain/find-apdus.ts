@@ -14,22 +14,26 @@ interface Exchange {
   responseLine?: number;
 }
 
-const COMMAND_LEAD = /(?:apdu|tpdu|\+c(?:sim|gla) ?=|\b(?:tx|cmd|command|send(?:ing)?|sent|transmit)\b|>)[^a-z]*$/i;
+const COMMAND_LEAD =
+  /(?:apdu|tpdu|\+c(?:sim|gla) ?=|\b(?:tx|cmd|command|send(?:ing)?|sent|transmit)\b|>)[^a-z]*$/i;
 const ANSWER_LEAD =
   /(?:apdu|\+c(?:sim|gla):|\b(?:sw\w*|rx|rsp|resp(?:onse)?|recv|received?|got|status|data)\b|<)[^a-z]*$/i;
-const STATUS_WORD = /\bsw(?:1\W{1,4}(?:0x)?([\da-f]{2})\W{1,3}sw2|(?:1sw2)?\W{1,4}(?:0x)?([\da-f]{2}))\W{0,4}(?:0x)?([\da-f]{2})(?! ?\w\w\b)\b/i;
+const STATUS_WORD =
+  /\bsw(?:1\W{1,4}(?:0x)?([\da-f]{2})\W{1,3}sw2|(?:1sw2)?\W{1,4}(?:0x)?([\da-f]{2}))\W{0,4}(?:0x)?([\da-f]{2})(?! ?\w\w\b)\b/i;
 const MAX_LINES_TO_ANSWER = 6;
 
 /** TS 102 221 10.1.1 and 10.2.1 */
 const isClass = (byte: number): boolean => byte === 0xa0 || (byte & 0x70) === 0 || (byte & 0x50) === 0x40;
 const isStatus = (sw1 = 0): boolean => (sw1 > 0x60 && sw1 <= 0x6f) || (sw1 >= 0x90 && sw1 <= 0x9f);
-const succeeded = ({ response }: Exchange): boolean => [0x90, 0x91, 0x61, 0x9f].includes(response?.at(-2) ?? 0x90);
+const succeeded = ({ response }: Exchange): boolean =>
+  [0x90, 0x91, 0x61, 0x9f].includes(response?.at(-2) ?? 0x90);
 
 function commandIn({ bytes, parts, lead, alone, notation }: ByteValue): Uint8Array | undefined {
   if (notation !== "hex" || bytes.length < 4) return undefined;
   // A length may stand before it, as in AT+CSIM=78,0088...
   return [bytes, ...parts.slice(1, 3)].find(
-    (part) => isClass(part[0]) && isKnownCommand(part) && (alone || COMMAND_LEAD.test(lead) || akaRequestIn(part)),
+    (part) =>
+      isClass(part[0]) && isKnownCommand(part) && (alone || COMMAND_LEAD.test(lead) || akaRequestIn(part)),
   );
 }
 

@@ -81,7 +81,11 @@ function fieldsIn(text: string): [name: string, value: string][] {
 }
 
 /** Adds a line's fields to the header that they continue, or begins another. */
-function addFields(headers: Header[], { number, text }: Line, request: Pick<Header, "method" | "host">): void {
+function addFields(
+  headers: Header[],
+  { number, text }: Line,
+  request: Pick<Header, "method" | "host">,
+): void {
   for (const [name, value] of fieldsIn(text)) {
     let header = headers.at(-1);
     const known = header?.parameters[name];
@@ -90,7 +94,9 @@ function addFields(headers: Header[], { number, text }: Line, request: Pick<Head
       number - header.lastLine <= MAX_LINES_BETWEEN_FIELDS &&
       (known === undefined ? header.fromFields || header.truncated : value.startsWith(known));
     if (!header || !continues)
-      headers.push((header = { line: number, lastLine: number, parameters: {}, fromFields: true, ...request }));
+      headers.push(
+        (header = { line: number, lastLine: number, parameters: {}, fromFields: true, ...request }),
+      );
     if (known !== value && header.truncated) header.fromFields = true;
     header.parameters[name] = value;
     header.lastLine = number;
@@ -118,7 +124,8 @@ function headersIn(lines: readonly Line[]): Header[] {
   );
 }
 
-const isAnswer = ({ parameters }: Header): boolean => (parameters.username ?? parameters.response) !== undefined;
+const isAnswer = ({ parameters }: Header): boolean =>
+  (parameters.username ?? parameters.response) !== undefined;
 
 function foundHeader(header: Header, users: readonly string[]): Found {
   const { line, lastLine, parameters, fromFields, truncated, host } = header;
@@ -132,7 +139,10 @@ function foundHeader(header: Header, users: readonly string[]): Found {
     kind,
     line,
     identity: JSON.stringify(parameters),
-    covers: [username, ...[readNonce(nonce)?.challenge.autn, fromBase64(auts)].flatMap((one) => (one ? hex(one) : []))],
+    covers: [
+      username,
+      ...[readNonce(nonce)?.challenge.autn, fromBase64(auts)].flatMap((one) => (one ? hex(one) : [])),
+    ],
     // A first request only names the user.
     unsure: kind === "authorization" && !response && !nonce,
     explain: async (clues) => ({

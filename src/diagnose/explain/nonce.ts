@@ -12,7 +12,9 @@ export function readNonce(nonce: string): { challenge: AkaChallenge; fault?: str
     return { challenge: misencoded.challenge, fault: sentence(fault) };
   }
   const framed = framedValuesIn(fromBase64(nonce) ?? new Uint8Array()).at(0);
-  const [rand, autn] = ["RAND", "AUTN"].map((wanted) => framed?.values.find(([name]) => name === wanted)?.[1]);
+  const [rand, autn] = ["RAND", "AUTN"].map(
+    (wanted) => framed?.values.find(([name]) => name === wanted)?.[1],
+  );
   if (framed && rand && autn) {
     const fault = `The nonce holds ${framed.message}, and must hold only RAND and AUTN (RFC 3310 3.2).`;
     return { challenge: { rand, autn }, fault };

@@ -110,7 +110,11 @@ async function onUa({ username = "" }: Parameters, { mode, fqdn }: GbaRealm, clu
   })();
 }
 
-export async function searchFor(parameters: Parameters, gba: GbaRealm | undefined, clues: Clues): Promise<Search> {
+export async function searchFor(
+  parameters: Parameters,
+  gba: GbaRealm | undefined,
+  clues: Clues,
+): Promise<Search> {
   const algorithm = digestAlgorithm(parameters.algorithm);
   if (namesAkaV2(parameters.algorithm))
     return "The algorithm is AKAv2 (RFC 4169), whose password is not RES, so the response is not checked.";
@@ -124,4 +128,3 @@ export async function searchFor(parameters: Parameters, gba: GbaRealm | undefine
     return `This is plain Digest, not GBA. To check the response, give ${option("password")}.`;
   return [[{ key: "the given password", password: clues.password, mistakes: [] }]];
 }
-

@@ -35,6 +35,19 @@ export function isClosedConnection(error: unknown): boolean {
   return ["ECONNRESET", "EPIPE"].includes(codeOf(error) ?? "");
 }
 
+const THIS_MACHINE = /(?:^|\.)localhost$|^127\.|^\[::1\]$/;
+
+function unreachableHint({ url, peer }: Target, code: string): string {
+  if (code === "ECONNREFUSED") {
+    return THIS_MACHINE.test(url.hostname)
+      ? "If that is the lab, it is not running: start it with `simstrap lab`, and use the addresses that it prints."
+      : `The host is there, so check the port, and that the ${peer} is running.`;
+  }
+  return peer === "BSF"
+    ? `Give the BSF's URL with ${option("bsf")}, or its address with ${option("resolve")}. An operator's BSF often answers only inside its own network.`
+    : `Check the URL, or give the address with ${option("resolve")}.`;
+}
+
 export function networkFailure(target: Target, cause: unknown): SimstrapError {
   if (cause instanceof SimstrapError) return cause;
   // When every address of a name fails, Node's error has no message of its own.
@@ -79,10 +92,7 @@ export function networkFailure(target: Target, cause: unknown): SimstrapError {
     "unreachable",
     `cannot reach ${where(target)}: ${UNREACHABLE[code] ?? detail}`,
     {
-      hint:
-        target.peer === "BSF"
-          ? `Give the BSF's URL with ${option("bsf")}, or its address with ${option("resolve")}. An operator's BSF often answers only inside its own network.`
-          : `Check the URL, or give the address with ${option("resolve")}.`,
+      hint: unreachableHint(target, code),
       cause,
     },
   );

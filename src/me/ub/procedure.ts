@@ -53,12 +53,6 @@ const MAX_RESPONSES = 2;
 
 type Received = ResponseHead & { readonly body: Uint8Array };
 
-/** `bsf.example:8080` plainly means a URL. Ub runs over HTTP, unless the mode or the port says otherwise. */
-export function withScheme(address: string, secure = false): string {
-  const form = /^(?!https?\b[:/])(?:[\w.-]+|\[[\da-f:.]+\])(?::(\d+))?(?:\/|$)/i.exec(address);
-  return form ? `${secure || form[1] === "443" ? "https" : "http"}://${address}` : address;
-}
-
 function bsfUrl(subscription: Subscription, given: UbOptions["bsf"]): URL {
   const secure = reliesOnTls(subscription);
   if (given === undefined && !isFqdn(subscription.bsfAddress)) {
@@ -70,7 +64,10 @@ function bsfUrl(subscription: Subscription, given: UbOptions["bsf"]): URL {
       },
     );
   }
-  const url = given instanceof URL ? given : httpUrl(withScheme(given ?? subscription.bsfAddress, secure), "the BSF");
+  const url =
+    given instanceof URL
+      ? given
+      : httpUrl(given ?? `${secure ? "https" : "http"}://${subscription.bsfAddress}/`, "the BSF");
   if (!secure || url.protocol === "https:") return url;
   throw new InputError("tls-required", `${subscription.modes[0]} needs TLS on Ub`, {
     hint: `Give an https:// URL with ${option("bsf")}.`,
@@ -112,7 +109,10 @@ export class UbProcedure {
       const { response, authorization, agreed, password } = await this.#respond(challenge, answer);
       if (agreed && response.status === 200)
         return this.#accept(response, authorization, agreed, resynchronisations > 0);
-      if (agreed && (response.status !== 401 || ++responses === MAX_RESPONSES || !this.#usable(challengesOf(response))))
+      if (
+        agreed &&
+        (response.status !== 401 || ++responses === MAX_RESPONSES || !this.#usable(challengesOf(response)))
+      )
         throw bsfRefusal(this.subscription, response, "response", password);
       challenge = this.#challengeIn(response, agreed ? "response" : "AUTS");
     }

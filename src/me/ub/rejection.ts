@@ -77,9 +77,13 @@ export function noUsableChallenge(offered: readonly AuthHeader[], usesAka: boole
       hint: "Ub uses AKAv1-MD5 (RFC 3310), and AKAv2 (RFC 4169) has another password. Set the server to AKAv1.",
     });
   }
-  return new RefusedError("no-aka", `the server did not offer ${usesAka ? "AKA" : "GBA_Digest"}: it sent ${sent}`, {
-    hint: "Check that the URL is a BSF's, and not a NAF's or a proxy's.",
-  });
+  return new RefusedError(
+    "no-aka",
+    `the server did not offer ${usesAka ? "AKA" : "GBA_Digest"}: it sent ${sent}`,
+    {
+      hint: "Check that the URL is a BSF's, and not a NAF's or a proxy's.",
+    },
+  );
 }
 
 /** `res` is the password of the response that was refused. */

@@ -8,7 +8,7 @@ import {
   reportCard,
 } from "../../../me/card/report.js";
 import { WatchedLink } from "../../../me/card/watched-link.js";
-import { type CardFlags, addCardFlags } from "../../flags/shared.js";
+import { type CardFlags, addCardArgument, addCardFlags } from "../../flags/shared.js";
 import { print, table } from "../../runtime/output.js";
 import { withCard, withTrace } from "../../runtime/session.js";
 
@@ -76,7 +76,7 @@ function reportLines(
 }
 
 export function define(command: Command): void {
-  addCardFlags(command).action(async (flags: CardFlags) => {
+  addCardArgument(addCardFlags(command)).action(async (_card: unknown, flags: CardFlags) => {
     const { app, pin, lastPinTry: useLastPinTry } = flags;
     const report = await withTrace(flags, "card info", (trace) =>
       withCard(flags, (card) => reportCard(new WatchedLink(card, trace), { app, pin, useLastPinTry })),

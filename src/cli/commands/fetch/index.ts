@@ -1,3 +1,4 @@
+import { isIP } from "node:net";
 import type { Command } from "commander";
 import { utf8 } from "../../../core/bytes.js";
 import { systemClock } from "../../../core/clock.js";
@@ -15,6 +16,7 @@ import type { UaRequest } from "../../../me/ua/digest-client.js";
 import type { KeySource } from "../../../me/ua/key-source.js";
 import type { Arrival } from "../../../me/ua/redirects.js";
 import { headerValue } from "../../../wire/http.js";
+import { hostOf } from "../../../wire/resolve.js";
 import { TLS_VERSIONS, type TlsVersion } from "../../../wire/tls/session.js";
 import { badUsage, choiceValue, hexValue, integerValue, repeated } from "../../flags/values.js";
 import { bodyFields, printBody, saveBody } from "./body-output.js";
@@ -123,8 +125,18 @@ async function withClient(
   });
 }
 
-function failure({ response, url, anonymous }: Arrival): RefusedError {
+/** A NAF's key is bound to its name, so it answers 421 to a request for any other. */
+function misdirectedHint(url: URL, naf = "NAME"): string {
+  if (!isIP(hostOf(url)))
+    return `The server does not go by the name ${url.hostname}. Use the name in its configuration.`;
+  const port = url.port || (url.protocol === "https:" ? 443 : 80);
+  return `A NAF is reached by its name, to which the key is bound, and not by its IP address. Fetch ${url.protocol}//${naf}:${port}${url.pathname}, with --resolve ${naf}:${port}:${url.hostname} if the name does not resolve. The lab prints its NAFs' URLs when it starts.`;
+}
+
+function failure({ response, url, anonymous }: Arrival, { naf }: Flags): RefusedError {
   const message = `${url.host} answered ${statusText(response)}`;
+  if (response.status === 421)
+    return new RefusedError("http-status", message, { hint: misdirectedHint(url, naf) });
   if (response.status !== 401)
     return new RefusedError("http-status", message, { hint: "Add -v to see the exchange." });
   return new RefusedError("no-gba-challenge", `${message}, with ${describeOffer(challengesOf(response))}`, {
@@ -142,7 +154,7 @@ async function deliver(arrival: Arrival, flags: Flags): Promise<void> {
   }
   if (status >= 400) {
     await (flags.json ? response.discard() : printBody(response));
-    throw failure(arrival);
+    throw failure(arrival, flags);
   }
   if (flags.output !== undefined) await saveBody(response, flags.output);
   else if (!flags.json) await printBody(response);

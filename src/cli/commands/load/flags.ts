@@ -7,7 +7,7 @@ import type { Thresholds } from "../../../load/result.js";
 import { checkHeaders, httpUrl } from "../../../me/http/messages.js";
 import type { ReadOptions } from "../../../subscribers/read.js";
 import { parseResolve } from "../../../wire/resolve.js";
-import { badUsage, choiceValue, integerValue, secondsValue } from "../../flags/values.js";
+import { badUsage, choiceValue, integerValue, secondsValue, withScheme } from "../../flags/values.js";
 import {
   type MeFlags,
   type TraceFlags,
@@ -136,7 +136,7 @@ export async function plannerOf(flags: LoadFlags): Promise<(workers: number) => 
   resolve?.forEach(parseResolve);
   checkHeaders([["User-Agent", ub.userAgent ?? ""], ["Realm", ub.realm ?? ""], ...(ub.ubHeaders ?? [])]);
   const plan = {
-    bsf: httpUrl(flags.bsf, "the BSF").href,
+    bsf: httpUrl(withScheme(flags.bsf), "the BSF").href,
     naf: flags.naf === undefined ? undefined : httpUrl(flags.naf, "the NAF").href,
     nafRequests: nafRequests ?? 1,
     durationMs: duration && duration * 1000,
