@@ -15,6 +15,7 @@ import { readSettings } from "#dist/wire/xcap/settings.js";
 import { parseDocument } from "#dist/wire/xcap/tree.js";
 import { IMPI, cardFor, labProcess, subscriber, testLab } from "#test/support/lab.js";
 import { simstrap } from "#test/support/process.js";
+import { wrappedCard } from "#test/support/wrapped-card.js";
 import { CP, SS, simservs, xcapServer } from "#test/support/xcap.js";
 
 const rule = (id, conditions, actions = "") =>
@@ -188,4 +189,15 @@ test("the command line sets forwarding, and shows it as text and as JSON", async
     waiting: true,
     callerId: "show",
   });
+});
+
+test("when GBA runs on the USIM, the ISIM still names the server, and the USIM is selected again", async (t) => {
+  const lab = await testLab(t);
+  const files = {
+    "isim/EF_IST": Buffer.from("01", "hex"),
+    "isim/EF_IMPI": Buffer.from("\x80\x0fuser@op.example", "latin1"),
+  };
+  const me = lab.handset(wrappedCard({ files }));
+  t.is((await findAccount(me, {})).root.href, "http://xcap.op.example/");
+  t.like(await me.bootstrap(), { mode: "GBA_U", impi: IMPI });
 });
