@@ -102,6 +102,8 @@ test("a card with the wrong key, and a client with no GBA, each leave an unanswe
   const lab = await watchedLab(t, { only: ["bsf", "nafs"] });
   const credentials = { ...subscriber().credentials, k: new Uint8Array(16) };
   await t.throwsAsync(lab.handset(cardFor(subscriber({ credentials }))).bootstrap());
+  // The right card of the same subscriber does not hide it.
+  await lab.handset().bootstrap();
   await send(lab.naf);
   await lab.close();
   const [bsf, naf] = ["BSF", "NAF"].map((name) => lab.problems().find(({ party }) => party === name));

@@ -33,6 +33,12 @@ test("a readable line has the time, server, peer, subscriber, outcome and reques
   );
 });
 
+test("a readable line shortens an XCAP path", (t) => {
+  const target = "/simservs.ngn.etsi.org/users/tel:+15550100/simservs.xml/~~/simservs/communication-waiting";
+  const line = textLine(false)({ ...EVENT, http: { method: "PUT", target, status: 200 } });
+  t.true(line.endsWith(" PUT .../simservs.xml/.../communication-waiting 200"), line);
+});
+
 test("a logged path has neither its query nor a barring password", (t) => {
   const logged = (target) => JSON.parse(jsonLine({ ...EVENT, http: { method: "PUT", target } })).request;
   t.is(logged("/a?token=1234"), "PUT /a");

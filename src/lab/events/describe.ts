@@ -25,10 +25,14 @@ function shownPath(target: string): string {
 /** As in `GET /whoami`. */
 export const requestLine = ({ method, target }: HttpExchange): string => `${method} ${shownPath(target)}`;
 
+/** An XCAP path fills several lines. Its document and the last step of its node selector say enough. */
+const withShortXcapPath = (line: string): string =>
+  line.replace(/\/simservs\.ngn\.etsi\.org\/users\/[^/]+/, "...").replace(/\/~~\/.*(?=\/)/, "/...");
+
 /** What was asked and what the client was told, or the cause of a failure. */
 export function detailOf({ http, reason, operation }: OutcomeEvent): string {
   // Every request on Ub is the same.
-  const request = http && operation !== "ub" ? `${requestLine(http)} ${http.status}` : undefined;
+  const request = http && operation !== "ub" ? `${withShortXcapPath(requestLine(http))} ${http.status}` : undefined;
   return [request, reason].filter(Boolean).join(": ");
 }
 

@@ -32,7 +32,10 @@ function nonceOf({ http }: OutcomeEvent): string {
 }
 
 export class UnansweredChallenges {
-  /** On Ub by IMPI. On Ua the first request names nobody, so by server and client address. */
+  /**
+   * On Ub by IMPI and connection; the store shows whether the answer came on another one. On Ua the first request
+   * names nobody, so by server and client address.
+   */
   readonly #watched = new BoundedMap<string, Watched>(MAX_WATCHED);
   readonly #timer = setInterval(() => void this.#sweep(1), 1000).unref();
 
@@ -42,8 +45,7 @@ export class UnansweredChallenges {
     if (event.type !== "outcome" || !event.http) return;
     const onUb = event.operation === "ub";
     if (!onUb && !(event.operation === "ua" && this.options.watchesUa)) return;
-    const key = onUb ? event.subject : `${event.party} ${hostOf(event)}`;
-    if (key === undefined) return;
+    const key = onUb ? `${event.subject} ${event.peer}` : `${event.party} ${hostOf(event)}`;
     if (event.result !== "challenged") this.#watched.delete(key);
     const isChallenge = event.result === "challenged" || event.result === "resynchronised";
     if (!isChallenge || this.#watched.has(key)) return;

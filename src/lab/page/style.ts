@@ -24,7 +24,8 @@ main:has(#only-problems:checked) .routine { display: none; }
 .list code { font-size: .92em; }
 .tight { width: 1%; white-space: nowrap; }
 .wide { min-width: 14rem; overflow-wrap: anywhere; }
-.subject { display: block; width: max-content; max-width: 17rem; overflow-wrap: anywhere; }
+.subject { display: block; width: max-content; max-width: 12rem; overflow-wrap: anywhere; }
+#events .wide { width: 100%; }
 #events tbody tr:hover { background: var(--well); }
 .result { padding: .1rem .55rem; border-radius: 1rem; text-decoration: none;
   background: color-mix(in srgb, currentColor 12%, transparent); }
