@@ -1,12 +1,12 @@
 import type { Command } from "commander";
-import { FAULTS } from "../../lab/faults/catalogue.js";
-import { addTraceFlags } from "../flags/shared.js";
-import { addSubscriberFileOptions } from "../flags/subscriber-file.js";
-import { choiceValue, integerValue, repeated, repeatedList } from "../flags/values.js";
-import { table } from "../runtime/output.js";
-import type { InspectFlags } from "./lab/inspect.js";
-import { DEFAULT_PORT } from "./lab/port.js";
-import type { LabFlags } from "./lab/serve.js";
+import { FAULTS } from "../../../lab/faults/catalogue.js";
+import { addTraceFlags } from "../../flags/shared.js";
+import { addSubscriberFileOptions } from "../../flags/subscriber-file.js";
+import { choiceValue, integerValue, repeated, repeatedList } from "../../flags/values.js";
+import { table } from "../../runtime/output.js";
+import type { InspectFlags } from "./inspect.js";
+import { DEFAULT_PORT } from "./port.js";
+import type { LabFlags } from "./serve.js";
 
 function faultsHelp(): string {
   const rows = table(Object.entries(FAULTS).map(([name, { does }]) => [name, does]));
@@ -62,18 +62,18 @@ export function define(command: Command): void {
     log: "all for text, and else refusals",
   })
     .addHelpText("after", faultsHelp)
-    .action(async (flags: LabFlags) => (await import("./lab/serve.js")).serve(flags));
+    .action(async (flags: LabFlags) => (await import("./serve.js")).serve(flags));
 
   const env = addInspectFlags(command.command("env"))
     .description("print the variables that point a shell at the running lab")
     .option("--shell <name>", "sh, fish or powershell", choiceValue("--shell", "sh", "fish", "powershell"))
     .addHelpText("after", examples('eval "$(simstrap lab env)"', "simstrap lab env --shell fish | source"));
-  env.action(async () => (await import("./lab/inspect.js")).env(flagsOf(env)));
+  env.action(async () => (await import("./inspect.js")).env(flagsOf(env)));
 
   const status = addInspectFlags(command.command("status"))
     .description("say whether a lab is running and well, and where")
     .addHelpText("after", examples("simstrap lab status --json"));
-  status.action(async () => (await import("./lab/inspect.js")).status(flagsOf(status)));
+  status.action(async () => (await import("./inspect.js")).status(flagsOf(status)));
 
   const run = addLabFlags(command.command("run"), {
     dir: "a temporary folder",
@@ -91,5 +91,5 @@ export function define(command: Command): void {
         `simstrap lab run -- sh -c 'simstrap fetch "$SIMSTRAP_LAB_NAF"whoami'`,
       ),
     );
-  run.action(async (words: string[]) => (await import("./lab/run.js")).run(words, flagsOf(run)));
+  run.action(async (words: string[]) => (await import("./run.js")).run(words, flagsOf(run)));
 }
