@@ -67,7 +67,10 @@ export const SIMSTRAP: Group = {
     cert: entry("enrol a subscriber certificate, or get the CA's", () => import("./commands/cert/index.js")),
     forget: entry("wipe the handset's keys", () => import("./commands/forget.js")),
     subscribers: entry("list or generate subscribers", () => import("./commands/subscribers.js")),
-    lab: entry("run an HSS, a BSF, NAFs and the rest of the network", () => import("./commands/lab/index.js")),
+    lab: entry(
+      "run an HSS, a BSF, NAFs and the rest of the network",
+      () => import("./commands/lab/index.js"),
+    ),
     conform: entry(
       "test a card, a server or a client, clause by clause",
       () => import("./commands/conform/index.js"),

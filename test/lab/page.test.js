@@ -87,3 +87,16 @@ test("the history is bounded, and successes do not push out a problem", (t) => {
   t.deepEqual([ids.length, ids[0], ids[1], ids.at(-1)], [HISTORY_LIMITS.events + 1, 1, 801, 1000]);
   t.is(history.sessions().length, HISTORY_LIMITS.sessions);
 });
+
+test("an unanswered challenge opens with its own request, whatever came in between", (t) => {
+  const history = new History();
+  const record = (id, peer, result, status) =>
+    history.record({ type: "outcome", id, time: id, party: "BSF", peer, result, http: status && { status } });
+  record(1, "192.0.2.7:1", "challenged", 401);
+  record(2, "192.0.2.7:2", "challenged", 401);
+  record(3, "192.0.2.7:2", "ok", 200);
+  record(4, "192.0.2.7:1", "unanswered");
+  const idsWith = (index) => history.exchangeOf(history.events()[index]).map(({ id }) => id);
+  t.deepEqual(idsWith(3), [1, 4]);
+  t.deepEqual(idsWith(2), [2, 3]);
+});

@@ -32,7 +32,8 @@ const withShortXcapPath = (line: string): string =>
 /** What was asked and what the client was told, or the cause of a failure. */
 export function detailOf({ http, reason, operation }: OutcomeEvent): string {
   // Every request on Ub is the same.
-  const request = http && operation !== "ub" ? `${withShortXcapPath(requestLine(http))} ${http.status}` : undefined;
+  const request =
+    http && operation !== "ub" ? `${withShortXcapPath(requestLine(http))} ${http.status}` : undefined;
   return [request, reason].filter(Boolean).join(": ");
 }
 

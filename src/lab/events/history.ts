@@ -27,9 +27,11 @@ const MAX_GAP_MS = 20_000;
 
 function sameClient(one: OutcomeEvent, other: OutcomeEvent): boolean {
   const unnamed = one.subject === undefined || other.subject === undefined;
+  // An unanswered challenge is reported late, when its machine may have made other connections.
+  const isUnanswered = one.result === "unanswered" || other.result === "unanswered";
   return (
     one.party === other.party &&
-    hostOf(one) === hostOf(other) &&
+    (isUnanswered ? one.peer === other.peer : hostOf(one) === hostOf(other)) &&
     (unnamed || one.subject === other.subject) &&
     Math.abs(one.time - other.time) < MAX_GAP_MS
   );
