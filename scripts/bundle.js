@@ -26,7 +26,7 @@ const onlyCommands = (names, withTracer) => ({
   name: "only-commands",
   setup({ onResolve, onLoad }) {
     onResolve({ filter: /^\.\/commands\// }, ({ path, importer }) => {
-      const command = basename(path.split("/")[2], ".js");
+      const command = path.replace(/^\.\/commands\/|(\/index)?\.js$/g, "").replace("/", " ");
       const leftOut = basename(importer) === "command-table.js" && !names.includes(command);
       return leftOut ? { external: true } : undefined;
     });

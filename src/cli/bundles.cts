@@ -8,7 +8,12 @@ type Main = (args: readonly string[]) => Promise<number>;
 
 const HANDSET = ["bootstrap", "key", "fetch"];
 /** Each bundle, with the first arguments that it serves. Any other command is run from its modules. */
-const BUNDLES = { help: ["--help", "-h", "--version", "-V"], handset: HANDSET, traced: HANDSET };
+const BUNDLES = {
+  help: ["--help", "-h", "--version", "-V"],
+  handset: HANDSET,
+  traced: HANDSET,
+  read: ["card read"],
+};
 /** Only `traced` has the tracer, which brings the whole catalogue of files. A needless match only costs time. */
 const TRACE_FLAG = /^(-[^-]*v|--verbose|--trace)/;
 
@@ -23,8 +28,10 @@ function compile(filename: string, cachedData?: Buffer): vm.Script {
 }
 
 async function mainFor(args: readonly string[]): Promise<Main> {
-  const [found] = Object.entries(BUNDLES).find(([, served]) => served.includes(args[0])) ?? [];
-  const name = found === "handset" && args.some((arg) => TRACE_FLAG.test(arg)) ? "traced" : found;
+  const isCalled = (command: string): boolean => command.split(" ").every((word, i) => word === args[i]);
+  const [found] = Object.entries(BUNDLES).find(([, served]) => served.some(isCalled)) ?? [];
+  const isTraced = found !== "help" && args.some((arg) => TRACE_FLAG.test(arg));
+  const name = !isTraced ? found : found === "handset" ? "traced" : undefined;
   const files = name === undefined ? undefined : filesOf(name);
   if (!files || !fs.existsSync(files.source)) return (await import("./main.js")).main;
   const { source, bytecode } = files;

@@ -1,4 +1,6 @@
 // A CardLink to a card in this process, and the view inside it that no APDU gives.
+import { EF_IMPI } from "../apdu/catalogue/isim/identity.js";
+import { EF_IMSI } from "../apdu/catalogue/usim/identity.js";
 import type { Application } from "../apdu/services.js";
 import { fromHex } from "../core/bytes.js";
 import type { BugReporter, CardLink } from "../apdu/card-link.js";
@@ -6,6 +8,7 @@ import { rejectionHint } from "../diagnose/rejection.js";
 import type { DiagnosingLink, Evidence } from "../me/ub/rejection.js";
 import { SUBSCRIBER_DEFAULTS, type Subscriber } from "../gba/subscriber.js";
 import { impiOf } from "../uicc/state.js";
+import { readValue } from "../uicc/files/known-files.js";
 import { findNafKey } from "../uicc/gba.js";
 import type { Uicc } from "../uicc/uicc.js";
 
@@ -64,14 +67,16 @@ export function insideOf(link: CardLink): CardInside | undefined {
   if (!(link instanceof SoftwareCardLink)) return undefined;
   return {
     get subscriber() {
-      const { profile, sqn } = link.uicc.state;
-      const { imsi, mncLength, iccid, credentials, gba, macHash, keySchedule } = profile;
+      const { state } = link.uicc;
+      const { profile, sqn } = state;
+      const { mncLength, iccid, credentials, gba, macHash, keySchedule } = profile;
       const { amf } = SUBSCRIBER_DEFAULTS;
       return {
-        imsi,
+        // The files may have been written since the card was made.
+        imsi: readValue(state, "usim", EF_IMSI) ?? profile.imsi,
         mncLength,
         iccid,
-        impi: impiOf(profile),
+        impi: readValue(state, "isim", EF_IMPI) ?? impiOf(profile),
         credentials,
         amf,
         sqn: sqn.highest,

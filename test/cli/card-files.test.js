@@ -27,11 +27,15 @@ test("what read prints, write takes, with no code", async (t) => {
 });
 
 test("bare digits are text or a number, as the file needs", async (t) => {
-  const lines = ["write EF_IMSI 262011234567890", "write EF_HPPLMN 5", "write EF_AD 80000002 --hex"];
+  const lines = [
+    "write EF_IMSI 262011234567890",
+    "write DF_TELECOM/DF_PHONEBOOK/EF_CC 5",
+    "write EF_AD 80000002 --hex",
+  ];
   const { answers } = await script(await cardFile(), lines);
   t.deepEqual(
     answers.map(({ hex }) => hex),
-    ["082926102143658709", "05", "80000002"],
+    ["082926102143658709", "0005", "80000002"],
   );
 });
 
@@ -57,7 +61,12 @@ test("raw APDUs follow the current directory, and meet the access rules", async 
     "cd EF_IMSI",
   ];
   const { answers } = await script(await cardFile({ pin: "1234" }), [...lines, "apdu 00b0000002"]);
-  t.like(answers, [{ path: "MF/ADF_ISIM/EF_AD" }, { sw: "6982" }, {}, { data: "0809", sw: "9000" }]);
+  t.like(answers, [
+    { path: "MF/ADF_ISIM/EF_AD" },
+    { sw: "6982" },
+    { error: undefined },
+    { data: "0809", sw: "9000" },
+  ]);
 });
 
 test("files are created, resized and deleted, and the card file keeps that", async (t) => {
@@ -136,7 +145,11 @@ test("diff names the fields that differ, shows no key, and exits with 1", async 
     "delete DF_GSM --force",
     "pin enable",
   ];
-  await script(other, [...edits, `set --k ${OPC}`, 'write EF_AD {"mode": "normal", "mncLength": 3}']);
+  await script(other, [
+    ...edits,
+    `set --k ${OPC}`,
+    'write EF_AD {"mode": "normal", "facilities": [], "mncLength": 3}',
+  ]);
   const { status, json, stdout } = await simstrap(["card", "diff", one, other, "--json"]);
   t.is(status, 1);
   t.deepEqual(
@@ -145,7 +158,7 @@ test("diff names the fields that differ, shows no key, and exits with 1", async 
       "credentials|k|(hidden)|(hidden, and another)",
       "MF|PIN|disabled|enabled",
       "MF/DF_GSM|present|true|false",
-      "MF/ADF_USIM/EF_UST|service 68 (Generic Bootstrapping Architecture)|on|off",
+      "MF/ADF_USIM/EF_UST|service 68 (Generic Bootstrapping Architecture (GBA))|on|off",
       "MF/ADF_USIM/EF_AD|value.mncLength|2|3",
       "MF/ADF_ISIM/EF_IMPU|record 2||tel:+1",
     ],

@@ -51,7 +51,10 @@ for (const [way, reach] of Object.entries(WAYS)) {
 
     await card("write", "isim/EF_DOMAIN", "other.example", "--card", clone);
     const changed = await diff();
-    t.like(changed, { status: 1, json: { differences: [{ path: "MF/ADF_ISIM/EF_DOMAIN", first: "other.example" }] } });
+    t.like(changed, {
+      status: 1,
+      json: { differences: [{ path: "MF/ADF_ISIM/EF_DOMAIN", first: "other.example" }] },
+    });
   });
 }
 

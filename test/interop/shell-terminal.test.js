@@ -8,15 +8,16 @@ import { SIMSTRAP, cardFile, serveCard, until } from "#test/support/served.js";
 /** Runs the command line in a tmux server of its own. */
 async function terminal(t, home, args) {
   const socket = join(scratch(), "tmux");
-  const tmux = (...words) => run("tmux", ["-S", socket, "-f", "/dev/null", ...words], { env: { SIMSTRAP_HOME: home } });
+  const tmux = (...words) =>
+    run("tmux", ["-S", socket, "-f", "/dev/null", ...words], { env: { SIMSTRAP_HOME: home } });
   t.teardown(() => tmux("kill-server"));
   const script = '"$@"; echo "ended with $?"; exec cat';
   await tmux("new-session", "-d", "-x", "120", "-y", "200", "sh", "-c", script, "sh", ...SIMSTRAP, ...args);
   let screen = "";
   const shows = (pattern) =>
-    until(String(pattern), async () => pattern.test((screen = (await tmux("capture-pane", "-p")).stdout.trimEnd()))).catch(
-      (error) => Promise.reject(new Error(`${error.message} in:\n${screen}`)),
-    );
+    until(String(pattern), async () =>
+      pattern.test((screen = (await tmux("capture-pane", "-p")).stdout.trimEnd())),
+    ).catch((error) => Promise.reject(new Error(`${error.message} in:\n${screen}`)));
   return {
     shows,
     screen: () => screen,

@@ -66,7 +66,7 @@ export class CardFiles {
     );
     this.#guard = new CodeGuard(this.navigator.send);
     const unlocker = new Unlocker(this.navigator, this.#guard, () => this.#options);
-    this.transfer = new Transfer(this.navigator, unlocker);
+    this.transfer = new Transfer(unlocker);
   }
 
   /** A code of the wrong form is refused before anything is sent. */

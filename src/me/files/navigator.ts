@@ -2,7 +2,7 @@
 import type { CardLink } from "../../apdu/card-link.js";
 import { EF_DIR } from "../../apdu/catalogue/card-identity.js";
 import { pathText } from "../../apdu/catalogue/paths.js";
-import { type Command, INS, LE_ALL, makeCommand } from "../../apdu/command.js";
+import type { Command } from "../../apdu/command.js";
 import { exchange } from "../../apdu/exchange.js";
 import { type Fcp, decodeFcp } from "../../apdu/fcp.js";
 import {
@@ -28,8 +28,6 @@ export interface Selected {
   /** The FCP as the card gave it. */
   readonly raw: Uint8Array;
 }
-
-const FETCH_RESPONSE = makeCommand(INS.getResponse, 0, 0, EMPTY, LE_ALL);
 
 const isSelected = (sw: number): boolean => isOk(sw) || sw === SW.fileDeactivated || sw === SW.fileTerminated;
 
@@ -59,11 +57,6 @@ export class Navigator {
 
   readonly send = (command: Command): Promise<Response> => exchange(this.link, command);
 
-  /** TS 102 221 C.1.7: under T=0, the data that goes with a warning must be fetched. */
-  async dataOf({ data, sw }: Response): Promise<Uint8Array> {
-    return data.length > 0 || isOk(sw) ? data : (await this.send(FETCH_RESPONSE)).data;
-  }
-
   /** Call it when something else may have selected an application or changed EF_DIR. */
   forget(): void {
     this.#aids = this.#active = undefined;
@@ -83,11 +76,9 @@ export class Navigator {
 
   /** Selects a file or a directory. Undefined when the card does not have it. */
   async find(path: Path): Promise<Selected | undefined> {
-    const response = await this.#select(path);
-    const { sw } = response;
+    const { data: raw, sw } = await this.#select(path);
     if (sw === SW.fileNotFound) return undefined;
     if (!isSelected(sw)) throw cardRefused(`to select ${pathText(path)}`, sw);
-    const raw = await this.dataOf(response);
     return { path, fcp: decodeFcp(raw), raw };
   }
 

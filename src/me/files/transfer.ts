@@ -10,7 +10,7 @@ import { EMPTY, concat, copy, equal } from "../../core/bytes.js";
 import { InputError, RefusedError } from "../../core/errors.js";
 import { LIMITS, overLimit } from "../../core/limits.js";
 import { cardRefused } from "../card/access.js";
-import type { Navigator, Selected } from "./navigator.js";
+import type { Selected } from "./navigator.js";
 import type { Unlocker } from "./unlock.js";
 
 /** A transparent file as one part, the records of a file, or the objects of a BER-TLV file. */
@@ -74,10 +74,7 @@ const dataCommand = (ins: number, p2: number, data: Uint8Array, le?: number): Co
 });
 
 export class Transfer {
-  constructor(
-    private readonly navigator: Navigator,
-    private readonly unlocker: Unlocker,
-  ) {}
+  constructor(private readonly unlocker: Unlocker) {}
 
   async read(file: Selected, record?: number): Promise<Parts> {
     checkTarget(file, record);
@@ -134,7 +131,7 @@ export class Transfer {
     for (let round = 0; round < LIMITS.getResponseRounds; round++) {
       const [p2, data] = round === 0 ? [FIRST_BLOCK, tag] : [NEXT_BLOCK, EMPTY];
       const answer = await this.#demand(file, "read", dataCommand(INS.retrieveData, p2, data, LE_ALL));
-      object = concat(object, await this.navigator.dataOf(answer));
+      object = concat(object, answer.data);
       if ((tlvHeader(object)?.end ?? Infinity) <= object.length) return object;
     }
     throw overLimit(

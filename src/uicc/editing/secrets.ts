@@ -7,6 +7,9 @@ import type { Uicc } from "../uicc.js";
 import { type CardDocument, type Fields, badEdit, edited } from "./document.js";
 import { type FileAddress, findNode } from "./find.js";
 
+const plain = (value: unknown): unknown =>
+  value instanceof Uint8Array ? hex(value) : Array.isArray(value) ? value.map(plain) : value;
+
 /** What is not given stays, as far as it fits what is. */
 export function setCredentials(uicc: Uicc, given: Partial<Credentials>): Uicc {
   return edited(uicc, (document) => {
@@ -18,7 +21,7 @@ export function setCredentials(uicc: Uicc, given: Partial<Credentials>): Uicc {
     if (given.op ?? kept.op) delete kept.opc;
     if (given.opc) delete kept.op;
     for (const [name, value] of Object.entries(given)) {
-      if (value !== undefined) kept[name] = value instanceof Uint8Array ? hex(value) : value;
+      if (value !== undefined) kept[name] = plain(value);
     }
     document.credentials = kept;
   });

@@ -5,6 +5,7 @@ import * as masterFile from "#dist/apdu/catalogue/master-file.js";
 import { resolvePath } from "#dist/apdu/catalogue/paths.js";
 import * as usim from "#dist/apdu/catalogue/usim/index.js";
 import { CardFiles, Uicc, linkTo } from "#dist/index.js";
+import { insideOf } from "#dist/readers/software-card.js";
 import { ADM, SELECT, SUBSCRIBER, pinBlock, terminalFor } from "#test/support/card.js";
 import { presentedPins, wrappedCard } from "#test/support/wrapped-card.js";
 
@@ -50,6 +51,13 @@ test("the owner writes with no code, and the card goes on guarding its files", a
   t.is(card.send("00b0870009"), "6982");
   card.send("00a4000c026f46");
   t.is(card.send("00b0000005"), "004c6162ff9000");
+});
+
+test("the identities that `explain` and `derive` take from a card are the ones that were written", async (t) => {
+  const link = linkTo(new Uicc(SUBSCRIBER));
+  await new CardFiles(link).write("EF_IMPI", "alice@example.org");
+  await new CardFiles(link).write("EF_IMSI", "001019999999999");
+  t.like(insideOf(link).subscriber, { impi: "alice@example.org", imsi: "001019999999999" });
 });
 
 test("every file of a new card takes back the value that it gave, and nothing is sent", async (t) => {

@@ -28,6 +28,8 @@ function givenCredentials(flags: Flags): Partial<Credentials> {
     text === undefined ? undefined : fromHex(text, name, [16, 32]);
   const { algorithm, resLength, macLength, ckLength, ikLength, keccakIterations } = flags;
   return {
+    milenageR: flags.milenageR,
+    milenageC: flags.milenageC,
     ...{ algorithm, resLength, macLength, ckLength, ikLength, keccakIterations },
     k: key(flags.k ?? (SIMSTRAP_K || undefined), "K"),
     op: key(flags.op, "OP"),
