@@ -76,7 +76,8 @@ export class Collector implements Findings {
     const codes = this.#options.withCodes ? validator.codes() : undefined;
     if (!subscriber) return;
     for (const field in row.cells)
-      this.fields[field as Field] ??= shownName(row.names[field as Field] ?? field);
+      if (row.cells[field as Field] !== undefined)
+        this.fields[field as Field] ??= shownName(row.names[field as Field] ?? field);
     const index = this.#indexOfImsi.get(subscriber.imsi);
     if (index !== undefined) return this.#addAgain(row, subscriber, index);
     this.#indexOfImsi.set(subscriber.imsi, this.subscribers.length);

@@ -37,13 +37,22 @@ export type ByField<Value> = Partial<Record<Field, Value>>;
 
 /** The longer names of 3GPP TS 29.505 and of products. In a table, a column with a plain name goes before them. */
 const OTHER_NAMES: ByField<readonly string[]> = {
-  imsi: ["ueid", "imsi1", "imsinumber", "startimsi"],
+  imsi: ["ueid", "imsi1", "imsinumber", "startimsi", "ueidstart"],
   k: ["permanentkey", "encpermanentkey", "secretkey", "ki1", "kki", "kik", "keyki", "kikey", "keyk"],
   op: ["opkey", "operatorkey"],
   opc: ["opckey", "encopckey", "enctopckey", "opc1"],
   amf: ["authenticationmanagementfield"],
   sqn: ["sequencenumber"],
-  algorithm: ["algo3g", "algorithm3g", "3galgo", "3galgorithm", "algo4g", "algorithmid"],
+  algorithm: [
+    "algotype",
+    "algorithmtype",
+    "algo3g",
+    "algorithm3g",
+    "3galgo",
+    "3galgorithm",
+    "algo4g",
+    "algorithmid",
+  ],
 };
 
 const byName = (names: ByField<readonly string[]>): Map<string, Field> =>
@@ -51,7 +60,7 @@ const byName = (names: ByField<readonly string[]>): Map<string, Field> =>
 const PLAIN = byName(NAMES);
 const OTHER = byName(OTHER_NAMES);
 
-const OWNER = /^(?:u?sim|uicc\d?|ue\d?|authentication|auth|subscriber|security|lte|milenage)/;
+const OWNER = /^(?:usimapi|full|u?sim|uicc\d?|ue\d?|authentication|auth|subscriber|security|lte|milenage)/;
 const MAY_HAVE_OWNER = new Set<Field>([
   "imsi",
   "iccid",
@@ -77,8 +86,11 @@ export function plainFieldNamed(name: string): Field | undefined {
 /** The field that a column or a setting holds, also under a name such as `Auth Key` or `security.opc`. */
 export function fieldNamed(name: string): Field | undefined {
   if (name.length > 120) return undefined;
-  const word = wordOf(name).replace(/(?:hex|value|numberlong)$/, "");
-  const whole = plainFieldNamed(name) ?? OTHER.get(word);
+  const word = wordOf(name.replace(/^hex\(|\(\d+ ?(?:hex )?(?:digit|byte|bit|char|hex)s?\)/i, "")).replace(
+    /(?:hex|value|numberlong)$/,
+    "",
+  );
+  const whole = plainFieldNamed(name) ?? PLAIN.get(word) ?? OTHER.get(word);
   if (whole) return whole;
   const bare = word.replace(OWNER, "");
   const owned = bare === "auth" ? undefined : (PLAIN.get(bare) ?? OTHER.get(bare));
@@ -101,6 +113,10 @@ export function mayChangeKeys(name: string): boolean {
     .replace(/[^a-z0-9]+/g, " ");
   return ABOUT_KEYS.test(words) && !/2g|gsm|ota|ki[cdk]|nas|cipher|integ/.test(words);
 }
+
+/** Under a name such as `type`, the word OP or OPc can only say which of the two a value is. */
+export const mayNameOpType = (name: string): boolean => /type|kind|mode|flag/i.test(name);
+export const isOpType = (text: string): boolean => /^opc?$/i.test(text);
 
 /** A name for a message. A damaged file may have a key where a name should be. */
 export const shownName = (name: string): string =>

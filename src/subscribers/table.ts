@@ -1,6 +1,15 @@
 // Rows and columns, for every format that is a table.
 import { numberedLines } from "../io/user-text.js";
-import { type ByField, type Field, fieldNamed, mayChangeKeys, plainFieldNamed, shownName } from "./names.js";
+import {
+  type ByField,
+  type Field,
+  fieldNamed,
+  isOpType,
+  mayChangeKeys,
+  mayNameOpType,
+  plainFieldNamed,
+  shownName,
+} from "./names.js";
 import { hasUnclearBase, is2gAlgorithm, productOf } from "./products.js";
 import { type Findings, cleanCell, holdsSubscriber, warnOfIgnored } from "./row.js";
 
@@ -152,6 +161,7 @@ export function rowReader(
   fields.forEach((field, i) => field && (names[field] ??= columns[i]));
   // A vendor's "Sequence Number" may only count the rows.
   const mayCountRows = !product && /^sequence/i.test(names.sqn ?? "");
+  const typeColumns = columns.flatMap((name, i) => (!fields[i] && mayNameOpType(name) ? i : []));
   const least = columns.findLastIndex((name) => name !== "") + 1 - optional;
 
   return (given, line) => {
@@ -185,6 +195,13 @@ export function rowReader(
     for (const i of doubtful) warnOfIgnored(findings, line, columns[i], cleanCell(texts[i] ?? ""));
     if (product && is2gAlgorithm(product, names.algorithm ?? "", cells.algorithm ?? ""))
       delete cells.algorithm;
+    for (const i of typeColumns) {
+      const text = cleanCell(texts[i] ?? "");
+      if (isOpType(text)) cells.opType ??= text;
+    }
+    // MySQL fills a BIGINT with zeros to 20 digits.
+    if (cells.sqn?.length === 20 && /^0{5}\d+$/.test(cells.sqn))
+      [cells.sqnDecimal, cells.sqn] = [cells.sqn, undefined];
     if (mayCountRows && cells.sqn?.length !== 12) delete cells.sqn;
     if (cells.sqn !== undefined && !isSqnHex && hasUnclearBase(product, names.sqn ?? "", cells.sqn)) {
       findings.warn(line, "SQN is read as hex; if it is decimal, name its column sqn_decimal");

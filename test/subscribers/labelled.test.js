@@ -93,6 +93,19 @@ test("a query above a MongoDB shell's output is skipped, and SQN may be a double
   t.like(subscribers, [{ imsi: A.imsi, msisdn: "555", sqn: 288 }]);
 });
 
+test("further ways to write one subscriber give the same keys", async (t) => {
+  for (const text of [
+    `imsi,k,type,op\n${A.imsi},${A.k},OPc,${A.opc}`,
+    `{imsi: "${A.imsi}", k: "${A.k}", op: {type: "OPC", value: "${A.opc}"}}`,
+    `IMSI (15 digits),hex(key),OPC Value\n${ROW}`,
+    `| Field | Value |\n|---|---|\n| IMSI | ${A.imsi} |\n| Auth Key | ${A.k} |\n| OPc | ${A.opc} |`,
+    `UE0: {\n  SIM: { MSIN="9876543210"; USIM_API_K="${A.k}"; OPC="${A.opc}"; };\n  HPLMN="00101";\n};`,
+    ` > MCC/MNC : 1/1\n > IMSI    : ${A.imsi}\n > Ki      : ${A.k}\n > OPC     : ${A.opc}`,
+  ]) {
+    t.deepEqual(await keysIn(text), expected(A), text);
+  }
+});
+
 const WARNED = {
   "a row that starts like a comment": [
     `name,imsi,k,opc\n#1,${B.imsi},${B.k},${B.opc}\na,${ROW}`,
@@ -139,6 +152,7 @@ const REFUSED = {
     /row 2.*IMSI of this key is missing/,
   ],
   "a computed value": [`{${KEYS}, sqn: 1 + 1}`, /nothing is evaluated/],
+  "a number in two halves": [`{${KEYS}, sqn: {low: 1, high: 1}}`, /single plain value/],
   "a computed cell": [
     `INSERT INTO a (imsi, k, opc) VALUES ('${A.imsi}', REVERSE('${A.k}'), '${A.opc}');`,
     /nothing is evaluated/,

@@ -71,6 +71,13 @@ export const LABELLED = {
     "yaml",
     `amf:\n  port: 38412\nbase: &base\n  amf: "8000"\n  sqn: "000000000000"\nues:\n${both(({ imsi, k, opc }, sqn) => `  - <<: *base\n    imsi: "${imsi}"\n    sqn: "${inHex(sqn)}"\n    sim:\n      key: ${k}\n      opc: ${opc}`)}`,
   ],
+  "environment variables": [
+    "labelled",
+    both(
+      ({ imsi, k, op }, sqn, id) =>
+        `export UE${id}_KI=${k}\nUE${id}_IMSI=${imsi}\nUE${id}_OP=${op}\nUE${id}_SQN=${inHex(sqn)}`,
+    ),
+  ],
   "lines from a mail": [
     "yaml",
     both(({ imsi, k, opc }, sqn) => `IMSI: ${imsi}\nKi: ${k}\nOPc: ${opc}\nSQN: ${inHex(sqn)}\n`),

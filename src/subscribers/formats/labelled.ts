@@ -19,7 +19,7 @@ function through(parse: (text: string, finder: Finder, findings: Findings) => Pr
 
 const STATEMENT =
   /^\s*(?:\S+[>#] |MariaDB \S+ )?(?:(?:insert|replace)(?: \w+){0,2} into\b|create table\b|copy \S+ .*from stdin)/i;
-const LABEL = /(?<![\w.-])([a-z][\w.-]{0,60}(?: key)?)\\?["'”’]?[ \t\u00a0]{0,40}[:=]/gi;
+const LABEL = /(?<![\w.-])([a-z][\w.-]{0,60})\\?["'”’]?[ \t\u00a0]{0,40}[:=]/gi;
 const IMSI_AS_NAME = /imsi-?\d{14}|\d{14}["']?:/i;
 const YAML_LINE = /^\s*(?:- +\{|(?:- +)?["']?[\w. -]+["']?\s*:(?:\s[^,;{]*(?:#.*)?)?$)/;
 

@@ -32,10 +32,21 @@ function splitterFor(header: string, rule: string): Splitter | undefined {
 const namesSubscriber = (names: readonly string[]): boolean =>
   names.some((name) => /^(?:imsi|k)$/.test(fieldNamed(name) ?? ""));
 
+/** A row of a table on its side, with a name in its first column and the value in its second. */
+function pairIn(line: string): Cell | undefined {
+  const cells = line.split(BAR).flatMap((cell) => cell.replace(/[`*]/g, "").trim() || []);
+  return cells.length === 2 && /^[a-z]/i.test(cells[0]) ? { name: cells[0], text: cells[1] } : undefined;
+}
+
+function isImsiPair(line: string): boolean {
+  const pair = pairIn(line);
+  return pair !== undefined && fieldNamed(pair.name) === "imsi" && /\d{6}/.test(pair.text);
+}
+
 export function isDrawn(head: readonly string[]): boolean {
   const lines = head.filter((line) => line.trim() !== "");
   return lines.some((line, i) => {
-    if (RECORD_START.test(line)) return true;
+    if (RECORD_START.test(line) || isImsiPair(line)) return true;
     const split = i > 0 && isRule(line) ? splitterFor(lines[i - 1], line) : undefined;
     return split !== undefined && namesSubscriber(split(lines[i - 1]));
   });
@@ -57,6 +68,12 @@ class DrawnReader {
     if (isRule(line)) return;
     const member = this.#record && RECORD_LINE.exec(line);
     if (member) return void this.#record?.cells.push({ name: member[1], text: member[2].trim() });
+    const isOnItsSide =
+      !this.#table || (this.#table.columns.length === 2 && !namesSubscriber(this.#table.columns));
+    const pair = isOnItsSide ? pairIn(line) : undefined;
+    if (pair && (!isRule(next) || /\d/.test(pair.text) || this.#record)) {
+      return void (this.#record ??= { line: number, cells: [] }).cells.push(pair);
+    }
     this.#endRecord();
     if (RECORD_START.test(line)) {
       [this.#table, this.#record] = [undefined, { line: number, cells: [] }];

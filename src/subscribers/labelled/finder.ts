@@ -2,7 +2,15 @@
 import { InputError } from "../../core/errors.js";
 import { overLimit } from "../../core/limits.js";
 import { checkRowCount } from "../collector.js";
-import { fieldNamed, isKeyGroup, mayChangeKeys, shownName, wordOf } from "../names.js";
+import {
+  fieldNamed,
+  isKeyGroup,
+  isOpType,
+  mayChangeKeys,
+  mayNameOpType,
+  shownName,
+  wordOf,
+} from "../names.js";
 import { isProductMark } from "../products.js";
 import { type Findings, cleanCell } from "../row.js";
 import { type Entry, type Labelled, LabelledSubscribers, type Role, sameText } from "./subscribers.js";
@@ -39,6 +47,7 @@ const OTHER_ROLES = new Map<string, Role>([
   ["mcc", "mcc"],
   ["count", "count"],
   ["uecount", "count"],
+  ["ueidend", "count"],
 ]);
 
 function roleNamed(name: string): Role | undefined {
@@ -47,6 +56,18 @@ function roleNamed(name: string): Role | undefined {
   if (isProductMark(name)) return "productMark";
   return mayChangeKeys(name) ? "unknown" : undefined;
 }
+
+/** A few names have a role only with the right kind of value. */
+function roleByValue(name: string, text: string, named: Role | undefined): Role | undefined {
+  // Some products number their handsets in ue_id.
+  if (named === "imsi" && /^ue_?id$/i.test(name)) return /^(?:imsi-?)?\d{6}/i.test(text) ? named : undefined;
+  if (named !== undefined && named !== "unknown") return named;
+  if (isOpType(text) && mayNameOpType(name)) return "opType";
+  return /^_?s?id$/i.test(name) && /^imsi-?\d{6,15}$/i.test(text) ? "imsi" : named;
+}
+
+/** The number in a name such as UE2_KI. */
+const handsetOf = ({ name }: Labelled): string | undefined => /^ue(\d+)/i.exec(name)?.[1];
 
 const isIdentity = ({ role, text }: Labelled): boolean => (role === "imsi" || role === "msin") && text !== "";
 const isKey = ({ role, text }: Labelled): boolean => role === "k" && KEY.test(text);
@@ -94,13 +115,17 @@ export class Finder {
 
   value(name: string, given: string, line: number, isNumber = false): void {
     const group = this.#top();
+    if (name === "high" && given !== "0") return this.notPlain(group.name, line);
+    if (/^hplmn$/i.test(name) && /^\d{5,6}$/.test(given)) {
+      this.open(name, line);
+      this.value("mcc", given.slice(0, 3), line);
+      this.value("mnc", given.slice(3), line);
+      return this.close();
+    }
     // MongoDB wraps numbers, as in {"$numberLong": "97"}, and some products wrap every value.
     const isWrapped = name.startsWith("$") || name === "value" || name === "low";
-    const role =
-      this.roleOf(isWrapped ? group.name : name) ??
-      (/^imsi-?\d{6,15}$/i.test(given) && /^_?s?id$/i.test(name) ? "imsi" : undefined);
-    // Some products number their handsets in ue_id.
-    if (!role || (role === "imsi" && /^ue_?id$/i.test(name) && !/^(?:imsi-?)?\d{6}/i.test(given))) return;
+    const role = roleByValue(name, given, this.roleOf(isWrapped ? group.name : name));
+    if (!role) return;
     const isDouble = role === "sqn" && (isNumber || name === "$numberDouble") && /[.+]/.test(given);
     const text = isDouble
       ? String(Number(given))
@@ -156,9 +181,11 @@ export class Finder {
       : `${path.slice(-200)}.${name.slice(0, 120)}`;
   }
 
-  /** In a flat list of `name: value` lines, the next subscriber starts where the first name comes again. */
+  /** In a flat list of `name: value` lines, the next subscriber starts where the first name comes again, or UE2_ after UE1_. */
   #startsAgain({ own }: Group, value: Labelled): boolean {
-    const first = own.at(0);
+    const [first, last] = [own.at(0), own.at(-1)];
+    const [before, now] = [last && handsetOf(last), handsetOf(value)];
+    if (before !== undefined && now !== undefined && before !== now) return true;
     if (first?.name !== value.name || own.length > 100) return false;
     if ((isIdentity(value) || isKey(value)) && sameText(first.text, value.text)) return false;
     return own.some(isIdentity) && own.some(isKey);

@@ -11,7 +11,8 @@ const QUOTES: Readonly<Record<string, string | undefined>> = {
   "“": "”",
   "‘": "’",
 };
-const WORD = /[\w$][\w$.-]*(?: (?:key|opc?|type)(?=[ \t]*[:=]))?/iy;
+const WORD =
+  /(?:(?:auth|opc?|secret|permanent|subscriber) (?=\w{1,9}[ \t]*[:=]))?[\w$](?:[\w$.-]|\/(?=\w)){0,999}/iy;
 const SEPARATOR = /[ \t\u00a0]*(?:=>|[:=])[ \t\u00a0]*/y;
 const SECTION = /\[[ \t]*([a-z][\w .-]{0,60})\][ \t]*(?=\n|$)/iy;
 /** A word, which may be base64, or hex in groups. */
@@ -80,6 +81,7 @@ class LiteralParser {
     if (isQuoted && (waiting !== "" || word.startsWith("{"))) this.#quotedValue(waiting, word);
     else if (list?.closer === "]" && /^(?:imsi|msisdn|k|ki|opc?)$/i.test(list.name))
       this.#finder.value(list.name, word, this.#line);
+    else if (waiting !== "" && list) this.#finder.value(waiting, word, this.#line, /^\d+$/.test(word));
     // Protocol buffers' text form has no colon before a group.
     else if (!isQuoted && this.#text.startsWith(" {", this.#at) && this.#open.length > 0) return word;
     return "";
