@@ -37,7 +37,7 @@ export class TraceDecoder {
               to: "ME",
               reply: true,
               title: "ATR",
-              summary: atrProtocols(event.atr)
+              summary: event.atr.length === 0 ? "after a reset, not recorded" : atrProtocols(event.atr)
                 .map((t) => `T=${t}`)
                 .join(", "),
               wire: [hex(event.atr)],

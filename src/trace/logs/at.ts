@@ -1,6 +1,6 @@
 // AT dialogues (TS 27.007 8.17, 8.18, 8.43 and 8.45), as a terminal, ModemManager, oFono or a RIL logs them.
 import { INS, channelOf, classOnChannel, encodeCommand, makeCommand } from "../../apdu/command.js";
-import { EMPTY, concat, fromUint } from "../../core/bytes.js";
+import { EMPTY, concat, fromHex, fromUint } from "../../core/bytes.js";
 import { BoundedMap } from "../../core/bounded-map.js";
 import { checkLineLength } from "../../io/lines.js";
 import type { Captured } from "../capture/packet.js";
@@ -13,6 +13,8 @@ const FAILURE = /\+CME ERROR: ?[\w ]{1,60}|(?:^|\n|[<|] ?|\t)ERROR(?=$|\n)/i;
 const ONE_READ = /<-- '(.*)'$|: < (.*)$/;
 const OK = Uint8Array.of(0x90, 0x00);
 const [BY_ID, BY_NAME, BY_PATH, WITH_FCP, NO_DATA] = [0x00, 0x04, 0x08, 0x04, 0x0c];
+/** TS 101 220 annex E: what every USIM's AID starts with. */
+const USIM_AID = fromHex("a0000000871002");
 const MAX_SESSIONS = 20;
 
 interface Request {
@@ -39,14 +41,23 @@ function apdu(command: Uint8Array, response: Uint8Array, line: Line): Captured {
   return found({ type: "apdu", command, response }, line);
 }
 
+function selectApplication(aid: Uint8Array, channel: number, line: Line): Captured {
+  return apdu(concat([classOnChannel(0, channel), INS.select, BY_NAME, NO_DATA, aid.length], aid), OK, line);
+}
+
+/** The path of an AT+CRSM's file, from the MF. Without one, a modem looks in the MF or in the USIM. */
+function directoryOf([, file = "0", , , , , path = ""]: readonly string[]): string {
+  return path === "" && Number(file) >> 8 === 0x6f ? "7fff" : path.toLowerCase().replace(/^3f00/, "");
+}
+
 /** The modem selects the file by itself, so that SELECT is not in the log. It is shown, to name the file. */
 function restricted({ values, line }: Request, response: Uint8Array): Captured[] {
   const [ins, file, p1, p2, p3] = [0, 1, 2, 3, 4].map((index) => Number(values[index] ?? 0));
   if (![ins, file >> 8, p1, p2, p3].every((value) => value <= 0xff) || Number.isNaN(file)) {
     throw badLine(line, "has an AT+CRSM with a value out of range");
   }
-  const [data = "", path = ""] = values.slice(5);
-  const target = concat(bytesOf(path.replace(/^3f00/i, ""), line), fromUint(file, 2));
+  const [data = "", path] = [values.at(5), directoryOf(values)];
+  const target = concat(bytesOf(path, line), fromUint(file, 2));
   const by = path !== "" || file >> 8 === 0x2f ? BY_PATH : BY_ID;
   const select = (wanted: number): Uint8Array => encodeCommand(makeCommand(INS.select, by, wanted, target));
   if (ins === INS.getResponse) return [apdu(select(WITH_FCP), response, line)];
@@ -64,6 +75,7 @@ export class AtLog implements Dialect {
   /** The AID of each session of AT+CCHO, until its first command shows which channel it has. */
   readonly #opened = new BoundedMap<string, Uint8Array>(MAX_SESSIONS);
   #saidImplied = false;
+  #usimSelected = false;
 
   recognises(text: string): boolean {
     return COMMAND.test(unescaped(text));
@@ -124,13 +136,18 @@ export class AtLog implements Dialect {
         "AT+CRSM and AT+CCHO are shown as the APDUs that they stand for. The modem's own may differ.";
       yield found({ type: "note", party: "ME", level: "info", text }, line);
     }
-    if (name === "CRSM") return yield* restricted(request, response);
+    if (name === "CRSM") {
+      const needsUsim = !this.#usimSelected && directoryOf(values).startsWith("7fff") && response.length > 0;
+      if (needsUsim) yield selectApplication(USIM_AID, 0, line);
+      this.#usimSelected ||= needsUsim;
+      return yield* restricted(request, response);
+    }
     const command = counted(values.slice(name === "CGLA" ? 1 : 0), line);
     if (aid) {
       this.#opened.delete(values[0]);
-      const cla = classOnChannel(0, channelOf(command[0]));
-      yield apdu(concat([cla, INS.select, BY_NAME, NO_DATA, aid.length], aid), OK, line);
+      yield selectApplication(aid, channelOf(command[0]), line);
     }
+    if (command[1] === INS.select && command[2] === BY_NAME) this.#usimSelected = false;
     yield apdu(command, response, line);
   }
 

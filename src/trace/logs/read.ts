@@ -23,6 +23,7 @@ export class LogReader implements ChunkReader {
   #dialect: Dialect | undefined;
   #atr: Captured | undefined;
   #decoder: InstanceType<typeof TextDecoder> | undefined;
+  #hasText = false;
   #number = 1;
   #partial = "";
   #carriageReturns = "";
@@ -46,6 +47,7 @@ export class LogReader implements ChunkReader {
     const [saved, number] = [this.#partial, this.#number++];
     this.#partial = "";
     if (saved === "") return this.#dialect?.read({ number, text: "" }) ?? [];
+    this.#hasText = true;
     const plain = saved.includes("\x1b") ? stripVTControlCharacters(saved) : saved;
     return this.#read({
       number,
@@ -78,6 +80,7 @@ export class LogReader implements ChunkReader {
     yield* this.#endLine();
     if (this.#dialect) return yield* this.#dialect.end();
     if (this.#atr) return yield this.#atr;
+    if (!this.#hasText) throw badCapture("is empty", "Check that the program wrote to this file or pipe.");
     throw badCapture(
       "is not a pcap file, a pcapng file or a log with APDUs",
       "Give what simstrap, scriptor, pcscd --apdu, pySim --apdu-trace or simtrace2 printed, or a dialogue with AT+CSIM.",
