@@ -37,9 +37,12 @@ export class TraceDecoder {
               to: "ME",
               reply: true,
               title: "ATR",
-              summary: event.atr.length === 0 ? "after a reset, not recorded" : atrProtocols(event.atr)
-                .map((t) => `T=${t}`)
-                .join(", "),
+              summary:
+                event.atr.length === 0
+                  ? "after a reset, not recorded"
+                  : atrProtocols(event.atr)
+                      .map((t) => `T=${t}`)
+                      .join(", "),
               wire: [hex(event.atr)],
             },
           ],

@@ -204,7 +204,12 @@ test("property: a damaged log gives events or a typed error", async (t) => {
 
 test("a file that AT+CRSM reads with no path is decoded as the USIM's", (t) => {
   const log = 'AT+CRSM=176,28423,0,0,9\n+CRSM: 144,0,"080910100000000010"\nOK\n';
-  t.regex(decodeAll(events(log)).map((entry) => entryText(entry)).join(""), /EF_IMSI[^]*001010000000001/);
+  t.regex(
+    decodeAll(events(log))
+      .map((entry) => entryText(entry))
+      .join(""),
+    /EF_IMSI[^]*001010000000001/,
+  );
 });
 
 test("an empty file is called empty", (t) => {

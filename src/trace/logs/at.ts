@@ -10,7 +10,7 @@ const COMMAND = /AT\+(CSIM|CGLA|CRSM|CCHO) ?= ?(?=["\d])([\w", ]*)/i;
 const RESULT = /\+(CSIM|CGLA|CRSM|CCHO): ?([\w", ]*)/i;
 const FAILURE = /\+CME ERROR: ?[\w ]{1,60}|(?:^|\n|[<|] ?|\t)ERROR(?=$|\n)/i;
 /** What ModemManager or oFono read from the port at one time, which may be only part of a line. */
-const ONE_READ = /<-- '(.*)'$|: < (.*)$/;
+const ONE_READ = /<-- '([^']*)|: < (.*)/;
 const OK = Uint8Array.of(0x90, 0x00);
 const [BY_ID, BY_NAME, BY_PATH, WITH_FCP, NO_DATA] = [0x00, 0x04, 0x08, 0x04, 0x0c];
 /** TS 101 220 annex E: what every USIM's AID starts with. */
