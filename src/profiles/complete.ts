@@ -100,7 +100,7 @@ function makeRoom(files: ProfileFiles, path: string, wanted: readonly Uint8Array
 }
 
 /**
- * `newCard` makes a new card of the same subscriber with these AIDs, from which missing content is taken.
+ * `newCard` is a new card of the same subscriber, from which missing content is taken.
  * `gba` is what the user asked for, if anything.
  */
 export function completeFiles(
@@ -120,6 +120,7 @@ export function completeFiles(
     const isNameless = NAMING_FILES.includes(path) && file?.records?.[0].every((byte) => byte === 0xff);
     if (file ? !file.isUnread && !isNameless : isComplete) continue;
     put(files, path, newRecords(fresh, path));
+    if (!isComplete) files.change(path, { lifeCycle: undefined });
     files.note("the profile lacks the content of these files, so they are as on a new card", path);
   }
   for (const application of present) {
@@ -133,9 +134,9 @@ export function completeFiles(
       const isGiven =
         (name === "EF_GBANL" ? card.nafSlots : name === "EF_NAFKCA" ? card.keyCenter : undefined) !==
         undefined;
-      if (isGiven || (isOn && !isComplete && !files.byPath.has(path)))
-        put(files, path, newRecords(fresh, path));
-      if (gba === "u") makeRoom(files, path, newRecords(fresh, path));
+      const isLacking = isOn && !isComplete && (files.byPath.get(path)?.isUnread ?? !files.byPath.has(path));
+      if (isGiven || isLacking) put(files, path, newRecords(fresh, path));
+      if (gba === "u" || isLacking) makeRoom(files, path, newRecords(fresh, path));
     }
   }
   for (const [path, { isUnread }] of files.byPath) {

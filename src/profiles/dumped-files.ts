@@ -59,7 +59,7 @@ function fileOfFcp(bytes: Uint8Array, fcp: Fcp): ProfileFile | undefined {
   return {
     structure,
     id,
-    aid,
+    aid: structure === "df" ? aid : undefined,
     sfi,
     lifeCycle,
     security: security && encodeTlv(security.tag, security.value),

@@ -3,19 +3,19 @@ import { KEY_REFERENCE } from "../apdu/pin.js";
 import { equal } from "../core/bytes.js";
 import { InputError } from "../core/errors.js";
 import { option } from "../core/option-names.js";
-import type { MilenageConstants } from "../crypto/milenage-constants.js";
 import { type Credentials, SUBSCRIBER_DEFAULTS, type Subscriber } from "../gba/subscriber.js";
-import { readUserFile } from "../io/user-text.js";
-import { type ReadOptions, parseSubscribers, readSubscribers } from "../subscribers/read.js";
+import {
+  type ReadOptions,
+  parseSubscribers,
+  readSubscriberBytes,
+  readSubscribers,
+} from "../subscribers/read.js";
 import type { Uicc } from "../uicc/uicc.js";
 import { cardOfProfile } from "./build.js";
 import { type ReadProfile, parseProfile } from "./read.js";
 import { type BuildOptions, type ListedCard, buildCard, withCodes } from "./subscriber-card.js";
 
-/** Just under the longest string that Node can hold. */
-const SOURCE = { what: "the file to import", limitBytes: 500 * 1024 * 1024 };
-
-export interface ImportOptions extends ReadOptions, BuildOptions, MilenageConstants {
+export interface ImportOptions extends ReadOptions, BuildOptions {
   /** The one subscriber to take; for a profile, its IMSI where it has none. */
   readonly imsi?: string;
   /** For a dump: its K, or a subscriber file that lists it. */
@@ -132,6 +132,6 @@ export async function fromProfile(
 
 /** Reads and checks all of a subscriber file or a whole profile. */
 export async function planImport(path: string, options: ImportOptions): Promise<Plan> {
-  const read = parseProfile(await readUserFile(path, SOURCE), path);
+  const read = await parseProfile(await readSubscriberBytes(path), path);
   return typeof read === "string" ? fromList(read, path, options) : fromProfile(read, path, options);
 }

@@ -4,8 +4,8 @@ import { InputError } from "../core/errors.js";
 import { LIMITS, overLimit, sizeText } from "../core/limits.js";
 import { printable } from "../core/text.js";
 import { ProblemList } from "../io/problems.js";
-import { decodeUserText, withoutPasteMarks } from "../io/user-text.js";
-import { isFsdump } from "../subscribers/read.js";
+import { withoutPasteMarks } from "../io/user-text.js";
+import { isFsdump, subscriberText } from "../subscribers/read.js";
 import { isCardDump, parseCardDump } from "./formats/card-dump.js";
 import { isExportScript, parseExportScript } from "./formats/export-script.js";
 import { parseFsdump } from "./formats/fsdump.js";
@@ -62,11 +62,11 @@ const otherForm = (file: string, form: string): InputError =>
   });
 
 /** A whole profile, or else the text of a file that is none. `file` is the name for messages. */
-export function parseProfile(bytes: Uint8Array, file: string): ReadProfile | string {
+export async function parseProfile(bytes: Uint8Array, file: string): Promise<ReadProfile | string> {
   if (isSaip(bytes)) return readPackage(bytes, file);
   if (bytes[0] === 0xbf && bytes[1] === 0x36)
     throw otherForm(file, "a bound profile package, which only its eUICC can decrypt");
-  const text = decodeUserText(bytes);
+  const text = await subscriberText(bytes, file);
   const encoded = packageIn(text);
   if (encoded) return readPackage(encoded, file);
   const start = withoutPasteMarks(text.slice(0, START_LENGTH));

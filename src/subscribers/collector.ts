@@ -2,6 +2,7 @@
 import { EMPTY, equal } from "../core/bytes.js";
 import { InputError } from "../core/errors.js";
 import { LIMITS, overLimit } from "../core/limits.js";
+import { sameConstants } from "../crypto/milenage-constants.js";
 import type { Credentials, Subscriber } from "../gba/subscriber.js";
 import { printable } from "../core/text.js";
 import { shown } from "./cells.js";
@@ -17,7 +18,12 @@ export interface ReadOptions extends RowOptions {
 }
 
 function sameKeys(a: Credentials, b: Credentials): boolean {
-  return a.algorithm === b.algorithm && equal(a.k, b.k) && equal(a.opc ?? EMPTY, b.opc ?? EMPTY);
+  return (
+    a.algorithm === b.algorithm &&
+    equal(a.k, b.k) &&
+    equal(a.opc ?? EMPTY, b.opc ?? EMPTY) &&
+    sameConstants(a, b)
+  );
 }
 
 const SETTINGS = ["iccid", "impi", "mncLength", "gba", "macHash", "keySchedule"] as const;

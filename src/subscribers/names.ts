@@ -23,6 +23,8 @@ const NAMES = {
   sqn: ["sqn"],
   sqnDecimal: ["sqndec", "sqndecimal"],
   resLength: ["reslength", "reslen"],
+  milenageR: ["milenager"],
+  milenageC: ["milenagec"],
   gba: ["gba"],
   macHash: ["machash"],
   keySchedule: ["keyschedule"],

@@ -111,11 +111,18 @@ export async function parseSubscribers(
 }
 
 /** A file's text for `parseSubscribers`. That of a workbook is a list of its sheets' cells. */
-export async function readSubscriberText(path: string): Promise<string> {
-  const bytes = await readUserFile(path, { what: "the subscriber file", limitBytes: FILE_BYTES });
+export async function subscriberText(bytes: Uint8Array, path: string): Promise<string> {
   const isZip = bytes[0] === 0x50 && bytes[1] === 0x4b && bytes[2] === 3 && bytes[3] === 4;
   const sheets = isZip ? await (await import("./workbook.js")).sheetsOf(bytes, path) : undefined;
   return sheets ? workbookText(sheets, path) : decodeUserText(bytes);
+}
+
+export function readSubscriberBytes(path: string): Promise<Uint8Array> {
+  return readUserFile(path, { what: "the subscriber file", limitBytes: FILE_BYTES });
+}
+
+export async function readSubscriberText(path: string): Promise<string> {
+  return subscriberText(await readSubscriberBytes(path), path);
 }
 
 /** Returns every subscriber of a file, or refuses it with all of its bad rows. */

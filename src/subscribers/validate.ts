@@ -8,6 +8,7 @@ import {
   type Subscriber,
 } from "../gba/subscriber.js";
 import { algorithmFor, withOpc } from "../crypto/credentials.js";
+import { type MilenageConstants, parseMilenageC, parseMilenageR } from "../crypto/milenage-constants.js";
 import {
   BadCell,
   admCell,
@@ -26,7 +27,7 @@ import type { Field } from "./names.js";
 import type { Findings, Row } from "./row.js";
 
 /** `columnKey` decrypts columns. The rest are values for the rows that do not give their own. */
-export interface RowOptions {
+export interface RowOptions extends MilenageConstants {
   readonly columnKey?: ColumnKeys;
   readonly op?: Uint8Array;
   readonly opc?: Uint8Array;
@@ -148,11 +149,21 @@ export class RowValidator {
     );
     const { op, opc } = algorithm === "xor" ? {} : this.#operatorCodes(algorithm);
     const resLength = this.#cell("resLength", countCell);
+    const constants = this.#constants(algorithm);
     if (k === undefined || this.#faults > faults) return undefined;
-    const given: Credentials = { algorithm, k, op, opc, resLength };
+    const given: Credentials = { algorithm, k, op, opc, resLength, ...constants };
     const credentials = op ? this.#attempt(opc ? "opc" : "op", withOpc, given) : given;
-    if (credentials && resLength !== undefined) this.#attempt("resLength", algorithmFor, credentials);
+    if (credentials && constants)
+      this.#attempt(constants.milenageC ? "milenageC" : "milenageR", algorithmFor, credentials);
+    else if (credentials && resLength !== undefined) this.#attempt("resLength", algorithmFor, credentials);
     return credentials;
+  }
+
+  #constants(algorithm: AlgorithmName): MilenageConstants | undefined {
+    const defaults = algorithm === "milenage" ? this.#options : undefined;
+    const milenageR = this.#cell("milenageR", parseMilenageR) ?? defaults?.milenageR;
+    const milenageC = this.#cell("milenageC", parseMilenageC) ?? defaults?.milenageC;
+    return (milenageR ?? milenageC) && { milenageR, milenageC };
   }
 
   #operatorCodes(algorithm: AlgorithmName): Pick<Credentials, "op" | "opc"> {

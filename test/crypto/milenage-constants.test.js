@@ -3,6 +3,7 @@ import { milenage } from "simstrap/crypto";
 import { algorithmFor } from "#dist/crypto/credentials.js";
 import { parseMilenageC, parseMilenageR } from "#dist/crypto/milenage-constants.js";
 import { fitChallenge, verifiesIf } from "#dist/diagnose/mac.js";
+import { parseSubscribers } from "#dist/subscribers/read.js";
 import { Uicc } from "#dist/uicc/uicc.js";
 import { bytes, hex, vectors } from "#test/support/vectors.js";
 
@@ -50,4 +51,18 @@ test("the diagnosis finds an HSS that has the standard constants", (t) => {
     verifiesIf(differences),
     "it verifies if Milenage has the standard r and c. The HSS probably lacks the operator's own constants.",
   );
+});
+
+test("a subscriber file gives the constants in its columns, or an option does for every row", async (t) => {
+  const { r, c, res } = cases.at(-1);
+  const keys = `001010000000001,${inputs.k},${inputs.opc}`;
+  const resOf = async (...given) =>
+    hex(algorithmFor((await parseSubscribers(...given)).subscribers[0].credentials)(rand).res);
+  const table = `imsi,k,opc,milenage_r,milenage_c\n${keys},${r.join(" ")},${c.join(" ")}\n`;
+  t.is(await resOf(table, "f"), res);
+  t.is(await resOf(`imsi,k,opc\n${keys}\n`, "f", constantsOf({ r, c })), res);
+  await t.throwsAsync(parseSubscribers(`${table}${keys},,\n`, "f"), { message: /with other keys/ });
+  await t.throwsAsync(parseSubscribers(table.replace("5 33", "5"), "f"), {
+    message: /column milenage_r: .*five numbers/,
+  });
 });

@@ -106,6 +106,11 @@ test("an export script gives every file, lists the applets, and leaves the PIN d
   t.notRegex(warnings, /summary/);
 });
 
+test("a name in the FCP of an elementary file does not make it an application", async (t) => {
+  const text = SCRIPT.replace(FILES[3][1], fcp("82054621000302 83026f39", der("84", AID), ALWAYS));
+  t.deepEqual((await imported(text, KEYS)).document.aids, { usim: AID });
+});
+
 test("a vendor's file that holds K is blank on the clone", async (t) => {
   t.is((await imported(SCRIPT, KEYS)).document.files["usim/af20"], "ff".repeat(16));
 });

@@ -8,7 +8,7 @@ export const KEYS = { k: bytes(A.k), opc: bytes(A.opc) };
 
 /** The card, its card file and the warnings. `send` starts with the USIM selected, and fetches any response. */
 export async function imported(source, options = {}) {
-  const read = parseProfile(Buffer.from(source), "profile");
+  const read = await parseProfile(Buffer.from(source), "profile");
   const { cards, warnings } = await fromProfile(read, "profile", { card: {}, ...options });
   const uicc = cards[0].build();
   const document = JSON.parse(uicc.serialize());

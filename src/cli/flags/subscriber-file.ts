@@ -1,6 +1,7 @@
 // The flags of every command that reads a subscriber file. Their values are the reader's options as they stand.
 import type { Command } from "commander";
 import { withColumnKey } from "../../subscribers/column-keys.js";
+import { addMilenageFlags } from "./keys.js";
 import { choiceValue, hexValue, integerValue } from "./values.js";
 
 /** SIMSTRAP_OPC counts only when no flag gives OP or OPc. */
@@ -11,7 +12,7 @@ function opcFromEnvironment(command: Command): void {
 }
 
 export function addSubscriberFileOptions(command: Command): Command {
-  return command
+  return addMilenageFlags(command)
     .hook("preAction", opcFromEnvironment)
     .option("--op <hex>", "OP, where the file gives neither OP nor OPc", hexValue("--op", 16, 32))
     .option("--opc <hex>", "OPc, likewise (or SIMSTRAP_OPC)", hexValue("--opc", 16, 32))
