@@ -167,6 +167,15 @@ test("diff names the fields that differ, shows no key, and exits with 1", async 
   t.like(await simstrap(["card", "diff", one, one, "--json"]), { status: 0, json: { differences: [] } });
 });
 
+test("as text, diff puts values first, and only counts differences of layout", async (t) => {
+  const [one, other] = [await cardFile(), await cardFile()];
+  await script(other, ["resize EF_IMPI --size 200", "write EF_DOMAIN b.test", "delete EF_PL"]);
+  t.regex(
+    (await simstrap(["card", "diff", one, other])).stdout,
+    /^MF.ADF_ISIM.EF_DOMAIN\n {2}value {2}"ims.*" -> "b.test"\nOnly on the first card\n {2}MF.EF_PL\n.*rules: 1, which --layout/,
+  );
+});
+
 test("a dump is private, leaves out secret files, and replaces no file unasked", async (t) => {
   const out = join(scratch(), "dump.json");
   const { answers } = await script(await cardFile(), [`dump --out '${out}'`, `dump --out '${out}'`]);

@@ -96,6 +96,12 @@ function shapeOf(file: DumpedFile): object {
   };
 }
 
+const LAYOUT_FIELDS = ["structure", "size", "recordLength", "recordCount", "sfi", "security"];
+
+/** Any two models of card differ in sizes and in how they state access rules, which seldom matters. */
+export const isOfLayout = ({ path, field }: Difference): boolean =>
+  LAYOUT_FIELDS.includes(field) || (path.endsWith("/EF_ARR") && field !== "present");
+
 function pinChanges(first: CardDump, second: CardDump): Change[] {
   return first.pins.flatMap((pin) => {
     const other = second.pins.find(({ reference }) => reference === pin.reference);

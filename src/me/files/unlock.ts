@@ -1,4 +1,4 @@
-// When a card denies access, its own rules say which code to present (TS 102 221 9.2). No code is tried on a guess.
+// When a card denies access, its own rules say which code to present (TS 102 221 9.2).
 import {
   type AccessRule,
   SECURITY_TAG,

@@ -13,7 +13,7 @@ import { type CardOwner, type Path, otherApplication, placeOf } from "./places.j
 import { decodePart } from "./values.js";
 
 export interface ListOptions {
-  /** Also tries the identifiers that the catalogue does not know, from 2F00 to AFFF. It takes minutes on a real card. */
+  /** Also tries the identifiers that the catalogue does not know, in the ranges that cards use. It takes minutes on a real card. */
   readonly scan?: boolean;
   /** Called before each file is tried. */
   readonly onProgress?: (path: string) => void;
@@ -26,8 +26,8 @@ export interface Walk extends ListOptions {
   readonly onUnreachable: (path: string, reason: string) => void;
 }
 
-/** TS 51.011 6.2 gives these first bytes to the files of each level. Vendors use AF as well. */
-const SCANNED = [0x2f, 0x4f, 0x5f, 0x6f, 0x7f, 0xaf];
+/** TS 51.011 6.2 gives these first bytes to the files of each level. sysmocom's cards use A5 and AF as well. */
+const SCANNED = [0x2f, 0x4f, 0x5f, 0x6f, 0x7f, 0xa5, 0xaf];
 /** A faulty card could answer every SELECT with a directory. */
 const MAX_DEPTH = 8;
 

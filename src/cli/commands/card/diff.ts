@@ -2,7 +2,7 @@ import type { Command } from "commander";
 import type { Trace } from "../../../core/trace.js";
 import type { Credentials } from "../../../gba/subscriber.js";
 import { WatchedLink } from "../../../me/card/watched-link.js";
-import { type Difference, compareDumps } from "../../../me/files/diff.js";
+import { type Difference, compareDumps, isOfLayout } from "../../../me/files/diff.js";
 import type { CardDump } from "../../../me/files/dump-format.js";
 import { dumpCard } from "../../../me/files/dump.js";
 import { insideOf } from "../../../readers/software-card.js";
@@ -13,6 +13,7 @@ import { type ScanFlags, addScanFlag, withProgress } from "./progress.js";
 
 interface Flags extends ScanFlags {
   readonly secondPin?: string;
+  readonly layout?: boolean;
 }
 
 interface Snapshot {
@@ -59,19 +60,39 @@ function keyDifferences(first: Credentials | undefined, second: Credentials | un
     }));
 }
 
+/** The applications come first, and the files that one card lacks come last. */
+function differenceLines(differences: readonly Difference[]): string[] {
+  const inBoth = differences.filter(({ field }) => field !== "present");
+  const rank = (path: string): number => Number(/^MF\/(?!ADF_)/.test(path));
+  const paths = [...new Set(inBoth.map(({ path }) => path))].sort((a, b) => rank(a) - rank(b));
+  const rowOf = ({ field, first, second }: Difference): string[] => [
+    `  ${field}`,
+    `${toJson(first)} -> ${toJson(second)}`,
+  ];
+  const onlyOn = (card: "first" | "second"): string[] => {
+    const files = differences.filter((each) => each.field === "present" && each[card]);
+    return files.length > 0 ? [`Only on the ${card} card`, ...files.map(({ path }) => `  ${path}`)] : [];
+  };
+  return [
+    ...paths.flatMap((path) => [path, ...table(inBoth.filter((each) => each.path === path).map(rowOf))]),
+    ...onlyOn("first"),
+    ...onlyOn("second"),
+  ];
+}
+
 /** Returns whether the cards differ. */
-export function printComparison(first: Snapshot, second: Snapshot, flags: ScanFlags): boolean {
+export function printComparison(first: Snapshot, second: Snapshot, flags: Flags): boolean {
   const compared = compareDumps(first.dump, second.dump);
   const differences = [...keyDifferences(first.credentials, second.credentials), ...compared.differences];
   const { notCompared } = compared;
-  const lines = [...new Set(differences.map(({ path }) => path))].flatMap((path) => [
-    path,
-    ...table(
-      differences
-        .filter((each) => each.path === path)
-        .map((each) => [`  ${each.field}`, `${toJson(each.first)} -> ${toJson(each.second)}`]),
-    ),
-  ]);
+  const ofContent = differences.filter((each) => !isOfLayout(each));
+  const shown = flags.layout || ofContent.length === 0 ? differences : ofContent;
+  const lines = differenceLines(shown);
+  if (shown.length < differences.length) {
+    lines.push(
+      `Differences in sizes, SFIs and access rules: ${differences.length - shown.length}, which --layout shows.`,
+    );
+  }
   if (differences.length === 0) lines.push("No difference was found.");
   if (notCompared.length > 0) {
     lines.push(`Secret or unreadable, and so not compared: ${notCompared.length} files, which --json lists.`);
@@ -81,10 +102,9 @@ export function printComparison(first: Snapshot, second: Snapshot, flags: ScanFl
 }
 
 export function addDiffFlags(command: Command): Command {
-  return addScanFlag(command).option(
-    "--second-pin <digits>",
-    "if both cards are real: the PIN of the second",
-  );
+  return addScanFlag(command)
+    .option("--layout", "also print differences in sizes, SFIs and access rules")
+    .option("--second-pin <digits>", "if both cards are real: the PIN of the second");
 }
 
 export function define(command: Command): void {

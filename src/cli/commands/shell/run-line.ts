@@ -33,7 +33,9 @@ function addLineFlags(command: Command, { writes, needsCardFile }: ShellOperatio
 export function programFor({ command: shell, card, flags }: Shell): Command {
   const program = shell
     .createCommand("")
-    .usage("COMMAND [ARGUMENTS]")
+    .configureHelp({
+      commandUsage: (each) => (each.parent ? `${each.name()} ${each.usage()}` : "COMMAND ..."),
+    })
     .helpOption(false)
     .configureOutput({ writeOut, outputError: () => undefined })
     .exitOverride();
