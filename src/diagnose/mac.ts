@@ -205,19 +205,15 @@ export function verifiesIf(differences: readonly Difference[]): string {
   return `it verifies if ${differences.map(({ condition }) => condition).join(", and ")}. ${[...advice].join(" ")}`;
 }
 
-/** What is left when nothing fits. An operator's own constants cannot be guessed. */
-export const otherKeys = ({ algorithm }: Credentials): string =>
-  algorithm === "milenage" ? "another K or OPc, or other Milenage constants," : "another K or OPc";
-
 export const NOTHING_FITS =
   "none of the usual causes fits (OPc read as OP, GBA_U or GBA_ME, the hash of MAC*, the algorithm and its sizes)";
 
-/** The causes that cannot be tried with these keys, as a sentence. OP cannot be recovered from OPc. */
+/** The causes that cannot be tried with these keys, as a sentence. OP cannot be recovered from OPc, nor an operator's constants guessed. */
 export function untestedCauses({ algorithm, op }: Credentials): string {
   if (algorithm === "xor") return "Not tested: Milenage or TUAK with an OPc that is not zero.";
   const causes = [
     !op && `that the other side uses OP itself as OPc, which shows only with ${option("op")}`,
-    algorithm === "milenage" && "that it has its own Milenage constants",
+    algorithm === "milenage" && "that it has other Milenage constants",
   ].filter((cause) => typeof cause === "string");
   return causes.length > 0 ? `Not tested: ${causes.join("; and ")}.` : "";
 }

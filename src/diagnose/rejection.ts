@@ -7,7 +7,6 @@ import {
   type Difference,
   HASH_NAMES,
   NOTHING_FITS,
-  otherKeys,
   fitChallenge,
   sqnText,
   untestedCauses,
@@ -43,7 +42,7 @@ function sqnHint(network: number, card: number): string {
 export function rejectionHint(evidence: Evidence, card: Subscriber): string | undefined {
   const fit = fitChallenge(card.credentials, evidence.challenge, "this card's");
   if (!fit) {
-    const keys = `The HSS probably holds ${otherKeys(card.credentials)} for this subscriber.`;
+    const keys = "The HSS probably holds another K or OPc for this subscriber.";
     return `${NOTHING_FITS}. ${keys} ${untestedCauses(card.credentials)}`.trim();
   }
   if (evidence.auts) return sqnHint(fit.sqn, card.sqn);

@@ -55,6 +55,10 @@ const CHALLENGES = {
   "a command line": `osmo-sim-auth -r ${RAND} --rand ${RAND} --autn ${AUTN}`,
   "EPS NAS": `075200${RAND}10${AUTN}`,
   "5GS NAS": `value '7E00560002000021${RAND}2010${AUTN}'H`,
+  "MM NAS": `051200${RAND}2010${AUTN}`,
+  "GMM NAS": `0812000021${RAND}802810${AUTN}`,
+  "Diameter's S6a": `000005a7c000001c000028af${RAND}000005a8c0000014000028afa54211d5e3ba50bf000005a9c000001c000028af${AUTN}`,
+  "Diameter's Cx": `00000261c000002c000028af${RAND}${AUTN}`,
   "a dump of a packet": `0000   00 0b 40 38 07 52 00 ${spaced(RAND.slice(0, 18))}   ..@8.R.#U<..7..!\n0010   ${spaced(`${RAND.slice(18)}10${AUTN.slice(0, 16)}`)}   ..M.G.5..h.d.0..\n0020   ${spaced(AUTN.slice(16))}   .4......`,
   "EAP-AKA": `EAP-Message = 0x01a500441701000001050000${RAND}02050000${AUTN}0b050000${OTHER}`,
   "two attempts": `RAND ${RAND}\nRAND ${OTHER}\nAUTN ${AUTN}`,
@@ -76,6 +80,8 @@ for (const [source, log] of Object.entries(CHALLENGES)) {
 test("an AUTS is opened with the RAND that the log gives", async (t) => {
   for (const log of [
     RAND + AUTS,
+    `00000583c000002a000028af${RAND}${AUTS}0000`,
+    `rand ${RAND}\n02a50018170400000404${AUTS}`,
     `[WARN][AUSF] Auts:  ${AUTS}\n[WARN][AUSF] Rand:  ${RAND}`,
     `Re-Synchronization-Info: ${spaced(RAND + AUTS, ":")}`,
     `DL 075200${RAND}10${AUTN}\nUL 075c15300e${AUTS}`,
@@ -161,11 +167,13 @@ test("a response is checked from fields that a log prints apart", async (t) => {
     tree,
     `[truncated]Authorization: ${register().slice(0, 110)}\nAuthentication Scheme: Digest\n${tree}`,
     `Authorization [\u2026]: ${register().slice(0, -9)}\n${tree}`,
+    `Authorization: Digest username="${IMPI}", uri="${SIP.uri}", nonce="", response=""\n${kamailio}`,
     `looking for ${IMPI}\n${kamailio}`,
     JSON.stringify({ ...SIP, qop: "auth", nc: "00000001", cnonce: "0a4f113b", response: RESPONSE }),
     JSON.stringify({ message: `REGISTER sip:x SIP/2.0\r\nAuthorization: ${register()}\r\nExpires: 60` }),
   ])
     t.like(await read(log), { verdict: "verifies", method: "REGISTER", others: [] }, log);
+  t.regex((await read(kamailio.replace("qop=auth", "qop=auth,auth-int"))).said, /qop must be one value/);
   const alone = await read(kamailio);
   t.like(alone, { verdict: "verifies", method: undefined });
   t.regex(alone.said, /MAC verifies[^]*no username and no realm/);

@@ -25,6 +25,7 @@ const HEADER_START = /\bdigest\s+[\w-]+\s*=/i;
 const TRUNCATED = /\[(?:truncated|\u2026)\]/i;
 const REQUEST_LINE = /\b([A-Z]{3,12}) \S{1,2048} (?:HTTP|SIP)\/\d/;
 const MAX_LINES_BETWEEN_FIELDS = 4;
+const IDENTIFYING = ["realm", "nonce", "algorithm", "qop", "response", "auts"];
 const MAX_HEADER_LINES = 60;
 
 /** Wireshark's names for the parameters, and those of RADIUS and Diameter (RFC 5090), without their `Digest-`. */
@@ -36,7 +37,7 @@ const ALIASES: Readonly<Record<string, string | undefined>> = {
   impi: "username",
 };
 const FIELD =
-  /(?<![a-z\d])(user[ _-]?name|impi|realm|c?nonce(?:[ _-]?(?:value|count))?|uri|response|algorithm|qop|nc|auts|authentication token|method)["']? {0,16}[:=](?: {0,16}(?:"([^"]{0,2048})"|'([^']{0,2048})'|\[([^\]]{0,2048})\])|(?: {1,16}(?![\w-]{1,16}=[^=\s]|[a-z]{1,16}=))?([^\s,"]{0,2048}))/gi;
+  /(?<![a-z\d])(user[ _-]?name|impi|realm|c?nonce(?:[ _-]?(?:value|count))?|uri|response|algorithm|qop|nc|auts|authentication token|method)["']? {0,16}[:=](?: {0,16}(?:"([^"]{0,2048})"|'([^']{0,2048})'|\[([^\]]{0,2048})\])|(?: {1,16}(?![\w-]{1,16}=[^=\s]|[a-z]{1,16}=))?(auth(?:-int)?, ?auth(?:-int)?\b|[^\s,"]{0,2048}))/gi;
 
 /** A header that was folded, or broken after a comma, is joined again. */
 function unfolded(lines: readonly Line[]): Line[] {
@@ -80,24 +81,29 @@ function fieldsIn(text: string): [name: string, value: string][] {
   });
 }
 
+function continues(header: Header, number: number, [name, value]: readonly [string, string]): boolean {
+  const { lastLine, fromFields, truncated = false } = header;
+  const known = header.parameters[name];
+  if (number - lastLine > MAX_LINES_BETWEEN_FIELDS) return false;
+  if (known === undefined) return fromFields || truncated;
+  return truncated ? value.startsWith(known) : value === known;
+}
+
 /** Adds a line's fields to the header that they continue, or begins another. */
 function addFields(
   headers: Header[],
   { number, text }: Line,
   request: Pick<Header, "method" | "host">,
 ): void {
-  for (const [name, value] of fieldsIn(text)) {
-    let header = headers.at(-1);
-    const known = header?.parameters[name];
-    const continues =
-      header &&
-      number - header.lastLine <= MAX_LINES_BETWEEN_FIELDS &&
-      (known === undefined ? header.fromFields || header.truncated : value.startsWith(known));
-    if (!header || !continues)
-      headers.push(
-        (header = { line: number, lastLine: number, parameters: {}, fromFields: true, ...request }),
-      );
-    if (known !== value && header.truncated) header.fromFields = true;
+  const fields = fieldsIn(text);
+  const last = headers.at(-1);
+  let header = last && fields.every((field) => continues(last, number, field)) ? last : undefined;
+  for (const [name, value] of fields) {
+    if (!header || !continues(header, number, [name, value])) {
+      header = { line: number, lastLine: number, parameters: {}, fromFields: true, ...request };
+      headers.push(header);
+    }
+    if (header.parameters[name] !== value) header.fromFields = true;
     header.parameters[name] = value;
     header.lastLine = number;
   }
@@ -138,7 +144,8 @@ function foundHeader(header: Header, users: readonly string[]): Found {
   return {
     kind,
     line,
-    identity: JSON.stringify(parameters),
+    // A proxy logs a header again after it has taken ck and ik out.
+    identity: JSON.stringify([kind, ...IDENTIFYING.map((name) => parameters[name])]),
     covers: [
       username,
       ...[readNonce(nonce)?.challenge.autn, fromBase64(auts)].flatMap((one) => (one ? hex(one) : [])),
