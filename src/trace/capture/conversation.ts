@@ -75,7 +75,7 @@ export class Conversation {
     return http + this.#diameterHeld;
   }
 
-  *read(side: Side, piece: Piece): Generator<Found> {
+  *read(side: Side, piece: Piece): Generator<Found, void> {
     if (typeof piece === "number") return yield* this.#lose(side, piece);
     if (piece === "closed") return yield* this.stop(side, true);
     const bytes = this.#readers[side] ? piece : this.#findStart(side, toBuffer(piece));
@@ -93,20 +93,20 @@ export class Conversation {
   }
 
   /** Gives the message that was being read, and looks for the start of the next. */
-  *stop(side: Side, closed = false): Generator<Found> {
+  *stop(side: Side, closed = false): Generator<Found, void> {
     const reader = this.#readers[side];
     const rest = reader instanceof HttpMessages ? reader.rest(closed) : undefined;
     [this.#readers[side], this.#starts[side]] = [undefined, EMPTY];
     if (rest) yield this.#http(side, rest);
   }
 
-  *#giveUp(side: Side, protocol: string): Generator<Found> {
+  *#giveUp(side: Side, protocol: string): Generator<Found, void> {
     yield* this.stop(side);
     if (this.#isShown)
       yield warning("ME", `${this.#ends[side].name} sent bytes that are not ${protocol}, which are left out`);
   }
 
-  *#lose(side: Side, count: number): Generator<Found> {
+  *#lose(side: Side, count: number): Generator<Found, void> {
     const wasInStep = this.#readers[side] !== undefined || this.#unanswered.length > 0;
     const rest = [...this.stop(side)];
     // The head of a response was lost, so the next response is to the request after it.
@@ -158,7 +158,7 @@ export class Conversation {
     return { event: { type: "http-response", from, to: asker, url, ...head, body }, exchange: asked ?? {} };
   }
 
-  *#diameterMessage(side: Side, { message, fault }: Received): Generator<Found> {
+  *#diameterMessage(side: Side, { message, fault }: Received): Generator<Found, void> {
     const asker = message.flags & FLAG.request ? side : side === 0 ? 1 : 0;
     const isBase = message.application === APPLICATION.base;
     const own = isBase && this.#diameter ? undefined : diameterParties(message);

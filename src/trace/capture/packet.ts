@@ -13,8 +13,8 @@ export interface Captured {
 
 /** Turns the pieces of a file into events, and holds a bounded amount however long the file is. */
 export interface ChunkReader {
-  push(chunk: Uint8Array): Iterable<Captured>;
-  end(): Iterable<Captured>;
+  push(chunk: Uint8Array): Iterable<Captured, void>;
+  end(): Iterable<Captured, void>;
 }
 
 /** A packet file, as a parser that yields the number of bytes that it needs next, or a packet that it has read. */

@@ -33,7 +33,7 @@ class PacketReader implements ChunkReader {
     this.#step = parser.next().value;
   }
 
-  *push(chunk: Uint8Array): Generator<Captured> {
+  *push(chunk: Uint8Array): Generator<Captured, void> {
     this.#input.push(chunk);
     while (!("need" in this.#step) || this.#step.need <= this.#input.length) {
       if (!("need" in this.#step)) yield* this.#traffic.read(this.#step);
@@ -41,7 +41,7 @@ class PacketReader implements ChunkReader {
     }
   }
 
-  *end(): Generator<Captured> {
+  *end(): Generator<Captured, void> {
     const { mayEnd, offset } = this.#step as Need;
     if (mayEnd && this.#input.length === 0) return yield* this.#traffic.end();
     yield* this.#traffic.flush();
@@ -55,7 +55,7 @@ function readerFor(start: Uint8Array): ChunkReader {
 }
 
 /** The events of a whole capture or log that is not compressed. It throws on reaching a damaged part. */
-export function* captureEvents(file: Uint8Array): Generator<Captured> {
+export function* captureEvents(file: Uint8Array): Generator<Captured, void> {
   const reader = readerFor(file);
   for (let at = 0; at < file.length; at += CHUNK_BYTES)
     yield* reader.push(file.subarray(at, at + CHUNK_BYTES));
@@ -63,7 +63,7 @@ export function* captureEvents(file: Uint8Array): Generator<Captured> {
 }
 
 /** The same bytes, with enough in the first chunk to tell the format. That chunk comes even if it is empty. */
-async function* withMagic(chunks: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {
+async function* withMagic(chunks: AsyncIterable<Uint8Array, void>): AsyncGenerator<Uint8Array, void> {
   let start: Uint8Array | undefined = EMPTY;
   for await (const chunk of chunks) {
     const joined: Uint8Array = start ? Buffer.concat([start, chunk]) : chunk;
@@ -73,10 +73,10 @@ async function* withMagic(chunks: AsyncIterable<Uint8Array>): AsyncGenerator<Uin
   if (start) yield start;
 }
 
-async function* unzipped(chunks: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {
+async function* unzipped(chunks: AsyncIterable<Uint8Array, void>): AsyncGenerator<Uint8Array, void> {
   const rest = withMagic(chunks);
   const first = (await rest.next()).value as Uint8Array;
-  async function* all(): AsyncGenerator<Uint8Array> {
+  async function* all(): AsyncGenerator<Uint8Array, void> {
     yield first;
     yield* rest;
   }
@@ -89,12 +89,14 @@ async function* unzipped(chunks: AsyncIterable<Uint8Array>): AsyncGenerator<Uint
   }
 }
 
-export async function* streamedEvents(chunks: AsyncIterable<Uint8Array>): AsyncGenerator<Captured> {
+export async function* streamedEvents(
+  chunks: AsyncIterable<Uint8Array, void>,
+): AsyncGenerator<Captured, void> {
   let reader: ChunkReader | undefined;
   for await (const chunk of unzipped(chunks)) yield* (reader ??= readerFor(chunk)).push(chunk);
   if (reader) yield* reader.end();
 }
 
-export function readCapture(path: string): AsyncGenerator<Captured> {
+export function readCapture(path: string): AsyncGenerator<Captured, void> {
   return streamedEvents(userFileChunks(path, "the capture"));
 }

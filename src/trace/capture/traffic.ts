@@ -25,11 +25,11 @@ interface Connection {
   held: number;
 }
 
-function* through({ conversation }: Connection, side: Side, pieces: Iterable<Piece>): Generator<Found> {
+function* through({ conversation }: Connection, side: Side, pieces: Iterable<Piece>): Generator<Found, void> {
   for (const piece of pieces) yield* conversation.read(side, piece);
 }
 
-function* remainder(connection: Connection): Generator<Found> {
+function* remainder(connection: Connection): Generator<Found, void> {
   for (const side of [0, 1] as const) {
     yield* through(connection, side, connection.orders[side].flush());
     yield* connection.conversation.stop(side);
@@ -45,7 +45,7 @@ export class Traffic {
   readonly #counts = { packets: 0, cut: 0, messages: 0, apdus: 0, heldBytes: 0 };
   #last: Packet | undefined;
 
-  *read(packet: Packet): Generator<Captured> {
+  *read(packet: Packet): Generator<Captured, void> {
     this.#last = packet;
     this.#counts.packets++;
     const transport = transportOf(packet.linkType, packet.bytes);
@@ -55,14 +55,14 @@ export class Traffic {
     if (transport?.protocol === PROTOCOL_SCTP) yield* this.#placed(this.#sctpData(transport));
   }
 
-  *#placed(all: Iterable<Found>): Generator<Captured> {
+  *#placed(all: Iterable<Found, void>): Generator<Captured, void> {
     for (const found of all) {
       if (found.event.type !== "note") this.#counts.messages++;
       yield { ...found, time: this.#last?.time, place: `packet ${this.#counts.packets}` };
     }
   }
 
-  *#udp({ from, to, bytes }: Transport): Generator<Found> {
+  *#udp({ from, to, bytes }: Transport): Generator<Found, void> {
     const length = uintAt(bytes, 4, 2);
     const event = [from.port, to.port].includes(GSMTAP_PORT)
       ? decodeGsmtap(bytes.subarray(8, length))
@@ -103,7 +103,7 @@ export class Traffic {
     return [connection, side];
   }
 
-  *#drop(key: string): Generator<Found> {
+  *#drop(key: string): Generator<Found, void> {
     const connection = this.#connections.get(key);
     if (!connection) return;
     this.#connections.delete(key);
@@ -111,7 +111,7 @@ export class Traffic {
     yield* remainder(connection);
   }
 
-  *#tcp(transport: Transport): Generator<Found> {
+  *#tcp(transport: Transport): Generator<Found, void> {
     const segment = segmentOf(transport);
     if (!segment) return;
     const { flags, acknowledged } = segment;
@@ -130,7 +130,7 @@ export class Traffic {
     this.#weigh(connection);
   }
 
-  *#sctpData(transport: Transport): Generator<Found> {
+  *#sctpData(transport: Transport): Generator<Found, void> {
     for (const message of this.#sctp.read(transport)) {
       const [connection, side] = yield* this.#connection(transport);
       yield* through(connection, side, [message, "closed"]);
@@ -147,11 +147,11 @@ export class Traffic {
   }
 
   /** What the connections still hold, when the capture ends or breaks off. */
-  *flush(): Generator<Captured> {
+  *flush(): Generator<Captured, void> {
     for (const key of this.#connections.keys()) yield* this.#placed(this.#drop(key));
   }
 
-  *end(): Generator<Captured> {
+  *end(): Generator<Captured, void> {
     yield* this.flush();
     const { packets, messages, apdus } = this.#counts;
     if (messages === 0) {

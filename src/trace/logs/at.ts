@@ -81,7 +81,7 @@ export class AtLog implements Dialect {
     return COMMAND.test(unescaped(text));
   }
 
-  *read(line: Line): Generator<Captured> {
+  *read(line: Line): Generator<Captured, void> {
     const text = this.#joined(line);
     const command = COMMAND.exec(text);
     if (command) {
@@ -124,7 +124,7 @@ export class AtLog implements Dialect {
     return all.slice(0, end);
   }
 
-  *#finish(response: Uint8Array): Generator<Captured> {
+  *#finish(response: Uint8Array): Generator<Captured, void> {
     const request = this.#request;
     this.#request = undefined;
     if (!request || request.name === "CCHO") return;
@@ -151,7 +151,7 @@ export class AtLog implements Dialect {
     yield apdu(command, response, line);
   }
 
-  end(): Iterable<Captured> {
+  end(): Iterable<Captured, void> {
     return this.#finish(EMPTY);
   }
 }

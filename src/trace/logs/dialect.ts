@@ -16,8 +16,8 @@ export interface Dialect {
   /** Whether the line shows that this tool wrote the log. */
   recognises(text: string): boolean;
   /** Gets every line from the first that it recognised, and passes over those that it has no use for. */
-  read(line: Line): Iterable<Captured>;
-  end(): Iterable<Captured>;
+  read(line: Line): Iterable<Captured, void>;
+  end(): Iterable<Captured, void>;
 }
 
 export function found(event: TraceEvent, { number, time }: Line): Captured {

@@ -28,7 +28,7 @@ export class LogReader implements ChunkReader {
   #partial = "";
   #carriageReturns = "";
 
-  *push(chunk: Uint8Array): Generator<Captured> {
+  *push(chunk: Uint8Array): Generator<Captured, void> {
     const order = this.#decoder ? undefined : utf16Order(chunk);
     this.#decoder ??= new TextDecoder(order ? `utf-16${order}` : "utf-8");
     const text = this.#carriageReturns + this.#decoder.decode(chunk, { stream: true });
@@ -43,7 +43,7 @@ export class LogReader implements ChunkReader {
     }
   }
 
-  #endLine(): Iterable<Captured> {
+  #endLine(): Iterable<Captured, void> {
     const [saved, number] = [this.#partial, this.#number++];
     this.#partial = "";
     if (saved === "") return this.#dialect?.read({ number, text: "" }) ?? [];
@@ -60,7 +60,7 @@ export class LogReader implements ChunkReader {
     });
   }
 
-  *#read(line: Line): Generator<Captured> {
+  *#read(line: Line): Generator<Captured, void> {
     const mayBeForeign = !this.#dialect || !(/^ {9}/.test(line.text) || this.#dialect.recognises(line.text));
     const other = mayBeForeign ? this.#others.find((dialect) => dialect.recognises(line.text)) : undefined;
     if (other) {
@@ -76,14 +76,14 @@ export class LogReader implements ChunkReader {
     if (atr) this.#atr = found({ type: "atr", atr: bytesOf(atr, line) }, line);
   }
 
-  *end(): Generator<Captured> {
+  *end(): Generator<Captured, void> {
     yield* this.#endLine();
     if (this.#dialect) return yield* this.#dialect.end();
     if (this.#atr) return yield this.#atr;
     if (!this.#hasText) throw badCapture("is empty", "Check that the program wrote to this file or pipe.");
     throw badCapture(
       "is not a pcap file, a pcapng file or a log with APDUs",
-      "Give what simstrap, scriptor, pcscd --apdu, pySim --apdu-trace or simtrace2 printed, or a dialogue with AT+CSIM.",
+      "Give what simstrap, scriptor, pcscd, pySim or simtrace2 printed with its APDU trace on, or a dialogue with AT+CSIM.",
     );
   }
 }
