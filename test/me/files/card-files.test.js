@@ -126,6 +126,18 @@ test("only the code that a file's rules name is presented, after its counter", a
   t.is(presentedPins(link).length, 2);
 });
 
+test("an ADM code goes to the key reference in the card's own rule, and is not tried on another", async (t) => {
+  const document = JSON.parse(new Uicc(SUBSCRIBER).serialize());
+  document.otherPins["0b"] = { value: "22222222" };
+  document.extraFiles = { "usim/6f99": { security: "ab108001019000800102a40683010b950108" } };
+  document.files = { "usim/6f99": "00" };
+  const card = terminalFor(Uicc.parse(JSON.stringify(document)));
+  const files = new CardFiles(card.link, { adm: "22222222" });
+  t.is((await files.write("usim/6f99", "01")).hex, "01");
+  await t.throwsAsync(files.write("EF_SPN", SPN), { code: "access-denied" });
+  t.is(card.send("0020000a"), "63c3");
+});
+
 test("a missing code is named", async (t) => {
   await t.throwsAsync(real().files.write("EF_SPN", SPN), {
     code: "access-denied",

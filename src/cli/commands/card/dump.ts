@@ -1,3 +1,6 @@
+import { existsSync } from "node:fs";
+import { InputError } from "../../../core/errors.js";
+import { quote } from "../../../core/text.js";
 import { writeFileAtomic } from "../../../io/atomic-file.js";
 import { dumpCard } from "../../../me/files/dump.js";
 import { print, warn } from "../../runtime/output.js";
@@ -17,6 +20,12 @@ export const dump: Operation<Flags> = {
   examples: ["--card pcsc: --out dump.json"],
   async run(card, _, flags) {
     const { out, force = false, showSecrets } = flags;
+    // A real card takes minutes to read, so this is said first.
+    if (!force && existsSync(out)) {
+      throw new InputError("file-exists", `${quote(out)} already exists`, {
+        hint: "Add --force to replace it.",
+      });
+    }
     const result = await withProgress(card, flags, (options) =>
       dumpCard(card.files, { ...options, showSecrets, atr: card.link.atr }),
     );
@@ -27,6 +36,9 @@ export const dump: Operation<Flags> = {
     );
     print(flags, { path: out, files: result.files.length, unreadable, hidden }, [
       `${result.files.length} files and directories are in ${out}.`,
+      ...(card.isSoftware || flags.scan
+        ? []
+        : ["Only known identifiers were tried; --scan looks for others."]),
       ...(unreadable.length > 0
         ? [`The card did not give the content of ${unreadable.length}; the dump says why.`]
         : []),
