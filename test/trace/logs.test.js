@@ -215,3 +215,7 @@ test("a file that AT+CRSM reads with no path is decoded as the USIM's", (t) => {
 test("an empty file is called empty", (t) => {
   t.throws(() => events("\n"), { message: "the capture is empty" });
 });
+
+test("the members of a JSON line may come in any order", (t) => {
+  t.deepEqual(events(`{"atr": "3b00", "time": null, "type": "atr", "version": 1}\n`), [ATR]);
+});

@@ -67,8 +67,9 @@ function eventOf(record: z.infer<typeof RECORD>, line: Line): TraceEvent {
 export class OwnJsonLog implements Dialect {
   readonly name = "simstrap's JSON";
 
-  recognises(start: string): boolean {
-    return /^\s*\{/.test(start) && /"version": ?\d+, ?"time":|"sw": ?"|"reset": ?true/.test(start);
+  recognises(line: string): boolean {
+    const has = (member: string): boolean => line.includes(`"${member}":`);
+    return /^\s*\{/.test(line) && ((has("version") && has("time")) || has("sw") || has("reset"));
   }
 
   read(line: Line): Captured[] {

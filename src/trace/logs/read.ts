@@ -79,7 +79,7 @@ export class LogReader implements ChunkReader {
   *end(): Generator<Captured, void> {
     yield* this.#endLine();
     if (this.#dialect) return yield* this.#dialect.end();
-    if (this.#atr) return yield this.#atr;
+    if (this.#atr) return yield* [this.#atr];
     if (!this.#hasText) throw badCapture("is empty", "Check that the program wrote to this file or pipe.");
     throw badCapture(
       "is not a pcap file, a pcapng file or a log with APDUs",
