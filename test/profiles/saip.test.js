@@ -1,5 +1,6 @@
 import test from "ava";
 import { InputError } from "#dist/core/errors.js";
+import { TEMPLATES } from "#dist/profiles/saip/templates.js";
 import { fc, holds } from "#test/support/property.js";
 import { KEYS, imported } from "#test/support/profiles.js";
 import { ELEMENTS, aka, commands, der, element, saip } from "#test/support/saip.js";
@@ -138,4 +139,14 @@ test("property: a package with changed bytes gives a card or a typed error", (t)
       }
     }),
   );
+});
+
+test("no two files of a template have one identifier in one directory", (t) => {
+  for (const { rows } of Object.values(TEMPLATES)) {
+    let directory;
+    const places = rows.map(([field, id, structure]) =>
+      structure === "df" ? (directory = field) : `${directory}/${id}`,
+    );
+    t.deepEqual(places, [...new Set(places)]);
+  }
 });

@@ -1,5 +1,6 @@
 // The file templates of the USIM, in the order of their element's fields.
 // The values are those of annex A of the TCA's eUICC Profile Package 3.3.1, as pySim lists them.
+// Where pySim gives an identifier twice, or another than TS 31.102 does, it is corrected.
 import type { Row } from "./row.js";
 
 // prettier-ignore
@@ -116,7 +117,7 @@ export const OPTIONAL_USIM: readonly Row[] = [
   ["ef-3gpppsdataoffservicelist", 0x6ffa, "linear-fixed", 2],
   ["ef-xcapconfigdata", 0x6ffc, "ber-tlv", 2],
   ["ef-earfcnlist", 0x6ffd, "transparent", 10],
-  ["ef-mudmidconfigdata", 0x6ffd, "ber-tlv", 2],
+  ["ef-mudmidconfigdata", 0x6ffe, "ber-tlv", 2],
   ["ef-eaka", 0x6f01, "transparent", 3, { size: 1 }],
 ];
 
