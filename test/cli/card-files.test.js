@@ -208,6 +208,12 @@ test("only a line that is known to hold no secret enters the history", (t) => {
   );
 });
 
+test("a line in another encoding than UTF-8 is refused, and not misread", (t) => {
+  for (const encoding of ["latin1", "utf16le"]) {
+    t.throws(() => wordsOf(Buffer.from("write EF_IMPI café", encoding).toString()), { message: /not UTF-8/ });
+  }
+});
+
 test("JSON stays one word, and any other line is split or refused", async (t) => {
   const json = fc.oneof(fc.array(fc.jsonValue()), fc.dictionary(fc.string(), fc.jsonValue()));
   const line = fc.string({ unit: fc.constantFrom(..."ab '\"[]{}#\\\t") });

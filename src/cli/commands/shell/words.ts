@@ -30,5 +30,9 @@ export function wordsOf(line: string): string[] {
       at = end;
     }
   }
+  // Bytes of another encoding would reach the card as replacement characters.
+  if (words.some((word) => word.includes("\ufffd") || word.includes("\0"))) {
+    throw badUsage("the text is not UTF-8", "Save the script as UTF-8.");
+  }
   return words;
 }
