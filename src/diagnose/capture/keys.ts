@@ -12,6 +12,7 @@ import {
   fitAuts,
   fitChallenge,
   sqnText,
+  untestedCauses,
   verifiesIf,
 } from "../mac.js";
 import { REMEMBERED, type Stories, type Story } from "./stories.js";
@@ -81,7 +82,7 @@ export class Keys {
     }
     const why = fit
       ? verifiesIf(fit.differences)
-      : `${NOTHING_FITS}. The HSS probably holds another K or OPc than the file.`;
+      : `${NOTHING_FITS}. The HSS probably holds another K or OPc than the file. ${untestedCauses(user.subscriber.credentials)}`.trim();
     this.#stories.fault(story, party, `the challenge's MAC does not verify with the file's keys: ${why}`);
     return fit;
   }
