@@ -1,4 +1,4 @@
-// The commands of TS 102 221 10.1.2. The card, T=0 and the tracer all read this table.
+// The commands of TS 102 221 10.1.2, and those of a WIM. The card, T=0 and the tracer all read this table.
 
 /** TS 102 221 7.3.1.1: in case 1 no data travels, in 2 the card sends it, in 3 the terminal does, and in 4 both do. */
 export type ApduCase = 1 | 2 | 3 | 4;
@@ -55,6 +55,11 @@ const INSTRUCTIONS = {
   suspendUicc:         { cla: 0x80, ins: 0x76, name: "SUSPEND UICC", case: ({ p1 }) => (p1 ? 3 : 4), basicChannelOnly: true },
   getIdentity:         { cla: 0x80, ins: 0x78, name: "GET IDENTITY", case: 2 },
   getResponse:         { cla: 0x00, ins: 0xc0, name: "GET RESPONSE", case: 2 },
+  // WAP-260 11.3.6. It leaves the last two open, so they are our own.
+  manageSecurityEnvironment: { cla: 0x80, ins: 0x22, name: "MANAGE SECURITY ENVIRONMENT", case: 3 },
+  performSecurityOperation:  { cla: 0x80, ins: 0x2a, name: "PERFORM SECURITY OPERATION", case: 4 },
+  generateKeyPair:           { cla: 0x80, ins: 0x46, name: "GENERATE KEY PAIR", case: 4 },
+  proveKeyOrigin:            { cla: 0x80, ins: 0x48, name: "PROVE KEY ORIGIN", case: 4 },
 } as const satisfies Record<string, Instruction>;
 
 /** The instruction bytes by name. */
@@ -63,6 +68,13 @@ export const INS = Object.fromEntries(
 ) as Readonly<Record<keyof typeof INSTRUCTIONS, number>>;
 
 const BY_CODE = new Map<number, Instruction>(Object.values(INSTRUCTIONS).map((each) => [each.ins, each]));
+
+/** WAP-260 11.3 has these in class 8X, and generic tools send them in class 0X. A WIM takes both. */
+// prettier-ignore
+export const WIM_INSTRUCTIONS: readonly number[] = [
+  INS.select, INS.readBinary, INS.updateBinary, INS.verifyPin, INS.changePin, INS.disablePin, INS.enablePin,
+  INS.unblockPin, INS.getChallenge, INS.manageSecurityEnvironment, INS.performSecurityOperation,
+];
 
 export function instructionByCode(ins: number): Instruction | undefined {
   return BY_CODE.get(ins);

@@ -36,8 +36,9 @@ export async function createCardFile(
   path: string,
   subscriber: CardSubscriber,
   { overwrite = false, ...options }: CardOptions & { readonly overwrite?: boolean } = {},
+  addApplications = (uicc: Uicc): Uicc => uicc,
 ): Promise<CreatedCard> {
-  const uicc = new Uicc(subscriber, options);
+  const uicc = addApplications(new Uicc(subscriber, options));
   const lock = await lockFile(path, { isWhole });
   try {
     writeFileAtomic(path, uicc.serialize(), { overwrite });

@@ -6,6 +6,7 @@ import type { Content, FileTree } from "./files/tree.js";
 import type { Habit } from "./options.js";
 import type { Settings } from "./settings.js";
 import type { SqnState } from "./sqn.js";
+import type { WimState } from "./wim/state.js";
 
 /** A card's settings and its shape. */
 export interface Profile extends Settings {
@@ -104,13 +105,15 @@ export interface CardState extends Record<Application, GbaState> {
   /** The last used or derived comes first. */
   localKeys: readonly LocalKey[];
   spentKeys: readonly SpentKey[];
+  /** Absent on a card with no WIM. */
+  wim?: WimState;
   /** Goes up with each change that must be stored before the response is released. */
   revision: number;
 }
 
 type Changeable = Pick<
   CardState,
-  "pins" | "files" | "deactivated" | "suspended" | "localKeys" | "spentKeys" | Application
+  "pins" | "files" | "deactivated" | "suspended" | "localKeys" | "spentKeys" | "wim" | Application
 >;
 
 export function change<Part extends keyof Changeable>(

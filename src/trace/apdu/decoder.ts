@@ -73,9 +73,9 @@ export class ApduDecoder {
   decode(commandBytes: Uint8Array, response: Uint8Array = EMPTY): DecodedApdu {
     const command = parseCommand(commandBytes);
     const [cla, ins] = commandBytes;
-    const instruction = instructionOf(cla, ins);
     const number = channelOf(cla);
     const channel = this.#channels[number];
+    const instruction = instructionOf(cla, ins, channel.selection.application);
     const name = instruction?.name ?? (ins === undefined ? "COMMAND" : `INS ${hexOf(ins, 1)}`);
     const isGetResponse = command !== undefined && instruction !== undefined && ins === INS.getResponse;
     const continued = isGetResponse && this.#pending?.channel === number ? this.#pending : undefined;

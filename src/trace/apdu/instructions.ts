@@ -1,6 +1,8 @@
 // What reads each of the commands of TS 102 221 10.1.2.
 import { type Command, INS } from "../../apdu/command.js";
-import { caseOf, instructionByCode } from "../../apdu/instructions.js";
+import { WIM_INSTRUCTIONS, caseOf, instructionByCode } from "../../apdu/instructions.js";
+import { WIM_AID } from "../../apdu/wim/layout.js";
+import { hex } from "../../core/bytes.js";
 import { authenticate, runGsmAlgorithm } from "./authenticate.js";
 import { manageSecureChannel, oddAuthenticate } from "./chained.js";
 import type { Channel } from "./channel.js";
@@ -17,6 +19,7 @@ interface Reader {
 }
 
 const GSM_CLASS = 0xa0;
+const WIM = hex(WIM_AID);
 const file = { fileAccess: true, interpret: binaryOrRecord };
 const pin = { interpret: pinCommand };
 /** The toolkit carries what a user types, and keys sent over the air. */
@@ -56,7 +59,7 @@ const READERS: Readonly<Partial<Record<number, Reader>>> = {
 };
 
 /** Undefined for a vendor's command, and for one under secure messaging. */
-export function instructionOf(cla: number, ins: number): (Reader & { readonly name: string }) | undefined {
+export function instructionOf(cla: number, ins: number, application?: string): (Reader & { readonly name: string }) | undefined {
   const known = instructionByCode(ins);
   const instruction = known && { name: known.name, ...READERS[ins] };
   if (cla === GSM_CLASS) {
@@ -64,6 +67,7 @@ export function instructionOf(cla: number, ins: number): (Reader & { readonly na
   }
   const withoutChannel = cla & (cla & 0x40 ? 0xb0 : 0xfc);
   if (ins === INS.getResponse && withoutChannel === 0x80) return instruction;
+  if (application === WIM && (withoutChannel & 0x7f) === 0 && WIM_INSTRUCTIONS.includes(ins)) return instruction;
   return withoutChannel === known?.cla ? instruction : undefined;
 }
 

@@ -44,6 +44,8 @@ const SECRET_HEADER = new RegExp(`^(?:x-)?${NAME}$`, "i");
 const DIGEST_HEADER = /^(?:(?:www|proxy)-authenticate|(?:proxy-)?authentication-info)$/i;
 /** Certificates and the requests for them. */
 const PUBLIC_TYPE = /^application\/(?:x-)?(?:x509|pkix|pkcs(?:7|10))/i;
+/** TS 24.109 6.2.2: the whole body of the answer is the code. */
+const WIM_CODE_REQUEST = /\/wim-auth-code(?:\?|$)/;
 /** Searching a larger body would delay the exchange that is being traced. */
 const MAX_SEARCHED_BYTES = 1024 * 1024;
 
@@ -95,6 +97,7 @@ function isSearchable(event: HttpEvent, body: Uint8Array, text: string): boolean
 function maskBody(event: HttpEvent, body: Uint8Array, secrets: Secrets): Uint8Array {
   const hidden = (): Uint8Array => Buffer.alloc(body.length, "*");
   if (body.length > MAX_SEARCHED_BYTES) return hidden();
+  if (event.type === "http-response" && event.status < 300 && WIM_CODE_REQUEST.test(event.url)) return hidden();
   const text = toBuffer(body).toString("latin1");
   if (PUBLIC_TYPE.test(headerValue(event.headers, "content-type") ?? "")) {
     return Buffer.from(secrets.text(text), "latin1");

@@ -15,6 +15,7 @@ import { CHANNELS } from "../session.js";
 import { SQN_SLOTS, type SqnState, seqOf, sqnStateAt } from "../sqn.js";
 import type { CardState, GbaState, LocalKey, NafKey, Profile, SpentKey, SuspendedSession } from "../state.js";
 import type { Content } from "../files/tree.js";
+import { readWim } from "../wim/state.js";
 import { FORMAT, VERSION } from "./format.js";
 import { readFiles } from "./read-files.js";
 import { readPins } from "./read-pins.js";
@@ -24,7 +25,7 @@ import { upgraded, withNewRules } from "./version-1.js";
 // prettier-ignore
 const TOP_FIELDS = [
   "format", "version", ...PROFILE_FIELDS, "pinEnabled", "pin", "puk", "adm", "otherPins", "sqn", "sqnSlots",
-  "deactivated", "lastSelected", "suspended", "usim", "isim", "localKeys", "spentKeys",
+  "deactivated", "lastSelected", "suspended", "usim", "isim", "localKeys", "spentKeys", "wim",
 ] as const;
 
 type Top = Record<(typeof TOP_FIELDS)[number], Field>;
@@ -185,6 +186,7 @@ export function readDocument(text: string, source: string): CardState {
     isim: gba("isim"),
     localKeys: top.localKeys.list(profile.localKeySlots).map(localKey),
     spentKeys: top.spentKeys.list(MAX_SPENT_KEYS).map(spentKey),
+    ...(top.wim.optional && { wim: readWim(top.wim) }),
     revision: 0,
   };
 }

@@ -133,6 +133,7 @@ export function writeDocument(state: CardState): string {
       isim,
       localKeys,
       spentKeys,
+      wim: state.wim,
     }),
   ];
   return `{\n${parts.join(",\n")}\n}\n`;

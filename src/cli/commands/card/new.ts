@@ -11,11 +11,13 @@ import {
   sqnValue,
   warnOfGuessedMnc,
 } from "../../flags/keys.js";
+import { type WimFlags, addWimFlags, wimInstallerOf } from "../../flags/wim.js";
 import { type OutputOptions, print, table } from "../../runtime/output.js";
 
 interface Flags
   extends
     NewCardFlags,
+    WimFlags,
     OutputOptions,
     KeyFlags,
     Partial<Pick<Subscriber, "iccid" | "impi" | "mncLength" | "gba" | "macHash" | "keySchedule" | "sqn">> {
@@ -42,7 +44,7 @@ async function run(path: string, flags: Flags): Promise<void> {
     sqn,
     credentials: credentialsOf(flags),
   };
-  const card = await createCardFile(path, subscriber, { ...cardOptionsOf(flags), msisdn: flags.msisdn });
+  const card = await createCardFile(path, subscriber, { ...cardOptionsOf(flags), msisdn: flags.msisdn }, await wimInstallerOf(flags));
   warnOfGuessedMnc(subscriber);
   print(
     flags,
@@ -69,5 +71,5 @@ export function define(command: Command): void {
     "the highest SQN that the card has accepted (default: 0)",
     sqnValue,
   );
-  addNewCardFlags(command).option("--json", "print the result as JSON").action(run);
+  addWimFlags(addNewCardFlags(command)).option("--json", "print the result as JSON").action(run);
 }

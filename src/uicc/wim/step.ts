@@ -1,0 +1,19 @@
+import { type KeyUsage, WIM_PINS } from "../../apdu/wim/layout.js";
+import { findPin, isSatisfied } from "../pins.js";
+import type { Step } from "../session.js";
+import type { Settings } from "../settings.js";
+import type { WimChannel, WimState } from "./state.js";
+
+/** One command, on a channel whose application is the WIM. */
+export interface WimStep extends Step {
+  readonly wim: WimState;
+  readonly own: WimChannel;
+}
+
+export function hasVerified(step: Step, usage: KeyUsage): boolean {
+  const { directory } = step.channel;
+  return isSatisfied(step, directory, findPin(step.state, directory, WIM_PINS[usage]));
+}
+
+/** WAP-260 9.4.7: the ICCID, as hex. */
+export const serialNumberOf = ({ iccid }: Pick<Settings, "iccid">): string => (iccid.length % 2 ? `${iccid}f` : iccid);
