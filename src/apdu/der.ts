@@ -9,7 +9,8 @@ export const set = (...parts: readonly Part[]): Uint8Array => encodeTlv(0x31, ..
 export const octets = (bytes: Part): Uint8Array => encodeTlv(0x04, bytes);
 export const utf8String = (text: string): Uint8Array => encodeTlv(0x0c, utf8(text));
 /** A constructed object with the tag [number]. */
-export const tagged = (number: number, ...parts: readonly Part[]): Uint8Array => encodeTlv(0xa0 | number, ...parts);
+export const tagged = (number: number, ...parts: readonly Part[]): Uint8Array =>
+  encodeTlv(0xa0 | number, ...parts);
 
 export const TRUE = [0x01, 0x01, 0xff];
 export const NULL = [0x05, 0x00];
@@ -17,7 +18,10 @@ export const NULL = [0x05, 0x00];
 /** An INTEGER that is not negative, from a number below 65536 or from its bytes. */
 export function integer(value: number | Uint8Array, tag = 0x02): Uint8Array {
   const bytes = typeof value === "number" ? Uint8Array.of(value >> 8, value) : value;
-  const digits = copy(bytes, bytes.findIndex((byte, at) => byte > 0 || at === bytes.length - 1));
+  const digits = copy(
+    bytes,
+    bytes.findIndex((byte, at) => byte > 0 || at === bytes.length - 1),
+  );
   return encodeTlv(tag, digits[0] & 0x80 ? [0] : [], digits);
 }
 

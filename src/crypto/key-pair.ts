@@ -1,5 +1,11 @@
 // The key pairs of a WIM: RSA of 2048 bits and P-256. A private key is PKCS#8, and a public key a SubjectPublicKeyInfo.
-import { type KeyObject, createPrivateKey, createPublicKey, generateKeyPairSync, privateEncrypt } from "node:crypto";
+import {
+  type KeyObject,
+  createPrivateKey,
+  createPublicKey,
+  generateKeyPairSync,
+  privateEncrypt,
+} from "node:crypto";
 import { createRequire } from "node:module";
 import type * as curves from "@noble/curves/nist.js";
 import { toBuffer } from "../core/bytes.js";
@@ -30,7 +36,10 @@ export function newPrivateKey(type: KeyType): Uint8Array {
 export function isPrivateKey(type: KeyType, pkcs8: Uint8Array): boolean {
   try {
     const { asymmetricKeyType, asymmetricKeyDetails: details } = privateKeyOf(pkcs8);
-    return asymmetricKeyType === type && (details?.modulusLength === RSA_BITS || details?.namedCurve === "prime256v1");
+    return (
+      asymmetricKeyType === type &&
+      (details?.modulusLength === RSA_BITS || details?.namedCurve === "prime256v1")
+    );
   } catch {
     return false;
   }
@@ -48,5 +57,7 @@ export function signPrepared(type: KeyType, pkcs8: Uint8Array, input: Uint8Array
   if (type === "rsa") return privateEncrypt(key, input);
   // Node signs only what it has hashed itself. The library is slow to load, and most cards never sign.
   const { p256 } = require("@noble/curves/nist.js") as typeof curves;
-  return p256.sign(input, Buffer.from(key.export({ format: "jwk" }).d ?? "", "base64url"), { prehash: false });
+  return p256.sign(input, Buffer.from(key.export({ format: "jwk" }).d ?? "", "base64url"), {
+    prehash: false,
+  });
 }

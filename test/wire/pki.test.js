@@ -126,6 +126,16 @@ test("property: a PkiPath round-trips, and a damaged one gives certificates or n
   );
 });
 
+test("a pointer has the layout of WAP-217 7.3.5, and a name of 1 to 32 bytes that ends on a character", (t) => {
+  const [caKeyHash, subjectKeyHash] = [Buffer.alloc(20, 0xca), Buffer.alloc(20, 0x5b)];
+  const pointer = (displayName) =>
+    Buffer.from(encodePointer({ displayName, caKeyHash, subjectKeyHash, url: "u" })).toString("hex");
+  const rest = `fe${"ca".repeat(20)}fe${"5b".repeat(20)}0175`;
+  t.is(pointer("a".repeat(40)), `0100006a20${"61".repeat(32)}${rest}`);
+  t.is(pointer(`${"a".repeat(31)}é`), `0100006a1f${"61".repeat(31)}${rest}`);
+  t.notRegex(pointer(""), /^0100006a00/);
+});
+
 test("property: a pointer round-trips, and no part of one is a pointer", async (t) => {
   const hash = fc.uint8Array({ minLength: 20, maxLength: 20 });
   const displayName = fc.string({ maxLength: 300, size: "max" });

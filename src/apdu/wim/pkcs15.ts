@@ -12,7 +12,10 @@ const MADE_AND_KEPT_HERE = [0, 2, 3, 4];
 
 /** A whole file, or its first `length` bytes. */
 export function path(id: number, length?: number): Uint8Array {
-  return sequence(octets(fromUint(id, 2)), length === undefined ? [] : concat(integer(0), integer(length, 0x80)));
+  return sequence(
+    octets(fromUint(id, 2)),
+    length === undefined ? [] : concat(integer(0), integer(length, 0x80)),
+  );
 }
 
 /** 12.3: a PIN's identifier has one byte. Here it is the PIN's key reference. */
@@ -22,7 +25,11 @@ export const labelOf = ({ type, usage }: KeySlot): string => `${usage}-${type}`;
 
 /** An RSA key's entry is a SEQUENCE, and an EC key's has the tag [0]. Only an RSA key states its length. */
 function keyEntry({ type }: KeySlot, common: Uint8Array, file: Uint8Array): Uint8Array {
-  const attributes = sequence(file, type === "rsa" ? integer(RSA_BITS) : [], integer(SECURITY_ENVIRONMENTS[type]));
+  const attributes = sequence(
+    file,
+    type === "rsa" ? integer(RSA_BITS) : [],
+    integer(SECURITY_ENVIRONMENTS[type]),
+  );
   return type === "rsa" ? sequence(common, tagged(1, attributes)) : tagged(0, common, tagged(1, attributes));
 }
 
@@ -31,7 +38,12 @@ export function privateKeyEntry(slot: KeySlot, publicKey: KeyObject): Uint8Array
   // userConsent tells a terminal that the PIN lasts for one signature.
   const userConsent = isSigning ? integer(1) : [];
   const common = concat(
-    sequence(utf8String(labelOf(slot)), namedBits(OBJECT_FLAG.private), authId(WIM_PINS[slot.usage]), userConsent),
+    sequence(
+      utf8String(labelOf(slot)),
+      namedBits(OBJECT_FLAG.private),
+      authId(WIM_PINS[slot.usage]),
+      userConsent,
+    ),
     sequence(
       octets(keyIdentifier(publicKey)),
       namedBits(isSigning ? KEY_USAGE.nonRepudiation : KEY_USAGE.sign),
@@ -58,10 +70,18 @@ export function publicKeyEntry(slot: KeySlot, publicKey: KeyObject): Uint8Array 
 /** The type of a key identifier that is the hash of the issuer's key. */
 const ISSUER_KEY_HASH = 5;
 
-export function certificateEntry(slot: KeySlot, publicKey: KeyObject, length: number, issuerKey: KeyObject): Uint8Array {
+export function certificateEntry(
+  slot: KeySlot,
+  publicKey: KeyObject,
+  length: number,
+  issuerKey: KeyObject,
+): Uint8Array {
   return sequence(
     sequence(utf8String(labelOf(slot)), namedBits(OBJECT_FLAG.modifiable), authId(WIM_PINS.authentication)),
-    sequence(octets(keyIdentifier(publicKey)), sequence(integer(ISSUER_KEY_HASH), octets(keyIdentifier(issuerKey)))),
+    sequence(
+      octets(keyIdentifier(publicKey)),
+      sequence(integer(ISSUER_KEY_HASH), octets(keyIdentifier(issuerKey))),
+    ),
     tagged(1, sequence(path(slot.certificateFile, length))),
   );
 }

@@ -23,11 +23,17 @@ export function addWimFlags(command: Command): Command {
   return command
     .option("--wim", "add a WIM, which makes private keys and keeps them")
     .option("--wim-pin <digits>", "the WIM's PIN (or SIMSTRAP_WIM_PIN; default: 1111)")
-    .option("--wim-signing-pin <digits>", "the PIN of its signing keys (or SIMSTRAP_WIM_SIGNING_PIN; default: 2222)")
+    .option(
+      "--wim-signing-pin <digits>",
+      "the PIN of its signing keys (or SIMSTRAP_WIM_SIGNING_PIN; default: 2222)",
+    )
     .option("--wim-puk <digits>", "the code that unblocks both (default: 11112222)")
     .option("--wim-maker <file>", "the certificate of the maker's CA, for proofs of key origin")
     .option("--wim-maker-key <file>", "that CA's private key")
-    .option("--wim-code-key <hex>", "demand authentication codes made with this key (or SIMSTRAP_WIM_CODE_KEY)");
+    .option(
+      "--wim-code-key <hex>",
+      "demand authentication codes made with this key (or SIMSTRAP_WIM_CODE_KEY)",
+    );
 }
 
 async function makerOf({ wimMaker, wimMakerKey }: WimFlags): Promise<DeviceIssuer | undefined> {
@@ -48,7 +54,8 @@ async function makerOf({ wimMaker, wimMakerKey }: WimFlags): Promise<DeviceIssue
 export async function wimInstallerOf(flags: WimFlags): Promise<((uicc: Uicc) => Uicc) | undefined> {
   const { wim, wimPin, wimSigningPin, wimPuk, wimMaker, wimMakerKey, wimCodeKey } = flags;
   if (!wim) {
-    if ((wimPin ?? wimSigningPin ?? wimPuk ?? wimMaker ?? wimMakerKey ?? wimCodeKey) === undefined) return undefined;
+    if ((wimPin ?? wimSigningPin ?? wimPuk ?? wimMaker ?? wimMakerKey ?? wimCodeKey) === undefined)
+      return undefined;
     throw badUsage("the flags that start with --wim- need --wim", "Add --wim to put a WIM on the card.");
   }
   const { SIMSTRAP_WIM_PIN, SIMSTRAP_WIM_SIGNING_PIN, SIMSTRAP_WIM_CODE_KEY } = process.env;

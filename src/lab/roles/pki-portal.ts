@@ -4,10 +4,11 @@ import { LIMITS } from "../../core/limits.js";
 import { UA } from "../../gba/naf-id.js";
 import { DigestNaf } from "../../network/naf/digest.js";
 import { Authority } from "../../network/pki/authority.js";
-import { Issuer, type IssuerSettings, validityProblemOf } from "../../network/pki/issuer.js";
+import { Issuer, type IssuerSettings } from "../../network/pki/issuer.js";
+import type { WimPolicy } from "../../network/pki/key-origin.js";
 import { pkiPortal } from "../../network/pki/portal.js";
 import { readCertificates, readKeyPair } from "../../io/pem.js";
-import { certificatesAmong, isChain } from "../../wire/pki/certificate.js";
+import { certificatesAmong, isChain, validityProblemOf } from "../../wire/pki/certificate.js";
 import type { Endpoints, LabContext } from "../context.js";
 
 const INTERFACES = ["zh", "zn", "nbsp", "dProxy"] as const;
@@ -56,10 +57,26 @@ async function signingCa(lab: LabContext): Promise<Pick<IssuerSettings, "authori
   };
 }
 
+async function wimPolicy(lab: LabContext): Promise<WimPolicy> {
+  const { wimMakers, requireKeyOrigin, wimCodeKey } = lab.config.pkiPortal;
+  const makers =
+    wimMakers === undefined ? [] : certificatesAmong(await readCertificates(lab.path(wimMakers)));
+  if (makers.every(({ ca }) => ca) && (makers.length > 0 || !requireKeyOrigin))
+    return { makers, requireProof: requireKeyOrigin, codeKey: wimCodeKey };
+  const problem =
+    makers.length > 0
+      ? "holds a certificate that is not a CA's"
+      : "is missing, and requireKeyOrigin needs it";
+  throw new InputError("bad-ca", `pkiPortal.wimMakers ${problem}`, {
+    hint: "Name a file with the CA certificate of each card maker that you trust.",
+  });
+}
+
 export async function start(lab: LabContext): Promise<Endpoints> {
   const { hostnames = [lab.nameOf("pki")], bind, port, lifetimeSeconds } = lab.config.pkiPortal;
   const recordFile = lab.folder.pathOf("issued-certificates.jsonl");
-  const issuer = new Issuer({ ...(await signingCa(lab)), lifetimeSeconds, recordFile }, lab.network);
+  const wim = await wimPolicy(lab);
+  const issuer = new Issuer({ ...(await signingCa(lab)), lifetimeSeconds, recordFile, wim }, lab.network);
   const naf = {
     ...lab.config.pkiPortal,
     hostnames,

@@ -28,7 +28,11 @@ const HINTS: Readonly<Record<number, string | undefined>> = {
   401: "A portal's realm begins with 3GPP-bootstrapping, and this server offers no such challenge.",
   403: "The subscriber's USS must allow this kind of certificate, and every name must be its IMPI or an identity in that USS. A request with no name lets the portal choose.",
   404: "Check the portal's URL and, for a CA certificate, the issuer's name.",
+  501: "The portal does not offer this. The lab gives WIM authentication codes once pkiPortal.wimCodeKey is set.",
 };
+
+const PROOF_HINT =
+  "The key must be made on a card whose maker the portal trusts. The lab's setting is pkiPortal.wimMakers.";
 
 export function badAnswer(problem: string): RefusedError {
   return new RefusedError("bad-portal-answer", `the PKI portal's answer ${problem}`, {
@@ -43,7 +47,9 @@ function failure(response: HttpResponse, { contentType = "", body }: PortalRespo
   const message = `the PKI portal answered ${statusText(response)}${reason}`;
   if (response.status !== 503)
     return new RefusedError("portal-refused", message, {
-      hint: HINTS[response.status] ?? traceHint("the exchange"),
+      hint: /proof of key origin/.test(text)
+        ? PROOF_HINT
+        : (HINTS[response.status] ?? traceHint("the exchange")),
     });
   const delay = /^\d{1,9}$/.exec(headerValue(response.headers, "retry-after") ?? "");
   return new UnreachableError("portal-unavailable", message, {
@@ -64,10 +70,12 @@ export async function askPortal(
   {
     path,
     query,
+    below = "",
     ...request
-  }: Pick<UaRequest, "method" | "headers" | "body"> & { path: string; query: string },
+  }: Pick<UaRequest, "method" | "headers" | "body"> & { path: string; query: string; below?: string },
 ): Promise<PortalResponse> {
   const url = new URL(given.pathname.endsWith("/") ? path : "", given);
+  url.pathname += below;
   url.search = given.search ? `${query}&${given.search.slice(1)}` : query;
   const client = await me.uaClient();
   const { response } = await client.send(

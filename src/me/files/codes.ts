@@ -62,6 +62,8 @@ export interface Presentation {
   /** The code, or for UNBLOCK PIN the PUK. */
   readonly block: Uint8Array;
   readonly newBlock?: Uint8Array;
+  /** What messages call the code, if its key reference does not tell. */
+  readonly name?: string;
   readonly useLastPinTry?: boolean;
 }
 
@@ -77,9 +79,16 @@ export class CodeGuard {
     return { triesLeft: counterIn(sw), sw };
   }
 
-  async present({ ins, reference, block, newBlock, useLastPinTry }: Presentation): Promise<void> {
+  async present({
+    ins,
+    reference,
+    block,
+    newBlock,
+    useLastPinTry,
+    name: given,
+  }: Presentation): Promise<void> {
     const ofPuk = ins === INS.unblockPin;
-    const name = `${ofPuk ? "PUK of the " : ""}${codeName(reference)}`;
+    const name = `${ofPuk ? "PUK of the " : ""}${given ?? codeName(reference)}`;
     const blocked = new RefusedError("pin-blocked", `the ${name} is blocked`, {
       hint:
         ofPuk || kindOf(reference) === "adm"

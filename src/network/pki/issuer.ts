@@ -4,11 +4,12 @@ import { open } from "node:fs/promises";
 import { writeFailure } from "../../io/atomic-file.js";
 import { isoTime } from "../../core/clock.js";
 import { InputError } from "../../core/errors.js";
-import { certificatePem, fingerprintOf, nameText } from "../../wire/pki/certificate.js";
+import { certificatePem, fingerprintOf, nameText, validityProblemOf } from "../../wire/pki/certificate.js";
 import type { CertificationRequest } from "../../wire/pki/request.js";
 import type { NetworkContext } from "../context.js";
 import type { Identity } from "../naf/keys.js";
 import type { Authority } from "./authority.js";
+import { type WimPolicy, checkKeyOrigin } from "./key-origin.js";
 import { checkKey, profileFor } from "./policy.js";
 
 export interface IssuerSettings {
@@ -16,6 +17,7 @@ export interface IssuerSettings {
   /** The authority's own certificate, and then those above it. */
   readonly chain: readonly X509Certificate[];
   readonly lifetimeSeconds: number;
+  readonly wim: WimPolicy;
   /** The file to which a line of JSON is appended for each certificate, before the UE gets it. */
   readonly recordFile: string;
 }
@@ -23,14 +25,6 @@ export interface IssuerSettings {
 const RECORD_VERSION = 1;
 
 const storeKey = (fingerprint: string): string => `pki:certificate:${fingerprint}`;
-
-/** A text that says why these CAs cannot be used at this time, if they cannot. */
-export function validityProblemOf(chain: readonly X509Certificate[], now: number): string | undefined {
-  const start = Math.max(...chain.map(({ validFrom }) => Date.parse(validFrom)));
-  const end = Math.min(...chain.map(({ validTo }) => Date.parse(validTo)));
-  if (now < start) return `is not valid before ${isoTime(start)}`;
-  return now < end ? undefined : `expired at ${isoTime(end)}`;
-}
 
 export class Issuer {
   constructor(
@@ -40,7 +34,7 @@ export class Issuer {
 
   /** Rejects with an InputError for a request that is not valid, and a RefusedError for one that is not allowed. */
   async issue(request: CertificationRequest, identity: Identity): Promise<X509Certificate> {
-    const { authority, chain, lifetimeSeconds } = this.settings;
+    const { authority, chain, lifetimeSeconds, wim } = this.settings;
     const { store, clock } = this.context;
     checkKey(request.publicKey);
     if (!(await request.verify()))
@@ -49,6 +43,7 @@ export class Issuer {
         "the request's signature does not verify with its own key",
       );
     const { usages, subject, extensions } = profileFor(request, identity);
+    const keyOrigin = checkKeyOrigin(request, wim, clock());
     const validityProblem = validityProblemOf(chain, clock());
     if (validityProblem) throw new InputError("bad-ca", `the portal's CA ${validityProblem}`);
 
@@ -64,6 +59,7 @@ export class Issuer {
       serialNumber: certificate.serialNumber.toLowerCase(),
       subject: nameText(certificate.subject),
       usages,
+      keyOrigin,
       impi: identity.impi,
       btid: identity.btid,
       fingerprint,

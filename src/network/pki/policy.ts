@@ -48,6 +48,10 @@ export function checkKey(key: KeyObject): void {
     );
 }
 
+export function mayEnrol({ uss }: Holder): boolean {
+  return Object.values(USS_FLAGS).some((flag) => uss?.flags.includes(flag));
+}
+
 function usagesOf({ ca, keyUsage, purposes }: CertificationRequest, { uss }: Holder): Usage[] {
   const notAllowed = (reason: string): RefusedError => new RefusedError("usage-not-allowed", reason);
   if (ca || keyUsage & (x509.KeyUsageFlags.keyCertSign | x509.KeyUsageFlags.cRLSign))

@@ -1,9 +1,11 @@
 // The PKI portal's end of Ua, TS 24.109 clause 6.
 import type { X509Certificate } from "node:crypto";
 import type { IncomingMessage } from "node:http";
-import { base64 } from "../../core/bytes.js";
+import { decodeCodeRequest } from "../../apdu/wim/code-request.js";
+import { base64, hex } from "../../core/bytes.js";
 import { RefusedError, codeOf, messageOf } from "../../core/errors.js";
 import { quote } from "../../core/text.js";
+import { authenticationCode, cardCodeKey } from "../../crypto/wim-code.js";
 import { armour } from "../../wire/pki/armour.js";
 import { answersQuery, decodeCaQuery } from "../../wire/pki/ca-query.js";
 import { certificatePem, encodePkiPath, fingerprintOf, nameText } from "../../wire/pki/certificate.js";
@@ -16,6 +18,7 @@ import { type Handler, requestBody } from "../http/server.js";
 import type { DigestNaf } from "../naf/digest.js";
 import type { Identity } from "../naf/keys.js";
 import type { Issuer } from "./issuer.js";
+import { mayEnrol } from "./policy.js";
 
 const POINTED_PATH = "/certificate";
 
@@ -38,7 +41,7 @@ async function delivery(type: ResponseType, chain: readonly X509Certificate[], h
   if (type === "single") return certificatePem(certificate);
   if (type === "chain") return base64(encodePkiPath(chain));
   const pointer = encodePointer({
-    displayName: nameText(certificate.subject),
+    displayName: "Subscriber certificate",
     caKeyHash: await keyHash(ca),
     subjectKeyHash: await keyHash(certificate),
     url: `http://${host}${POINTED_PATH}?${FINGERPRINT_PARAMETER}=${fingerprintOf(certificate)}`,
@@ -69,6 +72,30 @@ async function enrol(
     const code = codeOf(error);
     return code === "bad-certificate-request" ? explained(400, code, messageOf(error)) : failureReply(error);
   }
+}
+
+/** 6.2.2 and 6.2.3. The challenge names the operation, so both are answered alike. */
+function deliverCode(
+  issuer: Issuer,
+  { method }: IncomingMessage,
+  query: URLSearchParams,
+  identity: Identity,
+): Reply {
+  const { codeKey } = issuer.settings.wim;
+  if (!codeKey)
+    return explained(501, "not-implemented", "this portal has no key for WIM authentication codes");
+  const asked = decodeCodeRequest(query.get("request") ?? "");
+  if (method !== "GET" || !asked)
+    return explained(
+      400,
+      "bad-request",
+      "a code is asked for with GET, and request=error:AuthReq:SERIAL:CHALLENGE in hex",
+    );
+  if (!mayEnrol(identity))
+    return explained(403, "usage-not-allowed", "the subscriber's USS allows no certificate");
+  const code = authenticationCode(cardCodeKey(codeKey, asked.serialNumber), asked.challenge);
+  const reason = `gave an authentication code to the WIM ${asked.serialNumber}`;
+  return { ...typedReply(200, "text/plain", hex(code).toUpperCase()), outcome: { result: "ok", reason } };
 }
 
 /** 6.3.1. It needs no USS: TS 33.221 4.4.4 always allows it. */
@@ -112,7 +139,7 @@ export function pkiPortal(issuer: Issuer, naf: DigestNaf): Handler {
       case "/getcertificate":
         return deliverCa(issuer, request, target.searchParams);
       case "/enrol/wim-auth-code":
-        return explained(501, "not-implemented", "this portal gives no WIM authentication codes");
+        return deliverCode(issuer, request, target.searchParams, identity);
       default:
         return explained(404, "not-found", "this portal serves /enrol and /getcertificate");
     }

@@ -59,7 +59,11 @@ const READERS: Readonly<Partial<Record<number, Reader>>> = {
 };
 
 /** Undefined for a vendor's command, and for one under secure messaging. */
-export function instructionOf(cla: number, ins: number, application?: string): (Reader & { readonly name: string }) | undefined {
+export function instructionOf(
+  cla: number,
+  ins: number,
+  application?: string,
+): (Reader & { readonly name: string }) | undefined {
   const known = instructionByCode(ins);
   const instruction = known && { name: known.name, ...READERS[ins] };
   if (cla === GSM_CLASS) {
@@ -67,7 +71,8 @@ export function instructionOf(cla: number, ins: number, application?: string): (
   }
   const withoutChannel = cla & (cla & 0x40 ? 0xb0 : 0xfc);
   if (ins === INS.getResponse && withoutChannel === 0x80) return instruction;
-  if (application === WIM && (withoutChannel & 0x7f) === 0 && WIM_INSTRUCTIONS.includes(ins)) return instruction;
+  if (application === WIM && (withoutChannel & 0x7f) === 0 && WIM_INSTRUCTIONS.includes(ins))
+    return instruction;
   return withoutChannel === known?.cla ? instruction : undefined;
 }
 

@@ -97,7 +97,8 @@ function isSearchable(event: HttpEvent, body: Uint8Array, text: string): boolean
 function maskBody(event: HttpEvent, body: Uint8Array, secrets: Secrets): Uint8Array {
   const hidden = (): Uint8Array => Buffer.alloc(body.length, "*");
   if (body.length > MAX_SEARCHED_BYTES) return hidden();
-  if (event.type === "http-response" && event.status < 300 && WIM_CODE_REQUEST.test(event.url)) return hidden();
+  if (event.type === "http-response" && event.status < 300 && WIM_CODE_REQUEST.test(event.url))
+    return hidden();
   const text = toBuffer(body).toString("latin1");
   if (PUBLIC_TYPE.test(headerValue(event.headers, "content-type") ?? "")) {
     return Buffer.from(secrets.text(text), "latin1");

@@ -53,7 +53,11 @@ export function isInWim({ state, channel }: Step): boolean {
 }
 
 /** For a step that `isInWim`. Undefined leaves the command to the card's usual handler. */
-export function wimHandler({ state: { wim }, channel, command }: Step): ((step: Step) => Outcome) | undefined {
+export function wimHandler({
+  state: { wim },
+  channel,
+  command,
+}: Step): ((step: Step) => Outcome) | undefined {
   const handler = HANDLERS.get(command.ins);
   if (!wim || !handler) return undefined;
   const own = ownParts.get(channel) ?? {};

@@ -34,7 +34,12 @@ export interface DeviceSubject {
   readonly isManagementKey: boolean;
 }
 
-const OID = { commonName: "2.5.4.3", serialNumber: "2.5.4.5", keyUsage: "2.5.29.15", basicConstraints: "2.5.29.19" };
+const OID = {
+  commonName: "2.5.4.3",
+  serialNumber: "2.5.4.5",
+  keyUsage: "2.5.29.15",
+  basicConstraints: "2.5.29.19",
+};
 const [PRINTABLE_STRING, UTC_TIME, GENERALIZED_TIME] = [0x13, 0x17, 0x18];
 const [KEY_CERT_SIGN, VERSION_3, SERIAL_BYTES] = [5, 2, 16];
 
@@ -48,7 +53,10 @@ const critical = (id: string, value: Uint8Array): Uint8Array => sequence(oid(id)
 export function deviceCertificate(issuer: DeviceIssuer, subject: DeviceSubject): Uint8Array {
   const spki = spkiOf(subject.publicKey);
   const extensions = subject.isManagementKey
-    ? [critical(OID.basicConstraints, sequence(TRUE, integer(0))), critical(OID.keyUsage, namedBits(KEY_CERT_SIGN))]
+    ? [
+        critical(OID.basicConstraints, sequence(TRUE, integer(0))),
+        critical(OID.keyUsage, namedBits(KEY_CERT_SIGN)),
+      ]
     : [critical(OID.basicConstraints, sequence())];
   const content = sequence(
     tagged(0, integer(VERSION_3)),
@@ -56,7 +64,10 @@ export function deviceCertificate(issuer: DeviceIssuer, subject: DeviceSubject):
     signatureAlgorithm(issuer.type),
     subjectOf(issuer.certificate),
     // A card has no clock. RFC 5280 4.1.2.5 gives this end to a certificate that lasts as long as its device.
-    sequence(encodeTlv(UTC_TIME, utf8("700101000000Z")), encodeTlv(GENERALIZED_TIME, utf8("99991231235959Z"))),
+    sequence(
+      encodeTlv(UTC_TIME, utf8("700101000000Z")),
+      encodeTlv(GENERALIZED_TIME, utf8("99991231235959Z")),
+    ),
     sequence(
       set(sequence(oid(OID.serialNumber), encodeTlv(PRINTABLE_STRING, utf8(subject.iccid)))),
       set(sequence(oid(OID.commonName), utf8String(subject.name))),

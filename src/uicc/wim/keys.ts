@@ -31,12 +31,15 @@ function codeRefusal(step: WimStep, slot: KeySlot, code: Uint8Array | undefined)
     const request = { serialNumber: serialNumberOf(step.state.profile), challenge: hex(own.challenge) };
     return encodeTlv(WIM_TAG.codeRequest, utf8(encodeCodeRequest(request)));
   }
-  if (!code || !challenge || !equal(copy(challenge, 0, operation.length), operation)) return SW.conditionsNotMet;
+  if (!code || !challenge || !equal(copy(challenge, 0, operation.length), operation))
+    return SW.conditionsNotMet;
   return equal(code, authenticationCode(wim.codeKey, hex(challenge))) ? undefined : SW.wrongMac;
 }
 
 /** A handler for the key that the data names, once PIN-G is verified. */
-function onKey(handler: (step: WimStep, slot: KeySlot, code?: Uint8Array) => Outcome): (step: WimStep) => Outcome {
+function onKey(
+  handler: (step: WimStep, slot: KeySlot, code?: Uint8Array) => Outcome,
+): (step: WimStep) => Outcome {
   return (step) => {
     const { p1, p2, data } = step.command;
     if (p1 !== 0 || p2 !== 0) return SW.wrongOffset;
@@ -49,7 +52,10 @@ function onKey(handler: (step: WimStep, slot: KeySlot, code?: Uint8Array) => Out
 }
 
 /** Writes all the files, or none if the card's owner has removed one or made it too small. */
-function writeAll({ state, channel }: Step, contents: readonly (readonly [id: number, bytes: Uint8Array])[]): boolean {
+function writeAll(
+  { state, channel }: Step,
+  contents: readonly (readonly [id: number, bytes: Uint8Array])[],
+): boolean {
   const writes = contents.flatMap(([id, bytes]) => {
     const file = channel.application?.children.get(id);
     const fits = file?.structure === "transparent" && contentOf(state, file).recordLength >= bytes.length;
@@ -98,7 +104,12 @@ export const proveKeyOrigin = onKey((step, slot, code) => {
       type: "ec",
       sign: (content) => ecdsaSignature(signPrepared("ec", management.privateKey, sha("sha256", content))),
     },
-    { iccid: step.state.profile.iccid, name: labelOf(slot), publicKey: publicKeyOf(privateKey), isManagementKey: false },
+    {
+      iccid: step.state.profile.iccid,
+      name: labelOf(slot),
+      publicKey: publicKeyOf(privateKey),
+      isManagementKey: false,
+    },
   );
   return encodeTlv(WIM_TAG.proof, sequence(management.certificate, certificate));
 });

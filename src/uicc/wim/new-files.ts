@@ -60,7 +60,12 @@ function pinEntry(usage: KeyUsage): Uint8Array {
 /** 9.4.7, and PKCS#11's numbers for CKM_RSA_PKCS and CKM_ECDSA. */
 const ALGORITHMS = [
   { reference: SECURITY_ENVIRONMENTS.rsa, owner: "2.23.43.1.1.2", mechanism: 0x0001, parameters: NULL },
-  { reference: SECURITY_ENVIRONMENTS.ec, owner: "2.23.43.1.1.4", mechanism: 0x1041, parameters: oid("1.2.840.10045.3.1.7") },
+  {
+    reference: SECURITY_ENVIRONMENTS.ec,
+    owner: "2.23.43.1.1.4",
+    mechanism: 0x1041,
+    parameters: oid("1.2.840.10045.3.1.7"),
+  },
 ];
 const [PRN_GENERATION, COMPUTE_SIGNATURE, GENERATE_KEY] = [2, 1, 7];
 

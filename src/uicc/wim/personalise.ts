@@ -32,7 +32,12 @@ function checkedCode(value: string, title: string, { form, rule }: { form: RegEx
 
 function managementKey(maker: DeviceIssuer, iccid: string): object {
   const privateKey = newPrivateKey("ec");
-  const subject = { iccid, name: "WIM management key", publicKey: publicKeyOf(privateKey), isManagementKey: true };
+  const subject = {
+    iccid,
+    name: "WIM management key",
+    publicKey: publicKeyOf(privateKey),
+    isManagementKey: true,
+  };
   return { privateKey: hex(privateKey), certificate: hex(deviceCertificate(maker, subject)) };
 }
 
@@ -50,7 +55,12 @@ export function withWim(uicc: Uicc, options: WimOptions = {}): Uicc {
     document.aids = { ...(document.aids as object), [WIM_PATH]: hex(WIM_AID) };
     const extraFiles = (document.extraFiles ??= {});
     const references = pins.map(([reference]) => hex(Uint8Array.of(reference)));
-    extraFiles[WIM_PATH] = { structure: "df", id: idText(WIM_DF_ID), security: hex(NO_ACCESS), pins: references };
+    extraFiles[WIM_PATH] = {
+      structure: "df",
+      id: idText(WIM_DF_ID),
+      security: hex(NO_ACCESS),
+      pins: references,
+    };
     for (const { name, id, security, content } of newFiles(serialNumber)) {
       extraFiles[`${WIM_PATH}/${name}`] = { id: idText(id), security: hex(security) };
       document.files[`${WIM_PATH}/${name}`] = hex(content);

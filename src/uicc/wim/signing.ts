@@ -39,7 +39,8 @@ function setSigningKey(step: WimStep): number {
   const slot = slotAt(reference[0]);
   if (!slot || !wim.privateKeys[slot.reference]) return SW.dataNotFound;
   if (path && toUint(copy(path, path.length - 2)) !== slot.privateFile) return SW.fileNotFound;
-  if (own.environment !== undefined && own.environment !== SECURITY_ENVIRONMENTS[slot.type]) return NO_ENVIRONMENT;
+  if (own.environment !== undefined && own.environment !== SECURITY_ENVIRONMENTS[slot.type])
+    return NO_ENVIRONMENT;
   if (!hasVerified(step, slot.usage)) return SW.accessDenied;
   own.signingKey = slot;
   return SW.ok;

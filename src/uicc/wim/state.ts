@@ -39,11 +39,14 @@ function privateKey(field: Field, type: KeyType): Uint8Array {
 
 export function readWim(field: Field): WimState {
   const { privateKeys, management, codeKey } = field.fields("privateKeys", "management", "codeKey");
-  const isReference = (name: string): boolean => KEY_SLOTS.some(({ reference }) => String(reference) === name);
+  const isReference = (name: string): boolean =>
+    KEY_SLOTS.some(({ reference }) => String(reference) === name);
   const own = management.optional?.fields("privateKey", "certificate");
   return {
     privateKeys: Object.fromEntries(
-      privateKeys.entries(isReference).map(([name, key]) => [name, privateKey(key, slotAt(Number(name))?.type ?? "ec")]),
+      privateKeys
+        .entries(isReference)
+        .map(([name, key]) => [name, privateKey(key, slotAt(Number(name))?.type ?? "ec")]),
     ),
     management: own && {
       privateKey: privateKey(own.privateKey, "ec"),

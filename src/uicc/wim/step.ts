@@ -16,4 +16,5 @@ export function hasVerified(step: Step, usage: KeyUsage): boolean {
 }
 
 /** WAP-260 9.4.7: the ICCID, as hex. */
-export const serialNumberOf = ({ iccid }: Pick<Settings, "iccid">): string => (iccid.length % 2 ? `${iccid}f` : iccid);
+export const serialNumberOf = ({ iccid }: Pick<Settings, "iccid">): string =>
+  iccid.length % 2 ? `${iccid}f` : iccid;

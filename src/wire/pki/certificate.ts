@@ -2,6 +2,7 @@
 import { X509Certificate } from "node:crypto";
 import { decodeTlvs, encodeTlv } from "../../apdu/tlv.js";
 import { hex, utf8 } from "../../core/bytes.js";
+import { isoTime } from "../../core/clock.js";
 import { sha } from "../../crypto/hash.js";
 import { SEQUENCE, armour, isSequence, unarmour } from "./armour.js";
 
@@ -19,6 +20,14 @@ export function hasIssued(issuer: X509Certificate, certificate: X509Certificate)
 /** Whether each certificate is signed by the CA that follows it. */
 export function isChain(chain: readonly X509Certificate[]): boolean {
   return chain.slice(1).every((issuer, i) => issuer.ca && hasIssued(issuer, chain[i]));
+}
+
+/** A text that says why these CAs cannot be used at this time, if they cannot. */
+export function validityProblemOf(chain: readonly X509Certificate[], now: number): string | undefined {
+  const start = Math.max(...chain.map(({ validFrom }) => Date.parse(validFrom)));
+  const end = Math.min(...chain.map(({ validTo }) => Date.parse(validTo)));
+  if (now < start) return `is not valid before ${isoTime(start)}`;
+  return now < end ? undefined : `expired at ${isoTime(end)}`;
 }
 
 function parseAll(list: readonly (Uint8Array | undefined)[]): X509Certificate[] | undefined {

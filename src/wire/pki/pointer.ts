@@ -1,5 +1,5 @@
-// The CertResponse that points to a certificate. TS 33.221 4.6.1 takes it from WPKI (WAP-217) 7.3.5, and this
-// layout has not been checked against that text: see docs/certificates.md.
+// The CertResponse that points to a certificate. TS 33.221 4.6.1 takes it from WAP-217 7.3.5, which
+// takes the type Identifier from WTLS. We lack that last text: see docs/certificates.md.
 import { concat, copy, fromUint, fromUtf8, utf8 } from "../../core/bytes.js";
 
 export interface Pointer {
@@ -17,12 +17,20 @@ const UTF_8 = fromUint(106, 2);
 const IDENTIFIER = { null: 0, text: 1, binary: 2, keyHash: 254, x509Name: 255 };
 const KEY_HASH_BYTES = 20;
 const MAX_BYTES = 255;
+/** So that the name fits a label of PKCS#15, which has 32 bytes (WAP-260 12.3). */
+const MAX_NAME_BYTES = 32;
 
 /** The query parameter by which our portal's URLs name a certificate: its SHA-256 fingerprint. */
 export const FINGERPRINT_PARAMETER = "sha256";
 
+/** It is never empty, and is cut between characters. */
+function shortName(text: string): Uint8Array {
+  const name = new Uint8Array(MAX_NAME_BYTES);
+  return copy(name, 0, new TextEncoder().encodeInto(text || "Certificate", name).written);
+}
+
 export function encodePointer({ displayName, caKeyHash, subjectKeyHash, url }: Pointer): Uint8Array {
-  const [name, address] = [copy(utf8(displayName), 0, MAX_BYTES), utf8(url)];
+  const [name, address] = [shortName(displayName), utf8(url)];
   if (address.length > MAX_BYTES) throw new RangeError(`a pointer's URL has at most ${MAX_BYTES} bytes`);
   return concat(
     [VERSION, CERT_INFO],

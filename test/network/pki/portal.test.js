@@ -129,7 +129,7 @@ test("errors have the statuses of table 6.2.4-1", async (t) => {
     [request.pem, { method: "PUT" }, 400, /POST/],
     [request.pem, { path: "enrol?response=all" }, 404, /single or chain or pointer/],
     [request.pem, { path: "enroll" }, 404, /serves \/enrol/],
-    ["", { path: "enrol/wim-auth-code?request=1", method: "GET" }, 501, /WIM/],
+    ["", { path: "enrol/wim-auth-code?request=1", method: "GET" }, 501, /no key for WIM/],
   ]) {
     const answer = await lab.post(body, options);
     t.like(answer, { status, proved: true });

@@ -44,7 +44,12 @@ async function run(path: string, flags: Flags): Promise<void> {
     sqn,
     credentials: credentialsOf(flags),
   };
-  const card = await createCardFile(path, subscriber, { ...cardOptionsOf(flags), msisdn: flags.msisdn }, await wimInstallerOf(flags));
+  const card = await createCardFile(
+    path,
+    subscriber,
+    { ...cardOptionsOf(flags), msisdn: flags.msisdn },
+    await wimInstallerOf(flags),
+  );
   warnOfGuessedMnc(subscriber);
   print(
     flags,

@@ -6,8 +6,9 @@ import { InputError } from "../../../core/errors.js";
 import { LIMITS } from "../../../core/limits.js";
 import { quote } from "../../../core/text.js";
 import { readUserFile } from "../../../io/user-text.js";
-import { type KEY_TYPES, enrol, newKey } from "../../../me/certificates/enrol.js";
+import { type Enrolment, type KEY_TYPES, enrol, newKey } from "../../../me/certificates/enrol.js";
 import { CertificateFile, checkWritable } from "../../../me/certificates/files.js";
+import type { Portal } from "../../../me/certificates/portal.js";
 import { readPrivateKey } from "../../../io/pem.js";
 import type { ResponseType } from "../../../wire/pki/media-types.js";
 import {
@@ -30,6 +31,11 @@ export interface EnrolFlags extends PortalFlags {
   readonly usage?: Usage;
   readonly request?: string;
   readonly response?: ResponseType;
+  readonly keyOnCard?: boolean;
+  readonly newKey?: boolean;
+  readonly proof: boolean;
+  readonly wimPin?: string;
+  readonly wimSigningPin?: string;
 }
 
 interface Order {
@@ -49,7 +55,7 @@ async function usersOwnRequest(path: string, { key, keyType, name, usage }: Enro
   return { request: decodeRequest(content, quote(path)) };
 }
 
-async function newRequest({ out, key, keyType, name: names = [], usage }: EnrolFlags): Promise<Order> {
+function checkedNames({ name: names = [] }: EnrolFlags): string[] {
   const odd = names.find(
     (name, i) => name === "" || (i > 0 && !isUri(name) && !/^[!-~]+@[!-~]+$/.test(name)),
   );
@@ -58,6 +64,12 @@ async function newRequest({ out, key, keyType, name: names = [], usage }: EnrolF
       `--name cannot be ${quote(odd)}`,
       "Each name after the first is a URI, or has the form user@domain.",
     );
+  return names;
+}
+
+async function newRequest(flags: EnrolFlags): Promise<Order> {
+  const { out, key, keyType, usage } = flags;
+  const names = checkedNames(flags);
   const keyPath = key ?? `${out.replace(/\.(pem|crt|cer)$/i, "")}-key.pem`;
   if (resolve(keyPath) === resolve(out))
     throw badUsage("--key and --out name the same file", "Give each its own.");
@@ -75,8 +87,20 @@ async function newRequest({ out, key, keyType, name: names = [], usage }: EnrolF
   return { request: await makeRequest(existing, { names, usage }), keyPath };
 }
 
-export async function run(flags: EnrolFlags): Promise<void> {
-  const portal = portalOf(flags);
+interface Result extends Enrolment {
+  readonly keyPath?: string;
+  /** The key's label on the card. */
+  readonly keyOnCard?: string;
+  readonly keyCreated: boolean;
+  readonly keyOriginProved?: boolean;
+}
+
+async function withKeyInFile(flags: EnrolFlags, portal: Portal): Promise<Result> {
+  if (flags.newKey ?? !flags.proof)
+    throw badUsage(
+      "--new-key and --no-proof go with --key-on-card",
+      "A key in a file is never replaced, and has no proof.",
+    );
   const { request, keyPath, unsavedKey } = await (flags.request === undefined
     ? newRequest(flags)
     : usersOwnRequest(flags.request, flags));
@@ -86,23 +110,56 @@ export async function run(flags: EnrolFlags): Promise<void> {
   );
   await file.check();
 
-  const { chain, response, url } = await withMe(flags, "cert enrol", (me) =>
-    enrol(me, portal, request, flags.response),
-  );
+  const enrolment = await withMe(flags, "cert enrol", (me) => enrol(me, portal, request, flags.response));
   if (keyPath && unsavedKey)
     writeFileAtomic(keyPath, unsavedKey.export({ type: "pkcs8", format: "pem" }), { overwrite: false });
-  await file.write(chain);
+  await file.write(enrolment.chain);
+  return { ...enrolment, keyPath, keyCreated: unsavedKey !== undefined };
+}
 
+async function withKeyOnCard(flags: EnrolFlags, portal: Portal): Promise<Result> {
+  if (flags.key ?? flags.request)
+    throw badUsage(
+      "--key-on-card goes without --key and --request",
+      "The card holds the key, and signs the request.",
+    );
+  if (flags.mode === "digest") throw badUsage("--key-on-card needs a card, and --mode digest uses none");
+  const names = checkedNames(flags);
+  const { enrolOnCard } = await import("../../../me/wim/enrol.js");
+  const fileFor = (key: KeyObject | undefined): CertificateFile =>
+    new CertificateFile(flags.out, ([old]) => flags.force ?? key?.equals(old.publicKey) ?? false);
+  let file = fileFor(undefined);
+  return withMe(flags, "cert enrol", async (me) => {
+    const result = await enrolOnCard(me, portal, {
+      ...flags,
+      names,
+      useLastPinTry: flags.lastPinTry,
+      // The certificate of the key that was on the card may be replaced.
+      beforeChange: (oldKey) => (file = fileFor(oldKey)).check(),
+    });
+    await file.write(result.chain);
+    return result;
+  });
+}
+
+export async function run(flags: EnrolFlags): Promise<void> {
+  const { chain, response, url, keyPath, keyOnCard, keyCreated, keyOriginProved } = await (
+    flags.keyOnCard ? withKeyOnCard : withKeyInFile
+  )(flags, portalOf(flags));
   const { fields, rows } = describe(chain[0]);
-  const keyCreated = unsavedKey !== undefined;
+  const place = keyOnCard ? `${keyOnCard} on the card` : keyPath;
   print(
     flags,
-    { ...fields, response, url, cert: flags.out, key: keyPath, keyCreated },
+    { ...fields, response, url, cert: flags.out, key: keyPath, keyCreated, keyOnCard, keyOriginProved },
     table([
       ...rows,
       ["URL", url],
-      ["saved", chain.length > 1 ? `${flags.out}, with its chain` : flags.out],
-      ["key", keyPath && `${keyPath} (${keyKind(request.publicKey)}, ${keyCreated ? "new" : "unchanged"})`],
+      [
+        "saved",
+        `${flags.out}${chain.length > 1 ? ", with its chain" : ""}${keyOnCard ? ", and on the card" : ""}`,
+      ],
+      ["key", place && `${place} (${keyKind(chain[0].publicKey)}, ${keyCreated ? "new" : "unchanged"})`],
+      ["proof", keyOriginProved ? "the card proved that it made the key" : undefined],
     ]),
   );
 }

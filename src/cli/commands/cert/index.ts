@@ -37,12 +37,20 @@ export function define(command: Command): void {
       "authentication (the default) or signing",
       choiceValue("--usage", "authentication", "signing"),
     )
+    .option(
+      "--key-on-card",
+      "use a key of the card's WIM, made if there is none, and store the certificate there",
+    )
+    .option("--new-key", "replace the key on the card")
+    .option("--no-proof", "send no proof of key origin")
     .option("--request <file>", "send this PKCS#10 request: PEM, DER or base64")
     .option(
       "--response <type>",
       "chain (the default), single or pointer",
       choiceValue("--response", ...RESPONSE_TYPES),
     );
+  addEnvFlag(enrol, "--wim-pin <digits>", "the WIM's PIN", "SIMSTRAP_WIM_PIN");
+  addEnvFlag(enrol, "--wim-signing-pin <digits>", "the PIN of its signing keys", "SIMSTRAP_WIM_SIGNING_PIN");
   addPortalFlags(enrol).action(async (flags: EnrolFlags) => (await import("../cert/enrol.js")).run(flags));
 
   const ca = command
