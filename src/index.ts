@@ -4,6 +4,7 @@ export { InputError, RefusedError, SimstrapError, UnreachableError } from "./api
 export { MobileEquipment } from "./me/mobile-equipment.js";
 export { nafMiddleware, startLab } from "./api/network.js";
 export type { CardLink } from "./apdu/card-link.js";
+export type { ProactiveCommand, TerminalResponse } from "./apdu/toolkit/proactive.js";
 export type { Lab, LabOptions } from "./lab/public.js";
 export type { CardFilesOptions } from "./me/files/card-files.js";
 export type { FileValue } from "./me/files/file-values.js";

@@ -1,5 +1,7 @@
 // The software card and the ways to reach a card, behind checks of their arguments.
+import { isUint8Array } from "node:util/types";
 import type { CardLink } from "../apdu/card-link.js";
+import { type ProactiveCommand, REFRESH_MODES, type TerminalResponse } from "../apdu/toolkit/proactive.js";
 import {
   type Check,
   allOptional,
@@ -9,6 +11,8 @@ import {
   fileText,
   listOf,
   number,
+  object,
+  oneOf,
   optional,
   options,
   recordOf,
@@ -81,6 +85,18 @@ const cardOptions = options<CardOptions>({
   random: callback,
 });
 
+const PROACTIVE_COMMANDS = {
+  refresh: shape(allOptional({ mode: oneOf(...REFRESH_MODES), files: listOf(text), aid: bytes })),
+  "display-text": shape({ text, ...allOptional({ highPriority: boolean, waitForUser: boolean }) }),
+  "set-up-menu": shape({ title: text, items: listOf(text) }),
+};
+
+function proactiveCommand(value: unknown, name: string): ProactiveCommand {
+  if (isUint8Array(value) || typeof value === "string") return bytes(value, name);
+  const type = oneOf(...Object.keys(PROACTIVE_COMMANDS))(object(value, name).type, `${name}.type`);
+  return PROACTIVE_COMMANDS[type as keyof typeof PROACTIVE_COMMANDS](value, name) as ProactiveCommand;
+}
+
 const constructorArguments = argumentsOf("new Uicc", { subscriber, options: cardOptions });
 const parseArguments = argumentsOf("Uicc.parse", { text: fileText, name: optional(text) });
 
@@ -103,6 +119,10 @@ export class Uicc extends UncheckedUicc {
 
   override process(command: Uint8Array): Uint8Array {
     return super.process(bytes(command, "Uicc.process: command"));
+  }
+
+  override async queueProactive(command: ProactiveCommand): Promise<TerminalResponse | undefined> {
+    return super.queueProactive(proactiveCommand(command, "Uicc.queueProactive: command"));
   }
 }
 

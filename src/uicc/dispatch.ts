@@ -15,9 +15,10 @@ import { increase, readRecord, searchRecord, updateRecord } from "./commands/rec
 import { manageSecureChannel, transactData } from "./commands/secure-channel.js";
 import { select, status } from "./commands/select.js";
 import { mayPrecedeResume, suspendUicc } from "./commands/suspend.js";
-import { getChallenge, terminalCapability, terminalProfile } from "./commands/terminal.js";
+import { getChallenge, terminalCapability } from "./commands/terminal.js";
 import { type Card, type Outcome, type Session, type Step, malformedData, wrongLe } from "./session.js";
 import { change } from "./state.js";
+import { envelope, fetch, terminalProfile, terminalResponse } from "./toolkit/commands.js";
 
 const HANDLERS = new Map<number, (step: Step) => Outcome>([
   [INS.select, select],
@@ -42,6 +43,9 @@ const HANDLERS = new Map<number, (step: Step) => Outcome>([
   [INS.getChallenge, getChallenge],
   [INS.terminalCapability, terminalCapability],
   [INS.terminalProfile, terminalProfile],
+  [INS.envelope, envelope],
+  [INS.fetch, fetch],
+  [INS.terminalResponse, terminalResponse],
   [INS.manageChannel, manageChannel],
   [INS.manageSecureChannel, manageSecureChannel],
   [INS.transactData, transactData],

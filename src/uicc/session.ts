@@ -7,6 +7,7 @@ import type { CounterLimit } from "../crypto/local-key.js";
 import type { ConnectionKeys } from "../crypto/secure-channel.js";
 import type { FileNode } from "./files/tree.js";
 import type { CardState } from "./state.js";
+import type { ProactiveQueue } from "./toolkit/queue.js";
 
 /** An object on its way in or out in blocks. */
 export interface Transfer {
@@ -66,6 +67,9 @@ export interface Session {
   fromOwner?: boolean;
   /** The terminal has said that it can use more than four channels. */
   extendedChannels: boolean;
+  hasTerminalProfile: boolean;
+  /** Made when a tester first queues a command, and handed on from one session to the next. */
+  proactive: ProactiveQueue | undefined;
   /** The bug that made the card answer 6F00, until it has been reported. */
   bug: string | undefined;
   /** What GET RESPONSE may fetch, if it is the very next command. */
@@ -99,11 +103,13 @@ export function makeCurrent(channel: Channel, file: FileNode): void {
 
 const NONE: readonly never[] = [];
 
-export function newSession({ profile }: CardState): Session {
+export function newSession({ profile }: CardState, proactive?: ProactiveQueue): Session {
   return {
     channels: [newChannel(profile.tree.mf)],
     verified: 0,
     extendedChannels: false,
+    hasTerminalProfile: false,
+    proactive,
     bug: undefined,
     pending: undefined,
     masterSas: NONE,

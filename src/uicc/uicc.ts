@@ -1,4 +1,5 @@
 import { encodeResponse } from "../apdu/response.js";
+import type { ProactiveCommand, TerminalResponse } from "../apdu/toolkit/proactive.js";
 import { type Random, systemRandom } from "../core/random.js";
 import { atrOf } from "./atr.js";
 import { dispatch } from "./dispatch.js";
@@ -8,6 +9,8 @@ import { newState } from "./new-state.js";
 import type { CardOptions, CardSubscriber } from "./options.js";
 import { type Session, newSession } from "./session.js";
 import type { CardState } from "./state.js";
+import { announceProactive } from "./toolkit/commands.js";
+import { ProactiveQueue } from "./toolkit/queue.js";
 
 /** A software card with a USIM and an ISIM. The public class, which checks its arguments, is in api/card.ts. */
 export class Uicc {
@@ -36,12 +39,24 @@ export class Uicc {
   /** Any bytes at all get a response that ends in a status word. */
   process(command: Uint8Array): Uint8Array {
     const card = { state: this.#state, session: this.#session, random: this.#random };
-    return encodeResponse(dispatch(card, command, this.#state.profile.protocol));
+    return encodeResponse(
+      announceProactive(card.session, dispatch(card, command, this.#state.profile.protocol)),
+    );
+  }
+
+  /**
+   * Queues a toolkit command, which the card announces with 91xx once it has had TERMINAL PROFILE. It resolves to the
+   * terminal's response, or to undefined if the terminal fetched the command and then reset the card.
+   */
+  queueProactive(command: ProactiveCommand): Promise<TerminalResponse | undefined> {
+    return (this.#session.proactive ??= new ProactiveQueue()).add(command);
   }
 
   /** Forgets selections, verified PINs and open channels. Keys and counters stay. */
   reset(): void {
-    this.#session = newSession(this.#state);
+    const { proactive } = this.#session;
+    proactive?.reset();
+    this.#session = newSession(this.#state, proactive);
   }
 
   /**

@@ -106,6 +106,12 @@ const CALLS = {
   ],
   "Uicc.parse": [[uicc.serialize(), "a card"]],
   "Uicc#process": [[bytes("00b00000")]],
+  "Uicc#queueProactive": [
+    [bytes("d009810301020082028182")],
+    [{ type: "refresh", mode: "file-change", files: ["3f002fe2"], aid: key(16) }],
+    [{ type: "display-text", text: "Hello", highPriority: true, waitForUser: true }],
+    [{ type: "set-up-menu", title: "Lab", items: ["One"] }],
+  ],
   "Uicc#reset": [[]],
   "Uicc#serialize": [[]],
   CardFiles: [
@@ -219,7 +225,8 @@ const INTERNAL = [
   "Uicc#asOwner",
   "Uicc#takeBug",
 ];
-const ASYNC = /^(exchange|openCard|linkToPcsclite|startLab|nafMiddleware|MobileEquipment#|CardFiles#)/;
+const ASYNC =
+  /^(exchange|openCard|linkToPcsclite|startLab|nafMiddleware|MobileEquipment#|CardFiles#|Uicc#queueProactive)/;
 
 const isClass = (value) => /^class\b/.test(Function.prototype.toString.call(value));
 
@@ -290,8 +297,8 @@ for (const [name, calls] of Object.entries(CALLS).filter(([, [first]]) => first.
   });
 }
 
-// These would go on to a file, a card or a server.
-const NOT_RUN = /^(openCard|startLab|nafMiddleware|MobileEquipment#|CardFiles#)/;
+// These would go on to a file, a card, a server or a terminal.
+const NOT_RUN = /^(openCard|startLab|nafMiddleware|MobileEquipment#|CardFiles#|Uicc#queueProactive)/;
 
 test("the good calls are accepted", async (t) => {
   for (const [name, calls] of Object.entries(CALLS).filter(([name]) => !NOT_RUN.test(name))) {

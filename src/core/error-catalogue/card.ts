@@ -36,6 +36,11 @@ export const CARD_ERRORS = {
     cause: "A PIN, PUK or ADM code has the wrong form, or is missing. Nothing was sent.",
     fix: "Give a PIN 4 to 8 digits, and a PUK 8.",
   },
+  "bad-proactive-command": {
+    exit: [2],
+    cause: "A toolkit command cannot be queued as it is written, or is longer than FETCH can carry.",
+    fix: "Correct what the message names. `simstrap card serve --help` shows the forms.",
+  },
   "bad-script": {
     exit: [2],
     cause: "A line of an APDU script is faulty. Nothing was sent.",

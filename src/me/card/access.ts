@@ -168,7 +168,7 @@ export class CardAccess {
     const id = fileIn(type, EF_GBABP)?.id;
     if (this.#gbabpSize !== undefined && id !== undefined && !this.#inMf) {
       const { sw } = await this.send(selectFile(id, false));
-      if (sw === SW.ok) return this.#gbabpSize;
+      if (isOk(sw)) return this.#gbabpSize;
     }
     return (this.#gbabpSize = (await this.select(type, EF_GBABP))?.size);
   }

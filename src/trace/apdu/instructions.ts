@@ -11,6 +11,7 @@ import { pinCommand } from "./pin.js";
 import { type Interpretation, PUBLIC } from "./reading.js";
 import { manageChannel, select, status, switchFile } from "./select.js";
 import { suspendUicc, terminalCapability } from "./session.js";
+import { envelope, fetch, terminalResponse } from "./toolkit.js";
 
 interface Reader {
   readonly fileAccess?: boolean;
@@ -22,7 +23,6 @@ const GSM_CLASS = 0xa0;
 const WIM = hex(WIM_AID);
 const file = { fileAccess: true, interpret: binaryOrRecord };
 const pin = { interpret: pinCommand };
-/** The toolkit carries what a user types, and keys sent over the air. */
 const opaque = { interpret: (): Interpretation => ({}) };
 const plain = { interpret: (): Interpretation => ({ ...PUBLIC, answer: () => PUBLIC }) };
 
@@ -52,9 +52,9 @@ const READERS: Readonly<Partial<Record<number, Reader>>> = {
   [INS.terminalCapability]: { interpret: terminalCapability },
   [INS.getIdentity]: plain,
   [INS.getChallenge]: opaque,
-  [INS.fetch]: opaque,
-  [INS.terminalResponse]: opaque,
-  [INS.envelope]: opaque,
+  [INS.fetch]: { interpret: fetch },
+  [INS.terminalResponse]: { interpret: terminalResponse },
+  [INS.envelope]: { interpret: envelope },
   [INS.suspendUicc]: { interpret: suspendUicc },
 };
 

@@ -19,7 +19,7 @@ function suspend({ state, session, random, command: { data } }: Step): Outcome {
   if (data.length !== 4) return SW.wrongLength;
   const [shortest, longest] = [0, 2].map((at) => durationSeconds(data, at));
   if (!(shortest <= longest)) return SW.wrongData;
-  // Neither a secure channel nor an object that is on its way is stored.
+  // A secure channel, a proactive command that is ongoing and an object that is on its way are not stored.
   const isBusy = session.channels.some((channel) => {
     const pointer = channel?.tagPointer;
     const transfer = channel?.transfer;
@@ -28,7 +28,7 @@ function suspend({ state, session, random, command: { data } }: Step): Outcome {
       (transfer && (transfer.direction !== "out" || transfer.next < transfer.bytes.length))
     );
   });
-  if (isBusy || session.connectionSas.length > 0) return SW.conditionsNotMet;
+  if (isBusy || session.proactive?.isOngoing || session.connectionSas.length > 0) return SW.conditionsNotMet;
   const channels = session.channels.flatMap((channel, number) => {
     if (!channel) return [];
     const { application, file, directory, record } = channel;

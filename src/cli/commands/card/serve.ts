@@ -12,8 +12,9 @@ import { type TraceFlags, addEnvFlag, addTraceFlags, timeoutMsOf } from "../../f
 import { onStopSignal, stopSignal } from "../../runtime/interrupt.js";
 import { print, warn } from "../../runtime/output.js";
 import { withTrace } from "../../runtime/session.js";
+import { type ProactiveFlags, addProactiveFlag, queueFromFlags } from "./proactive.js";
 
-interface Flags extends TraceFlags {
+interface Flags extends TraceFlags, ProactiveFlags {
   readonly card?: string;
   readonly vpcd?: Address;
   readonly modem?: number | true;
@@ -69,18 +70,21 @@ export function define(command: Command): void {
       "how long to wait for the virtual reader at first (default: 10)",
       secondsValue("--timeout"),
     );
-  addTraceFlags(command).action(async (flags: Flags) => {
+  addTraceFlags(addProactiveFlag(command)).action(async (flags: Flags) => {
     if (flags.card === undefined || /^(pcsc|at):/i.test(flags.card)) {
       throw badUsage("card serve needs a card file", "Give it with --card. `simstrap card new` makes one.");
     }
     if (flags.vpcd && flags.modem !== undefined) throw badUsage("give either --vpcd or --modem, not both");
     const serve = flags.modem === undefined ? inReader : asModem;
     const file = await openCardFile(flags.card);
+    let stopQueueing: (() => void) | undefined;
     try {
+      stopQueueing = queueFromFlags(file, flags);
       await withTrace(flags, "card serve", (trace) =>
         serve(new WatchedLink(servedCard(file, warn), trace), flags),
       );
     } finally {
+      stopQueueing?.();
       await file.close();
     }
   });
