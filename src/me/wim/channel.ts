@@ -81,15 +81,15 @@ export class WimChannel implements AsyncDisposable {
     return concat(...parts);
   }
 
-  /** The rest of the file becomes FF. */
-  async write(id: number, bytes: Uint8Array): Promise<void> {
+  /** With `blankRest`, what follows these bytes becomes FF. */
+  async write(id: number, bytes: Uint8Array, { blankRest = false } = {}): Promise<void> {
     const size = await this.#select(id);
     if (bytes.length > size)
       throw new RefusedError("card-refused", `${nameOf(id)} has ${size} bytes, and needs ${bytes.length}`, {
         hint: "`simstrap card resize` makes a software card's file larger.",
       });
-    const content = padded(bytes, size);
-    for (let at = 0; at < size; at += CHUNK)
+    const content = blankRest ? padded(bytes, size) : bytes;
+    for (let at = 0; at < content.length; at += CHUNK)
       await this.demand(updateBinary(at, copy(content, at, at + CHUNK)), `to update ${nameOf(id)}`);
   }
 

@@ -5,7 +5,7 @@ import { encodePin } from "../../apdu/pin.js";
 import { type KeyUsage, WIM_PINS, slotFor } from "../../apdu/wim/layout.js";
 import { labelOf } from "../../apdu/wim/pkcs15.js";
 import { fromHex, fromUtf8 } from "../../core/bytes.js";
-import { RefusedError } from "../../core/errors.js";
+import { RefusedError, codeOf, messageOf } from "../../core/errors.js";
 import { onCommandLine, option } from "../../core/option-names.js";
 import type { KeyType } from "../../crypto/key-pair.js";
 import { issuerOf } from "../../wire/pki/ca-query.js";
@@ -31,6 +31,8 @@ export interface CardOrder extends RequestContent {
   readonly useLastPinTry?: boolean;
   /** It may reject, while the WIM is still as it was. */
   readonly beforeChange?: (oldKey: KeyObject | undefined) => Promise<void>;
+  /** It is called before the card stores the certificate, so that a failure there does not lose it. */
+  readonly onIssued?: (enrolment: Enrolment) => Promise<void>;
 }
 
 export interface CardEnrolment extends Enrolment {
@@ -70,13 +72,11 @@ function verifierOf(channel: WimChannel, order: CardOrder, usage: KeyUsage): () 
   }
   const block = encodePin(digits, `the ${name}`);
   const guard = new CodeGuard((command) => channel.send(command));
+  const { useLastPinTry } = order;
   return () =>
-    guard.present({
-      ins: INS.verifyPin,
-      reference: WIM_PINS[usage],
-      name,
-      block,
-      useLastPinTry: order.useLastPinTry,
+    guard.present({ ins: INS.verifyPin, reference: WIM_PINS[usage], name, block, useLastPinTry }).catch((error: unknown) => {
+      if (codeOf(error) !== "pin-blocked") throw error;
+      throw new RefusedError("pin-blocked", messageOf(error), { hint: "docs/wim.md shows how to unblock it with the WIM's PUK." });
     });
 }
 
@@ -113,6 +113,8 @@ export async function enrolOnCard(
   const proof = order.proof === false ? undefined : await key.proof();
   const held = { type: key.slot.type, publicKey, proof, sign: (content: Uint8Array) => key.sign(content) };
   const enrolment = await enrol(me, portal, await makeRequestWith(held, order), order.response);
+
+  await order.onIssued?.(enrolment);
 
   // WAP-260 9.4.4: the certificate's entry names its issuer's key.
   const [certificate] = enrolment.chain;

@@ -138,6 +138,6 @@ export class WimKey {
     // An entry's last field holds its path.
     const others = listed.filter((each) => !toBuffer(membersOf(each).at(-1) ?? EMPTY).includes(ownFile));
     if (entry.length > 0 || others.length < listed.length)
-      await this.channel.write(WIM_FILES.cdf, concat(...others, entry));
+      await this.channel.write(WIM_FILES.cdf, concat(...others, entry), { blankRest: true });
   }
 }

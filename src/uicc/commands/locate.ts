@@ -5,12 +5,13 @@ import { copy, equal, toUint } from "../../core/bytes.js";
 import type { FileNode } from "../files/tree.js";
 import type { Step } from "../session.js";
 import { hasHabit } from "../state.js";
+import { wimDirectory } from "../wim/step.js";
 
-/** The active application's ADF counts as a child of the MF. */
-function child({ channel: { application } }: Step, directory: FileNode, id: number): FileNode | undefined {
+/** The active application's ADF counts as a child of the MF. So does a WIM's, to which its PINs' entries give a path. */
+function child({ state, channel: { application } }: Step, directory: FileNode, id: number): FileNode | undefined {
   if (id === CURRENT_ADF_ID) return application;
-  const isAdf = directory === application?.parent && id === application.definition.id;
-  return directory.children.get(id) ?? (isAdf ? application : undefined);
+  const isMeant = (adf?: FileNode): boolean => directory === adf?.parent && id === adf.definition.id;
+  return directory.children.get(id) ?? [application, wimDirectory(state)].find(isMeant);
 }
 
 /** 11.1.1.2: the current directory's children, then its parent, then the parent's children. */

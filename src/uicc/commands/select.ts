@@ -9,6 +9,7 @@ import { fcpOf } from "../files/fcp.js";
 import type { FileNode } from "../files/tree.js";
 import { deleteKs } from "../gba.js";
 import { type Outcome, type Step, makeCurrent, wrongLe } from "../session.js";
+import { wimDirectory } from "../wim/step.js";
 import { locate } from "./locate.js";
 import { isTaken } from "./open-file.js";
 
@@ -41,10 +42,10 @@ export function select(step: Step): Outcome {
     makeCurrent(channel, state.profile.tree.mf);
     return fcp;
   }
-  if (byAid) {
-    channel.application = file;
+  if (byAid || file.root === wimDirectory(state)) {
+    channel.application = file.root;
     channel.terminating = false;
-    rememberSelection(state, file.path);
+    rememberSelection(state, file.root.path);
   }
   makeCurrent(channel, file);
   if (isTerminated(file)) return { data: fcp, sw: SW.fileTerminated };

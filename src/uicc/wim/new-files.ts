@@ -7,6 +7,7 @@ import {
   KEY_SLOTS,
   type KeyUsage,
   SECURITY_ENVIRONMENTS,
+  WIM_DF_ID,
   WIM_FILES,
   WIM_MANUFACTURER,
   WIM_PINS,
@@ -52,6 +53,7 @@ function pinEntry(usage: KeyUsage): Uint8Array {
         integer(PIN_BYTES),
         integer(reference, 0x80),
         octets([0xff]),
+        path(WIM_DF_ID),
       ),
     ),
   );

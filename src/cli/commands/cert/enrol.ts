@@ -129,17 +129,15 @@ async function withKeyOnCard(flags: EnrolFlags, portal: Portal): Promise<Result>
   const fileFor = (key: KeyObject | undefined): CertificateFile =>
     new CertificateFile(flags.out, ([old]) => flags.force ?? key?.equals(old.publicKey) ?? false);
   let file = fileFor(undefined);
-  return withMe(flags, "cert enrol", async (me) => {
-    const result = await enrolOnCard(me, portal, {
+  return withMe(flags, "cert enrol", (me) =>
+ enrolOnCard(me, portal, {
       ...flags,
       names,
       useLastPinTry: flags.lastPinTry,
       // The certificate of the key that was on the card may be replaced.
       beforeChange: (oldKey) => (file = fileFor(oldKey)).check(),
-    });
-    await file.write(result.chain);
-    return result;
-  });
+      onIssued: ({ chain }) => file.write(chain),
+    }));
 }
 
 export async function run(flags: EnrolFlags): Promise<void> {
