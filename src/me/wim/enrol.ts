@@ -74,10 +74,14 @@ function verifierOf(channel: WimChannel, order: CardOrder, usage: KeyUsage): () 
   const guard = new CodeGuard((command) => channel.send(command));
   const { useLastPinTry } = order;
   return () =>
-    guard.present({ ins: INS.verifyPin, reference: WIM_PINS[usage], name, block, useLastPinTry }).catch((error: unknown) => {
-      if (codeOf(error) !== "pin-blocked") throw error;
-      throw new RefusedError("pin-blocked", messageOf(error), { hint: "docs/wim.md shows how to unblock it with the WIM's PUK." });
-    });
+    guard
+      .present({ ins: INS.verifyPin, reference: WIM_PINS[usage], name, block, useLastPinTry })
+      .catch((error: unknown) => {
+        if (codeOf(error) !== "pin-blocked") throw error;
+        throw new RefusedError("pin-blocked", messageOf(error), {
+          hint: "docs/wim.md shows how to unblock it with the WIM's PUK.",
+        });
+      });
 }
 
 async function chooseKey(

@@ -8,7 +8,11 @@ import { hasHabit } from "../state.js";
 import { wimDirectory } from "../wim/step.js";
 
 /** The active application's ADF counts as a child of the MF. So does a WIM's, to which its PINs' entries give a path. */
-function child({ state, channel: { application } }: Step, directory: FileNode, id: number): FileNode | undefined {
+function child(
+  { state, channel: { application } }: Step,
+  directory: FileNode,
+  id: number,
+): FileNode | undefined {
   if (id === CURRENT_ADF_ID) return application;
   const isMeant = (adf?: FileNode): boolean => directory === adf?.parent && id === adf.definition.id;
   return directory.children.get(id) ?? [application, wimDirectory(state)].find(isMeant);

@@ -12,7 +12,8 @@ export interface WimStep extends Step {
   readonly own: WimChannel;
 }
 
-export const wimDirectory = ({ wim, profile }: CardState): FileNode | undefined => wim && profile.tree.find(WIM_PATH);
+export const wimDirectory = ({ wim, profile }: CardState): FileNode | undefined =>
+  wim && profile.tree.find(WIM_PATH);
 
 export function hasVerified(step: Step, usage: KeyUsage): boolean {
   const { directory } = step.channel;

@@ -130,14 +130,15 @@ async function withKeyOnCard(flags: EnrolFlags, portal: Portal): Promise<Result>
     new CertificateFile(flags.out, ([old]) => flags.force ?? key?.equals(old.publicKey) ?? false);
   let file = fileFor(undefined);
   return withMe(flags, "cert enrol", (me) =>
- enrolOnCard(me, portal, {
+    enrolOnCard(me, portal, {
       ...flags,
       names,
       useLastPinTry: flags.lastPinTry,
       // The certificate of the key that was on the card may be replaced.
       beforeChange: (oldKey) => (file = fileFor(oldKey)).check(),
       onIssued: ({ chain }) => file.write(chain),
-    }));
+    }),
+  );
 }
 
 export async function run(flags: EnrolFlags): Promise<void> {

@@ -51,7 +51,10 @@ export function define(command: Command): void {
     );
   addEnvFlag(enrol, "--wim-pin <digits>", "the WIM's PIN", "SIMSTRAP_WIM_PIN");
   addEnvFlag(enrol, "--wim-signing-pin <digits>", "the PIN of its signing keys", "SIMSTRAP_WIM_SIGNING_PIN");
-  enrol.addHelpText("after", "\nExamples:\n  simstrap cert enrol\n  simstrap cert enrol --key-on-card --key-type rsa --wim-pin 1111");
+  enrol.addHelpText(
+    "after",
+    "\nExamples:\n  simstrap cert enrol\n  simstrap cert enrol --key-on-card --key-type rsa --wim-pin 1111",
+  );
   addPortalFlags(enrol).action(async (flags: EnrolFlags) => (await import("../cert/enrol.js")).run(flags));
 
   const ca = command
