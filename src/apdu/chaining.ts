@@ -23,9 +23,9 @@ export const BLOCK = {
 export const CHAINED_TAG = 0x73;
 const BLOCK_BYTES = 255;
 
-/** The block's code is P1 of AUTHENTICATE, but P2 of MANAGE SECURE CHANNEL. */
+/** The block's code is P1 of AUTHENTICATE, but P2 of MANAGE SECURE CHANNEL, whose low five bits are RFU. */
 export function blockOf({ ins, p1, p2 }: Command): number {
-  return ins === INS.manageSecureChannel ? p2 : p1;
+  return ins === INS.manageSecureChannel ? p2 & 0xe0 : p1;
 }
 
 function block(command: Command, code: number, data: Uint8Array, le?: number): Command {
@@ -61,6 +61,14 @@ export async function exchangeChained(
       return response;
     }
   }
+  return fetchChained(link, command);
+}
+
+/** Fetches the blocks of a response. */
+export async function fetchChained(
+  link: Pick<CardLink, "atr" | "transmit">,
+  command: Command,
+): Promise<Response> {
   let whole = EMPTY;
   for (let round = 0; round < LIMITS.getResponseRounds && whole.length <= LIMITS.chainedDataBytes; round++) {
     const code = round === 0 ? BLOCK.firstResponse : BLOCK.nextResponse;

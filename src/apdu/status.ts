@@ -8,6 +8,7 @@
  */
 export const SW = {
   ok: 0x9000,
+  dataTransfer: 0x9200,
   bytesAvailable: 0x6100,
   endReached: 0x6282,
   fileDeactivated: 0x6283,
@@ -16,6 +17,7 @@ export const SW = {
   responseReady: 0x62f3,
   triesLeft: 0x63c0,
   moreExpected: 0x63f1,
+  executionError: 0x6400,
   wrongLength: 0x6700,
   channelNotSupported: 0x6881,
   secureMessagingNotSupported: 0x6882,
@@ -25,6 +27,7 @@ export const SW = {
   dataInvalidated: 0x6984,
   conditionsNotMet: 0x6985,
   noFileSelected: 0x6986,
+  secureChannelRequired: 0x6989,
   wrongData: 0x6a80,
   functionNotSupported: 0x6a81,
   fileNotFound: 0x6a82,
@@ -56,7 +59,7 @@ const MEANINGS: Readonly<Record<number, string>> = {
   [SW.responseReady]: "the response is ready to be fetched",
   [SW.moreExpected]: "more data is expected",
   0x63f2: "more data is expected, and a proactive command is pending",
-  0x6400: "execution error, memory unchanged",
+  [SW.executionError]: "execution error, memory unchanged",
   0x6500: "execution error, memory changed",
   0x6581: "memory problem",
   [SW.wrongLength]: "wrong length",
@@ -70,7 +73,7 @@ const MEANINGS: Readonly<Record<number, string>> = {
   [SW.dataInvalidated]: "the referenced data is invalidated",
   [SW.conditionsNotMet]: "conditions of use not satisfied",
   [SW.noFileSelected]: "no EF is selected",
-  0x6989: "a secure channel is required",
+  [SW.secureChannelRequired]: "the command is not secured as the secure channel requires",
   [SW.wrongData]: "wrong parameters in the data field",
   [SW.functionNotSupported]: "function not supported",
   [SW.fileNotFound]: "file or application not found",
@@ -93,13 +96,22 @@ const MEANINGS: Readonly<Record<number, string>> = {
   0x9867: "no memory space in EF_MUK",
 };
 
+/** Table 11.33. */
+function transferMeaning(sw2: number): string {
+  const news = [
+    sw2 & 0x10 ? "send the previous block again" : "done",
+    sw2 & 0x01 ? `a block of session ${(sw2 >> 1) & 3} waits to be fetched` : "no block waits",
+  ];
+  return [...news, ...(sw2 & 0x08 ? ["a proactive command is pending"] : [])].join(", and ");
+}
+
 const MEANINGS_BY_SW1: Readonly<Record<number, (sw2: number) => string>> = {
   0x61: (sw2) => `${sw2 || 256} bytes wait for GET RESPONSE`,
   0x67: () => "wrong length",
   0x6c: (sw2) => `wrong Le, ask for ${sw2 || 256} bytes`,
   0x6f: () => "technical problem",
   0x91: (sw2) => `done, and a proactive command of ${sw2} bytes is pending`,
-  0x92: () => "done, with news of a data transfer",
+  0x92: transferMeaning,
   0x9f: (sw2) => `${sw2 || 256} bytes wait for GET RESPONSE`,
 };
 

@@ -2,11 +2,14 @@
 import { concat, copy, utf8 } from "../core/bytes.js";
 import { type CardState, type Profile, hasHabit } from "./state.js";
 
-/** TA1 offers Fi 512 and Di 32. Then come the protocol's bytes, and T=15 with clock stop and classes A to C. */
+/** T=15, then clock stop and classes A to C, then table 6.7's "Secure Channel supported". */
+const GLOBAL_BYTES = [0x3f, 0xc7, 0x88];
+
+/** TA1 offers Fi 512 and Di 32. Then come the protocol's bytes. */
 const INTERFACE_BYTES = {
-  t0: [0x96, 0x80, 0x1f, 0xc7],
+  t0: [0x96, 0x80, ...GLOBAL_BYTES],
   // An IFSC of 254, BWI 4 and CWI 5.
-  t1: [0x96, 0x81, 0xb1, 0xfe, 0x45, 0x1f, 0xc7],
+  t1: [0x96, 0x81, 0xb1, 0xfe, 0x45, ...GLOBAL_BYTES],
 };
 
 function buildAtr(protocol: Profile["protocol"], partialAid: boolean, channels: boolean): Uint8Array {

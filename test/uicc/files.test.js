@@ -11,8 +11,8 @@ const ISIM_AID = "a0000000871004ffffffff8900000100";
 
 test("each protocol has an ATR of the right length, with a right check byte", (t) => {
   for (const [protocol, number, length] of [
-    ["t0", 0, 22],
-    ["t1", 1, 25],
+    ["t0", 0, 23],
+    ["t1", 1, 26],
   ]) {
     const { atr } = newCard({ protocol }).uicc;
     t.deepEqual([atr[0], atr[1] & 15, atr.length, atrProtocols(atr)], [0x3b, 15, length, [number]]);

@@ -33,7 +33,10 @@ const MAX_OFFSET = 0x7fff;
 
 export function cardRefused(what: string, sw: number): RefusedError {
   return new RefusedError("card-refused", `the card refused ${what} (${describeStatus(sw)})`, {
-    hint: traceHint("the APDUs"),
+    hint:
+      sw === SW.secureChannelRequired
+        ? "A program has left a secure channel open. Reset the card, or take it out and put it back."
+        : traceHint("the APDUs"),
   });
 }
 
