@@ -1,3 +1,4 @@
+export { runAka } from "./api/aka.js";
 export { Uicc, linkTo, linkToPcsclite, openCard } from "./api/card.js";
 export { CardFiles } from "./api/card-files.js";
 export { InputError, RefusedError, SimstrapError, UnreachableError } from "./api/errors.js";
@@ -6,6 +7,7 @@ export { nafMiddleware, startLab } from "./api/network.js";
 export type { CardLink } from "./apdu/card-link.js";
 export type { ProactiveCommand, TerminalResponse } from "./apdu/toolkit/proactive.js";
 export type { Lab, LabOptions } from "./lab/public.js";
+export type { AkaOptions, AkaResult } from "./me/aka.js";
 export type { CardFilesOptions } from "./me/files/card-files.js";
 export type { FileValue } from "./me/files/file-values.js";
 export type { FetchOptions, MeOptions } from "./me/options.js";

@@ -12,6 +12,7 @@ const BUNDLES = {
   help: ["--help", "-h", "--version", "-V"],
   handset: HANDSET,
   traced: HANDSET,
+  aka: ["aka"],
   read: ["card read"],
 };
 /** Only `traced` has the tracer, which brings the whole catalogue of files. A needless match only costs time. */

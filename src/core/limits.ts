@@ -17,6 +17,7 @@ export const LIMITS = {
   resynchronisations: 2,
   cardFileBytes: 4 * MIB,
   lineBytes: 1 * MIB,
+  suciCharacters: 8192,
   subscriberRows: 2_000_000,
   timeoutMs: 10_000,
 } as const;

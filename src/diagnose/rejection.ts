@@ -13,7 +13,7 @@ import {
   verifiesIf,
 } from "./mac.js";
 
-function modeDifferences({ macHash }: ChallengeFit, { tried }: Evidence, card: Subscriber): Difference[] {
+function modeDifferences({ macHash }: ChallengeFit, { tried, outsideGba }: Evidence, card: Subscriber): Difference[] {
   if (!macHash) {
     const advice = `The BSF does not take this card for a GBA_U one: use ${option("mode", "auto")}, or set GBA_U in the GUSS.`;
     return tried.includes("GBA_ME") ? [] : [{ condition: "it is taken as GBA_ME", advice }];
@@ -22,10 +22,12 @@ function modeDifferences({ macHash }: ChallengeFit, { tried }: Evidence, card: S
   if (!tried.includes("GBA_U")) {
     const fix =
       card.gba === "u" ? `use ${option("mode", "auto")}` : `make the card with ${option("gba", "u")}`;
-    const advice = `The BSF takes this card for a GBA_U one: ${fix}, or set GBA_ME in the GUSS.`;
+    const advice = outsideGba
+      ? "A BSF has masked its MAC, so only a bootstrap can answer it. Take the AUTN as the HSS made it."
+      : `The BSF takes this card for a GBA_U one: ${fix}, or set GBA_ME in the GUSS.`;
     differences.push({ condition: "it is taken as GBA_U", advice });
   }
-  if (macHash !== card.macHash) {
+  if (macHash !== card.macHash && !outsideGba) {
     differences.push({
       condition: `MAC* uses ${HASH_NAMES[macHash]} and not ${HASH_NAMES[card.macHash]}`,
       advice: `Make the card with ${option("macHash", macHash)}, or change the hash in the HSS.`,

@@ -8,6 +8,7 @@ import { RefusedError } from "../core/errors.js";
 import { authenticate, authenticateOdd } from "./commands/authenticate.js";
 import { readBinary, updateBinary } from "./commands/binary.js";
 import { retrieveData, setData } from "./commands/data-objects.js";
+import { getIdentity } from "./commands/get-identity.js";
 import { activateFile, deactivateFile } from "./commands/life-cycle.js";
 import { manageChannel } from "./commands/manage-channel.js";
 import { changePin, disablePin, enablePin, unblockPin, verifyPin } from "./commands/pin.js";
@@ -40,6 +41,7 @@ const HANDLERS = new Map<number, (step: Step) => Outcome>([
   [INS.activateFile, activateFile],
   [INS.authenticate, authenticate],
   [INS.authenticateOdd, authenticateOdd],
+  [INS.getIdentity, getIdentity],
   [INS.getChallenge, getChallenge],
   [INS.terminalCapability, terminalCapability],
   [INS.terminalProfile, terminalProfile],

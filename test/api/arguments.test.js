@@ -135,6 +135,15 @@ const CALLS = {
   "CardFiles#services": [[{ on: [2], off: [3] }]],
   "CardFiles#pins": [[]],
   "CardFiles#pin": [["change", { code: "pin2", value: "5678", newValue: "5678" }]],
+  runAka: [
+    [
+      linkTo(new Uicc(SUBSCRIBER)),
+      {
+        ...{ rand: bytes(CHAIN.rand), autn: bytes(CHAIN.autn), servingNetwork: "001-01", supi: CHAIN.imsi },
+        ...{ app: "usim", pin: "1234", useLastPinTry: false, onWarning: nothing },
+      },
+    ],
+  ],
   linkTo: [[uicc]],
   openCard: [[path, { timeoutMs: 1000, onWarning: nothing }]],
   linkToPcsclite: [
@@ -226,7 +235,7 @@ const INTERNAL = [
   "Uicc#takeBug",
 ];
 const ASYNC =
-  /^(exchange|openCard|linkToPcsclite|startLab|nafMiddleware|MobileEquipment#|CardFiles#|Uicc#queueProactive)/;
+  /^(exchange|runAka|openCard|linkToPcsclite|startLab|nafMiddleware|MobileEquipment#|CardFiles#|Uicc#queueProactive)/;
 
 const isClass = (value) => /^class\b/.test(Function.prototype.toString.call(value));
 

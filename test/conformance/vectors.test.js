@@ -16,6 +16,10 @@ const FAULTS = Object.entries({
   "gba.chain": "autnStarSha256",
   "gba.ub": "rspauth",
   "gba.local-key": "responseMac",
+  "suci.null": "schemeOutput",
+  "suci.ecies": "ciphertext",
+  "5g.steps": "kAmf",
+  "5g.chain": "hresStar",
 }).map(([caughtBy, field]) => ({ caughtBy, field, does: `has another ${field}` }));
 
 const altered = (field) => (file) => {

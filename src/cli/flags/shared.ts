@@ -125,6 +125,14 @@ export function addCardFlags(command: Command): Command {
   return addTraceFlags(addTimeoutFlag(command));
 }
 
+/** The shared flags of a card, but for those that mean nothing here. */
+export function addOpeningFlags(command: Command, ...unwanted: string[]): Command {
+  const shared = addCardFlags(command.createCommand()).options;
+  for (const option of shared)
+    if (![...unwanted, "--mode"].includes(option.long ?? "")) command.addOption(option);
+  return command;
+}
+
 export function addNetworkFlags(command: Command): Command {
   addServerFlags(command);
   return addTraceFlags(addTimeoutFlag(command));

@@ -1,14 +1,19 @@
 // simstrap's own algorithms against the known answers in vectors/.
 import { readFileSync } from "node:fs";
 import { keccakP } from "@noble/hashes/sha3.js";
+import { type Supi, computeSuci, splitOutput, supiFromImsi, supiFromNai } from "../../apdu/suci/suci.js";
+import { suciNai } from "../../apdu/suci/text.js";
 import { concat, copy, fromHex, fromUint, toUint, utf8 } from "../../core/bytes.js";
+import { systemRandom } from "../../core/random.js";
 import { domainOf } from "../../gba/identities.js";
 import { UA, makeBtid, makeNafId } from "../../gba/naf-id.js";
+import { hresStar, kAmf, kAsme, kAusf, kSeaf, resStar } from "../../crypto/5g-keys.js";
 import { AUTN_MAC_OFFSET, gsmKc, gsmSres, makeAuts, makeVector, openAuts } from "../../crypto/aka.js";
 import type { AkaAlgorithm } from "../../crypto/algorithm.js";
 import { type Bootstrap, flipRes, ksExtNaf, ksIntNaf, maskAutn, tmpiFromKey } from "../../crypto/gba.js";
 import { ksLocal, localKeyRequestMac, localKeyResponseMac } from "../../crypto/local-key.js";
 import { milenage, milenageOpc } from "../../crypto/milenage.js";
+import { type Profile, publicKeyOf, reveal } from "../../crypto/suci.js";
 import { tuak, tuakTopc } from "../../crypto/tuak.js";
 import { xorAlgorithm } from "../../crypto/xor.js";
 import { counted } from "../../trace/entry.js";
@@ -77,6 +82,25 @@ function digestOf(set: KnownSet, password: Uint8Array | string, name: string): D
   const algorithm = digestAlgorithm(name);
   check(algorithm, "an algorithm that simstrap knows", name);
   return new Digest({ ...(set as unknown as DigestInputs), password, algorithm });
+}
+
+function supiOf(set: KnownSet): Supi {
+  const nai = "supi" in set ? supiFromNai({ networkSpecificId: set.supi }) : undefined;
+  return nai ?? supiFromImsi(set.mcc + set.mnc + set.msin, set.mnc.length);
+}
+
+/** Each step of vectors/5g-aka.json is named after the value that it gives. */
+function keyStep(set: KnownSet): Answers {
+  const given = bytesOf(set);
+  const cardKeys = (): { ck: Uint8Array; ik: Uint8Array } => ({ ck: given.ck, ik: given.ik });
+  const steps: Record<string, () => Uint8Array> = {
+    kAsme: () => kAsme(cardKeys(), given.plmn, given.sqnXorAk),
+    resStar: () => resStar(cardKeys(), set.servingNetwork, given.rand, given.res),
+    kAusf: () => kAusf(cardKeys(), set.servingNetwork, given.sqnXorAk),
+    kSeaf: () => kSeaf(given.kAusf, set.servingNetwork),
+    kAmf: () => kAmf(given.kSeaf, set.supi, given.abba),
+  };
+  return { [set.id]: steps[set.id]() };
 }
 
 const CASES = [
@@ -164,6 +188,34 @@ const CASES = [
     },
     (chain) => inner(chain, "localKey"),
   ),
+  known("suci.null", "TS 33.501 C.4.2", "The null scheme gives the MSIN or the user name", "suci/null", (set) => {
+    const suci = computeSuci(supiOf(set), "0", undefined, systemRandom);
+    return { plaintext: suci.output, schemeOutput: "supi" in set ? /userid[^@]*/.exec(suciNai(suci))?.[0] : suci.output };
+  }),
+  known("suci.ecies", "TS 33.501 C.4.3", "Profiles A and B conceal an identity, and reveal it", "suci/sets", (set) => {
+    const { homePrivateKey, homePublicKey, ephemeralPrivateKey } = bytesOf(set);
+    const profile = set.profile as Profile;
+    const { output } = computeSuci(supiOf(set), "0", { profile, id: 1, publicKey: homePublicKey }, () => ephemeralPrivateKey);
+    const parts = splitOutput(output, profile);
+    return { ...parts, homePublicKey: publicKeyOf(profile, homePrivateKey), plaintext: parts && reveal(profile, homePrivateKey, parts) };
+  }),
+  known("5g.steps", "TS 33.501 A.2", "Each key of 4G and 5G agrees with srsRAN", "5g-aka/steps", keyStep),
+  known("5g.chain", "TS 33.501 6.1.3.2", "5G AKA leads from K to K_AMF", "5g-aka/chains", (chain) => {
+    const { k, opc, rand, sqn, amf, plmn, abba } = bytesOf(chain);
+    const vector = makeVector(milenage(k, opc), rand, toUint(sqn), amf);
+    const sqnXorAk = copy(vector.autn, 0, sqn.length);
+    const response = resStar(vector, chain.servingNetwork, rand, vector.xres);
+    const ausfKey = kAusf(vector, chain.servingNetwork, sqnXorAk);
+    const seafKey = kSeaf(ausfKey, chain.servingNetwork);
+    return {
+      resStar: response,
+      hresStar: hresStar(rand, response),
+      kAusf: ausfKey,
+      kSeaf: seafKey,
+      kAmf: kAmf(seafKey, chain.supi, abba),
+      kAsme: kAsme(vector, plmn, sqnXorAk),
+    };
+  }),
 ];
 
 export const vectorsSuite: Suite<VectorSource, VectorSource> = { name: "vectors", cases: CASES, open: (source) => source };

@@ -46,6 +46,11 @@ export const CARD_ERRORS = {
     cause: "A line of an APDU script is faulty. Nothing was sent.",
     fix: "Correct the lines that the message lists.",
   },
+  "bad-suci": {
+    exit: [2],
+    cause: "The text is not a SUCI, or is cut short.",
+    fix: "Give it in one of the forms in [5g.md](5g.md#undo-a-suci).",
+  },
   "card-refused": {
     exit: [1],
     cause: "The card answered a command with an error.",
@@ -75,6 +80,11 @@ export const CARD_ERRORS = {
     exit: [1],
     cause: "The card does not behave as a UICC.",
     fix: "Check which card is in the reader.",
+  },
+  "suci-not-revealed": {
+    exit: [1],
+    cause: "No key that was given opens the SUCI under its key id and profile.",
+    fix: "Correct what the message names, on the card or in the home network.",
   },
   "write-not-confirmed": {
     exit: [1],

@@ -5,11 +5,13 @@ import { SERVICE_TABLE, gbabpEntry } from "../../apdu/catalogue/by-application.j
 import { EF_DOMAIN, EF_IMPU } from "../../apdu/catalogue/isim/identity.js";
 import { EF_GBABP, EF_GBANL, EF_NAFKCA } from "../../apdu/catalogue/usim/gba.js";
 import { type Application, SERVICES } from "../../apdu/services.js";
+import { SCHEME, schemeName } from "../../apdu/suci/suci.js";
 import { fromHex } from "../../core/bytes.js";
 import type { CardLink } from "../../apdu/card-link.js";
 import { isoTime, parseTime } from "../../core/clock.js";
 import { RefusedError } from "../../core/errors.js";
 import { makeBtid, splitNafId } from "../../gba/naf-id.js";
+import { type CardSuci, readSuci } from "../suci.js";
 import { CardAccess } from "./access.js";
 import {
   type ApplicationProfile,
@@ -29,6 +31,15 @@ export interface Ability {
   readonly reason?: string;
 }
 
+/** How the USIM's identity is concealed in 5G. The key's id is absent with the null scheme. */
+export interface SuciReport extends Partial<Pick<CardSuci, "computedBy" | "publicKey">> {
+  readonly scheme?: string;
+  readonly keyId?: number;
+  readonly routingIndicator?: string;
+  /** Why the identity would go in the clear, or why there is no SUCI. */
+  readonly warning?: string;
+}
+
 interface Contents {
   readonly imsi?: string;
   readonly mncGuessed?: boolean;
@@ -42,6 +53,7 @@ interface Contents {
   readonly bootstrap?: { readonly rand: Uint8Array; readonly btid?: string; readonly expires?: Date };
   readonly nafs: readonly { fqdn: string; uaProtocol: Uint8Array; btid: string }[];
   readonly keyCenters: readonly string[];
+  readonly suci?: SuciReport;
 }
 
 export interface ApplicationReport extends Partial<Contents> {
@@ -92,6 +104,18 @@ function abilities(profile: ApplicationProfile, gbabpBytes?: number): Pick<Conte
   };
 }
 
+async function reportSuci(card: CardAccess): Promise<SuciReport> {
+  try {
+    const { suci, computedBy, publicKey, warning } = await readSuci(card);
+    const { scheme, routingIndicator } = suci;
+    const keyId = scheme === SCHEME.null ? undefined : suci.keyId;
+    return { computedBy, scheme: schemeName(scheme), keyId, publicKey, routingIndicator, warning };
+  } catch (error) {
+    if (!(error instanceof RefusedError) || error.code.startsWith("pin-")) throw error;
+    return { warning: `there is no SUCI, because ${error.message}` };
+  }
+}
+
 async function readContents(card: CardAccess, profile: ApplicationProfile): Promise<Contents> {
   const { type, imsi, mncGuessed, impi, bsfAddress } = profile;
   const gbabp = await card.select(type, EF_GBABP);
@@ -113,6 +137,7 @@ async function readContents(card: CardAccess, profile: ApplicationProfile): Prom
     },
     nafs: nafs.flatMap(({ nafId, btid = "" }) => (nafId ? [{ ...splitNafId(fromHex(nafId)), btid }] : [])),
     keyCenters: await card.readRecords(type, lenient(EF_NAFKCA)),
+    suci: type === "usim" ? await reportSuci(card) : undefined,
   };
 }
 

@@ -23,6 +23,8 @@ export interface Evidence {
   readonly challenge: AkaChallenge;
   readonly tried: readonly GbaMode[];
   readonly auts?: Uint8Array;
+  /** The challenge was run as plain AKA, with no BSF and no choice of mode. */
+  readonly outsideGba?: boolean;
 }
 
 /** The card did not take a challenge: its MAC is wrong, or its SQN stays out of range. */

@@ -22,7 +22,7 @@ import {
 } from "../../codecs/index.js";
 import { OPERATOR_WRITES, PUBLIC, berTlv, linearFixed, transparent } from "../declare.js";
 import { plmnList } from "../usim/common.js";
-import { DF_5GS } from "./5gs-state.js";
+import { DF_5GS } from "./5gs-directory.js";
 import { group } from "./group.js";
 
 const POLICY = { in: DF_5GS, access: OPERATOR_WRITES, secret: false };

@@ -1,4 +1,4 @@
-// DF_5GS, TS 31.102 4.4.11, and the files in which a handset keeps its 5G registration.
+// The files of DF_5GS, TS 31.102 4.4.11, in which a handset keeps its 5G registration.
 import {
   bitFields,
   enumeration,
@@ -14,20 +14,9 @@ import {
   tlvObject,
   uint,
 } from "../../codecs/index.js";
-import { type Subscription, USER_WRITES, directory, homePlmn, linearFixed, transparent } from "../declare.js";
-import { ADF_USIM } from "../directories.js";
+import { type Subscription, USER_WRITES, homePlmn, linearFixed, transparent } from "../declare.js";
 import { sameAs } from "../same-as.js";
-
-export const DF_5GS = directory({
-  name: "DF_5GS",
-  title: "5G system",
-  clause: "TS 31.102 4.4.11",
-  in: ADF_USIM,
-  id: 0x5fc0,
-  service: [
-    122, 123, 124, 125, 126, 127, 128, 129, 130, 132, 133, 134, 135, 136, 137, 138, 140, 141, 142, 144, 145,
-  ],
-});
+import { DF_5GS } from "./5gs-directory.js";
 
 /** The 5GS mobile identity of TS 24.501. `header` is its length and its type. */
 const guti = fixedStruct({

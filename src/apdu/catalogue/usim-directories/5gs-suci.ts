@@ -1,23 +1,13 @@
 // The files from which a SUCI is computed.
-import {
-  bcdDigits,
-  enumeration,
-  fixedStruct,
-  hexBytes,
-  list,
-  optionalTag,
-  reserved,
-  struct,
-  tag,
-  tagged,
-  tlvObject,
-  uint,
-  utf8Text,
-} from "../../codecs/index.js";
+import { bcdDigits } from "../../codecs/digits.js";
+import { enumeration, hexBytes, reserved, uint } from "../../codecs/scalars.js";
+import { fixedStruct, list, struct } from "../../codecs/structures.js";
+import { utf8Text } from "../../codecs/text.js";
+import { optionalTag, tag, tagged, tlvObject } from "../../codecs/tlv-objects.js";
 import { ADM, OPERATOR_WRITES, directory, transparent } from "../declare.js";
 import { ADF_USIM } from "../directories.js";
 import { sameAs } from "../same-as.js";
-import { DF_5GS } from "./5gs-state.js";
+import { DF_5GS } from "./5gs-directory.js";
 import { group } from "./group.js";
 
 /** `keyIndex` counts the keys from 1, and is 0 for the null scheme. */

@@ -1,5 +1,6 @@
 // The directories under ADF_USIM, TS 31.102 4.4.
 export * from "./5g-prose.js";
+export * from "./5gs-directory.js";
 export * from "./5gs-policy.js";
 export * from "./5gs-state.js";
 export * from "./5gs-suci.js";

@@ -34,6 +34,17 @@ function btidText({ bootstrap, gbaU }: ApplicationReport): string | undefined {
   return `${btid}, ${expires.getTime() > Date.now() ? "until" : "expired at"} ${isoTime(expires.getTime())}`;
 }
 
+function suciRows({ suci = {} }: ApplicationReport): Row[] {
+  const { computedBy, scheme, keyId, publicKey, routingIndicator, warning } = suci;
+  const by = computedBy === "me" ? "ME" : computedBy;
+  const key = keyId === undefined ? "" : `, key id ${keyId}`;
+  return [
+    ["SUCI", by && `computed by the ${by}: ${scheme}${key}, routing indicator ${routingIndicator}`],
+    ["SUCI key", publicKey && hex(publicKey)],
+    ["warning", warning && `in 5G ${warning}`],
+  ];
+}
+
 function applicationLines(application: ApplicationReport, isDefault: boolean): string[] {
   const { type, aid, label, imsi, impi, mncGuessed, unreadable } = application;
   const each = (name: string, values: readonly string[] = []): Row[] => values.map((value) => [name, value]);
@@ -56,6 +67,7 @@ function applicationLines(application: ApplicationReport, isDefault: boolean): s
     ...each("Key Center", application.keyCenters),
     ["B-TID", btidText(application)],
     ...each("NAF", nafs),
+    ...suciRows(application),
   ];
   const title = type.toUpperCase() + (isDefault ? " (GBA uses this one by default)" : "");
   return ["", title, ...table(rows).map((line) => `  ${line}`)];

@@ -1,6 +1,8 @@
 import type { Command } from "commander";
 import type { Subscriber } from "../../../gba/subscriber.js";
 import { createCardFile } from "../../../readers/card-file.js";
+import { withSuci } from "../../../uicc/editing/suci.js";
+import { type SuciFlags, addSuciFlags } from "../../flags/suci.js";
 import { badUsage } from "../../flags/values.js";
 import { type NewCardFlags, addNewCardFlags, cardOptionsOf } from "../../flags/new-card.js";
 import {
@@ -17,6 +19,7 @@ import { type OutputOptions, print, table } from "../../runtime/output.js";
 interface Flags
   extends
     NewCardFlags,
+    SuciFlags,
     WimFlags,
     OutputOptions,
     KeyFlags,
@@ -44,11 +47,13 @@ async function run(path: string, flags: Flags): Promise<void> {
     sqn,
     credentials: credentialsOf(flags),
   };
+  const installWim = await wimInstallerOf(flags);
+  const suci = { keys: flags.suciKey, computedBy: flags.suciBy, routingIndicator: flags.routingIndicator };
   const card = await createCardFile(
     path,
     subscriber,
     { ...cardOptionsOf(flags), msisdn: flags.msisdn },
-    await wimInstallerOf(flags),
+    (uicc) => withSuci(installWim?.(uicc) ?? uicc, suci),
   );
   warnOfGuessedMnc(subscriber);
   print(
@@ -76,5 +81,5 @@ export function define(command: Command): void {
     "the highest SQN that the card has accepted (default: 0)",
     sqnValue,
   );
-  addWimFlags(addNewCardFlags(command)).option("--json", "print the result as JSON").action(run);
+  addWimFlags(addSuciFlags(addNewCardFlags(command))).option("--json", "print the result as JSON").action(run);
 }
