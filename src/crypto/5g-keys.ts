@@ -19,7 +19,12 @@ export function kAusf({ ck, ik }: CardKeys, servingNetwork: string, sqnXorAk: Ui
 }
 
 /** TS 33.501 A.4 */
-export function resStar({ ck, ik }: CardKeys, servingNetwork: string, rand: Uint8Array, res: Uint8Array): Uint8Array {
+export function resStar(
+  { ck, ik }: CardKeys,
+  servingNetwork: string,
+  rand: Uint8Array,
+  res: Uint8Array,
+): Uint8Array {
   return copy(kdf(concat(ck, ik), 0x6b, kdfText(servingNetwork), rand, res), 16);
 }
 

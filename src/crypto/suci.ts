@@ -1,5 +1,12 @@
 // The ECIES profiles that conceal a subscriber's identity, TS 33.501 C.3.
-import { type KeyObject, createCipheriv, createECDH, createPrivateKey, createPublicKey, diffieHellman } from "node:crypto";
+import {
+  type KeyObject,
+  createCipheriv,
+  createECDH,
+  createPrivateKey,
+  createPublicKey,
+  diffieHellman,
+} from "node:crypto";
 import { concat, copy, equal, fromHex, toBuffer } from "../core/bytes.js";
 import type { Random } from "../core/random.js";
 import { hmacSha256, sha } from "./hash.js";
@@ -72,8 +79,13 @@ export function isPublicKey(profile: Profile, key: Uint8Array): boolean {
 }
 
 /** The KDF of ANSI X9.63 gives the AES key, its first counter block, and the MAC key. */
-function cipherFor(shared: Uint8Array, ephemeralPublicKey: Uint8Array): Record<"crypt" | "mac", (data: Uint8Array) => Uint8Array> {
-  const [first, macKey] = [1, 2].map((counter) => sha("sha256", concat(shared, [0, 0, 0, counter], ephemeralPublicKey)));
+function cipherFor(
+  shared: Uint8Array,
+  ephemeralPublicKey: Uint8Array,
+): Record<"crypt" | "mac", (data: Uint8Array) => Uint8Array> {
+  const [first, macKey] = [1, 2].map((counter) =>
+    sha("sha256", concat(shared, [0, 0, 0, counter], ephemeralPublicKey)),
+  );
   return {
     crypt: (data) => copy(createCipheriv("aes-128-ctr", copy(first, 0, 16), copy(first, 16)).update(data)),
     mac: (ciphertext) => copy(hmacSha256(macKey, ciphertext), 0, MAC_BYTES),
@@ -81,7 +93,12 @@ function cipherFor(shared: Uint8Array, ephemeralPublicKey: Uint8Array): Record<"
 }
 
 /** C.3.2. Undefined when the home network's key is not one of the profile's curve. */
-export function conceal(profile: Profile, homePublicKey: Uint8Array, plaintext: Uint8Array, random: Random): Concealed | undefined {
+export function conceal(
+  profile: Profile,
+  homePublicKey: Uint8Array,
+  plaintext: Uint8Array,
+  random: Random,
+): Concealed | undefined {
   const privateKey = random(PRIVATE_KEY_BYTES);
   // One draw in 2^32 is above the order of P-256, and falls below it without its first bit.
   if (profile === "B" && privateKey.subarray(0, 4).every((byte) => byte === 0xff)) privateKey[0] = 0x7f;
@@ -94,7 +111,11 @@ export function conceal(profile: Profile, homePublicKey: Uint8Array, plaintext: 
 }
 
 /** C.3.3. Undefined when the MAC does not verify with this key. */
-export function reveal(profile: Profile, homePrivateKey: Uint8Array, { ephemeralPublicKey, ciphertext, mac }: Concealed): Uint8Array | undefined {
+export function reveal(
+  profile: Profile,
+  homePrivateKey: Uint8Array,
+  { ephemeralPublicKey, ciphertext, mac }: Concealed,
+): Uint8Array | undefined {
   const shared = sharedKey(profile, homePrivateKey, ephemeralPublicKey);
   const cipher = shared && cipherFor(shared, ephemeralPublicKey);
   return cipher && equal(cipher.mac(ciphertext), mac) ? cipher.crypt(ciphertext) : undefined;

@@ -13,7 +13,11 @@ import {
   verifiesIf,
 } from "./mac.js";
 
-function modeDifferences({ macHash }: ChallengeFit, { tried, outsideGba }: Evidence, card: Subscriber): Difference[] {
+function modeDifferences(
+  { macHash }: ChallengeFit,
+  { tried, outsideGba }: Evidence,
+  card: Subscriber,
+): Difference[] {
   if (!macHash) {
     const advice = `The BSF does not take this card for a GBA_U one: use ${option("mode", "auto")}, or set GBA_U in the GUSS.`;
     return tried.includes("GBA_ME") ? [] : [{ condition: "it is taken as GBA_ME", advice }];

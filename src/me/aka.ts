@@ -68,7 +68,10 @@ function networkOf(text: string): Network {
   const short = /^(\d{3})-?(\d{2,3})$/.exec(text);
   if (short) {
     const [, mcc, mnc] = short;
-    return { servingNetwork: `5G:mnc${mnc.padStart(3, "0")}.mcc${mcc}.3gppnetwork.org`, plmn: `${mcc}-${mnc}` };
+    return {
+      servingNetwork: `5G:mnc${mnc.padStart(3, "0")}.mcc${mcc}.3gppnetwork.org`,
+      plmn: `${mcc}-${mnc}`,
+    };
   }
   const name = /^5G:mnc(\d{3})\.mcc(\d{3})\.3gppnetwork\.org(:[\dA-Fa-f]{11})?$/.exec(text);
   if (name) return { servingNetwork: text, plmn: `${name[2]}-${unpaddedMnc(name[2], name[1])}` };
@@ -78,14 +81,25 @@ function networkOf(text: string): Network {
 }
 
 function supiOf(text: string, network: Network | undefined): string {
-  if (!network) throw new InputError("bad-usage", `${option("supi")} is for K_AMF, which needs ${option("servingNetwork")} too`);
+  if (!network)
+    throw new InputError(
+      "bad-usage",
+      `${option("supi")} is for K_AMF, which needs ${option("servingNetwork")} too`,
+    );
   // A core network's logs put the type before a SUPI, and the key derivation does not.
   const supi = text.replace(/^(imsi|nai|gli|gci)-/, "");
   if (/^(\d{6,15}|[^\s@]+@[^\s@]+)$/.test(supi)) return supi;
-  throw new InputError("bad-identity", "the SUPI is neither an IMSI nor a NAI", { hint: "Give the IMSI's digits, or user@realm." });
+  throw new InputError("bad-identity", "the SUPI is neither an IMSI nor a NAI", {
+    hint: "Give the IMSI's digits, or user@realm.",
+  });
 }
 
-function networkKeys(answer: CardAnswer, { rand, autn }: AkaOptions, network: Network, supi?: string): NetworkKeys {
+function networkKeys(
+  answer: CardAnswer,
+  { rand, autn }: AkaOptions,
+  network: Network,
+  supi?: string,
+): NetworkKeys {
   const { servingNetwork, plmn } = network;
   const sqnXorAk = copy(autn, 0, SQN_BYTES);
   const resStar = derive.resStar(answer, servingNetwork, rand, answer.res);
@@ -103,12 +117,16 @@ function networkKeys(answer: CardAnswer, { rand, autn }: AkaOptions, network: Ne
 }
 
 function wrongMac({ rand, autn }: AkaOptions): ChallengeRejected {
-  return new ChallengeRejected("wrong-mac", `the card rejected the network's challenge (${describeStatus(SW.wrongMac)})`, {
-    hint: "Card and HSS must agree on K, OPc and the algorithm. With the keys, `simstrap explain` finds the cause.",
-    challenge: { rand, autn },
-    tried: ["GBA_ME"],
-    outsideGba: true,
-  });
+  return new ChallengeRejected(
+    "wrong-mac",
+    `the card rejected the network's challenge (${describeStatus(SW.wrongMac)})`,
+    {
+      hint: "Card and HSS must agree on K, OPc and the algorithm. With the keys, `simstrap explain` finds the cause.",
+      challenge: { rand, autn },
+      tried: ["GBA_ME"],
+      outsideGba: true,
+    },
+  );
 }
 
 /**
@@ -123,7 +141,8 @@ export async function runAka(link: CardLink, options: AkaOptions): Promise<AkaRe
   // All is checked first, since a card takes each challenge only once.
   const { rand, autn, app = "usim" } = options;
   if (rand.length !== 16) throw new InputError("bad-length", `RAND has 16 bytes, not ${rand.length}`);
-  if (!AUTN_LENGTHS.includes(autn.length)) throw new InputError("bad-length", `AUTN has 16 bytes, or 24 or 40 with TUAK, not ${autn.length}`);
+  if (!AUTN_LENGTHS.includes(autn.length))
+    throw new InputError("bad-length", `AUTN has 16 bytes, or 24 or 40 with TUAK, not ${autn.length}`);
   const network = options.servingNetwork === undefined ? undefined : networkOf(options.servingNetwork);
   const supi = options.supi === undefined ? undefined : supiOf(options.supi, network);
 
@@ -139,6 +158,8 @@ export async function runAka(link: CardLink, options: AkaOptions): Promise<AkaRe
   if (!network) return answer;
   // TS 33.501 6.1.3.2.0 step 7: the card does not check this bit, and the ME does.
   if (!(autn[SQN_BYTES] & 0x80))
-    options.onWarning?.("the separation bit of AMF is 0, so a 4G or 5G handset would reject this challenge. Set AMF to 8000 in the HSS.");
+    options.onWarning?.(
+      "the separation bit of AMF is 0, so a 4G or 5G handset would reject this challenge. Set AMF to 8000 in the HSS.",
+    );
   return { ...answer, ...networkKeys(answer, options, network, supi) };
 }

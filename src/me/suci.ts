@@ -4,12 +4,27 @@ import { statedMncLength } from "../apdu/catalogue/by-application.js";
 import type { CardFile } from "../apdu/catalogue/declare.js";
 import { ADF_USIM } from "../apdu/catalogue/directories.js";
 import { DF_5GS } from "../apdu/catalogue/usim-directories/5gs-directory.js";
-import { EF_ROUTING_INDICATOR, EF_SUCI_CALC_INFO, EF_SUPI_NAI } from "../apdu/catalogue/usim-directories/5gs-suci.js";
+import {
+  EF_ROUTING_INDICATOR,
+  EF_SUCI_CALC_INFO,
+  EF_SUPI_NAI,
+} from "../apdu/catalogue/usim-directories/5gs-suci.js";
 import { EF_AD, EF_IMSI, EF_UST } from "../apdu/catalogue/usim/identity.js";
 import { CURRENT_ADF_ID, selectFile } from "../apdu/file-commands.js";
 import { describeStatus, isOk } from "../apdu/status.js";
 import { decodeIdentityAnswer, getIdentity } from "../apdu/suci/get-identity.js";
-import { SCHEME, SUCI_SERVICES, SUPI_TYPE, type Suci, type Supi, chooseKey, computeSuci, mayBeConcealed, supiFromImsi, supiFromNai } from "../apdu/suci/suci.js";
+import {
+  SCHEME,
+  SUCI_SERVICES,
+  SUPI_TYPE,
+  type Suci,
+  type Supi,
+  chooseKey,
+  computeSuci,
+  mayBeConcealed,
+  supiFromImsi,
+  supiFromNai,
+} from "../apdu/suci/suci.js";
 import { RefusedError } from "../core/errors.js";
 import { type Random, systemRandom } from "../core/random.js";
 import { guessMncLength } from "../gba/identities.js";
@@ -38,9 +53,13 @@ function warningFor(suci: Suci, cause: string): string | undefined {
 async function askCard(card: CardAccess): Promise<CardSuci> {
   const { data, sw } = await card.send(getIdentity());
   if (!isOk(sw)) {
-    throw new RefusedError("card-refused", `the card refused GET IDENTITY (${describeStatus(sw)}), though its service 125 says that it computes the SUCI`, {
-      hint: "Check the keys in DF_SAIP. If this card cannot compute a SUCI, switch service 125 off.",
-    });
+    throw new RefusedError(
+      "card-refused",
+      `the card refused GET IDENTITY (${describeStatus(sw)}), though its service 125 says that it computes the SUCI`,
+      {
+        hint: "Check the keys in DF_SAIP. If this card cannot compute a SUCI, switch service 125 off.",
+      },
+    );
   }
   const suci = decodeIdentityAnswer(data);
   return { suci, computedBy: "card", warning: warningFor(suci, "the card chose the null scheme") };
@@ -58,8 +77,13 @@ async function read5gs<Value>(card: CardAccess, file: CardFile<Value>): Promise<
   }
 }
 
-async function readSupi(card: CardAccess, services: readonly number[]): Promise<Supi & { mncGuessed?: boolean }> {
-  const nai = services.includes(SUCI_SERVICES.supiIsNai) ? supiFromNai(await read5gs(card, EF_SUPI_NAI)) : undefined;
+async function readSupi(
+  card: CardAccess,
+  services: readonly number[],
+): Promise<Supi & { mncGuessed?: boolean }> {
+  const nai = services.includes(SUCI_SERVICES.supiIsNai)
+    ? supiFromNai(await read5gs(card, EF_SUPI_NAI))
+    : undefined;
   if (nai) return nai;
   const imsi = await card.read("usim", EF_IMSI);
   if (imsi === undefined) throw new RefusedError("no-application", "the USIM's IMSI is blank");
@@ -77,12 +101,23 @@ export async function readSuci(card: CardAccess, random: Random = systemRandom):
   const routing = hasPrivacy ? await read5gs(card, EF_ROUTING_INDICATOR) : undefined;
   const key = chooseKey(info);
   const suci = computeSuci(supi, routing?.routingIndicator, key, random);
-  const lack = info?.keys?.length ? "no scheme in EF_SUCI_Calc_Info with a key comes before the null scheme" : "the card has no home network key";
+  const lack = info?.keys?.length
+    ? "no scheme in EF_SUCI_Calc_Info with a key comes before the null scheme"
+    : "the card has no home network key";
   const warning = warningFor(suci, hasPrivacy ? lack : "service 124 is off in EF_UST");
-  return { suci, computedBy: "me", publicKey: warning ? undefined : key?.publicKey, warning, mncGuessed: supi.mncGuessed };
+  return {
+    suci,
+    computedBy: "me",
+    publicKey: warning ? undefined : key?.publicKey,
+    warning,
+    mncGuessed: supi.mncGuessed,
+  };
 }
 
-export async function suciOf(link: CardLink, options: PinOptions & { readonly random?: Random } = {}): Promise<CardSuci> {
+export async function suciOf(
+  link: CardLink,
+  options: PinOptions & { readonly random?: Random } = {},
+): Promise<CardSuci> {
   const card = new CardAccess(link, options);
   await selectQuickly(card, "usim");
   return readSuci(card, options.random);

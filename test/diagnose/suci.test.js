@@ -19,7 +19,10 @@ test("a SUCI is undone in each of its forms", (t) => {
     t.deepEqual(reveal(text, { ...A, id: 27, profile: "A" }, B), { imsi: IMSI }, text);
   t.deepEqual(reveal(NAI, A), { nai: SET_A_NAI.supi });
   // The examples of TS 23.003 2.2B and 28.7.3, which need no key.
-  for (const text of ["suci-0-234-15-678-0-0-0999999999", "type0.rid678.schid0.userid0999999999@5gc.mnc015.mcc234.3gppnetwork.org"])
+  for (const text of [
+    "suci-0-234-15-678-0-0-0999999999",
+    "type0.rid678.schid0.userid0999999999@5gc.mnc015.mcc234.3gppnetwork.org",
+  ])
     t.deepEqual(reveal(text), { imsi: "234150999999999" });
   t.deepEqual(reveal("type1.rid678.schid0.useriduser17@example.com"), { nai: "user17@example.com" });
 });
@@ -28,15 +31,30 @@ function withUncompressedPoint() {
   const ecdh = createECDH("prime256v1");
   ecdh.setPrivateKey(SET_B.ephemeralPrivateKey, "hex");
   const point = ecdh.getPublicKey("hex");
-  const [first, macKey] = [1, 2].map((n) => createHash("sha256").update(`${SET_B.sharedKey}0000000${n}${point}`, "hex").digest());
-  const ciphertext = createCipheriv("aes-128-ctr", first.subarray(0, 16), first.subarray(16)).update(SET_B.plaintext, "hex", "hex");
-  return point + ciphertext + createHmac("sha256", macKey).update(ciphertext, "hex").digest("hex").slice(0, 16);
+  const [first, macKey] = [1, 2].map((n) =>
+    createHash("sha256").update(`${SET_B.sharedKey}0000000${n}${point}`, "hex").digest(),
+  );
+  const ciphertext = createCipheriv("aes-128-ctr", first.subarray(0, 16), first.subarray(16)).update(
+    SET_B.plaintext,
+    "hex",
+    "hex",
+  );
+  return (
+    point + ciphertext + createHmac("sha256", macKey).update(ciphertext, "hex").digest("hex").slice(0, 16)
+  );
 }
 
 test("a SUCI that does not open gets its cause", (t) => {
   for (const [text, keys, message] of [
     [SUCI_A, [{ ...A, id: 1 }], /names key id 27, but was made for the key that has id 1/],
-    [SUCI_A, [{ ...B, id: 27 }, { ...A, id: 2 }], /names key id 27, but was made for the key that has id 2/],
+    [
+      SUCI_A,
+      [
+        { ...B, id: 27 },
+        { ...A, id: 2 },
+      ],
+      /names key id 27, but was made for the key that has id 2/,
+    ],
     [SUCI_A, [{ ...B, id: 1 }], /no key that was given has that id \(only 1\)/],
     [SUCI_A, [{ ...A, profile: "B" }], /given for the other profile/],
     [SUCI_A, [{ ...B, profile: "B", id: 27 }], /made with profile A, and key id 27 is given for profile B/],
@@ -59,7 +77,12 @@ test("a SUCI that does not open gets its cause", (t) => {
 
 test("any damage to a SUCI gives an identity or one of our errors", async (t) => {
   const damaged = fc
-    .tuple(fc.constantFrom(SUCI_A, SUCI_B, NAI, IDENTITY), fc.nat(130), fc.nat(40), fc.stringMatching(/^[\da-f.@-]{0,3}$/))
+    .tuple(
+      fc.constantFrom(SUCI_A, SUCI_B, NAI, IDENTITY),
+      fc.nat(130),
+      fc.nat(40),
+      fc.stringMatching(/^[\da-f.@-]{0,3}$/),
+    )
     .map(([text, at, cut, added]) => text.slice(0, at) + added + text.slice(at + cut));
   await holds(
     t,

@@ -10,7 +10,15 @@ import { withSuci } from "#dist/uicc/editing/suci.js";
 /** A pcap file's header, with the first of the link types that are left to the user. */
 const PCAP_HEADER = "a1b2c3d4000200040000000000000000" + "0000ffff00000093";
 const AS_NAS = 'uat:user_dlts:"User 0 (DLT=147)","nas-5gs","0","","0",""';
-const SUCI_FIELDS = ["routing_indicator", "scheme_id", "pki", "msin", "scheme_output.ecc_public_key", "scheme_output.ciphertext", "scheme_output.mac_tag"];
+const SUCI_FIELDS = [
+  "routing_indicator",
+  "scheme_id",
+  "pki",
+  "msin",
+  "scheme_output.ecc_public_key",
+  "scheme_output.ciphertext",
+  "scheme_output.mac_tag",
+];
 
 const lengthOf = (digits, bytes) => (digits.length / 2).toString(16).padStart(bytes * 2, "0");
 
@@ -28,12 +36,44 @@ test("tshark splits the card's SUCI into its fields, for each scheme", async (t)
   const packets = [suciCard(SET_A, "card"), suciCard(SET_B, "card"), clear].map(packetFrom);
   const file = join(scratch(), "suci.pcap");
   writeFileSync(file, PCAP_HEADER + packets.join(""), "hex");
-  const fields = ["e212.mcc", "e212.mnc", ...SUCI_FIELDS.map((name) => `nas_5gs.mm.suci.${name}`), "_ws.expert"];
-  const { stdout, stderr } = await run("tshark", ["-n", "-r", file, "-o", AS_NAS, "-T", "fields", ...fields.flatMap((field) => ["-e", field])]);
-  const concealed = (scheme, set) => ["274", "12", "678", scheme, "27", "", set.ephemeralPublicKey, set.ciphertext, `0x${set.mac}`, ""];
+  const fields = [
+    "e212.mcc",
+    "e212.mnc",
+    ...SUCI_FIELDS.map((name) => `nas_5gs.mm.suci.${name}`),
+    "_ws.expert",
+  ];
+  const { stdout, stderr } = await run("tshark", [
+    "-n",
+    "-r",
+    file,
+    "-o",
+    AS_NAS,
+    "-T",
+    "fields",
+    ...fields.flatMap((field) => ["-e", field]),
+  ]);
+  const concealed = (scheme, set) => [
+    "274",
+    "12",
+    "678",
+    scheme,
+    "27",
+    "",
+    set.ephemeralPublicKey,
+    set.ciphertext,
+    `0x${set.mac}`,
+    "",
+  ];
   t.deepEqual(
-    stdout.split("\n").slice(0, -1).map((line) => line.split("\t")),
-    [concealed("1", SET_A), concealed("2", SET_B), ["234", "15", "0", "0", "0", "0999999999", "", "", "", ""]],
+    stdout
+      .split("\n")
+      .slice(0, -1)
+      .map((line) => line.split("\t")),
+    [
+      concealed("1", SET_A),
+      concealed("2", SET_B),
+      ["234", "15", "0", "0", "0", "0999999999", "", "", "", ""],
+    ],
     stderr,
   );
 });

@@ -20,10 +20,18 @@ function card(options, subscriber) {
 test("AKA gives the keys that another implementation does, with one SELECT and one AUTHENTICATE", async (t) => {
   for (const servingNetwork of [SET.servingNetwork, "001-01"]) {
     const link = card({ protocol: "t1" });
-    const result = await runAka(link, { ...CHALLENGE, servingNetwork, supi: `imsi-${SET.supi}`, onWarning: t.fail });
+    const result = await runAka(link, {
+      ...CHALLENGE,
+      servingNetwork,
+      supi: `imsi-${SET.supi}`,
+      onWarning: t.fail,
+    });
     for (const name of ["res", "ck", "ik", "resStar", "hresStar", "kAusf", "kSeaf", "kAmf", "kAsme"])
       t.is(hex(result[name]), SET[name], name);
-    t.deepEqual(link.sent.map((command) => command.slice(2, 4)), ["a4", "88"]);
+    t.deepEqual(
+      link.sent.map((command) => command.slice(2, 4)),
+      ["a4", "88"],
+    );
   }
 });
 
@@ -45,13 +53,19 @@ test("it works with a PIN, on the ISIM, and on a card that wants its whole AID",
   const options = { pin: "4321", habits: ["no-partial-aid"] };
   await t.throwsAsync(runAka(card(options), CHALLENGE), { code: "pin-required" });
   t.is(hex((await runAka(card(options), { ...CHALLENGE, pin: "4321", app: "isim" })).res), SET.res);
-  await t.throwsAsync(runAka(card({ isim: false }), { ...CHALLENGE, app: "isim" }), { code: "no-application" });
+  await t.throwsAsync(runAka(card({ isim: false }), { ...CHALLENGE, app: "isim" }), {
+    code: "no-application",
+  });
 });
 
 test("a rejection names its cause", async (t) => {
-  const hintFor = async (link, challenge) => (await t.throwsAsync(runAka(link, challenge), { code: "wrong-mac" })).hint;
+  const hintFor = async (link, challenge) =>
+    (await t.throwsAsync(runAka(link, challenge), { code: "wrong-mac" })).hint;
   const withOp = { ...credentials, opc: bytes(vectors("milenage").sets[0].op) };
-  t.regex(await hintFor(card({}, { credentials: withOp }), CHALLENGE), /it verifies if this card's OPc is read as OP/);
+  t.regex(
+    await hintFor(card({}, { credentials: withOp }), CHALLENGE),
+    /it verifies if this card's OPc is read as OP/,
+  );
   const masked = { rand: bytes(CHAIN.rand), autn: bytes(CHAIN.autnStarSha1) };
   t.regex(await hintFor(linkTo(new Uicc(SUBSCRIBER)), masked), /taken as GBA_U. A BSF has masked its MAC/);
 });
@@ -60,7 +74,11 @@ test("an AMF without the separation bit gets a warning, but only for a serving n
   const [sqn, amf] = [bytes(SET.sqn), bytes("0000")];
   const mac = milenage(credentials.k, credentials.opc)(CHALLENGE.rand).macA(sqn, amf);
   const warnings = [];
-  const options = { ...CHALLENGE, autn: bytes(`${SET.sqnXorAk}0000${hex(mac)}`), onWarning: (text) => warnings.push(text) };
+  const options = {
+    ...CHALLENGE,
+    autn: bytes(`${SET.sqnXorAk}0000${hex(mac)}`),
+    onWarning: (text) => warnings.push(text),
+  };
   await runAka(card(), options);
   await runAka(card(), { ...options, servingNetwork: "001-01" });
   t.is(warnings.length, 1);

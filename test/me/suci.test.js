@@ -37,11 +37,16 @@ for (const computedBy of ["card", "me"]) {
     }
     const { supi, ephemeralPublicKey, ciphertext, mac } = SET_B_NAI;
     const { suci } = await suciFor(await withNai(suciCard(SET_B_NAI, computedBy), "80", supi), SET_B_NAI);
-    t.is(suciText(suci), `type1.rid678.schid2.hnkey27.ecckey${ephemeralPublicKey}.cip${ciphertext}.mac${mac}@3gpp.com`);
+    t.is(
+      suciText(suci),
+      `type1.rid678.schid2.hnkey27.ecckey${ephemeralPublicKey}.cip${ciphertext}.mac${mac}@3gpp.com`,
+    );
   });
 
   test(`the ${computedBy} never conceals a line's identifier`, async (t) => {
-    const { suci, warning } = await suciFor(await withNai(suciCard(SET_A_NAI, computedBy), "81", "line@example.com"));
+    const { suci, warning } = await suciFor(
+      await withNai(suciCard(SET_A_NAI, computedBy), "81", "line@example.com"),
+    );
     t.is(suciText(suci), "type2.rid678.schid0.useridline@example.com");
     t.regex(warning, /identity goes in the clear/);
   });
@@ -101,7 +106,10 @@ test("the first scheme that is known and has a key is used, and the null scheme 
     await owner(uicc).write(KEYS, content.padEnd(400, "f"), { hex: true });
     return suciFor(uicc, SET_B);
   };
-  t.is(suciText((await withFile(tlv("a0", "0c01", "0102", "0201") + keyList)).suci), `suci-0-274-012-678-2-30-${outputOf(SET_B)}`);
+  t.is(
+    suciText((await withFile(tlv("a0", "0c01", "0102", "0201") + keyList)).suci),
+    `suci-0-274-012-678-2-30-${outputOf(SET_B)}`,
+  );
   for (const [content, cause] of [
     ["", /no home network key/],
     ["a000", /no home network key/],
@@ -116,7 +124,10 @@ test("the first scheme that is known and has a key is used, and the null scheme 
 
 test("a key that is not of its profile is an error, and never the null scheme", async (t) => {
   const uicc = suciCard(SET_A, "me");
-  await owner(uicc).write(KEYS, { schemes: [{ scheme: "profileA", keyIndex: 1 }], keys: [{ id: 3, publicKey: SET_B.homePublicKey }] });
+  await owner(uicc).write(KEYS, {
+    schemes: [{ scheme: "profileA", keyIndex: 1 }],
+    keys: [{ id: 3, publicKey: SET_B.homePublicKey }],
+  });
   await t.throwsAsync(suciFor(uicc), { message: /key 3 is not a public key of profile A/ });
   await owner(uicc).services({ on: [125] });
   await t.throwsAsync(suciFor(uicc), { message: /refused GET IDENTITY \(6985/ });

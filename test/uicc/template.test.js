@@ -116,7 +116,7 @@ test("an MSISDN goes into EF_MSISDN and the public identities", (t) => {
   t.throws(() => newCard({ msisdn: "555-0100" }), { code: "bad-card-option", message: /msisdn must be/ });
 });
 
-test("the card loads only the few modules of the catalogue that GBA needs", (t) => {
+test("the card loads only the few modules of the catalogue that GBA and the SUCI need", (t) => {
   const loaded = new Set([new URL("../../dist/uicc/uicc.js", import.meta.url).href]);
   for (const url of loaded) {
     for (const [, path] of readFileSync(new URL(url), "utf8").matchAll(/from "(\..*)"/g))
@@ -130,6 +130,9 @@ test("the card loads only the few modules of the catalogue that GBA needs", (t) 
     "isim/gba",
     "isim/identity",
     "same-as",
+    "usim-directories/5gs-directory",
+    "usim-directories/5gs-suci",
+    "usim-directories/group",
     "usim/gba",
     "usim/identity",
   ]);

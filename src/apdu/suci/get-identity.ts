@@ -31,7 +31,8 @@ export function decodeMobileIdentity(bytes: Uint8Array): Suci {
   if (!FIRST_BYTE.includes(bytes[0])) throw malformed("the identity", "its first byte is not that of a SUCI");
   const fromNai = parseSuciNai(fromUtf8(copy(bytes, 1)));
   if (fromNai) return fromNai;
-  if (bytes[0] !== FIRST_BYTE[SUPI_TYPE.imsi]) throw malformed("the SUCI", "its NAI is not one of TS 23.003 28.7.3");
+  if (bytes[0] !== FIRST_BYTE[SUPI_TYPE.imsi])
+    throw malformed("the SUCI", "its NAI is not one of TS 23.003 28.7.3");
   if (bytes.length <= OUTPUT_OFFSET) throw malformed("the SUCI", "it has no scheme output");
   const homeNetwork = plmn.read(copy(bytes, 1, 4), "the SUCI's home network");
   if (!homeNetwork) throw malformed("the SUCI", "its home network is blank");

@@ -55,7 +55,9 @@ export function supiFromNai(file: ReturnType<typeof EF_SUPI_NAI.decode> | undefi
 }
 
 /** The first scheme of EF_SUCI_Calc_Info that we know and that has its key. Undefined means the null scheme. */
-export function chooseKey(file: ReturnType<typeof EF_SUCI_CALC_INFO.decode> | undefined): HomeNetworkKey | undefined {
+export function chooseKey(
+  file: ReturnType<typeof EF_SUCI_CALC_INFO.decode> | undefined,
+): HomeNetworkKey | undefined {
   for (const { scheme, keyIndex } of file?.schemes ?? []) {
     if (scheme === "null") return undefined;
     const key = keyIndex > 0 ? file?.keys?.at(keyIndex - 1) : undefined;
@@ -66,16 +68,25 @@ export function chooseKey(file: ReturnType<typeof EF_SUCI_CALC_INFO.decode> | un
 }
 
 /** A line's or a cable's identifier is never concealed (TS 23.003 2.2B). */
-export const mayBeConcealed = ({ supiType }: Pick<Suci, "supiType">): boolean => supiType <= SUPI_TYPE.networkSpecific;
+export const mayBeConcealed = ({ supiType }: Pick<Suci, "supiType">): boolean =>
+  supiType <= SUPI_TYPE.networkSpecific;
 
 /** A key that cannot be used is an error, since the null scheme in its place would give the identity away. */
-export function computeSuci(supi: Supi, routingIndicator: string | undefined, key: HomeNetworkKey | undefined, random: Random): Suci {
+export function computeSuci(
+  supi: Supi,
+  routingIndicator: string | undefined,
+  key: HomeNetworkKey | undefined,
+  random: Random,
+): Suci {
   const { supiType, homeNetwork, schemeInput } = supi;
   const readable = { supiType, homeNetwork, routingIndicator: routingIndicator || "0" };
-  if (!/^\d{1,4}$/.test(readable.routingIndicator)) throw malformed("EF_Routing_Indicator", "it is not 1 to 4 digits");
-  if (!key || !mayBeConcealed(supi)) return { ...readable, scheme: SCHEME.null, keyId: 0, output: schemeInput };
+  if (!/^\d{1,4}$/.test(readable.routingIndicator))
+    throw malformed("EF_Routing_Indicator", "it is not 1 to 4 digits");
+  if (!key || !mayBeConcealed(supi))
+    return { ...readable, scheme: SCHEME.null, keyId: 0, output: schemeInput };
   const parts = conceal(key.profile, key.publicKey, schemeInput, random);
-  if (!parts) throw malformed("EF_SUCI_Calc_Info", `key ${key.id} is not a public key of profile ${key.profile}`);
+  if (!parts)
+    throw malformed("EF_SUCI_Calc_Info", `key ${key.id} is not a public key of profile ${key.profile}`);
   const output = concat(parts.ephemeralPublicKey, parts.ciphertext, parts.mac);
   return { ...readable, scheme: SCHEME[key.profile], keyId: key.id, output };
 }
@@ -90,8 +101,16 @@ export function schemeName(scheme: number): string {
 }
 
 /** Undefined when the output is too short to hold a key of that length, a ciphertext and a MAC. */
-export function splitOutput(output: Uint8Array, profile: Profile, keyBytes: number = EPHEMERAL_KEY_BYTES[profile]): Concealed | undefined {
+export function splitOutput(
+  output: Uint8Array,
+  profile: Profile,
+  keyBytes: number = EPHEMERAL_KEY_BYTES[profile],
+): Concealed | undefined {
   const macStart = output.length - MAC_BYTES;
   if (macStart < keyBytes) return undefined;
-  return { ephemeralPublicKey: copy(output, 0, keyBytes), ciphertext: copy(output, keyBytes, macStart), mac: copy(output, macStart) };
+  return {
+    ephemeralPublicKey: copy(output, 0, keyBytes),
+    ciphertext: copy(output, keyBytes, macStart),
+    mac: copy(output, macStart),
+  };
 }

@@ -16,12 +16,15 @@ export function inputText({ supiType }: Suci, input: Uint8Array): string {
 export function suciNai(suci: Suci): string {
   const { supiType, homeNetwork, routingIndicator, scheme, keyId, output } = suci;
   const [mcc, mnc] = homeNetwork.split("-");
-  const realm = supiType === SUPI_TYPE.imsi ? `5gc.mnc${mnc.padStart(3, "0")}.mcc${mcc}.3gppnetwork.org` : homeNetwork;
+  const realm =
+    supiType === SUPI_TYPE.imsi ? `5gc.mnc${mnc.padStart(3, "0")}.mcc${mcc}.3gppnetwork.org` : homeNetwork;
   const start = `type${supiType}.rid${routingIndicator}.schid${scheme}`;
   if (scheme === SCHEME.null) return `${start}.userid${inputText(suci, output)}@${realm}`;
   const profile = profileOf(scheme);
   const parts = profile && splitOutput(output, profile);
-  const concealed = parts ? `ecckey${hex(parts.ephemeralPublicKey)}.cip${hex(parts.ciphertext)}.mac${hex(parts.mac)}` : `out${hex(output)}`;
+  const concealed = parts
+    ? `ecckey${hex(parts.ephemeralPublicKey)}.cip${hex(parts.ciphertext)}.mac${hex(parts.mac)}`
+    : `out${hex(output)}`;
   return `${start}.hnkey${keyId}.${concealed}@${realm}`;
 }
 
@@ -37,8 +40,10 @@ type Parts = Omit<Suci, "output"> & { readonly output: string };
 
 function fromParts({ output, ...suci }: Parts): Suci | undefined {
   const isImsi = suci.supiType === SUPI_TYPE.imsi;
-  if (suci.scheme > 15 || suci.keyId > 255 || (isImsi && !/^\d{3}-\d{2,3}$/.test(suci.homeNetwork))) return undefined;
-  if (suci.scheme !== SCHEME.null) return /^([\da-f]{2})+$/i.test(output) ? { ...suci, output: fromHex(output) } : undefined;
+  if (suci.scheme > 15 || suci.keyId > 255 || (isImsi && !/^\d{3}-\d{2,3}$/.test(suci.homeNetwork)))
+    return undefined;
+  if (suci.scheme !== SCHEME.null)
+    return /^([\da-f]{2})+$/i.test(output) ? { ...suci, output: fromHex(output) } : undefined;
   if (!isImsi) return { ...suci, output: utf8(output) };
   return /^\d{1,10}$/.test(output) ? { ...suci, output: msinBytes(output) } : undefined;
 }
@@ -47,11 +52,21 @@ function parseDashed(text: string): Suci | undefined {
   const found = /^suci-([0-3])-(\S{1,253}?)-(\d{1,4})-([\da-f])-(\d{1,3})-(\S*)$/i.exec(text);
   if (!found) return undefined;
   const [, type, homeNetwork, routingIndicator, scheme, keyId, output] = found;
-  return fromParts({ supiType: Number(type), homeNetwork, routingIndicator, scheme: parseInt(scheme, 16), keyId: Number(keyId), output });
+  return fromParts({
+    supiType: Number(type),
+    homeNetwork,
+    routingIndicator,
+    scheme: parseInt(scheme, 16),
+    keyId: Number(keyId),
+    output,
+  });
 }
 
 export function parseSuciNai(text: string): Suci | undefined {
-  const found = /^type([0-3])\.rid(\d{1,4})\.schid(?:0\.userid(.*)|([1-9]\d?)\.hnkey(\d{1,3})\.(?:ecckey(\w+)\.cip(\w*)\.mac(\w+)|out(\w+)))@([^@]+)$/i.exec(text);
+  const found =
+    /^type([0-3])\.rid(\d{1,4})\.schid(?:0\.userid(.*)|([1-9]\d?)\.hnkey(\d{1,3})\.(?:ecckey(\w+)\.cip(\w*)\.mac(\w+)|out(\w+)))@([^@]+)$/i.exec(
+      text,
+    );
   if (!found) return undefined;
   const [, type, routingIndicator] = found;
   const realm = found[10];

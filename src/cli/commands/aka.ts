@@ -34,16 +34,24 @@ function lines(result: AkaResult): string[] {
 async function run(flags: Flags): Promise<void> {
   const { rand, autn, servingNetwork, supi, app, pin, lastPinTry: useLastPinTry } = flags;
   const options = { rand, autn, servingNetwork, supi, app, pin, useLastPinTry, onWarning: warn };
-  const result = await withTrace(flags, "aka", (trace) => withCard(flags, (card) => runAka(card, { ...options, trace })));
+  const result = await withTrace(flags, "aka", (trace) =>
+    withCard(flags, (card) => runAka(card, { ...options, trace })),
+  );
   print(flags, result, lines(result));
-  if ("auts" in result) warn("the SQN is used or out of the card's range. Give this AUTS and the RAND to the HSS, and get a new challenge.");
+  if ("auts" in result)
+    warn(
+      "the SQN is used or out of the card's range. Give this AUTS and the RAND to the HSS, and get a new challenge.",
+    );
 }
 
 export function define(command: Command): void {
   command
     .requiredOption("--rand <hex>", "the challenge's RAND", hexValue("--rand", 16))
     .requiredOption("--autn <hex>", "the challenge's AUTN", hexValue("--autn"))
-    .option("--serving-network <name>", "add the 4G and 5G keys for 5G:mnc001.mcc001.3gppnetwork.org, or 001-01")
+    .option(
+      "--serving-network <name>",
+      "add the 4G and 5G keys for 5G:mnc001.mcc001.3gppnetwork.org, or 001-01",
+    )
     .option("--supi <imsi|nai>", "with --serving-network: add K_AMF for this subscriber");
   addOpeningFlags(command).addHelpText("after", EXAMPLE).action(run);
 }

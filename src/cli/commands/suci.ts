@@ -32,13 +32,15 @@ function reveal(text: string, flags: Flags): void {
 }
 
 async function compute(flags: Flags): Promise<void> {
-  if (flags.privateKey) throw badUsage("--private-key goes with --reveal", "A card conceals with its own public key.");
+  if (flags.privateKey)
+    throw badUsage("--private-key goes with --reveal", "A card conceals with its own public key.");
   const { pin, lastPinTry: useLastPinTry } = flags;
   const { suci, computedBy, publicKey, warning, mncGuessed } = await withTrace(flags, "suci", (trace) =>
     withCard(flags, (card) => suciOf(new WatchedLink(card, trace), { pin, useLastPinTry })),
   );
   if (warning) warn(warning);
-  if (mncGuessed) warn(`EF_AD does not give the MNC's length, so the home network is a guess: ${suci.homeNetwork}`);
+  if (mncGuessed)
+    warn(`EF_AD does not give the MNC's length, so the home network is a guess: ${suci.homeNetwork}`);
   const text = suciText(suci);
   const mobileIdentity = encodeMobileIdentity(suci);
   print(flags, { suci: text, computedBy, ...readableParts(suci), publicKey, mobileIdentity }, [text]);
@@ -47,7 +49,11 @@ async function compute(flags: Flags): Promise<void> {
 export function define(command: Command): void {
   command
     .option("--reveal <suci>", "undo a SUCI, given as text or as the hex of a mobile identity")
-    .option("--private-key <[a|b:][id:]hex>", "with --reveal: a key of the home network; may be repeated", privateKeys);
+    .option(
+      "--private-key <[a|b:][id:]hex>",
+      "with --reveal: a key of the home network; may be repeated",
+      privateKeys,
+    );
   addOpeningFlags(command, "--app")
     .addHelpText("after", EXAMPLES)
     .action((flags: Flags) => (flags.reveal === undefined ? compute(flags) : reveal(flags.reveal, flags)));

@@ -1,12 +1,24 @@
 // GET IDENTITY, TS 31.102 7.5: the card computes the SUCI.
 import { statedMncLength } from "../../apdu/catalogue/by-application.js";
 import type { CardFile } from "../../apdu/catalogue/declare.js";
-import { EF_ROUTING_INDICATOR, EF_SUCI_CALC_INFO, EF_SUPI_NAI, SAIP_EF_SUCI_CALC_INFO } from "../../apdu/catalogue/usim-directories/5gs-suci.js";
+import {
+  EF_ROUTING_INDICATOR,
+  EF_SUCI_CALC_INFO,
+  EF_SUPI_NAI,
+  SAIP_EF_SUCI_CALC_INFO,
+} from "../../apdu/catalogue/usim-directories/5gs-suci.js";
 import { EF_AD, EF_IMSI } from "../../apdu/catalogue/usim/identity.js";
 import { LE_ALL } from "../../apdu/command.js";
 import { SW } from "../../apdu/status.js";
 import { IDENTITY_CONTEXT, encodeIdentityAnswer } from "../../apdu/suci/get-identity.js";
-import { SUCI_SERVICES, type Supi, chooseKey, computeSuci, supiFromImsi, supiFromNai } from "../../apdu/suci/suci.js";
+import {
+  SUCI_SERVICES,
+  type Supi,
+  chooseKey,
+  computeSuci,
+  supiFromImsi,
+  supiFromNai,
+} from "../../apdu/suci/suci.js";
 import { RefusedError } from "../../core/errors.js";
 import { satisfiesPin } from "../access.js";
 import { applicationAt } from "../applications.js";
@@ -23,7 +35,9 @@ function nestedValue<Value>(state: CardState, file: CardFile<Value>): Value | un
 }
 
 function supiOf(state: CardState): Supi | undefined {
-  const nai = offers(state, "usim", SUCI_SERVICES.supiIsNai) ? supiFromNai(nestedValue(state, EF_SUPI_NAI)) : undefined;
+  const nai = offers(state, "usim", SUCI_SERVICES.supiIsNai)
+    ? supiFromNai(nestedValue(state, EF_SUPI_NAI))
+    : undefined;
   const imsi = readValue(state, "usim", EF_IMSI);
   if (nai || !imsi) return nai;
   return supiFromImsi(imsi, statedMncLength(readValue(state, "usim", EF_AD)) ?? state.profile.mncLength);

@@ -1,5 +1,10 @@
 // Sets a new card up for 5G's concealed identity.
-import { EF_ROUTING_INDICATOR, EF_SUCI_CALC_INFO, DF_SAIP, SAIP_EF_SUCI_CALC_INFO } from "../../apdu/catalogue/usim-directories/5gs-suci.js";
+import {
+  EF_ROUTING_INDICATOR,
+  EF_SUCI_CALC_INFO,
+  DF_SAIP,
+  SAIP_EF_SUCI_CALC_INFO,
+} from "../../apdu/catalogue/usim-directories/5gs-suci.js";
 import { EF_UST } from "../../apdu/catalogue/usim/identity.js";
 import { padded } from "../../apdu/codecs/codec.js";
 import { type HomeNetworkKey, SUCI_SERVICES } from "../../apdu/suci/suci.js";

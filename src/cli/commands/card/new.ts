@@ -81,5 +81,7 @@ export function define(command: Command): void {
     "the highest SQN that the card has accepted (default: 0)",
     sqnValue,
   );
-  addWimFlags(addSuciFlags(addNewCardFlags(command))).option("--json", "print the result as JSON").action(run);
+  addWimFlags(addSuciFlags(addNewCardFlags(command)))
+    .option("--json", "print the result as JSON")
+    .action(run);
 }
