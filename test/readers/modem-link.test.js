@@ -1,10 +1,12 @@
 import test from "ava";
 import { openCard } from "#dist/index.js";
+import { serveModemOnPort } from "#dist/readers/modem/serve.js";
 import { LineSplitter, decodePayload, encodePayload } from "#dist/readers/modem/syntax.js";
-import { IMPI, testLab } from "#test/support/lab.js";
+import { IMPI, cardFor, testLab } from "#test/support/lab.js";
 import { simstrap } from "#test/support/process.js";
 import { fc, holds } from "#test/support/property.js";
 import { scriptedModem } from "#test/support/scripted-modem.js";
+import { dial } from "#test/support/served-modem.js";
 import { SIMSTRAP, background, cardFile, until } from "#test/support/served.js";
 import { bytes, hex } from "#test/support/vectors.js";
 
@@ -28,6 +30,10 @@ const MODEMS = {
   "with no +CCHO": { lacks: ["+CCHO", "+CGLA", "+CCHC", "+CRSM", "+CMEE"] },
   "with +CCHO but no +CGLA": { lacks: ["+CGLA"] },
   "with no +CSIM, whose card wants whole AIDs": { lacks: ["+CSIM"], card: { habits: ["no-partial-aid"] } },
+  "that lists whole AIDs only through +CUAD": {
+    lacks: ["+CSIM", "+CRSM"],
+    card: { habits: ["no-partial-aid"] },
+  },
   "with a T=1 card": { card: { protocol: "t1" } },
   "that refuses Le after data": { intercept: (line) => (isCase4(line) ? ["ERROR"] : undefined) },
   "whose card answers Le after data with 6700": {
@@ -107,6 +113,25 @@ test("a modem that passes no APDU at all is told apart from one with no card", a
   modem.empty = true;
   t.like(await info(), { status: 3, json: { error: { code: "no-card" } } });
   t.is(modem.cmee, "0");
+});
+
+test("a modem that was left with numeric results works, and gets them back", async (t) => {
+  const modem = await serveModemOnPort(cardFor(), 0);
+  t.teardown(() => modem.close());
+  t.is(await dial(modem, "ATE0V0\r"), "ATE0V0\r0\r");
+  const card = await openCard(`at:${modem.device}`, PATIENT);
+  t.is(hex(await card.transmit(SELECT_MF)), "9000");
+  await card.close();
+  t.is(await dial(modem, "AT+CFUN=0\r"), "0\r");
+  await t.throwsAsync(openCard(`at:${modem.device}`, PATIENT), { code: "card-mute", message: /SIM failure/ });
+});
+
+test("-v shows the AT lines, and no PIN in them", async (t) => {
+  const modem = await scriptedModem(t, { card: { pin: "1234" } });
+  const { stderr } = await simstrap(["card", "info", "-v", "--pin", "1234", "--card", modem.name]);
+  t.regex(stderr, /to the modem: AT\+CPIN\?\n.*from the modem: OK/);
+  t.regex(stderr, /to the modem: AT\+CGLA=\d+,26,"0020000108\*{16}"/);
+  t.notRegex(stderr, /31323334/);
 });
 
 test("a silent modem, a lost one, a missing one and a plain file each have their message", async (t) => {

@@ -1,25 +1,14 @@
-import { once } from "node:events";
-import { connect } from "node:net";
 import test from "ava";
-import { ModemEmulator } from "#dist/readers/modem/emulator.js";
-import { IMSI, cardFor, subscriber } from "#test/support/lab.js";
+import { IMSI } from "#test/support/lab.js";
 import { simstrap } from "#test/support/process.js";
 import { fc, holds } from "#test/support/property.js";
+import { dial, servedModem } from "#test/support/served-modem.js";
 import { cardFile, serveCard } from "#test/support/served.js";
 
 async function modemWith(options) {
-  const modem = await ModemEmulator.start(cardFor(subscriber(), options));
-  return async (line) => (await modem.answer(line)).split("\r\n").filter(Boolean).join(" | ");
-}
-
-async function dial({ device }, text) {
-  const socket = connect(Number(device.split(":")[1]), "127.0.0.1").end(text);
-  let received = "";
-  await once(
-    socket.on("data", (chunk) => (received += chunk)),
-    "close",
-  );
-  return received;
+  const { ask } = await servedModem(options);
+  await ask("AT+CMEE=0");
+  return ask;
 }
 
 test("the served modem answers as TS 27.007 says", async (t) => {
@@ -37,7 +26,7 @@ test("the served modem answers as TS 27.007 says", async (t) => {
     ['AT+CSIM=8,"00B0830004"', "ERROR"],
     ["AT+CMEE=1", "OK"],
     [`AT+CGLA=1,44,"008800801110${"00".repeat(16)}"`, "+CME ERROR: 3"],
-    ["AT+CCHC=1", "OK"],
+    ["AT+CCHC=1", "+CCHC | OK"],
     ["AT+CMEE=2", "OK"],
     ['AT+CGLA=1,10,"00B0820001"', "+CME ERROR: not found"],
     ['AT+CCHO="A000000003"', "+CME ERROR: not found"],

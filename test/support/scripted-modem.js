@@ -38,6 +38,7 @@ export async function scriptedModem(t, options = {}) {
     if (name === "+CSIM") return pass(name, first, second);
     if (name === "+CRSM" && third > directory.length) return ["+CRSM: 106,131", "OK"];
     if (name === "+CRSM") return [`+CRSM: 144,0,"${directory[third - 1].slice(0, -4)}"`, "OK"];
+    if (name === "+CUAD") return [`+CUAD: "${directory.map((one) => one.slice(0, -4)).join("")}"`, "OK"];
     if (name === "+CCHO") {
       const [, channel] = /^(..)9000$/.exec(card.send("0070000001")) ?? [];
       if (!channel) return cme(20);

@@ -127,7 +127,7 @@ export function define(command: Command): void {
         "Without it, the APDUs are sent in the clear.",
       );
     await withTrace(flags, "apdu", (trace) =>
-      withCard(flags, (card) => run(steps, new WatchedLink(card, trace), flags)),
+      withCard(flags, (card) => run(steps, new WatchedLink(card, trace), flags), trace),
     );
   });
 }

@@ -4,7 +4,7 @@ import type { CardLink } from "../../apdu/card-link.js";
 import { messageOf } from "../../core/errors.js";
 import type { Trace } from "../../core/trace.js";
 import type { NetworkOptions } from "../../me/http/dial.js";
-import { openCard } from "../../readers/open-card.js";
+import { openLink } from "../../readers/open-card.js";
 import { badUsage } from "../flags/values.js";
 import { type CardFlags, type NetworkFlags, type TraceFlags, timeoutMsOf } from "../flags/shared.js";
 import { interruptible } from "./interrupt.js";
@@ -26,14 +26,18 @@ export async function withTrace<Result>(
   }
 }
 
+/** `trace` gets the AT lines of a modem. APDUs are traced by whoever sends them. */
 export async function withCard<Result>(
   flags: CardFlags,
   action: (card: CardLink) => Promise<Result>,
+  trace?: Trace,
 ): Promise<Result> {
   if (flags.card === undefined) {
     throw badUsage("no card was given", "Give --card or SIMSTRAP_CARD: a card file, pcsc: or at:DEVICE.");
   }
-  const card = await interruptible(openCard(flags.card, { timeoutMs: timeoutMsOf(flags), onWarning: warn }));
+  const card = await interruptible(
+    openLink(flags.card, { timeoutMs: timeoutMsOf(flags), onWarning: warn }, trace),
+  );
   try {
     return await interruptible(action(card));
   } finally {

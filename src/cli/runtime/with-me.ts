@@ -44,7 +44,7 @@ export async function withMe<Result>(
       }
     };
     if (mode === "digest") return interruptible(run(new MobileEquipment(digestCredentials(flags), shared)));
-    return withCard(flags, (card) => run(new MobileEquipment(card, { ...shared, mode }), card)).catch(
+    return withCard(flags, (card) => run(new MobileEquipment(card, { ...shared, mode }), card), trace).catch(
       async (error: unknown) => {
         // TS 33.220 4.4.11: an ME that finds no card deletes its keys.
         if (codeOf(error) === "no-card") await new StateFile(shared.home).wipe();

@@ -34,6 +34,7 @@ export interface Channel {
 const SELECT_MF = encodeCommand(selectFile(MF_ID, false));
 const STATUS_DF_NAME = askStatus(STATUS_P2.dfName);
 const MAX_DIRECTORY_RECORDS = 16;
+const APPLICATION_TEMPLATE = 0x61;
 
 /** +CSIM, or with a session +CGLA. */
 async function pass(modem: Dialogue, command: Uint8Array, session?: string): Promise<Uint8Array> {
@@ -63,14 +64,31 @@ async function openSession(modem: Dialogue, aid: Uint8Array): Promise<string | u
   return answer.error === undefined && /^\d+$/.test(session ?? "") ? session : undefined;
 }
 
-/** The prefixes, and for a card that insists on a whole AID, those that +CRSM reads from EF_DIR. */
-async function* applicationNames(modem: Dialogue): AsyncIterable<Uint8Array> {
-  yield* Object.values(AID_PREFIX);
+/** The records of EF_DIR, from +CRSM (8.18), or else from +CUAD (8.49), which joins them with or without padding. */
+async function* directoryRecords(modem: Dialogue): AsyncIterable<Uint8Array> {
   for (let record = 1; record <= MAX_DIRECTORY_RECORDS; record++) {
     const answer = await modem.ask(`AT+CRSM=${INS.readRecord},${EF_DIR.id},${record},4,0`);
     const digits = /^14[45],\s*\d+,\s*"?((?:[\da-f]{2})+)"?$/i.exec(valueOf(answer, "+CRSM") ?? "")?.[1];
-    if (digits === undefined) return;
-    const aid = lenient(EF_DIR).decode(fromHex(digits))?.aid;
+    if (digits !== undefined) yield fromHex(digits);
+    else if (record > 1) return;
+    else break;
+  }
+  const [, digits = ""] =
+    /^"?((?:[\da-f]{2})+)/i.exec(valueOf(await modem.ask("AT+CUAD"), "+CUAD") ?? "") ?? [];
+  const joined = fromHex(digits);
+  // TS 102 221 13.1: an entry has at most 127 bytes, so its length is one byte.
+  for (let at = joined.indexOf(APPLICATION_TEMPLATE); at >= 0 && at + 1 < joined.length;) {
+    const end = at + 2 + joined[at + 1];
+    yield joined.subarray(at, end);
+    at = joined.indexOf(APPLICATION_TEMPLATE, end);
+  }
+}
+
+/** The prefixes, and for a card that insists on a whole AID, those in EF_DIR. */
+async function* applicationNames(modem: Dialogue): AsyncIterable<Uint8Array> {
+  yield* Object.values(AID_PREFIX);
+  for await (const record of directoryRecords(modem)) {
+    const aid = lenient(EF_DIR).decode(record)?.aid;
     if (aid && applicationOf(fromHex(aid))) yield fromHex(aid);
   }
 }

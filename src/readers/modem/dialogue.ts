@@ -3,9 +3,11 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { UnreachableError } from "../../core/errors.js";
 import { option } from "../../core/option-names.js";
 import { quote } from "../../core/text.js";
+import type { Trace } from "../../core/trace.js";
 import { within } from "../waits.js";
 import { type Port, WHICH_PORT } from "./port.js";
 import { LineSplitter, cmeErrorOf } from "./syntax.js";
+import { traceLine } from "./traced-lines.js";
 
 export interface AtResponse {
   /** Whatever came before the final result. Callers pick theirs by its prefix. */
@@ -32,11 +34,15 @@ export class Dialogue {
   readonly #waiting: { resolve(answer: AtResponse): void; reject(error: Error): void }[] = [];
   #lines: string[] = [];
   #lost: UnreachableError | undefined;
+  /** Whether a bare `0` is the result OK. At other times it could be a session. */
+  #takesNumericResult = false;
+  #foundNumericResults = false;
 
   constructor(
     private readonly port: Port,
     device: string,
     private readonly timeoutMs: number,
+    private readonly trace?: Trace,
   ) {
     this.name = `the modem ${quote(device)}`;
     const splitter = new LineSplitter();
@@ -54,14 +60,26 @@ export class Dialogue {
 
   /** Makes sure that a modem is there, and that the next answer will be to the next command. */
   async greet(): Promise<void> {
+    this.#takesNumericResult = true;
     await this.ask("AT");
+    this.#takesNumericResult = false;
     await sleep(DRAIN_MS);
+    // 4.1: after ATV0 the results are numbers, which cannot be told from the answer to +CCHO.
+    if (this.#foundNumericResults) await this.ask("ATV1");
+  }
+
+  /** Puts back what `greet` changed. */
+  async takeLeave(): Promise<void> {
+    if (!this.#foundNumericResults) return;
+    this.#takesNumericResult = true;
+    await this.ask("ATV0");
   }
 
   /** Errors never quote `command`, which may hold a PIN. */
   ask(command: string): Promise<AtResponse> {
     if (this.#lost) return Promise.reject(this.#lost);
     const answer = new Promise<AtResponse>((resolve, reject) => this.#waiting.push({ resolve, reject }));
+    traceLine(this.trace, "command", command);
     this.port.stream.write(`${command}\r`);
     return within(
       this.timeoutMs,
@@ -71,8 +89,13 @@ export class Dialogue {
     );
   }
 
-  #take(line: string): void {
+  #take(received: string): void {
+    // The echo of a command adds nothing.
+    if (!/^AT/i.test(received)) traceLine(this.trace, "answer", received);
     if (this.#waiting.length === 0) return;
+    const isNumericOk = this.#takesNumericResult && received === "0";
+    this.#foundNumericResults ||= isNumericOk;
+    const line = isNumericOk ? "OK" : received;
     const [final, value] = /^(?:OK|ERROR|COMMAND NOT SUPPORT|\+CM[ES] ERROR:(.*))$/.exec(line) ?? [];
     if (final === undefined) {
       this.#lines = [...this.#lines.slice(-MAX_LINES), line];

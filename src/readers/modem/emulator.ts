@@ -1,161 +1,160 @@
 // A modem that has a card and no radio: the commands of TS 27.007 that reach a UICC.
-import { INS, LE_ALL, classOnChannel, makeCommand, onChannel } from "../../apdu/command.js";
-import { exchange } from "../../apdu/exchange.js";
-import {
-  CURRENT_ADF_ID,
-  closeChannel,
-  openChannel,
-  selectApplication,
-  selectFile,
-  selectPath,
-} from "../../apdu/file-commands.js";
-import { EF_IMSI } from "../../apdu/catalogue/usim/identity.js";
-import { verifyPin } from "../../apdu/pin.js";
-import { SW, isOk } from "../../apdu/status.js";
-import { EMPTY, concat, copy, fromHex } from "../../core/bytes.js";
 import type { CardLink } from "../../apdu/card-link.js";
-import { CardAccess } from "../../me/card/access.js";
-import { readDirectory } from "../../me/card/discovery.js";
-import { pinTriesLeft } from "../../me/card/pin.js";
-import { CME, type CmeError, decodePayload, encodePayload, quotedHex } from "./syntax.js";
+import type { Trace } from "../../core/trace.js";
+import { accessCommands } from "./commands/card-access.js";
+import { CommandFailure, type Definition, badValue, integer } from "./commands/definition.js";
+import { type AtCommand, commandsOf } from "./commands/line.js";
+import { Pins } from "./commands/pins.js";
+import { Settings, settingCommands } from "./commands/settings.js";
+import { Slot } from "./commands/slot.js";
+import { subscriptionCommands } from "./commands/subscription.js";
+import { Toolkit } from "./commands/toolkit.js";
+import { CME, type CmeError } from "./syntax.js";
+import { traceLine } from "./traced-lines.js";
 
-/** The lines before OK, or a +CME ERROR. */
-type Outcome = readonly string[] | CmeError;
-type Handler = (...values: string[]) => Outcome | Promise<Outcome>;
+export interface ModemOptions {
+  /** oFono departs from TS 27.007 in ways that other clients cannot take. */
+  readonly dialect?: "standard" | "ofono";
+  readonly trace?: Trace;
+}
 
-const GSM_CONTEXT = [0x00, 0x80];
+/** 8.2: the card is off at the minimum. At every other level only the radio would differ. */
+const FUNCTIONALITY = { minimum: 0, full: 1, radioOff: 4 } as const;
+/** 4.1: the final results after ATV0. */
+const NUMERIC_RESULTS: Readonly<Record<string, string | undefined>> = { OK: "0", ERROR: "4" };
+/** These leave a request for PIN2 or PUK2 standing. */
+const PIN_QUESTIONS = ["+CPIN", "+CPINR"];
 
 export class ModemEmulator {
-  /** V.250 6.2.4: on until ATE0. */
-  echo = true;
-  /** +CMEE: 0 for a bare ERROR, 1 for numbers, 2 for words. */
-  #errors = 0;
-  readonly #channels = new Map<string, number>();
-  #lastSession = 0;
+  readonly #settings = new Settings();
+  readonly #slot: Slot;
+  readonly #pins: Pins;
+  readonly #toolkit: Toolkit;
+  readonly #commands: ReadonlyMap<string, Definition>;
+  readonly #forOfono: boolean;
+  readonly #trace: Trace | undefined;
+  #functionality: number = FUNCTIONALITY.full;
+  #imsiWasRead = false;
 
-  readonly #commands: readonly (readonly [RegExp, Handler])[] = [
-    [/^$/, () => []],
-    [/^(?:Z0?|&F0?)$/, () => this.#configure(true, 0)],
-    [/^E([01]?)$/, (on) => this.#configure(on === "1", this.#errors)],
-    [/^(?:I0?|\+C?GM[IM])$/, () => ["simstrap"]],
-    [/^\+CMEE=([012])$/, (level) => this.#configure(this.echo, Number(level))],
-    [/^\+CMEE\?$/, () => [`+CMEE: ${this.#errors}`]],
-    [/^\+(?:CSIM|CGLA|CCHO|CCHC|CRSM|CPIN|CIMI)=\?$/, () => []],
-    [/^\+CPIN\?$/, async () => [`+CPIN: ${await this.#lock()}`]],
-    [/^\+CPIN="?(\d{4,8})"?$/, (pin) => this.#verify(pin)],
-    [/^\+CIMI$/, () => this.#imsi()],
-    [/^\+CSIM=(.*)$/, (payload) => this.#pass("+CSIM", payload)],
-    [/^\+CCHO="?((?:[\dA-F]{2}){1,16})"?$/, (aid) => this.#open(fromHex(aid))],
-    [/^\+CGLA=(\d+),(.*)$/, (session, payload) => this.#passInSession(session, payload)],
-    [/^\+CCHC=(\d+)$/, (session) => this.#close(session)],
-    [
-      /^\+CRSM=(176|178),(\d{1,5}),(\d{1,3}),(\d{1,3}),(\d{1,3})$/,
-      (...values) => this.#read(values.map(Number)),
-    ],
-  ];
-
-  private constructor(
-    private readonly card: CardLink,
-    private readonly access: CardAccess,
-  ) {}
-
-  /** Like a real modem, it keeps the USIM selected on the basic channel. */
-  static async start(card: CardLink): Promise<ModemEmulator> {
-    const access = new CardAccess(card, {});
-    const usim = (await readDirectory(access)).find(({ type }) => type === "usim");
-    await access.selectApplication("usim", usim?.aid);
-    return new ModemEmulator(card, access);
+  private constructor(card: CardLink, { dialect, trace }: ModemOptions) {
+    this.#forOfono = dialect === "ofono";
+    this.#trace = trace;
+    this.#slot = new Slot(card);
+    this.#pins = new Pins(this.#slot);
+    this.#toolkit = new Toolkit(this.#slot, this.#forOfono);
+    this.#commands = new Map(
+      Object.entries<Definition>({
+        ...settingCommands(this.#settings),
+        ...subscriptionCommands(this.#slot, this.#pins, this.#settings),
+        ...this.#pins.commands(),
+        ...accessCommands(this.#slot, this.#forOfono),
+        ...this.#toolkit.commands(),
+        "+CFUN": {
+          takes: 2,
+          run: ([level, reset]) => this.#setFunctionality(level, reset),
+          read: () => [`+CFUN: ${this.#functionality}`],
+          test: `(${Object.values(FUNCTIONALITY).join()}),(0,1)`,
+        },
+        "+CLAC": { run: () => [...this.#commands.keys()].map((name) => `AT${name}`) },
+      }),
+    );
   }
 
-  /** What follows the echo of a command line. V.250 5.2.1: text with no AT prefix gets no answer. */
+  static async start(card: CardLink, options: ModemOptions = {}): Promise<ModemEmulator> {
+    const modem = new ModemEmulator(card, options);
+    await modem.#slot.switchOn();
+    return modem;
+  }
+
+  get echo(): boolean {
+    return this.#settings.echo;
+  }
+
+  /** What follows the echo of a command line. Text with no AT prefix gets no answer. */
   async answer(line: string): Promise<string> {
     if (!/^at/i.test(line)) return "";
-    const body = line.slice(2).replaceAll(" ", "").toUpperCase();
-    const [pattern, handler] = this.#commands.find(([candidate]) => candidate.test(body)) ?? [];
-    const outcome = await handler?.(...(pattern?.exec(body)?.slice(1) ?? []));
-    const lines = typeof outcome === "object" ? [...outcome, "OK"] : [this.#errorLine(outcome)];
-    return lines.map((text) => `\r\n${text}\r\n`).join("");
+    traceLine(this.#trace, "command", line);
+    const lines: string[] = [];
+    const result = await this.#runAll(line.slice(2), lines);
+    return this.#information(lines) + this.#result(result) + (await this.#unsolicited());
   }
 
-  #errorLine(error: CmeError | undefined): string {
-    if (error === undefined || this.#errors === 0) return "ERROR";
-    return `+CME ERROR: ${this.#errors === 1 ? CME[error] : error}`;
+  /** The unsolicited results for a proactive command that the card has had no response to announce in. */
+  async poll(): Promise<string> {
+    await this.#toolkit.poll();
+    return this.#unsolicited();
   }
 
-  #configure(echo: boolean, errors: number): Outcome {
-    this.echo = echo;
-    this.#errors = errors;
-    return [];
-  }
-
-  /** 8.3. The card's state is asked for each time, since +CSIM can change it behind the modem's back. */
-  async #lock(): Promise<"READY" | "SIM PIN" | "SIM PUK"> {
-    const { sw } = await exchange(
-      this.card,
-      makeCommand(INS.readBinary, 0x80 | (EF_IMSI.sfi ?? 0), 0, EMPTY, 1),
-    );
-    if (sw !== SW.accessDenied) return "READY";
-    return (await pinTriesLeft((command) => exchange(this.card, command))) === 0 ? "SIM PUK" : "SIM PIN";
-  }
-
-  async #verify(pin: string): Promise<Outcome> {
-    const lock = await this.#lock();
-    if (lock !== "SIM PIN") return lock === "READY" ? "operation not allowed" : "SIM PUK required";
-    return isOk((await exchange(this.card, verifyPin(pin))).sw) ? [] : "incorrect password";
-  }
-
-  async #imsi(): Promise<Outcome> {
-    const lock = await this.#lock();
-    if (lock !== "READY") return `${lock} required`;
-    const imsi = await this.access.read("usim", EF_IMSI).catch(() => undefined);
-    return imsi === undefined ? "SIM failure" : [imsi];
-  }
-
-  async #pass(name: string, payload: string, channel?: number): Promise<Outcome> {
-    const command = decodePayload(payload);
-    if (!command || command.length < 4) return "incorrect parameters";
-    if (channel === undefined) return [`${name}: ${encodePayload(await this.card.transmit(command))}`];
-    // 8.43 forbids the GSM context, and 8.45 confines a session to its channel.
-    const [cla, ins, , p2] = command;
-    if (ins === INS.manageChannel || (ins === INS.authenticate && GSM_CONTEXT.includes(p2))) {
-      return "operation not allowed";
+  /** Gives the final result. 4.1: the first command that fails ends the line. */
+  async #runAll(body: string, lines: string[]): Promise<string> {
+    try {
+      for (const command of commandsOf(body)) {
+        const action = command && this.#actionFor(command);
+        if (!action) return "ERROR";
+        if (!PIN_QUESTIONS.includes(command.name)) this.#pins.lastFailure = undefined;
+        lines.push(...((await action()) ?? []));
+        if (this.#forOfono) await this.#followOfono(command);
+      }
+      return "OK";
+    } catch (error) {
+      if (!(error instanceof CommandFailure)) throw error;
+      lines.push(...error.lines);
+      if (error.reason.endsWith("2 required")) this.#pins.lastFailure = error.reason;
+      return this.#errorResult(error.reason);
     }
-    const response = await this.card.transmit(concat([classOnChannel(cla, channel)], copy(command, 1)));
-    return [`${name}: ${encodePayload(response)}`];
   }
 
-  #passInSession(session: string, payload: string): Outcome | Promise<Outcome> {
-    const channel = this.#channels.get(session);
-    return channel === undefined ? "not found" : this.#pass("+CGLA", payload, channel);
+  /** Undefined for a command, or a form of one, that the modem does not have. */
+  #actionFor({ name, form, values }: AtCommand): Definition["read"] {
+    const definition = this.#commands.get(name);
+    if (!definition || values.length > (definition.takes ?? 0)) return undefined;
+    const { run, read, test } = definition;
+    if (form !== "test") return form === "run" ? () => run(values) : read;
+    return async () => (test ? [`${name}: ${typeof test === "string" ? test : await test()}`] : []);
   }
 
-  async #open(aid: Uint8Array): Promise<Outcome> {
-    const { data, sw } = await exchange(this.card, openChannel());
-    if (!isOk(sw)) return sw === SW.channelNotSupported ? "operation not supported" : "memory full";
-    const session = String(++this.#lastSession);
-    this.#channels.set(session, data[0]);
-    if (isOk((await exchange(this.card, onChannel(selectApplication(aid, false), data[0]))).sw))
-      return [session];
-    await this.#close(session);
-    return "not found";
+  /** oFono never asks for the toolkit. It is listening by the time that it reads a file after the IMSI. */
+  async #followOfono({ name }: AtCommand): Promise<void> {
+    if (name === "+CIMI") this.#imsiWasRead = true;
+    if (name === "+CRSM" && this.#imsiWasRead && this.#slot.isOn) await this.#toolkit.activateForOfono();
   }
 
-  async #close(session: string): Promise<Outcome> {
-    const channel = this.#channels.get(session);
-    if (channel === undefined) return "not found";
-    this.#channels.delete(session);
-    await exchange(this.card, closeChannel(channel));
-    return [];
+  async #setFunctionality(levelText: string | undefined, resetText: string | undefined): Promise<void> {
+    const level = integer(levelText, FUNCTIONALITY.radioOff, FUNCTIONALITY.full);
+    const resets = integer(resetText, 1, 0) === 1;
+    if (!Object.values<number>(FUNCTIONALITY).includes(level)) badValue();
+    this.#functionality = level;
+    if (resets) this.#settings.restoreDefaults();
+    if (resets || level === FUNCTIONALITY.minimum) {
+      await this.#slot.switchOff();
+      this.#toolkit.stopped();
+    }
+    if (level !== FUNCTIONALITY.minimum && !this.#slot.isOn) {
+      await this.#slot.switchOn();
+      await this.#toolkit.started();
+    }
   }
 
-  /** +CRSM's READ BINARY and READ RECORD, of a file of the USIM or the MF. */
-  async #read([ins, id, p1, p2, p3]: readonly number[]): Promise<Outcome> {
-    if (id > 0xffff || Math.max(p1, p2, p3) > 0xff) return "incorrect parameters";
-    const inMf = id >> 8 === 0x2f;
-    const selected = await exchange(this.card, inMf ? selectPath([id], false) : selectFile(id, false));
-    const read = makeCommand(ins, p1, p2, EMPTY, p3 || LE_ALL);
-    const { data, sw } = isOk(selected.sw) ? await exchange(this.card, read) : selected;
-    if (inMf) await exchange(this.card, selectFile(CURRENT_ADF_ID, false));
-    return [`+CRSM: ${sw >> 8},${sw & 0xff}${data.length > 0 ? `,${quotedHex(data)}` : ""}`];
+  #errorResult(reason: CmeError): string {
+    const { errors } = this.#settings;
+    return errors === 0 ? "ERROR" : `+CME ERROR: ${errors === 1 ? CME[reason] : reason}`;
+  }
+
+  async #unsolicited(): Promise<string> {
+    return (await this.#toolkit.takeResults()).map((line) => this.#result(line)).join("");
+  }
+
+  /** 4.2: the lines of an answer stand together. */
+  #information(lines: readonly string[]): string {
+    for (const line of lines) traceLine(this.#trace, "answer", line);
+    return lines.length === 0 ? "" : `${this.#settings.verbose ? "\r\n" : ""}${lines.join("\r\n")}\r\n`;
+  }
+
+  #result(text: string): string {
+    const { quiet, verbose } = this.#settings;
+    if (quiet) return "";
+    const number = verbose ? undefined : NUMERIC_RESULTS[text];
+    traceLine(this.#trace, "answer", number ?? text);
+    return number === undefined ? `\r\n${text}\r\n` : `${number}\r`;
   }
 }

@@ -3,8 +3,9 @@ import { INS, channelOf, encodeCommand, parseCommand } from "../../apdu/command.
 import { decodeResponse } from "../../apdu/response.js";
 import { SW } from "../../apdu/status.js";
 import type { CardLink } from "../../apdu/card-link.js";
-import { InputError, UnreachableError, codeOf } from "../../core/errors.js";
+import { InputError, UnreachableError } from "../../core/errors.js";
 import { LIMITS } from "../../core/limits.js";
+import type { Trace } from "../../core/trace.js";
 import { Mutex } from "../../scheduling/mutex.js";
 import type { RemovableLink } from "../../me/card/watched-link.js";
 import type { OpenCardOptions } from "../link-options.js";
@@ -37,12 +38,17 @@ class ModemLink implements RemovableLink {
     // 9.1: with +CMEE=0, every failure is a bare ERROR.
     this.#switchedErrorsOn = valueOf(await modem.ask("AT+CMEE?"), "+CMEE") === "0";
     if (this.#switchedErrorsOn) await modem.ask("AT+CMEE=1");
-    await this.checkPresent().catch((error: unknown) => {
-      if (codeOf(error) !== "card-removed") throw error;
+    const { error } = await modem.ask("AT+CPIN?");
+    if (error === "SIM not inserted") {
       throw new UnreachableError("no-card", `there is no card in ${modem.name}`, {
         hint: "Insert one. Many modems notice it only after a restart.",
       });
-    });
+    }
+    if (error === "SIM failure" || error === "SIM wrong") {
+      throw new UnreachableError("card-mute", `${modem.name} cannot use its card: it says "${error}"`, {
+        hint: "AT+CFUN=0 may have switched the card off, and AT+CFUN=1 switches it on. Otherwise insert it again.",
+      });
+    }
   }
 
   transmit(command: Uint8Array): Promise<Uint8Array> {
@@ -79,6 +85,7 @@ class ModemLink implements RemovableLink {
     const tidy = async (): Promise<void> => {
       await this.#closeChannel().catch(ignore);
       if (this.#switchedErrorsOn) await modem.ask("AT+CMEE=0");
+      await modem.takeLeave();
     };
     return (this.#closing ??= within(CLOSING_MS, this.#mutex.run(tidy), modem.name, "")
       .catch(ignore)
@@ -108,10 +115,14 @@ class ModemLink implements RemovableLink {
   }
 }
 
-export async function openModemCard(device: string, options: OpenCardOptions): Promise<CardLink> {
+export async function openModemCard(
+  device: string,
+  options: OpenCardOptions,
+  trace?: Trace,
+): Promise<CardLink> {
   const { timeoutMs = LIMITS.timeoutMs, onWarning } = options;
   const port = await openPort(device, timeoutMs);
-  const link = new ModemLink(port, new Dialogue(port, device, timeoutMs), onWarning);
+  const link = new ModemLink(port, new Dialogue(port, device, timeoutMs, trace), onWarning);
   try {
     await link.start();
     return link;

@@ -9,36 +9,66 @@ import { Mutex } from "../../scheduling/mutex.js";
 import { listen } from "../../network/http/listen.js";
 import { libc } from "../optional.js";
 import { ignore } from "../waits.js";
-import { ModemEmulator } from "./emulator.js";
+import { ModemEmulator, type ModemOptions } from "./emulator.js";
 import { LineSplitter } from "./syntax.js";
 
 export interface ServedModem {
   /** What follows `at:` in --card. */
   readonly device: string;
+  /** Asks the card for a proactive command now, and hands it to the client. */
+  poll(): Promise<void>;
   close(): Promise<void>;
 }
 
-async function converse(modem: ModemEmulator, stream: Socket): Promise<void> {
-  const splitter = new LineSplitter();
-  for await (const chunk of stream as AsyncIterable<Buffer>) {
-    if (modem.echo) stream.write(chunk);
-    for (const line of splitter.push(chunk)) {
-      // A web page can post to a loopback port, and the body of its request would be read as commands.
-      if (stream.remotePort !== undefined && /^(GET|HEAD|POST) /.test(line)) return;
-      const answer = await modem.answer(line);
-      await new Promise((written) => stream.write(answer, "latin1", written));
+/** The modem and the client that has its line. An unsolicited result never comes inside an answer. */
+class Line {
+  readonly #mutex = new Mutex();
+  #client: Socket | undefined;
+
+  constructor(private readonly modem: ModemEmulator) {}
+
+  async converse(stream: Socket): Promise<void> {
+    const splitter = new LineSplitter();
+    this.#client = stream;
+    try {
+      for await (const chunk of stream as AsyncIterable<Buffer>) {
+        if (this.modem.echo) stream.write(chunk);
+        for (const line of splitter.push(chunk)) {
+          // A web page can post to a loopback port, and the body of its request would be read as commands.
+          if (stream.remotePort !== undefined && /^(GET|HEAD|POST) /.test(line)) return;
+          await this.#send(stream, () => this.modem.answer(line));
+        }
+      }
+    } finally {
+      this.#client = undefined;
     }
+  }
+
+  async poll(): Promise<void> {
+    // With no client, a proactive command stays in the card until the next command line.
+    if (this.#client) await this.#send(this.#client, () => this.modem.poll());
+  }
+
+  #send(stream: Socket, produce: () => Promise<string>): Promise<unknown> {
+    return this.#mutex.run(async () => {
+      const text = await produce();
+      return new Promise((written) => stream.write(text, "latin1", written));
+    });
   }
 }
 
 /** One client at a time, as on a serial port. The next waits until the last has gone. */
-export async function serveModemOnPort(card: CardLink, port: number): Promise<ServedModem> {
-  const modem = await ModemEmulator.start(card);
+export async function serveModemOnPort(
+  card: CardLink,
+  port: number,
+  options?: ModemOptions,
+): Promise<ServedModem> {
+  const line = new Line(await ModemEmulator.start(card, options));
   const mutex = new Mutex();
   const clients = new Set<Socket>();
   const server = createServer({ noDelay: true, allowHalfOpen: true }, (socket) => {
     clients.add(socket.on("error", ignore).on("close", () => clients.delete(socket)));
-    mutex.run(() => converse(modem, socket)).catch(ignore);
+    mutex.run(() => line.converse(socket)).catch(ignore);
   });
   const listening = await listen(server, { host: "127.0.0.1", port, maxConnections: 64 }).catch(
     (error: Error) =>
@@ -48,6 +78,7 @@ export async function serveModemOnPort(card: CardLink, port: number): Promise<Se
   );
   return {
     device: `127.0.0.1:${listening.port}`,
+    poll: () => line.poll(),
     close() {
       clients.forEach((socket) => socket.destroy());
       return listening.close();
@@ -83,13 +114,14 @@ function openPseudoTerminal(): { master: number; slave: number; path: string } {
   return { master, slave, path };
 }
 
-export async function serveModemOnTerminal(card: CardLink): Promise<ServedModem> {
-  const modem = await ModemEmulator.start(card);
+export async function serveModemOnTerminal(card: CardLink, options?: ModemOptions): Promise<ServedModem> {
+  const line = new Line(await ModemEmulator.start(card, options));
   const { master, slave, path } = openPseudoTerminal();
   const stream = new ReadStream(master).on("error", ignore);
-  const served = converse(modem, stream).catch(ignore);
+  const served = line.converse(stream).catch(ignore);
   return {
     device: path,
+    poll: () => line.poll(),
     async close() {
       stream.destroy();
       await served;

@@ -28,10 +28,16 @@ export function decodePayload(text: string): Uint8Array | undefined {
   return Number(length) === digits.length && digits.length % 2 === 0 ? fromHex(digits) : undefined;
 }
 
-/** 9.2.1: the values of +CME ERROR that concern the card. */
+/** 9.2.1: the values of +CME ERROR that a command for the card can meet. */
 export const CME = {
+  "phone failure": 0,
+  "no connection to phone": 1,
+  "phone-adaptor link reserved": 2,
   "operation not allowed": 3,
   "operation not supported": 4,
+  "PH-SIM PIN required": 5,
+  "PH-FSIM PIN required": 6,
+  "PH-FSIM PUK required": 7,
   "SIM not inserted": 10,
   "SIM PIN required": 11,
   "SIM PUK required": 12,
@@ -39,9 +45,22 @@ export const CME = {
   "SIM busy": 14,
   "SIM wrong": 15,
   "incorrect password": 16,
+  "SIM PIN2 required": 17,
+  "SIM PUK2 required": 18,
   "memory full": 20,
+  "invalid index": 21,
   "not found": 22,
-  "incorrect parameters": 50,
+  "memory failure": 23,
+  "text string too long": 24,
+  "invalid characters in text string": 25,
+  "Incorrect parameters": 50,
+  "command implemented but currently disabled": 51,
+  "operation not allowed because of MT functionality restrictions": 55,
+  "temporarily out of service due to other MT usage": 57,
+  "unexpected data value": 59,
+  "system failure": 60,
+  "data missing": 61,
+  unknown: 100,
 } as const;
 
 export type CmeError = keyof typeof CME;

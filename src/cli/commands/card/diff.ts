@@ -31,8 +31,10 @@ export async function snapshotOf(card: OpenCard, flags: ScanFlags): Promise<Snap
 }
 
 export function snapshotOfNamed(card: string, flags: ScanFlags, trace?: Trace): Promise<Snapshot> {
-  return withCard({ ...flags, card }, (link) =>
-    snapshotOf(attach(link, new WatchedLink(link, trace), flags), flags),
+  return withCard(
+    { ...flags, card },
+    (link) => snapshotOf(attach(link, new WatchedLink(link, trace), flags), flags),
+    trace,
   );
 }
 

@@ -91,7 +91,7 @@ export function define(command: Command): void {
   addCardArgument(addCardFlags(command)).action(async (_card: unknown, flags: CardFlags) => {
     const { app, pin, lastPinTry: useLastPinTry } = flags;
     const report = await withTrace(flags, "card info", (trace) =>
-      withCard(flags, (card) => reportCard(new WatchedLink(card, trace), { app, pin, useLastPinTry })),
+      withCard(flags, (card) => reportCard(new WatchedLink(card, trace), { app, pin, useLastPinTry }), trace),
     );
     print(flags, report, reportLines(report, app));
   });

@@ -79,7 +79,7 @@ export function withOpenCard<Result>(
   action: (card: OpenCard) => Promise<Result>,
 ): Promise<Result> {
   return withTrace(flags, title, (trace) =>
-    withCard(flags, (link) => action(attach(link, new WatchedLink(link, trace), flags))),
+    withCard(flags, (link) => action(attach(link, new WatchedLink(link, trace), flags)), trace),
   );
 }
 

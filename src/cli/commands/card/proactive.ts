@@ -75,7 +75,11 @@ function queue({ uicc }: SoftwareCardLink, line: string): void {
 }
 
 /** Queues what the flags give, and reports each outcome on standard error. It returns what stops it reading. */
-export function queueFromFlags(card: CardLink, { proactive = [] }: ProactiveFlags): () => void {
+export function queueFromFlags(
+  card: CardLink,
+  { proactive = [] }: ProactiveFlags,
+  onQueued: () => void,
+): () => void {
   if (!(card instanceof SoftwareCardLink)) return () => undefined;
   for (const line of proactive) if (line !== STANDARD_INPUT) queue(card, line);
   // Only when asked, since a shell stops a background job that reads from its terminal.
@@ -83,6 +87,7 @@ export function queueFromFlags(card: CardLink, { proactive = [] }: ProactiveFlag
   lines?.on("line", (line) => {
     try {
       if (line.trim() !== "") queue(card, line);
+      onQueued();
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
       warn([`${error.message}.`, error.hint].filter(Boolean).join(" "));

@@ -1,13 +1,16 @@
+import { EventEmitter } from "node:events";
 import type { Command } from "commander";
 import type { CardLink } from "../../../apdu/card-link.js";
 import { LIMITS } from "../../../core/limits.js";
 import { quote } from "../../../core/text.js";
+import type { Trace } from "../../../core/trace.js";
 import { WatchedLink } from "../../../me/card/watched-link.js";
 import { type Address, parseAddress } from "../../../readers/address.js";
 import { openCardFile } from "../../../readers/card-file.js";
+import type { ModemOptions } from "../../../readers/modem/emulator.js";
 import { servedCard } from "../../../readers/served-card.js";
 import { serveInVpcd } from "../../../readers/vpcd.js";
-import { badUsage, integerValue, secondsValue } from "../../flags/values.js";
+import { badUsage, choiceValue, integerValue, secondsValue } from "../../flags/values.js";
 import { type TraceFlags, addEnvFlag, addTraceFlags, timeoutMsOf } from "../../flags/shared.js";
 import { onStopSignal, stopSignal } from "../../runtime/interrupt.js";
 import { print, warn } from "../../runtime/output.js";
@@ -18,6 +21,7 @@ interface Flags extends TraceFlags, ProactiveFlags {
   readonly card?: string;
   readonly vpcd?: Address;
   readonly modem?: number | true;
+  readonly dialect?: ModemOptions["dialect"];
 }
 
 const FIRST_READER: Address = { host: "localhost", port: 35963 };
@@ -43,11 +47,13 @@ async function inReader(card: CardLink, flags: Flags): Promise<void> {
   );
 }
 
-async function asModem(card: CardLink, flags: Flags): Promise<void> {
+async function asModem(card: CardLink, flags: Flags, toolkit: EventEmitter, trace?: Trace): Promise<void> {
   const { serveModemOnPort, serveModemOnTerminal } = await import("../../../readers/modem/serve.js");
+  const options = { dialect: flags.dialect, trace };
   const modem = await (typeof flags.modem === "number"
-    ? serveModemOnPort(card, flags.modem)
-    : serveModemOnTerminal(card));
+    ? serveModemOnPort(card, flags.modem, options)
+    : serveModemOnTerminal(card, options));
+  toolkit.on("queued", () => void modem.poll());
   const { device } = modem;
   const stopped = stopSignal();
   print(flags, { card: `at:${device}`, device }, [
@@ -66,6 +72,11 @@ export function define(command: Command): void {
       integerValue("--modem", 0, 65535),
     )
     .option(
+      "--dialect <name>",
+      "with --modem: standard (the default), or ofono for what oFono expects",
+      choiceValue("--dialect", "standard", "ofono"),
+    )
+    .option(
       "--timeout <seconds>",
       "how long to wait for the virtual reader at first (default: 10)",
       secondsValue("--timeout"),
@@ -75,13 +86,15 @@ export function define(command: Command): void {
       throw badUsage("card serve needs a card file", "Give it with --card. `simstrap card new` makes one.");
     }
     if (flags.vpcd && flags.modem !== undefined) throw badUsage("give either --vpcd or --modem, not both");
+    if (flags.dialect && flags.modem === undefined) throw badUsage("--dialect goes with --modem");
     const serve = flags.modem === undefined ? inReader : asModem;
     const file = await openCardFile(flags.card);
+    const toolkit = new EventEmitter();
     let stopQueueing: (() => void) | undefined;
     try {
-      stopQueueing = queueFromFlags(file, flags);
+      stopQueueing = queueFromFlags(file, flags, () => toolkit.emit("queued"));
       await withTrace(flags, "card serve", (trace) =>
-        serve(new WatchedLink(servedCard(file, warn), trace), flags),
+        serve(new WatchedLink(servedCard(file, warn), trace), flags, toolkit, trace),
       );
     } finally {
       stopQueueing?.();
