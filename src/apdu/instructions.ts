@@ -51,7 +51,7 @@ const INSTRUCTIONS = {
   terminalResponse:    { cla: 0x80, ins: 0x14, name: "TERMINAL RESPONSE", case: 3, basicChannelOnly: true },
   manageChannel:       { cla: 0x00, ins: 0x70, name: "MANAGE CHANNEL", case: ({ p1, p2 }) => (p1 || p2 ? 1 : 2) },
   manageSecureChannel: { cla: 0x00, ins: 0x73, name: "MANAGE SECURE CHANNEL", case: ({ p2 }) => blockCase(p2) },
-  transactData:        { cla: 0x00, ins: 0x75, name: "TRANSACT DATA", case: ({ p1 }) => (p1 & 0x04 ? 4 : 2) },
+  transactData:        { cla: 0x00, ins: 0x75, name: "TRANSACT DATA", case: ({ p1 }) => (p1 & 0x02 ? 1 : p1 & 0x04 ? 3 : 2) },
   suspendUicc:         { cla: 0x80, ins: 0x76, name: "SUSPEND UICC", case: ({ p1 }) => (p1 ? 3 : 4), basicChannelOnly: true },
   getIdentity:         { cla: 0x80, ins: 0x78, name: "GET IDENTITY", case: 2 },
   getResponse:         { cla: 0x00, ins: 0xc0, name: "GET RESPONSE", case: 2 },

@@ -21,22 +21,24 @@ const MAX_BLOCKS = 256;
 const MAX_ATTEMPTS = 3;
 
 /** Table 11.33: what SW2 of 92xx says. */
-export interface TransferStatus {
+interface TransferStatus {
   readonly session: number;
   /** A block of the response waits to be fetched. */
   readonly pending: boolean;
   /** The card wants the previous block again. */
   readonly resend: boolean;
-  readonly proactive: boolean;
 }
+
+/** The bit of SW2 that says that a proactive command waits. */
+export const PROACTIVE_PENDING = 0x08;
 
 export function encodeTransferStatus(session: number, pending: boolean): number {
   return SW.dataTransfer | (session << 1) | Number(pending);
 }
 
-export function decodeTransferStatus(sw: number): TransferStatus | undefined {
+function decodeTransferStatus(sw: number): TransferStatus | undefined {
   if ((sw & 0xff00) !== SW.dataTransfer) return undefined;
-  return { session: (sw >> 1) & 3, pending: !!(sw & 0x01), resend: !!(sw & 0x10), proactive: !!(sw & 0x08) };
+  return { session: (sw >> 1) & 3, pending: !!(sw & 0x01), resend: !!(sw & 0x10) };
 }
 
 /** 11.1.20.5.2: the container size is the length of each block's value, so zeros fill the last one. */

@@ -1,17 +1,19 @@
 // The terminal's end of a secured APDU channel under a Ks_local.
-import { exchangeChained } from "../apdu/chaining.js";
+import { exchangeChained, fetchChained } from "../apdu/chaining.js";
+import { classOnChannel } from "../apdu/command.js";
 import { exchange } from "../apdu/exchange.js";
+import { MF_ID, closeChannel, openChannel, selectApplication, selectFile } from "../apdu/file-commands.js";
 import { encodeKeyId } from "../apdu/local-key.js";
-import type { Response } from "../apdu/response.js";
+import { AID_PREFIX } from "../apdu/services.js";
 import * as wire from "../apdu/secure-channel.js";
 import { SW, describeStatus, isOk } from "../apdu/status.js";
-import { concat, equal } from "../core/bytes.js";
+import { MAX_CONTAINER_BYTES, type TransferSession, transact } from "../apdu/transact-data.js";
+import { concat, copy, equal } from "../core/bytes.js";
 import type { CardLink } from "../apdu/card-link.js";
-import { InputError, RefusedError, codeOf } from "../core/errors.js";
-import { LIMITS, overLimit, sizeText } from "../core/limits.js";
+import { RefusedError, codeOf } from "../core/errors.js";
 import { type Random, systemRandom } from "../core/random.js";
 import { Mutex } from "../scheduling/mutex.js";
-import type { LocalKeyId } from "../crypto/local-key.js";
+import { type LocalKeyId, PLATFORM } from "../crypto/local-key.js";
 import {
   type ConnectionKeys,
   MESSAGE_NONCE_BYTES,
@@ -26,6 +28,16 @@ export interface SecureChannelKey extends LocalKeyId {
   readonly ksLocal: Uint8Array;
   /** The 10 bytes of EF_ICCID. */
   readonly iccid: Uint8Array;
+  /** For a key of two applications: the application to select if the key's own is no endpoint. By default the USIM. */
+  readonly aid?: Uint8Array;
+  /** For such a key: go on from that application to the MF. */
+  readonly startsAtMf?: boolean;
+}
+
+/** Where the channel runs. */
+interface Route {
+  readonly logicalChannel: number;
+  readonly containerSize: number;
 }
 
 interface Master {
@@ -36,9 +48,12 @@ interface Master {
 interface Connection {
   readonly id: Uint8Array;
   readonly keys: ConnectionKeys;
-  readonly session: number;
+  readonly session: TransferSession;
   counter: number;
 }
+
+const UNVERIFIED = "The secure channel is known to work only with simstrap's own cards.";
+const MASTER_SA = "a Master SA";
 
 function refusal(step: string, sw: number): RefusedError {
   const answer = `the card refused ${step} (${describeStatus(sw)})`;
@@ -48,13 +63,13 @@ function refusal(step: string, sw: number): RefusedError {
       hint,
     });
   }
-  if (sw === SW.dataNotFound)
+  if (step === MASTER_SA && (sw === SW.executionError || sw === SW.dataNotFound))
     return new RefusedError("local-key-missing", `${answer}: it does not hold this Ks_local`, { hint });
   return new RefusedError("secure-channel-refused", answer, {
     hint:
       sw === SW.noMemory
         ? "Reset the card to end its open channels. If its record of spent keys is full, bootstrap and establish a new key."
-        : "The secure channel is known to work only with simstrap's own cards.",
+        : UNVERIFIED,
   });
 }
 
@@ -75,9 +90,36 @@ async function renewing<T>(step: () => Promise<T>, renew: () => Promise<void>): 
   }
 }
 
+/** An APDU for the basic channel, moved to `channel`. */
+function movedTo(channel: number, apdu: Uint8Array): Uint8Array {
+  const stays = channel === 0 || (apdu[0] !== 0x00 && apdu[0] !== 0x80);
+  return stays ? apdu : concat([classOnChannel(apdu[0], channel)], copy(apdu, 1));
+}
+
+/** 11.1.20.2: the endpoint for this key, or else any that is usable, since a key may name an application of its own. */
+async function findEndpoint(link: CardLink, { uiccAppId }: LocalKeyId): Promise<wire.Endpoint> {
+  const { data, sw } = await fetchChained(link, wire.manageSecureChannel(wire.PROCEDURE.endpoints));
+  if (!isOk(sw)) throw refusal("to list its endpoints", sw);
+  const isPlatform = equal(uiccAppId, PLATFORM);
+  const usable = wire
+    .decodeSecureChannelData(data)
+    .all("endpoint")
+    .map(wire.decodeEndpoint)
+    .filter((each) => each.isUsable && each.isPlatform === isPlatform);
+  const endpoint = usable.find(({ id }) => equal(id, uiccAppId)) ?? usable.at(0);
+  if (endpoint) return endpoint;
+  const level = isPlatform ? "platform" : "application";
+  throw new RefusedError(
+    "secure-channel-refused",
+    `the card has no ${level} endpoint for secured APDUs under a key from GBA`,
+    { hint: UNVERIFIED },
+  );
+}
+
 class SecureChannel implements CardLink {
   /** Whole APDUs pass through the channel, whatever protocol lies under it. */
   readonly atr = undefined;
+  #route: Route | undefined;
   #master: Master | undefined;
   #connection: Connection | undefined;
   /** The blocks of two messages must not mix. */
@@ -100,13 +142,16 @@ class SecureChannel implements CardLink {
 
   reset(): Promise<void> {
     return this.#mutex.run(() => {
-      this.#master = this.#connection = undefined;
+      this.#route = this.#master = this.#connection = undefined;
       return this.link.reset();
     });
   }
 
   close(): Promise<void> {
-    return this.#mutex.run(() => this.#endMaster());
+    return this.#mutex.run(async () => {
+      await this.#endMaster();
+      await this.#leaveRoute();
+    });
   }
 
   async connect(): Promise<Connection> {
@@ -116,10 +161,42 @@ class SecureChannel implements CardLink {
     ));
   }
 
-  async #manage(step: string, procedure: number, data: Uint8Array): Promise<wire.SecureChannelData> {
-    const response = await exchangeChained(this.link, wire.manageSecureChannel(procedure, data));
+  /** The card, as seen from the logical channel that is secured. */
+  get #card(): Pick<CardLink, "atr" | "transmit"> {
+    const channel = this.#route?.logicalChannel ?? 0;
+    return { atr: this.link.atr, transmit: (apdu) => this.link.transmit(movedTo(channel, apdu)) };
+  }
+
+  /** 8.9: the platform's channel is logical channel 0. An application's is another, on which it is selected. */
+  async #newRoute(): Promise<Route> {
+    const { uiccAppId, aid = AID_PREFIX.usim, startsAtMf } = this.key;
+    const endpoint = await findEndpoint(this.link, this.key);
+    const containerSize = Math.min(endpoint.maxContainerSize, MAX_CONTAINER_BYTES);
+    if (endpoint.isPlatform) return (this.#route = { logicalChannel: 0, containerSize });
+    const { data, sw } = await exchange(this.link, openChannel());
+    if (!isOk(sw) || data.length !== 1)
+      throw refusal("the logical channel that a key of two applications needs", sw);
+    const route = (this.#route = { logicalChannel: data[0], containerSize });
+    const application = selectApplication(equal(endpoint.id, uiccAppId) ? uiccAppId : aid);
+    for (const command of startsAtMf ? [application, selectFile(MF_ID, false)] : [application]) {
+      const selected = await exchange(this.#card, command);
+      if (isOk(selected.sw)) continue;
+      await this.#leaveRoute();
+      throw refusal("to select the channel's application", selected.sw);
+    }
+    return route;
+  }
+
+  async #leaveRoute(): Promise<void> {
+    const channel = this.#route?.logicalChannel;
+    this.#route = undefined;
+    if (channel) await exchange(this.link, closeChannel(channel));
+  }
+
+  async #manage(step: string, procedure: number, data: Uint8Array): Promise<Uint8Array> {
+    const response = await exchangeChained(this.#card, wire.manageSecureChannel(procedure, data));
     if (!isOk(response.sw)) throw refusal(step, response.sw);
-    return wire.decodeSecureChannelData(response.data);
+    return response.data;
   }
 
   async #newMaster(): Promise<Master> {
@@ -127,15 +204,22 @@ class SecureChannel implements CardLink {
     const fields = { keyAgreement: [wire.KEY_FROM_GBA], terminalId, terminalAppId, iccid, uiccAppId };
     // The Key Identifier is our addition: keys that differ only in RANDx could not be told apart without it.
     const request = wire.encodeSecureChannelData(fields, encodeKeyId(this.key));
-    const id = (await this.#manage("a Master SA", wire.PROCEDURE.masterSa, request)).field("masterId");
+    const response = await this.#manage(MASTER_SA, wire.PROCEDURE.masterSa, request);
+    const id = wire.decodeSecureChannelData(response).field("masterId");
     return { id, secret: masterSecret(ksLocal, id) };
   }
 
   async #newConnection(): Promise<Connection> {
+    const { containerSize } = this.#route ?? (await this.#newRoute());
     const { id: masterId, secret } = (this.#master ??= await this.#newMaster());
     const [algorithms, terminalNonce] = [wire.AES_ALGORITHMS, this.random(wire.SA_ID_BYTES)];
     const request = wire.encodeSecureChannelData({ algorithms, masterId, terminalNonce });
-    const { field } = await this.#manage("a Connection SA", wire.PROCEDURE.connectionSa, request);
+    const response = await this.#manage("a Connection SA", wire.PROCEDURE.connectionSa, request);
+    const { field } = wire.decodeSecureChannelData(response);
+    if (!wire.choosesAes(field("algorithms")))
+      throw new RefusedError("secure-channel-refused", "the card chose algorithms that were not offered", {
+        hint: UNVERIFIED,
+      });
     const [connectionId, uiccNonce] = [field("connectionId"), field("uiccNonce")];
     const keys = connectionKeys(secret, {
       masterId,
@@ -143,36 +227,28 @@ class SecureChannel implements CardLink {
       offered: algorithms,
       connectionId,
       uiccNonce,
-      chosen: algorithms,
+      chosen: field("algorithms"),
     });
     if (!equal(keys.cardMac, field("cardMac"))) throw forged("the card's MAC for the Connection SA");
     const start = wire.encodeSecureChannelData({
       algorithms,
       connectionId,
       terminalMac: keys.terminalMac,
-      containerSize: [0xff],
+      containerSize: [containerSize],
     });
     const started = await this.#manage("to start the channel", wire.PROCEDURE.start, start);
-    return { id: connectionId, keys, session: started.field("session")[0] >> 6, counter: 0 };
+    const session = { number: wire.decodeSessionNumber(started), containerSize };
+    return { id: connectionId, keys, session, counter: 0 };
   }
 
   async #transact(command: Uint8Array): Promise<Uint8Array> {
     const connection = await this.connect();
     const counter = ++connection.counter;
-    const payload = wire.encodeSecuredApdu("command", command);
-    const container = wire.encodeContainer(
-      sealMessage(connection.keys, this.random(MESSAGE_NONCE_BYTES), { counter, payload }),
-    );
-    if (container.length > LIMITS.chainedDataBytes)
-      throw overLimit(InputError, "the secured APDU", sizeText(LIMITS.chainedDataBytes));
-    let response: Response | undefined;
-    for (const block of wire.transactData(connection.session, container)) {
-      response = await exchange(this.link, block);
-      if (response.sw !== wire.BLOCK_TAKEN) break;
-    }
-    if (!response || !isOk(response.sw))
-      throw refusal("the secured APDU", response?.sw ?? SW.technicalProblem);
-    const message = openMessage(connection.keys, wire.decodeContainer(response.data));
+    const payload = wire.encodeSecuredApdu("command", movedTo(this.#route?.logicalChannel ?? 0, command));
+    const sealed = sealMessage(connection.keys, this.random(MESSAGE_NONCE_BYTES), { counter, payload });
+    const { data, sw } = await transact(this.#card, connection.session, wire.encodeEncryptedData(sealed));
+    if (!isOk(sw)) throw refusal("the secured APDU", sw);
+    const message = openMessage(connection.keys, wire.decodeEncryptedData(data));
     if (message?.counter !== counter) throw forged("the card's secured response");
     return wire.decodeSecuredApdu("response", message.payload);
   }
@@ -180,7 +256,7 @@ class SecureChannel implements CardLink {
   /** A card that refuses has already forgotten the SA. */
   async #terminate(fields: wire.SecureChannelFields): Promise<void> {
     await exchangeChained(
-      this.link,
+      this.#card,
       wire.manageSecureChannel(wire.PROCEDURE.terminate, wire.encodeSecureChannelData(fields)),
     );
   }
@@ -203,7 +279,8 @@ class SecureChannel implements CardLink {
 /**
  * A link whose APDUs reach the card encrypted and authenticated. It spends one Master SA of the key, and sets up
  * new SAs as their counters run out. It fails with `local-key-used-up` or `local-key-missing` when a new key is
- * needed. Closing it ends the SAs, and leaves `link` open.
+ * needed. Closing it ends the SAs, and leaves `link` open. Until then, under a platform's key, the card refuses
+ * plain commands on `link`.
  */
 export async function openSecureChannel(
   link: CardLink,

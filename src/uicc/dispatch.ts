@@ -13,10 +13,11 @@ import { activateFile, deactivateFile } from "./commands/life-cycle.js";
 import { manageChannel } from "./commands/manage-channel.js";
 import { changePin, disablePin, enablePin, unblockPin, verifyPin } from "./commands/pin.js";
 import { increase, readRecord, searchRecord, updateRecord } from "./commands/records.js";
-import { manageSecureChannel, transactData } from "./commands/secure-channel.js";
+import { manageSecureChannel } from "./commands/secure-channel.js";
 import { select, status } from "./commands/select.js";
 import { mayPrecedeResume, suspendUicc } from "./commands/suspend.js";
 import { getChallenge, terminalCapability } from "./commands/terminal.js";
+import { mustBeSecured, transactData } from "./commands/transact-data.js";
 import { type Card, type Outcome, type Session, type Step, malformedData, wrongLe } from "./session.js";
 import { change } from "./state.js";
 import { envelope, fetch, terminalProfile, terminalResponse } from "./toolkit/commands.js";
@@ -104,10 +105,9 @@ function deliver(step: Step, outcome: Outcome): Response {
   return release(step, response, transport === "t0" ? 0 : (command.le ?? 0));
 }
 
-/** TRANSACT DATA judges its own data, since its abort may carry some. */
 function takesNoData(command: Command): boolean {
   const apduCase = caseOf(command);
-  return (apduCase === 1 || apduCase === 2) && command.ins !== INS.transactData;
+  return apduCase === 1 || apduCase === 2;
 }
 
 function runSecured(card: Card, bytes: Uint8Array): Response {
@@ -130,6 +130,7 @@ export function dispatch(
   if (!channel) return only(SW.channelNotSupported);
 
   const step = { state, session, random, command, channel, transport, runSecured };
+  if (mustBeSecured(step)) return only(SW.secureChannelRequired);
   // Tools send GET RESPONSE in the class of the command before it, so it may have either.
   if (ins === INS.getResponse) return getResponse(step, pending);
   if (state.suspended && !mayPrecedeResume(command)) change(state, "suspended", undefined);

@@ -45,18 +45,35 @@ export interface MasterSa {
   readonly id: Uint8Array;
   readonly secret: Uint8Array;
   readonly limit: CounterLimit;
+  /** Its key is the platform's, and not that of two applications. */
+  readonly isPlatform: boolean;
   connectionSas: number;
+}
+
+/** The blocks of one command and its response in TRANSACT DATA. */
+interface Transaction {
+  readonly incoming?: { readonly blocks: readonly Uint8Array[]; readonly blocksLeft: number };
+  readonly outgoing?: readonly Uint8Array[];
+  /** What a request for retransmission gets. */
+  readonly latest?: Response;
+}
+
+/** What Start Secure Channel has settled. */
+interface StartedChannel {
+  /** The session number. */
+  readonly number: number;
+  readonly channel: Channel;
+  readonly containerSize: number;
+  transaction: Transaction;
 }
 
 export interface ConnectionSa {
   readonly id: Uint8Array;
   readonly master: MasterSa;
   readonly keys: ConnectionKeys;
-  /** Its number while it is started. */
-  session?: number;
+  started?: StartedChannel;
   transactions: number;
   lastCounter: number;
-  incoming?: { readonly bytes: Uint8Array; readonly blocksLeft: number };
 }
 
 export interface Session {

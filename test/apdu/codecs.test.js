@@ -6,7 +6,11 @@ import { decodeFcp, encodeFcp } from "#dist/apdu/fcp.js";
 import * as local from "#dist/apdu/local-key.js";
 import { decodePin, encodePin } from "#dist/apdu/pin.js";
 import { decodeResponse } from "#dist/apdu/response.js";
-import { decodeContainer, decodeSecureChannelData } from "#dist/apdu/secure-channel.js";
+import {
+  decodeEncryptedData,
+  decodeSessionNumber,
+  decodeSecureChannelData,
+} from "#dist/apdu/secure-channel.js";
 import { describeStatus } from "#dist/apdu/status.js";
 import { decodeTlvTree, decodeTlvs, encodeTlv } from "#dist/apdu/tlv.js";
 import { SimstrapError } from "#dist/core/errors.js";
@@ -148,7 +152,16 @@ test("property: a TLV comes back from its bytes", (t) => {
 
 test("property: any bytes give each decoder a value or a typed error", (t) => {
   const decoders = [
-    ...[decodeCommand, decodeResponse, decodeTlvTree, decodeFcp, atrProtocols, decodePin, decodeContainer],
+    ...[
+      decodeCommand,
+      decodeResponse,
+      decodeTlvTree,
+      decodeFcp,
+      atrProtocols,
+      decodePin,
+      decodeEncryptedData,
+      decodeSessionNumber,
+    ],
     ...[
       local.decodeLocalKeyRequest,
       local.decodeLocalKeyResult,

@@ -3,13 +3,13 @@ import { bytes, hex } from "#test/support/vectors.js";
 
 /**
  * `alter(command, send, memory)` gives the response. `send` reaches the sound card, and `memory.file` is the
- * identifier that was last selected. `reset(memory)` is told of each reset.
+ * identifier that was last selected. `reset(memory)` is told of each reset, and `atr` replaces the ATR.
  */
-export function faulty(link, { alter, reset }) {
+export function faulty(link, { alter, reset, atr }) {
   const memory = {};
   const send = async (command) => hex(await link.transmit(bytes(command)));
   return {
-    atr: link.atr,
+    atr: atr ? bytes(atr) : link.atr,
     async transmit(command) {
       const text = hex(command);
       if (text.startsWith("00a4")) memory.file = text.slice(10, 14);
@@ -157,6 +157,21 @@ export const CARD_FAULTS = [
   fault("gbanl.new-record", "lists no NAF", /^0$/, inFile("6fda", rewrite(/^00b2/, /..(?=.{4})/g, "ff"))),
   fault("gbanl.same-naf", "keeps a NAF's old B-TID", /@b\.test/, remembering(NAF)),
   fault("gbanl.replacement", "replaces its NAFs in turn", /^1$/, remembering(NAF)),
+
+  fault("secure-channel.atr", "hides its secure channel in the ATR", /^3b80/, () => undefined, { atr: "3b80811fc7d9" }),
+  fault("secure-channel.endpoints", "wants a command before it lists its endpoints", /6985/, rewrite(/^007300a0/, /.*/, "6985")),
+  fault("secure-channel.rfu", "reads the RFU bits of P1", /6A86/, rewrite(/^0073f0/, /.*/, "6a86")),
+  fault("secure-channel.unknown-sa", "refuses to end an unknown SA", /6A88/, status(/^007304/, "9000", "6a88")),
+  fault("secured-apdu.start", "wraps the session number in tag 73", /^7303530100$/, rewrite(/^007303a0/, /^53/, "730353")),
+  fault("secured-apdu.container-size", "starts with no container size", /9000/, status(/^007303/, "6a80", "9000")),
+  fault("secured-apdu.container-size", "takes a block of any size", /9200/, status(/^007504/, "6700", "9200")),
+  fault("secured-apdu.transact", "answers the last block with 9000", /9000/, status(/^007504/, "9201", "9000")),
+  fault("secured-apdu.transact", "sends blocks with no tag", /^81/, rewrite(/^007500/, /^8010/, "")),
+  fault("secured-apdu.retransmit", "sends the next block in place of the latest", /^8010/, (command, send) => send(command.replace(/^007501/, "007500"))),
+  fault("secured-apdu.abort", "keeps its response after an abort", /^8010/, (command) => (/^007502/.test(command) ? "9200" : undefined)),
+  fault("secured-apdu.plain", "reads a file outside its secure channel", /9000/, status(/^00b0/, "6989", "989000")),
+  fault("secured-apdu.terminate", "ends an SA for any MAC", /9000/, status(/^007304/, "9862", "9000")),
+  fault(["secured-apdu.platform-channel", "secured-apdu.application-channel"], "starts on any logical channel", /9000/, status(/^0.7303/, "6985", "9000")),
 
   fault("local-key.derive", "confirms with a wrong MAC", /^[0-9a-f]{32}$/, flip(FETCH, "73", 0)),
   fault("local-key.coding", "answers with a further object", /80 82 83/, rewrite(FETCH, /^7315(.*)9000$/, "7317$183009000")),

@@ -53,8 +53,8 @@ test("the ISIM passes every case but those of a USIM", async (t) => {
 });
 
 const SKIPPED_BY_HABIT = {
-  "gba-off": /^(gba|gbanl|local-key)\.|^files\.(gbabp|gbanl|nafkca|adm-gbanl)/,
-  "no-channels": /^status\.channel/,
+  "gba-off": /^(gba|gbanl|local-key|secured-apdu)\.|^files\.(gbabp|gbanl|nafkca|adm-gbanl)/,
+  "no-channels": /^secured-apdu\.platform-channel|^status\.channel/,
   "no-partial-aid": /^files\.partial-aid|^commands\.select-last/,
   "vendor-local-keys": /^local-key\.(coding|malformed)/,
 };
@@ -139,7 +139,7 @@ test("without --destructive, the cases of files and commands leave the card as i
   // The case that is left out writes back a byte that EF_GBABP holds, which the card file then lists.
   const only = cardSuite.cases
     .map(({ id }) => id)
-    .filter((id) => /^(files\.(?!gbabp)|status|commands)/.test(id));
+    .filter((id) => /^(files\.(?!gbabp)|status|commands|secure-channel)/.test(id));
   await runSuite(cardSuite, { ...given, link }, { only });
   t.is(given.link.uicc.serialize(), before);
   t.deepEqual(
@@ -174,7 +174,8 @@ test("wrong keys fail one case, skip the others that need keys, and leave SQN al
 test("with no keys, the cases that need none still run", async (t) => {
   const report = await runAll({ ...target(), subscribers: undefined });
   t.true(idsWith(report, "pass").includes("local-key.unavailable"));
-  for (const line of unpassed(report)) t.regex(line, /^skip (aka|gba|gbanl|local-key)\..*`subscribers`$/);
+  for (const line of unpassed(report))
+    t.regex(line, /^skip (aka|gba|gbanl|local-key|secured-apdu)\..*`subscribers`$/);
 });
 
 test("a subscriber file without this card is refused", async (t) => {

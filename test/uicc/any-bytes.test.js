@@ -25,10 +25,13 @@ const { k, opc, ks, localKey } = CHAIN;
 /** Any 8 bytes that start a half or a quarter of a key give the key away. */
 const SECRETS = [k, opc, ks, localKey.ksIntNaf, localKey.ksLocal].flatMap((key) => key.match(/.{16}/g));
 
-async function busyCard(options) {
+async function busyCard({ secured = false, ...options } = {}) {
   const card = bootstrappedCard(options);
   derive(card, localKey);
-  await (await openSecureChannel(card.link, inBytes(localKey))).transmit(bytes("80f2000c"));
+  const channel = await openSecureChannel(card.link, inBytes(localKey));
+  await channel.transmit(bytes("80f2000c"));
+  // While the channel is up, the card refuses nearly every other command.
+  if (!secured) await channel.close();
   return card;
 }
 
@@ -91,8 +94,9 @@ test("property: any commands get a status word, show no key, and leave a card th
   const property = fc.asyncProperty(
     fc.constantFrom("t0", "t1"),
     fc.array(anyCommand, { maxLength: 60, size: "max" }),
-    async (protocol, commands) => {
-      const card = await busyCard({ protocol });
+    fc.constantFrom(false, false, true),
+    async (protocol, commands, secured) => {
+      const card = await busyCard({ protocol, secured });
       let stored = card.uicc.serialize();
       for (const command of commands) {
         const { revision } = card.uicc.state;

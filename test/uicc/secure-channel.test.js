@@ -12,6 +12,8 @@ import {
   check,
   counterLimit,
   derive,
+  deriveData,
+  lv,
   inBytes,
   localKeyWith,
   nafCommand,
@@ -27,6 +29,9 @@ const USED_UP = { code: "local-key-used-up" };
 const keyWith = (number, ...limits) =>
   localKeyWith({ randx: `0${number}`, counterLimit: counterLimit(...limits) });
 const open = (card, key, link = card.link) => openSecureChannel(link, inBytes(key));
+
+/** Spends one Master SA, and leaves the card open to plain commands. */
+const use = async (card, key) => (await open(card, key)).close();
 
 function cardWith(key, options) {
   const card = bootstrappedCard(options);
@@ -45,7 +50,7 @@ test("APDUs of any length pass through the channel, and nothing of them or of th
     const card = cardWith(key, { protocol });
     const channel = await open(card, key);
     const content = "5a".repeat(255);
-    const commands = ["00b0870009", "00a4000c026fd6", `00d60000ff${content}`, "00b0000000", "00738080"];
+    const commands = ["00b0870009", "00a4000c026fd6", `00d60000ff${content}`, "00b0000000", "00730180"];
     const responses = await Promise.all(commands.map((command) => channel.transmit(bytes(command))));
     t.deepEqual(responses.map(hex), [IMSI, "9000", "9000", `${content}9000`, "6985"]);
     await channel.close();
@@ -88,12 +93,12 @@ test("a key carries exactly the product of its three limits", async (t) => {
 test("a spent key stays spent after a restart, an eviction and a new derivation", async (t) => {
   const [key, other] = [keyWith(1, 1, 1, 1), keyWith(2, 1, 1, 1)];
   const card = cardWith(key, { localKeySlots: 1 });
-  await open(card, key);
+  await use(card, key);
   restart(card);
   t.is(check(card, key), "6a88");
   await t.throwsAsync(open(card, key), USED_UP);
   derive(card, other);
-  await open(card, other);
+  await use(card, other);
   await t.throwsAsync(open(card, key), { code: "local-key-missing" });
   t.is(derive(card, key), "9000");
   await t.throwsAsync(open(card, key), USED_UP);
@@ -106,8 +111,8 @@ test("a full record of spent keys refuses a Master SA, until the card can no lon
   const [first, second] = [keyWith(1, 9, 1, 1), keyWith(2, 9, 1, 1)];
   const full = { code: "secure-channel-refused", message: /6A84/ };
   derive(card, first);
-  await open(card, first);
-  await open(card, first);
+  await use(card, first);
+  await use(card, first);
   t.is(derive(card, second), "9000");
   await t.throwsAsync(open(card, second), full);
   card.send(challenge(64).bootstrap);
@@ -120,36 +125,25 @@ test("a full record of spent keys refuses a Master SA, until the card can no lon
 test("what a key has spent outlasts its Ks_int_NAF while Ks is there", async (t) => {
   const [key, other] = [keyWith(1, 1, 1, 1), keyWith(2, 1, 1, 1)];
   const card = cardWith(key, { localKeySlots: 1, nafSlots: 1 });
-  await open(card, key);
+  await use(card, key);
   derive(card, other);
   card.send(nafCommand(ascii("elsewhere"), CHAIN.impi));
-  await open(card, other);
+  await use(card, other);
   card.send(nafCommand(key.nafId, CHAIN.impi));
   derive(card, key);
   await t.throwsAsync(open(card, key), USED_UP);
 });
 
 test("an open channel goes on when its key is overwritten", async (t) => {
-  const key = keyWith(1, 1, 2, 1);
+  const key = keyWith(1, 2, 2, 2);
   const card = cardWith(key, { localKeySlots: 1 });
   const channel = await open(card, key);
-  derive(card, keyWith(2, 1, 1, 1));
-  t.deepEqual([await channel.transmit(READ_IMSI), await channel.transmit(READ_IMSI)].map(hex), [IMSI, IMSI]);
-});
-
-test("a replayed or altered command is refused and costs nothing, even after the start is replayed", async (t) => {
-  const key = keyWith(1, 1, 1, 2);
-  const card = cardWith(key);
-  const channel = await open(card, key);
-  await channel.transmit(READ_IMSI);
-  const [start, sent] = ["00730380", "0075"].map((header) =>
-    card.log.findLast((entry) => entry.startsWith(header)),
-  );
-  t.deepEqual([sent, "00750200", sent, start, sent].map(card.send), ["9862", "9000", "6985", "62f3", "9862"]);
-  for (let at = 9; at < sent.length / 2; at++) {
-    t.is(card.send(hex(bytes(sent).map((value, i) => (i === at ? value ^ 0x80 : value)))), "9862");
-  }
+  const send = async (command) => hex(await channel.transmit(bytes(command)));
+  t.is(await send(`00898086${lv(deriveData(keyWith(2, 1, 1, 1)))}`), "62f3");
+  t.regex(await send("0089a08600"), /9000$/);
   t.is(hex(await channel.transmit(READ_IMSI)), IMSI);
+  await channel.close();
+  t.is(check(card, key), "6a88");
 });
 
 test("the terminal refuses a card with another key, and an altered or replayed response", async (t) => {
@@ -163,25 +157,16 @@ test("the terminal refuses a card with another key, and an altered or replayed r
     (response) => (first ??= response),
   ]) {
     const transmit = async (command) =>
-      (command[1] === 0x75 ? tamper : (same) => same)(await card.link.transmit(command));
+      (command[1] === 0x75 && command.length === 5 ? tamper : (same) => same)(
+        await card.link.transmit(command),
+      );
     const channel = await open(card, key, { ...card.link, transmit });
     await t.throwsAsync(
       channel.transmit(READ_IMSI).then(() => channel.transmit(READ_IMSI)),
       forged,
     );
+    await channel.close();
   }
-});
-
-test("the card names its endpoint, and refuses a start or an end without the key", async (t) => {
-  const key = keyWith(1, 1, 1, 1);
-  const card = cardWith(key);
-  t.is(card.send("00730080"), "62f3");
-  t.regex(card.send("007300a000"), new RegExp(`^73..810a${key.iccid}82.*${ascii("platform")}9000$`));
-  await open(card, key);
-  const start = card.log.findLast((entry) => entry.startsWith("00730380"));
-  const [, id, mac] = /8b10(.{32})8d10(.{32})/.exec(start);
-  t.is(card.send(start.replace(mac, "00".repeat(16))), "9862");
-  t.is(card.send(`007304802473228b20${id}${mac}`), "9862");
 });
 
 test("property: derive, use, check and restart follow a model of the list and the counters", (t) => {
@@ -210,11 +195,11 @@ test("property: derive, use, check and restart follow a model of the list and th
         }
         if (action === "use") {
           const expected = !list.includes(n) ? "local-key-missing" : left[n] === 0 ? USED_UP.code : IMSI;
-          const use = async () => {
+          const read = async () => {
             const channel = await open(card, keys[n]);
             return hex(await channel.transmit(READ_IMSI).finally(() => channel.close()));
           };
-          t.is(await use().catch(({ code }) => code), expected);
+          t.is(await read().catch(({ code }) => code), expected);
           if (expected !== IMSI) continue;
           left[n]--;
           used.add(n);

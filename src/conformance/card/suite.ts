@@ -6,6 +6,7 @@ import { GBA_CASES } from "./gba.js";
 import { LOCAL_KEY_CASES } from "./local-keys.js";
 import { PIN_CASES } from "./pin.js";
 import { PRESENCE_CASES } from "./presence.js";
+import { SECURE_CHANNEL_CASES } from "./secure-channel.js";
 import { SESSION_COMMAND_CASES } from "./session-commands.js";
 import { STATUS_CASES } from "./status-words.js";
 import { type CardCase, type CardTarget, type TestedCard, openTestedCard } from "./tested-card.js";
@@ -27,6 +28,7 @@ export const cardSuite: Suite<CardTarget, TestedCard> = {
     AKA_CASES,
     GBA_CASES,
     LOCAL_KEY_CASES,
+    SECURE_CHANNEL_CASES,
   ]
     .flat()
     .map(inApplication),

@@ -2,7 +2,7 @@
 import { MF_ID, selectFile } from "../../apdu/file-commands.js";
 import { encodeResponse } from "../../apdu/response.js";
 import type { CardLink } from "../../apdu/card-link.js";
-import { codeOf } from "../../core/errors.js";
+import { RefusedError, codeOf } from "../../core/errors.js";
 import { iccidBytes } from "../../gba/identities.js";
 import type { CardApplication } from "../card/application.js";
 import type { CardAccess } from "../card/access.js";
@@ -40,11 +40,21 @@ async function openUnder(terminal: Terminal, key: LocalKey): Promise<CardLink> {
       }
     });
   const channel = await using(async (card) => {
-    const secured = { ...key, ksLocal: key.key, iccid: iccidBytes(card.iccid) };
-    const opened = await openSecureChannel(presentingPin(card.access), secured, context.random);
     // Select a known directory, so that the first APDU cannot read or overwrite the file that was selected last.
     await (options.app ? reselect(card) : card.access.send(selectFile(MF_ID)));
-    return opened;
+    const secured = {
+      ...key,
+      ksLocal: key.key,
+      iccid: iccidBytes(card.iccid),
+      aid: card.profile.aid,
+      startsAtMf: !options.app,
+    };
+    try {
+      return await openSecureChannel(presentingPin(card.access), secured, context.random);
+    } catch (error) {
+      if (error instanceof RefusedError) await reselect(card);
+      throw error;
+    }
   });
   return {
     atr: undefined,
@@ -56,7 +66,7 @@ async function openUnder(terminal: Terminal, key: LocalKey): Promise<CardLink> {
 
 /**
  * Establishes a key if need be, and opens a channel. It starts at the MF, or in the application that the handset
- * was told to use. Close it before the handset does anything else: its APDUs change what is selected.
+ * was told to use. Close it before the handset does anything else: until then the card refuses plain commands.
  *
  * A key that runs out while the channel is open is not replaced, since that would change the selected file
  * between two of the caller's APDUs.

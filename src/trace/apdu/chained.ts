@@ -3,7 +3,6 @@ import { CONTEXT } from "../../apdu/authenticate.js";
 import { BLOCK, blockOf } from "../../apdu/chaining.js";
 import type { Command } from "../../apdu/command.js";
 import { decodeLocalKeyRequest, decodeLocalKeyResult, encodeLocalKeyResult } from "../../apdu/local-key.js";
-import { PROCEDURE, decodeSecureChannelData } from "../../apdu/secure-channel.js";
 import { tlvHeader } from "../../apdu/tlv.js";
 import { concat, equal, fromUtf8, hex } from "../../core/bytes.js";
 import { LIMITS } from "../../core/limits.js";
@@ -11,7 +10,7 @@ import { decodeCounterLimit } from "../../crypto/local-key.js";
 import { attempt, counted, fieldsOf } from "../entry.js";
 import { contextName } from "./authenticate.js";
 import type { Channel } from "./channel.js";
-import { type Interpretation, PUBLIC, type Reading, hexOf, nafIdFields } from "./reading.js";
+import { type Interpretation, PUBLIC, type Reading, nafIdFields } from "./reading.js";
 
 /** How the whole data of a chained command and of its answer is read. Both may throw. */
 interface Reader {
@@ -39,7 +38,7 @@ function fetchesBlock(command: Command): boolean {
   return (blockOf(command) & BLOCK.nextResponse) !== 0;
 }
 
-function chained(command: Command, channel: Channel, reader: Reader): Interpretation {
+export function chained(command: Command, channel: Channel, reader: Reader): Interpretation {
   const code = blockOf(command);
   if (channel.chain?.name !== reader.name) channel.chain = { name: reader.name, sent: [], received: [] };
   const { sent, received } = channel.chain;
@@ -56,7 +55,7 @@ function chained(command: Command, channel: Channel, reader: Reader): Interpreta
 }
 
 /** An application's identifier may be a word, such as "platform", or an AID. */
-function textOrHex(bytes: Uint8Array): string {
+export function textOrHex(bytes: Uint8Array): string {
   return bytes.every((byte) => byte >= 0x20 && byte < 0x7f) ? `"${fromUtf8(bytes)}"` : hex(bytes);
 }
 
@@ -107,47 +106,4 @@ export function oddAuthenticate(command: Command, channel: Channel): Interpretat
   const isLocalKey = command.p2 === CONTEXT.localKey;
   const [request, answer] = isLocalKey ? [localKeyRequest, localKeyAnswer] : [notRead, notRead];
   return chained(command, channel, { name: contextName(command.p2), request, answer });
-}
-
-const PROCEDURES = new Map<number, string>([
-  [PROCEDURE.endpoints, "retrieve endpoints"],
-  [PROCEDURE.masterSa, "Master SA"],
-  [PROCEDURE.connectionSa, "Connection SA"],
-  [PROCEDURE.start, "start the channel"],
-  [PROCEDURE.terminate, "terminate"],
-]);
-
-/** By the codec's name for each field. */
-const LABELS = {
-  uiccId: "UICC_ID",
-  endpoint: "endpoint",
-  keyAgreement: "key agreement",
-  terminalId: "Terminal_ID",
-  terminalAppId: "Terminal_appli_ID",
-  iccid: "UICC identifier",
-  uiccAppId: "UICC_appli_ID",
-  algorithms: "algorithms",
-  masterId: "MSA_ID",
-  masterEnd: "MSA_ID and MAC",
-  terminalNonce: "Tnonce",
-  connectionId: "CSA_ID",
-  connectionEnd: "CSA_ID and MAC",
-  uiccNonce: "Unonce",
-  terminalMac: "SSCMAC",
-  cardMac: "CSAMAC",
-  containerSize: "container size",
-  session: "session",
-} as const;
-
-function secureChannelData(data: Uint8Array): Reading {
-  const { all } = decodeSecureChannelData(data);
-  const fields = (Object.keys(LABELS) as (keyof typeof LABELS)[]).flatMap((key) =>
-    (attempt(() => all(key)) ?? []).map((value) => ({ name: LABELS[key], value: hex(value) })),
-  );
-  return { ...(fields.length > 0 && PUBLIC), fields };
-}
-
-export function manageSecureChannel(command: Command, channel: Channel): Interpretation {
-  const name = PROCEDURES.get(command.p1) ?? `procedure ${hexOf(command.p1, 1)}`;
-  return chained(command, channel, { name, request: secureChannelData, answer: secureChannelData });
 }

@@ -1,6 +1,5 @@
 import { type Command, INS, channelOf, parseCommand } from "../../apdu/command.js";
 import { decodeResponse } from "../../apdu/response.js";
-import { BLOCK_TAKEN } from "../../apdu/secure-channel.js";
 import {
   SW,
   isOk,
@@ -45,7 +44,8 @@ const closedChannels = (card: CardMemory): Channel[] =>
   Array.from({ length: CHANNELS }, () => ({ card, selection: {} }));
 const waitsForGetResponse = (sw: number): boolean => sw >> 8 === 0x61 || sw >> 8 === 0x9f;
 const asksForLength = (sw: number): boolean => sw >> 8 === SW.wrongLe >> 8;
-const CHAINING: readonly number[] = [SW.moreExpected, SW.responseReady, SW.moreResponse, BLOCK_TAKEN];
+const CHAINING: readonly number[] = [SW.moreExpected, SW.responseReady, SW.moreResponse];
+const transfersData = (sw: number): boolean => (sw & 0xffe0) === SW.dataTransfer;
 
 /** `reading` is of the bytes from `start` to `end`. */
 function part(title: string, reading: Reading, start: number, end: number): DecodedPart {
@@ -127,7 +127,11 @@ export class ApduDecoder {
     // The secret ranges refer to the whole response, so a partial response is hidden entirely.
     const secret =
       inPieces && answer?.secret?.some(([start, end]) => start < end) ? undefined : answer?.secret;
-    const expected = CHAINING.includes(sw) || asksForLength(sw) || (isQuery && triesLeftOf(sw) !== undefined);
+    const expected =
+      CHAINING.includes(sw) ||
+      transfersData(sw) ||
+      asksForLength(sw) ||
+      (isQuery && triesLeftOf(sw) !== undefined);
     return {
       ...part(swHex(sw), { ...answer, summary, secret }, 0, data.length),
       failed: !(isOk(sw) || waits || expected),

@@ -4,11 +4,12 @@ import { WIM_INSTRUCTIONS, caseOf, instructionByCode } from "../../apdu/instruct
 import { WIM_AID } from "../../apdu/wim/layout.js";
 import { hex } from "../../core/bytes.js";
 import { authenticate, runGsmAlgorithm } from "./authenticate.js";
-import { manageSecureChannel, oddAuthenticate } from "./chained.js";
+import { oddAuthenticate } from "./chained.js";
 import type { Channel } from "./channel.js";
 import { binaryOrRecord, dataObject, increase, searchRecord } from "./file-commands.js";
 import { pinCommand } from "./pin.js";
 import { type Interpretation, PUBLIC } from "./reading.js";
+import { manageSecureChannel, transactData } from "./secure-channel.js";
 import { manageChannel, select, status, switchFile } from "./select.js";
 import { suspendUicc, terminalCapability } from "./session.js";
 import { envelope, fetch, terminalResponse } from "./toolkit.js";
@@ -48,6 +49,7 @@ const READERS: Readonly<Partial<Record<number, Reader>>> = {
   [INS.authenticateOdd]: { interpret: oddAuthenticate },
   [INS.manageChannel]: { interpret: manageChannel },
   [INS.manageSecureChannel]: { interpret: manageSecureChannel },
+  [INS.transactData]: { interpret: transactData },
   [INS.terminalProfile]: plain,
   [INS.terminalCapability]: { interpret: terminalCapability },
   [INS.getIdentity]: plain,

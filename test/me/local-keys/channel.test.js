@@ -1,10 +1,14 @@
 import { createHmac } from "node:crypto";
+import { readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
 import test from "ava";
 import { exchange } from "#dist/apdu/exchange.js";
-import { Uicc, linkTo } from "#dist/index.js";
+import { MobileEquipment, Uicc, linkTo } from "#dist/index.js";
 import { secureChannel } from "#dist/me/local-keys/channel.js";
+import { Terminal } from "#dist/me/local-keys/terminal.js";
 import { keyCenterLab, recorded } from "#test/support/key-center.js";
 import { IMPI, IMSI, cardFor, subscriber } from "#test/support/lab.js";
+import { scratch } from "#test/support/process.js";
 import { bytes, hex } from "#test/support/vectors.js";
 
 const ICCID = "988812010000400310f0";
@@ -121,3 +125,41 @@ test("a channel goes on after a reset, on a card with a PIN, and the handset aft
   await channel.close();
   t.is((await me.bootstrap()).mode, "GBA_U");
 });
+
+test("a key of two applications secures a logical channel of its own, which is closed with it", async (t) => {
+  const lab = await keyCenterLab(t);
+  const card = recorded(cardFor(subscriber(), { pin: "1234" }));
+  const me = lab.handset(card, { pin: "1234" });
+  for (const uiccApp of ["a0000000871002ffffffff8900000100", "wallet"]) {
+    const channel = await secureChannel(lab.terminal(me, { terminalApp: "pay", uiccApp }));
+    t.is(await readIccid(channel), ICCID);
+    await channel.reset();
+    t.is(await readIccid(channel), ICCID);
+    await channel.close();
+  }
+  const sent = (header) => card.log.filter((entry) => entry.startsWith(header)).length;
+  t.deepEqual(["01730380", "00730380", "00708001"].map(sent), [4, 0, 2]);
+});
+
+// The first release wrote these two files, after one channel under each of two keys whose limits are 3, 1 and 2.
+// They are never made again.
+for (const [name, choice] of [
+  ["the platform's Ks_local", {}],
+  ["a Ks_local of two applications", { terminalApp: "pay", uiccApp: "wallet" }],
+]) {
+  test(`${name} that version 1 stored carries exactly what it has left`, async (t) => {
+    const stored = (file) =>
+      readFileSync(new URL(`../../fixtures/spent-key-${file}-version-1.json`, import.meta.url), "utf8");
+    const home = scratch();
+    writeFileSync(join(home, "me.json"), stored("me"));
+    const clock = () => JSON.parse(stored("me")).localKeys[0].validUntil - 60_000;
+    const http = { send: () => Promise.reject(new Error("there is no network")) };
+    const me = new MobileEquipment(linkTo(Uicc.parse(stored("card"))), { home, clock, http });
+    const terminal = new Terminal(me, choice);
+    t.true((await terminal.establish()).reused);
+    const channel = await secureChannel(terminal);
+    for (let i = 0; i < (3 - 1) * 1 * 2; i++) t.is(await readIccid(channel), ICCID);
+    await t.throwsAsync(readIccid(channel), { code: "local-key-used-up" });
+    await channel.close();
+  });
+}
