@@ -1,6 +1,6 @@
 // From a command's bytes to its response: the class byte, each command's handler, and T=0 (TS 102 221 7.3 and 10.1).
 import { type Command, INS, LE_ALL, channelOf, parseCommand } from "../apdu/command.js";
-import { caseOf, instructionByCode } from "../apdu/instructions.js";
+import { WIM_INSTRUCTIONS, caseOf, instructionByCode } from "../apdu/instructions.js";
 import type { Response } from "../apdu/response.js";
 import { SW } from "../apdu/status.js";
 import { EMPTY, copy } from "../core/bytes.js";
@@ -20,6 +20,7 @@ import { getChallenge, terminalCapability } from "./commands/terminal.js";
 import { mustBeSecured, transactData } from "./commands/transact-data.js";
 import { type Card, type Outcome, type Session, type Step, malformedData, wrongLe } from "./session.js";
 import { change } from "./state.js";
+import { isInWim, wimHandler } from "./wim/commands.js";
 import { envelope, fetch, terminalProfile, terminalResponse } from "./toolkit/commands.js";
 
 const HANDLERS = new Map<number, (step: Step) => Outcome>([
@@ -134,9 +135,12 @@ export function dispatch(
   // Tools send GET RESPONSE in the class of the command before it, so it may have either.
   if (ins === INS.getResponse) return getResponse(step, pending);
   if (state.suspended && !mayPrecedeResume(command)) change(state, "suspended", undefined);
-  const [instruction, handler] = [instructionByCode(ins), HANDLERS.get(ins)];
+  const inWim = isInWim(step);
+  const instruction = instructionByCode(ins);
+  const handler = (inWim ? wimHandler(step) : undefined) ?? HANDLERS.get(ins);
   if (!instruction || !handler) return only(SW.unknownInstruction);
-  if ((instruction.basicChannelOnly ? cla : cla & 0x80) !== instruction.cla) return only(SW.unknownClass);
+  const isOwnClass = (instruction.basicChannelOnly ? cla : cla & 0x80) === instruction.cla;
+  if (!isOwnClass && !(inWim && WIM_INSTRUCTIONS.includes(ins))) return only(SW.unknownClass);
   if (command.data.length > 0 && takesNoData(command)) return only(SW.wrongLength);
   try {
     return deliver(step, handler(step));
