@@ -1,10 +1,13 @@
 import { createCipheriv, createECDH, createHash, createHmac } from "node:crypto";
 import test from "ava";
+import { encodeMobileIdentity } from "#dist/apdu/suci/get-identity.js";
+import { computeSuci, supiFromImsi } from "#dist/apdu/suci/suci.js";
+import { suciText } from "#dist/apdu/suci/text.js";
 import { readSuciText, revealSuci } from "#dist/diagnose/suci.js";
 import { SimstrapError } from "#dist/index.js";
 import { fc, holds } from "#test/support/property.js";
-import { IMSI, SET_A, SET_A_NAI, SET_B, outputOf } from "#test/support/suci.js";
-import { bytes, vectors } from "#test/support/vectors.js";
+import { IMSI, SET_A, SET_A_NAI, SET_B, keyOf, outputOf } from "#test/support/suci.js";
+import { bytes, hex, vectors } from "#test/support/vectors.js";
 
 const [A, B] = [SET_A, SET_B].map((set) => ({ key: bytes(set.homePrivateKey) }));
 const textOf = (scheme, output) => `suci-0-274-012-678-${scheme}-27-${output}`;
@@ -25,6 +28,29 @@ test("a SUCI is undone in each of its forms", (t) => {
   ])
     t.deepEqual(reveal(text), { imsi: "234150999999999" });
   t.deepEqual(reveal("type1.rid678.schid0.useriduser17@example.com"), { nai: "user17@example.com" });
+});
+
+test("the dashes of a home network are not taken for those between fields", (t) => {
+  t.deepEqual(reveal("suci-0-001-01-0-0-0-0123456789"), { imsi: "001010123456789" });
+  t.deepEqual(reveal(`suci-0-274-012-0-1-1-${outputOf(SET_A)}`, A), { imsi: IMSI });
+  t.deepEqual(reveal("suci-1-lab-1.example-0-0-0-a-1-2"), { nai: "a-1-2@lab-1.example" });
+});
+
+test("every SUCI that we compute is read back and undone", async (t) => {
+  const parts = fc.record({
+    imsi: fc.stringMatching(/^\d{7,15}$/),
+    mncLength: fc.constantFrom(2, 3),
+    routingIndicator: fc.stringMatching(/^\d{1,4}$/),
+    set: fc.constantFrom(undefined, SET_A, SET_B),
+    id: fc.integer({ min: 1, max: 255 }),
+  });
+  const isUndone = ({ imsi, mncLength, routingIndicator, set, id }) => {
+    const draw = () => bytes(set.ephemeralPrivateKey);
+    const suci = computeSuci(supiFromImsi(imsi, mncLength), routingIndicator, set && keyOf(set, id), draw);
+    for (const text of [suciText(suci), hex(encodeMobileIdentity(suci))]) t.deepEqual(readSuciText(text), suci);
+    return revealSuci(suci, [A, B]).imsi === imsi;
+  };
+  await holds(t, fc.property(parts, isUndone), 100);
 });
 
 function withUncompressedPoint() {
