@@ -47,7 +47,8 @@ test("every SUCI that we compute is read back and undone", async (t) => {
   const isUndone = ({ imsi, mncLength, routingIndicator, set, id }) => {
     const draw = () => bytes(set.ephemeralPrivateKey);
     const suci = computeSuci(supiFromImsi(imsi, mncLength), routingIndicator, set && keyOf(set, id), draw);
-    for (const text of [suciText(suci), hex(encodeMobileIdentity(suci))]) t.deepEqual(readSuciText(text), suci);
+    for (const text of [suciText(suci), hex(encodeMobileIdentity(suci))])
+      t.deepEqual(readSuciText(text), suci);
     return revealSuci(suci, [A, B]).imsi === imsi;
   };
   await holds(t, fc.property(parts, isUndone), 100);

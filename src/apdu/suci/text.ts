@@ -50,7 +50,8 @@ function fromParts({ output, ...suci }: Parts): Suci | undefined {
 
 function parseDashed(text: string): Suci | undefined {
   // The home network has dashes of its own: an MCC and an MNC, or a realm, which ends in a letter.
-  const found = /^suci-([0-3])-(\d{3}-\d{2,3}|[\w.-]{0,252}?[a-z])-(\d{1,4})-([\da-f])-(\d{1,3})-(\S*)$/i.exec(text);
+  const found =
+    /^suci-([0-3])-(\d{3}-\d{2,3}|[\w.-]{0,252}?[a-z])-(\d{1,4})-([\da-f])-(\d{1,3})-(\S*)$/i.exec(text);
   if (!found) return undefined;
   const [, type, homeNetwork, routingIndicator, scheme, keyId, output] = found;
   return fromParts({

@@ -1,4 +1,5 @@
 import type { Command } from "commander";
+import { addOpeningFlags } from "../../flags/shared.js";
 import type { Trace } from "../../../core/trace.js";
 import type { Credentials } from "../../../gba/subscriber.js";
 import { WatchedLink } from "../../../me/card/watched-link.js";
@@ -8,7 +9,7 @@ import { dumpCard } from "../../../me/files/dump.js";
 import { insideOf } from "../../../readers/software-card.js";
 import { print, table, toJson } from "../../runtime/output.js";
 import { withCard, withTrace } from "../../runtime/session.js";
-import { type OpenCard, addCodeFlags, addExamples, addOpeningFlags, attach } from "./operation.js";
+import { type OpenCard, addCodeFlags, addExamples, attach } from "./operation.js";
 import { type ScanFlags, addScanFlag, withProgress } from "./progress.js";
 
 interface Flags extends ScanFlags {

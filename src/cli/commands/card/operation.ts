@@ -4,7 +4,7 @@ import type { CardLink } from "../../../apdu/card-link.js";
 import { WatchedLink } from "../../../me/card/watched-link.js";
 import { CardFiles, type CardFilesOptions } from "../../../me/files/card-files.js";
 import { ownerOf } from "../../../readers/card-owner.js";
-import { type CardFlags, addCardFlags, addEnvFlag } from "../../flags/shared.js";
+import { type CardFlags, addEnvFlag, addOpeningFlags } from "../../flags/shared.js";
 import { warn } from "../../runtime/output.js";
 import { withCard, withTrace } from "../../runtime/session.js";
 
@@ -47,14 +47,6 @@ export function addCodeFlags(command: Command): Command {
 
 export function addYesFlag(command: Command): Command {
   return command.option("-y, --yes", "change a real card without asking");
-}
-
-/** The shared flags of a card, but for those that mean nothing here. */
-export function addOpeningFlags(command: Command, ...unwanted: string[]): Command {
-  const shared = addCardFlags(command.createCommand()).options;
-  for (const option of shared)
-    if (![...unwanted, "--mode"].includes(option.long ?? "")) command.addOption(option);
-  return command;
 }
 
 export function addExamples(command: Command, lines: readonly string[]): Command {

@@ -1,14 +1,8 @@
 import type { Command } from "commander";
+import { addOpeningFlags } from "../../flags/shared.js";
 import { SimstrapError } from "../../../core/errors.js";
 import { arrivingLines } from "../../../io/lines.js";
-import {
-  type FileFlags,
-  addCodeFlags,
-  addExamples,
-  addOpeningFlags,
-  addYesFlag,
-  withOpenCard,
-} from "../card/operation.js";
+import { type FileFlags, addCodeFlags, addExamples, addYesFlag, withOpenCard } from "../card/operation.js";
 import { type Shell, runLine } from "./run-line.js";
 import { runAtTerminal } from "./terminal.js";
 
