@@ -108,7 +108,7 @@ function wrongKey(suci: Suci, profile: Profile, keys: readonly PrivateKey[]): Re
     );
   const publicKey = publicKeyOf(profile, named.key);
   const pair = publicKey
-    ? `This key's public key is ${hex(publicKey)}, and the card must hold that under id ${keyId}: \`simstrap card info\` shows what it holds.`
+    ? `This key's public key is ${hex(publicKey)}, and the card must hold that under id ${keyId} in EF_SUCI_Calc_Info.`
     : "This number is no private key of P-256.";
   return notRevealed(
     `the SUCI's MAC does not verify: it was made for another key (profile ${profile}, key id ${keyId}), or was changed on the way`,
