@@ -13,12 +13,10 @@ import {
   encodeCommand,
   parseCommand,
 } from "./command.js";
+import { GSM_CLASS } from "./gsm/commands.js";
 import { caseOf } from "./instructions.js";
 import { type Response, decodeResponse } from "./response.js";
 import { SW, isOk, mayHoldBackData } from "./status.js";
-
-/** The class of TS 51.011, which a 2G SIM wants on GET RESPONSE too. */
-export const GSM_CLASS = 0xa0;
 
 type Link = Pick<CardLink, "atr" | "transmit">;
 
@@ -45,6 +43,7 @@ function dataMayFollow(link: Link, command: Command, sw: number): boolean {
 }
 
 function getResponse(cla: number, le: number): Command {
+  // A 2G SIM wants its own class on GET RESPONSE too.
   const sameChannel = cla === GSM_CLASS ? cla : classOnChannel(0, channelOf(cla));
   return { cla: sameChannel, ins: INS.getResponse, p1: 0, p2: 0, data: EMPTY, le };
 }

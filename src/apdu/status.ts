@@ -87,6 +87,17 @@ const MEANINGS: Readonly<Record<number, string>> = {
   [SW.unknownClass]: "class not supported",
   [SW.technicalProblem]: "technical problem",
   0x9300: "the toolkit is busy",
+  // TS 51.011 9.4: a 2G SIM's own.
+  0x9240: "memory problem",
+  0x9400: "no EF is selected",
+  0x9402: "the record or the offset is out of range",
+  0x9404: "file not found, or pattern not found",
+  0x9408: "the command does not fit the file",
+  0x9802: "the card has no such CHV",
+  0x9804: "access denied, or a wrong CHV with tries left",
+  0x9808: "the CHV is not enabled or disabled as the command needs",
+  0x9810: "the file is not valid or invalidated as the command needs",
+  0x9840: "the CHV or its unblocking code is blocked",
   [SW.maximumReached]: "the value is at its maximum",
   [SW.wrongMac]: "wrong MAC",
   [SW.associationExpired]: "the security association has expired",
@@ -107,11 +118,12 @@ function transferMeaning(sw2: number): string {
 
 const MEANINGS_BY_SW1: Readonly<Record<number, (sw2: number) => string>> = {
   0x61: (sw2) => `${sw2 || 256} bytes wait for GET RESPONSE`,
-  0x67: () => "wrong length",
+  0x67: (sw2) => `wrong length (a 2G SIM means that it should be ${sw2})`,
   0x6c: (sw2) => `wrong Le, ask for ${sw2 || 256} bytes`,
   0x6f: () => "technical problem",
   0x91: (sw2) => `done, and a proactive command of ${sw2} bytes is pending`,
   0x92: transferMeaning,
+  0x9e: (sw2) => `the data download failed, and ${sw2 || 256} bytes wait for GET RESPONSE`,
   0x9f: (sw2) => `${sw2 || 256} bytes wait for GET RESPONSE`,
 };
 

@@ -38,6 +38,7 @@ const subscriber = shape<CardSubscriber>({
     algorithm: text,
     k: bytes,
     ...allOptional({ opc: bytes, op: bytes, ...MILENAGE_CONSTANTS, ...TUAK_PARAMETERS }),
+    ...allOptional({ gsmAlgorithm: text, gsmKey: bytes }),
   }),
   ...allOptional({
     mncLength: number,

@@ -1,6 +1,6 @@
 import { equal } from "../core/bytes.js";
 import { InputError } from "../core/errors.js";
-import type { Credentials } from "../gba/subscriber.js";
+import { type Credentials, GSM_ALGORITHMS } from "../gba/subscriber.js";
 import type { AkaAlgorithm } from "./algorithm.js";
 import { milenage, milenageOpc } from "./milenage.js";
 import { tuak, tuakTopc } from "./tuak.js";
@@ -25,6 +25,18 @@ function opcOf({ algorithm, k, op, opc, keccakIterations }: Credentials): Uint8A
 export function withOpc(credentials: Credentials): Credentials {
   if (credentials.algorithm === "xor") return { ...credentials, op: undefined, opc: undefined };
   return { ...credentials, opc: opcOf(credentials) };
+}
+
+/** Refuses a 2G algorithm and a Ki that do not go together. */
+export function checkGsmCredentials({ k, gsmAlgorithm, gsmKey }: Credentials): void {
+  if (gsmAlgorithm === undefined ? gsmKey !== undefined : !GSM_ALGORITHMS.includes(gsmAlgorithm))
+    throw new InputError("bad-usage", `the 2G algorithm must be one of ${GSM_ALGORITHMS.join(", ")}`);
+  const { length } = gsmKey ?? k;
+  if (gsmAlgorithm && length !== 16) {
+    throw new InputError("bad-length", `COMP128 needs a key of 16 bytes, got ${length}`, {
+      hint: "Beside a longer K, give the 2G algorithm a key of its own.",
+    });
+  }
 }
 
 /** The subscriber's algorithm set. It refuses keys and lengths that do not fit. */

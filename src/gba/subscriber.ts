@@ -1,4 +1,6 @@
 export type AlgorithmName = "milenage" | "tuak" | "xor";
+export const GSM_ALGORITHMS = ["comp128v1", "comp128v2", "comp128v3"] as const;
+export type GsmAlgorithm = (typeof GSM_ALGORITHMS)[number];
 export type MacHash = "sha1" | "sha256";
 export type KeySchedule = "published" | "split";
 
@@ -21,6 +23,10 @@ export interface Credentials {
   readonly ckLength?: number;
   readonly ikLength?: number;
   readonly keccakIterations?: number;
+  /** What answers a 2G challenge. Without it, SRES and Kc are converted from the 3G results. */
+  readonly gsmAlgorithm?: GsmAlgorithm;
+  /** The Ki of `gsmAlgorithm`, where that is not K. */
+  readonly gsmKey?: Uint8Array;
 }
 
 export interface Subscriber {

@@ -23,7 +23,7 @@ import type { Access, OpenClient } from "./ua/access.js";
 import type { UaClient } from "./ua/client.js";
 import { toResponse } from "./ua/fetch-response.js";
 import type { KeySource, UaKey } from "./ua/key-source.js";
-import { selectSubscription } from "./ub/card-subscription.js";
+import { CardSubscription, selectSubscription } from "./ub/card-subscription.js";
 import { type SipDigestCredentials, digestSubscription } from "./ub/digest-subscription.js";
 import { ChallengeRejected, withDiagnosis } from "./ub/rejection.js";
 import type { Subscription } from "./ub/subscription.js";
@@ -210,14 +210,19 @@ export class MobileEquipment implements Disposable {
 
   async #start(): Promise<GbaFunction> {
     const { options, context } = this;
-    const iccid = this.#holder instanceof CardAccess ? await readIccid(this.#holder) : "";
+    const holder = this.#holder;
+    const mayBeSim = holder instanceof CardAccess && options.mode === "2g" && options.app === undefined;
+    const sim = mayBeSim ? await (await import("./card/sim.js")).findSim(holder, options) : undefined;
+    const iccid = holder instanceof CardAccess ? await (sim ? sim.readIccid() : readIccid(holder)) : "";
     const keys = new KeyRing(this.#store, iccid, context.clock);
     // Reading deletes another card's keys, whether or not this card turns out to be usable.
     await keys.read();
     const subscription =
-      this.#holder instanceof CardAccess
-        ? await selectSubscription(this.#holder, iccid, options, context.warn)
-        : this.#holder;
+      holder instanceof CardAccess
+        ? sim
+          ? new CardSubscription(await sim.application(holder, iccid, context.warn), "2g", context.warn)
+          : await selectSubscription(holder, iccid, options, context.warn)
+        : holder;
     return new GbaFunction(subscription, keys, this.http, options, context);
   }
 

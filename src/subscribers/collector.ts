@@ -22,6 +22,8 @@ function sameKeys(a: Credentials, b: Credentials): boolean {
     a.algorithm === b.algorithm &&
     equal(a.k, b.k) &&
     equal(a.opc ?? EMPTY, b.opc ?? EMPTY) &&
+    a.gsmAlgorithm === b.gsmAlgorithm &&
+    equal(a.gsmKey ?? EMPTY, b.gsmKey ?? EMPTY) &&
     sameConstants(a, b)
   );
 }

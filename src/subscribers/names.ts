@@ -25,6 +25,8 @@ const NAMES = {
   resLength: ["reslength", "reslen"],
   milenageR: ["milenager"],
   milenageC: ["milenagec"],
+  gsmAlgorithm: ["gsmalgorithm"],
+  gsmKey: ["gsmkey"],
   gba: ["gba"],
   macHash: ["machash"],
   keySchedule: ["keyschedule"],

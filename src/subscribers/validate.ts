@@ -4,10 +4,11 @@ import { option } from "../core/option-names.js";
 import {
   type AlgorithmName,
   type Credentials,
+  type GsmAlgorithm,
   SUBSCRIBER_DEFAULTS,
   type Subscriber,
 } from "../gba/subscriber.js";
-import { algorithmFor, withOpc } from "../crypto/credentials.js";
+import { algorithmFor, checkGsmCredentials, withOpc } from "../crypto/credentials.js";
 import { type MilenageConstants, parseMilenageC, parseMilenageR } from "../crypto/milenage-constants.js";
 import {
   BadCell,
@@ -53,6 +54,11 @@ const algorithmIdCell = choiceCell<AlgorithmName>("4 (XOR-3G), 5 (Milenage) or 7
   4: "xor",
   5: "milenage",
   7: "tuak",
+});
+const gsmAlgorithmCell = choiceCell<GsmAlgorithm>("comp128v1, comp128v2 or comp128v3", {
+  comp128v1: "comp128v1",
+  comp128v2: "comp128v2",
+  comp128v3: "comp128v3",
 });
 const opTypeCell = choiceCell("op or opc", { op: "op", opc: "opc" } as const);
 const useOpcCell = choiceCell("1 for OPc or 0 for OP", {
@@ -150,8 +156,12 @@ export class RowValidator {
     const { op, opc } = algorithm === "xor" ? {} : this.#operatorCodes(algorithm);
     const resLength = this.#cell("resLength", countCell);
     const constants = this.#constants(algorithm);
+    const gsmAlgorithm = this.#cell("gsmAlgorithm", gsmAlgorithmCell);
+    const gsmKey = this.#cell("gsmKey", (text) => hexCell(text, "the 2G key", 16));
+    const gsm = (gsmAlgorithm ?? gsmKey) && { gsmAlgorithm, gsmKey };
     if (k === undefined || this.#faults > faults) return undefined;
-    const given: Credentials = { algorithm, k, op, opc, resLength, ...constants };
+    const given: Credentials = { algorithm, k, op, opc, resLength, ...constants, ...gsm };
+    if (gsm) this.#attempt("gsmAlgorithm", checkGsmCredentials, given);
     const credentials = op ? this.#attempt(opc ? "opc" : "op", withOpc, given) : given;
     if (credentials && constants)
       this.#attempt(constants.milenageC ? "milenageC" : "milenageR", algorithmFor, credentials);

@@ -69,12 +69,17 @@ function rulesOf(step: Step, file: FileNode): readonly AccessRule[] {
   return decoded.get(record) ?? remember(record, decodeExpandedRules(padded(record, recordLength)));
 }
 
-/** 9.2.0: where no rule can be found, there is no access. */
-export function mayAccess(step: Step, { ruledBy }: FileNode, operation: Operation): boolean {
-  if (step.session.fromOwner) return true;
+/** The conditions of the rules that cover an operation. Meeting any one of them allows it. */
+export function conditionsFor(step: Step, { ruledBy }: FileNode, operation: Operation): SecurityCondition[] {
   const { command } = step;
   const header = (command.cla & 0x7f) === 0 ? command : { ...command, cla: command.cla & 0x80 };
-  return rulesOf(step, ruledBy).some(
-    (rule) => covers(rule, operation, header) && meets(step, ruledBy, rule.condition),
-  );
+  return rulesOf(step, ruledBy)
+    .filter((rule) => covers(rule, operation, header))
+    .map(({ condition }) => condition);
+}
+
+/** 9.2.0: where no rule can be found, there is no access. */
+export function mayAccess(step: Step, file: FileNode, operation: Operation): boolean {
+  if (step.session.fromOwner) return true;
+  return conditionsFor(step, file, operation).some((condition) => meets(step, file.ruledBy, condition));
 }

@@ -3,9 +3,10 @@ import { type AuthenticateResult } from "../apdu/authenticate.js";
 import { type Application, SERVICES } from "../apdu/services.js";
 import { SW } from "../apdu/status.js";
 import type { Credentials } from "../gba/subscriber.js";
-import { AUTN_MAC_OFFSET, gsmKc, gsmSres, makeAuts, openAutn } from "../crypto/aka.js";
+import { AUTN_MAC_OFFSET, gsmKc, makeAuts, openAutn } from "../crypto/aka.js";
 import type { AkaAlgorithm, AkaOutputs } from "../crypto/algorithm.js";
 import { algorithmFor } from "../crypto/credentials.js";
+import { gsmAnswer } from "../crypto/gsm.js";
 import { offers } from "./files/known-files.js";
 import { acceptSqn } from "./sqn.js";
 import type { CardState } from "./state.js";
@@ -60,6 +61,5 @@ export function authenticateGsm(
   rand: Uint8Array,
 ): AuthenticateOutcome {
   if (!offersGsm(state, application, SERVICES.usim.gsmContext)) return SW.contextNotSupported;
-  const { res, ck, ik } = runAlgorithm(state, rand);
-  return { type: "gsm", sres: gsmSres(res), kc: gsmKc(ck, ik) };
+  return { type: "gsm", ...gsmAnswer(state.profile.credentials, rand) };
 }

@@ -1,5 +1,6 @@
 // From a command's bytes to its response: the class byte, each command's handler, and T=0 (TS 102 221 7.3 and 10.1).
 import { type Command, INS, LE_ALL, channelOf, parseCommand } from "../apdu/command.js";
+import { GSM_CLASS } from "../apdu/gsm/commands.js";
 import { WIM_INSTRUCTIONS, caseOf, instructionByCode } from "../apdu/instructions.js";
 import type { Response } from "../apdu/response.js";
 import { SW } from "../apdu/status.js";
@@ -18,8 +19,9 @@ import { select, status } from "./commands/select.js";
 import { mayPrecedeResume, suspendUicc } from "./commands/suspend.js";
 import { getChallenge, terminalCapability } from "./commands/terminal.js";
 import { mustBeSecured, transactData } from "./commands/transact-data.js";
+import { dispatchGsm, offersGsmClass } from "./gsm/dispatch.js";
 import { type Card, type Outcome, type Session, type Step, malformedData, wrongLe } from "./session.js";
-import { change } from "./state.js";
+import { change, hasHabit } from "./state.js";
 import { isInWim, wimHandler } from "./wim/commands.js";
 import { envelope, fetch, terminalProfile, terminalResponse } from "./toolkit/commands.js";
 
@@ -125,13 +127,16 @@ export function dispatch(
   const command = parseCommand(bytes);
   if (!command) return only(SW.wrongLength);
   const { cla, ins } = command;
-  const fault = classFault(cla);
+  const isGsm = cla === GSM_CLASS && transport !== "secured" && offersGsmClass(state);
+  if (!isGsm && hasHabit(state, "gsm-only") && !session.fromOwner) return only(SW.unknownClass);
+  const fault = isGsm ? undefined : classFault(cla);
   if (fault) return only(fault);
   const channel = session.channels[channelOf(cla)];
   if (!channel) return only(SW.channelNotSupported);
 
   const step = { state, session, random, command, channel, transport, runSecured };
   if (mustBeSecured(step)) return only(SW.secureChannelRequired);
+  if (isGsm) return dispatchGsm(step, pending);
   // Tools send GET RESPONSE in the class of the command before it, so it may have either.
   if (ins === INS.getResponse) return getResponse(step, pending);
   if (state.suspended && !mayPrecedeResume(command)) change(state, "suspended", undefined);

@@ -10,6 +10,7 @@ export const HABIT_NAMES = [
   "no-channels",
   "no-partial-aid",
   "vendor-local-keys",
+  "gsm-only",
 ] as const;
 
 export type Habit = (typeof HABIT_NAMES)[number];
@@ -56,7 +57,7 @@ export interface CardOptions {
   readonly localKeySlots?: number;
   /** The NAF Key Center's name, for EF_NAFKCA. */
   readonly keyCenter?: string;
-  /** False turns off the GSM context, and Kc in the 3G context. */
+  /** False turns off the GSM context, class A0, and Kc in the 3G context. */
   readonly gsmContext?: boolean;
   readonly habits?: readonly Habit[];
   readonly localKeyPolicy?: LocalKeyPolicy;

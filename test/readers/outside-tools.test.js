@@ -7,7 +7,7 @@ import { subscriber, testLab } from "#test/support/lab.js";
 
 test("pySim's probes for other cards, files and applications are turned down with the words it expects", (t) => {
   const { raw, send } = newCard({ application: null });
-  t.is(raw("a0a40000023f00"), "6e00");
+  t.is(raw("a0a40000023f00"), "9f17");
   t.regex(send("00a40004022f00"), /^62.*9000$/);
   for (const probe of ["00a40004027f25", "00a4040409a00000015141434c00"]) t.is(raw(probe), "6a82");
   t.regex(send("00a4040407a0000000871002"), /^62.*9000$/);

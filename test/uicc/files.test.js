@@ -148,7 +148,7 @@ test("under T=1, data comes with its status word", (t) => {
 
 test("a wrong class, instruction or length is named", (t) => {
   expect(t, newCard().raw, [
-    ["a0a40000023f00", "6e00"],
+    ["a1a40000023f00", "6e00"],
     ["ffca000000", "6e00"],
     ["80a4000c023f00", "6e00"],
     ["0ca4000c023f00", "6882"],

@@ -10,7 +10,8 @@ import { warn } from "../runtime/output.js";
 type KeyName = "k" | "op" | "opc";
 
 /** The keys are still text: the algorithm decides their lengths. */
-export type KeyFlags = Partial<Record<KeyName, string>> & Omit<Credentials, KeyName>;
+export type KeyFlags = Partial<Record<KeyName, string>> &
+  Omit<Credentials, KeyName | "gsmAlgorithm" | "gsmKey">;
 
 export function sqnValue(text: string): number {
   const digits = text.replace(/^0x|[\s:]/gi, "");

@@ -41,7 +41,7 @@ export function addNewCardFlags(command: Command): Command {
       "the transmission protocol (default: t0)",
       choiceValue("--protocol", "t0", "t1"),
     )
-    .option("--no-gsm-context", "refuse the GSM context, and give no Kc")
+    .option("--no-gsm-context", "refuse the GSM context and class A0, and give no Kc")
     .option(
       "--habit <name>",
       `behave as some real cards do; may be repeated: ${HABIT_NAMES.join(", ")}`,

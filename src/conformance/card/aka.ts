@@ -4,7 +4,8 @@ import { MF_ID, selectFile } from "../../apdu/file-commands.js";
 import { SERVICES } from "../../apdu/services.js";
 import { SW } from "../../apdu/status.js";
 import { copy, fromUint, hex } from "../../core/bytes.js";
-import { AUTN_MAC_OFFSET, gsmKc, gsmSres } from "../../crypto/aka.js";
+import { AUTN_MAC_OFFSET, gsmKc } from "../../crypto/aka.js";
+import { gsmAnswer } from "../../crypto/gsm.js";
 import { check, checkEqual, checkSameKey } from "../case.js";
 import { GSM_CONTEXT, KEYS, READER, USIM } from "./needs.js";
 import {
@@ -17,6 +18,7 @@ import {
   resultOf,
   sendAka,
   sqnInAuts,
+  subscriberFor,
 } from "./network.js";
 import { type CardCase, checkRefused, checkStatus } from "./tested-card.js";
 
@@ -71,10 +73,11 @@ export const AKA_CASES: readonly CardCase[] = [
     title: "The GSM context gives SRES and Kc by the conversion functions",
     needs: [USIM, GSM_CONTEXT, KEYS],
     async steps(card) {
-      const { rand, xres, ck, ik } = challenge(card, 0);
+      const { rand } = challenge(card, 0);
+      const expected = gsmAnswer(subscriberFor(card).credentials, rand);
       const { sres, kc } = resultOf("gsm", await authenticate(card, { type: "gsm", rand }));
-      checkSameKey("SRES", sres, gsmSres(xres));
-      checkSameKey("Kc", kc, gsmKc(ck, ik));
+      checkSameKey("SRES", sres, expected.sres);
+      checkSameKey("Kc", kc, expected.kc);
     },
   },
   {

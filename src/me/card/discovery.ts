@@ -8,6 +8,7 @@ import { APPLICATIONS, type Application, SERVICES, applicationOf } from "../../a
 import { fromHex } from "../../core/bytes.js";
 import { RefusedError, codeOf, messageOf } from "../../core/errors.js";
 import { bsfFromImpi, bsfFromImsi, guessMncLength, impiFromImsi } from "../../gba/identities.js";
+import { option } from "../../core/option-names.js";
 import { rememberLast } from "../../core/remember.js";
 import type { CardAccess } from "./access.js";
 
@@ -35,7 +36,7 @@ export interface ApplicationProfile extends DirectoryEntry {
 export type UsableProfile = ApplicationProfile & { readonly impi: string; readonly bsfAddress: string };
 
 export async function readIccid(card: CardAccess): Promise<string> {
-  const hint = "Check that it is a UICC with a USIM or an ISIM. A 2G SIM is not one.";
+  const hint = `Check that it is a UICC with a USIM or an ISIM. A 2G SIM can only bootstrap, with ${option("mode", "2g")}.`;
   const iccid = await card.read("mf", EF_ICCID).catch((cause: unknown) => {
     throw codeOf(cause) === "card-refused"
       ? new RefusedError("not-a-uicc", messageOf(cause), { hint, cause })

@@ -4,8 +4,9 @@ import { type Guss, SERVICE, type Uss } from "../../gba/guss.js";
 import { domainOf, impiFromImsi } from "../../gba/identities.js";
 import type { Subscriber } from "../../gba/subscriber.js";
 import { quote } from "../../core/text.js";
-import { type AuthenticationVector, gsmKc, gsmSres, makeVector, openAuts } from "../../crypto/aka.js";
+import { type AuthenticationVector, makeVector, openAuts } from "../../crypto/aka.js";
 import { algorithmFor } from "../../crypto/credentials.js";
+import { gsmAnswer } from "../../crypto/gsm.js";
 import type { NetworkContext } from "../context.js";
 import type { DigestCredentials, Zh, ZhAnswer, ZhRequest } from "../zh.js";
 import type { Directory } from "./directory.js";
@@ -132,7 +133,7 @@ export class Hss implements Zh {
   /** RAND, SRES and Kc in the places of RAND, XRES and CK, marked by an AUTN of zeros. */
   #triplet({ credentials }: Subscriber): AuthenticationVector {
     const rand = this.#context.random(16);
-    const { res, ck, ik } = algorithmFor(credentials)(rand);
-    return { rand, autn: new Uint8Array(16), xres: gsmSres(res), ck: gsmKc(ck, ik), ik: EMPTY };
+    const { sres, kc } = gsmAnswer(credentials, rand);
+    return { rand, autn: new Uint8Array(16), xres: sres, ck: kc, ik: EMPTY };
   }
 }

@@ -1,12 +1,14 @@
 // What reads each of the commands of TS 102 221 10.1.2.
 import { type Command, INS } from "../../apdu/command.js";
+import { GSM_CLASS } from "../../apdu/gsm/commands.js";
 import { WIM_INSTRUCTIONS, caseOf, instructionByCode } from "../../apdu/instructions.js";
 import { WIM_AID } from "../../apdu/wim/layout.js";
 import { hex } from "../../core/bytes.js";
-import { authenticate, runGsmAlgorithm } from "./authenticate.js";
+import { authenticate } from "./authenticate.js";
 import { oddAuthenticate } from "./chained.js";
 import type { Channel } from "./channel.js";
 import { binaryOrRecord, dataObject, increase, searchRecord } from "./file-commands.js";
+import { gsmInstruction } from "./gsm.js";
 import { pinCommand } from "./pin.js";
 import { type Interpretation, PUBLIC } from "./reading.js";
 import { manageSecureChannel, transactData } from "./secure-channel.js";
@@ -20,7 +22,6 @@ interface Reader {
   readonly interpret?: (command: Command, channel: Channel, all: readonly Channel[]) => Interpretation;
 }
 
-const GSM_CLASS = 0xa0;
 const WIM = hex(WIM_AID);
 const file = { fileAccess: true, interpret: binaryOrRecord };
 const pin = { interpret: pinCommand };
@@ -68,9 +69,7 @@ export function instructionOf(
 ): (Reader & { readonly name: string }) | undefined {
   const known = instructionByCode(ins);
   const instruction = known && { name: known.name, ...READERS[ins] };
-  if (cla === GSM_CLASS) {
-    return ins === INS.authenticate ? { name: "RUN GSM ALGORITHM", interpret: runGsmAlgorithm } : instruction;
-  }
+  if (cla === GSM_CLASS) return gsmInstruction(ins, instruction);
   const withoutChannel = cla & (cla & 0x40 ? 0xb0 : 0xfc);
   if (ins === INS.getResponse && withoutChannel === 0x80) return instruction;
   if (application === WIM && (withoutChannel & 0x7f) === 0 && WIM_INSTRUCTIONS.includes(ins))

@@ -14,7 +14,11 @@ export function keyName(reference: number): string {
 }
 
 export function pinCommand({ ins, p2, data }: Command): Interpretation {
-  const key = keyName(p2);
+  return codeCommand({ ins, data }, keyName(p2));
+}
+
+/** `key` is the name of the code that the command is for. */
+export function codeCommand({ ins, data }: Pick<Command, "ins" | "data">, key: string): Interpretation {
   if (data.length === 0) return { summary: `${key}, asks for the tries left` };
   const blocks = [data.subarray(0, PIN_BYTES), data.subarray(PIN_BYTES)].filter(({ length }) => length > 0);
   const names = [ins === INS.unblockPin ? "PUK" : key, `new ${key}`];

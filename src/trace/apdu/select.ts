@@ -3,7 +3,7 @@ import type { Command } from "../../apdu/command.js";
 import { type Fcp, decodeFcp } from "../../apdu/fcp.js";
 import { SELECT_BY, SELECT_P2 } from "../../apdu/file-commands.js";
 import { decodeTlvs, needTlv, tlvHeader } from "../../apdu/tlv.js";
-import { equal, hex, toUint } from "../../core/bytes.js";
+import { hex, toUint } from "../../core/bytes.js";
 import { counted, fieldsOf } from "../entry.js";
 import {
   AT_MF,
@@ -84,9 +84,6 @@ export function select(command: Command, channel: Channel): Interpretation {
     summary: (selectionName(selection) ?? hex(command.data)) + (terminates ? ", to end its session" : ""),
     accepted: () => (channel.selection = terminates ? {} : selection),
     answer(data) {
-      // TS 51.011 9.2.1: a SIM's answer is no FCP, and repeats the identifier in bytes 5 and 6.
-      if (data[0] === 0 && command.data.length === 2 && equal(data.subarray(4, 6), command.data))
-        return PUBLIC;
       const fcp = decodeFcp(data);
       // The FCP is trusted over the command: an AID may be truncated, and a DF may have any identifier.
       if (fcp.aid && !terminates && selection.directory !== "mf") channel.selection = inApplication(fcp.aid);

@@ -1,8 +1,8 @@
 // The rules for the fields that no command changes. They hold for a card file and for a new card's options alike.
 import type { Field } from "../../core/field.js";
 import { checkIccid, checkImpi } from "../../gba/identities.js";
-import type { Credentials } from "../../gba/subscriber.js";
-import { algorithmFor, withOpc } from "../../crypto/credentials.js";
+import { type Credentials, GSM_ALGORITHMS } from "../../gba/subscriber.js";
+import { algorithmFor, checkGsmCredentials, withOpc } from "../../crypto/credentials.js";
 import { LOCAL_KEY_FIELD_BYTES, PLATFORM } from "../../crypto/local-key.js";
 import { HABIT_NAMES, type LocalKeyPolicy, MAX_SLOTS } from "../options.js";
 import type { Profile } from "../state.js";
@@ -30,13 +30,24 @@ const NO_POLICY = {};
 function complete(given: Credentials): Credentials {
   const credentials = withOpc(given);
   algorithmFor(credentials);
+  checkGsmCredentials(credentials);
   return credentials;
 }
 
 /** A program's credentials are kept as they are, so that its subscriber and the card share them. */
 function credentials(field: Field): Credentials {
   const sizes = ["resLength", "macLength", "ckLength", "ikLength", "keccakIterations"] as const;
-  const fields = field.fields("algorithm", "k", "opc", "op", "milenageR", "milenageC", ...sizes);
+  const fields = field.fields(
+    "algorithm",
+    "k",
+    "opc",
+    "op",
+    "milenageR",
+    "milenageC",
+    "gsmAlgorithm",
+    "gsmKey",
+    ...sizes,
+  );
   const algorithm = fields.algorithm.choice(...ALGORITHMS);
   if (fields.k.value instanceof Uint8Array) return field.checked(field.value as Credentials, complete);
   const given = {
@@ -46,6 +57,8 @@ function credentials(field: Field): Credentials {
     op: fields.op.optional?.bytes(16, 32),
     milenageR: fields.milenageR.optional?.list().map((bits) => bits.integer(0, 127)),
     milenageC: fields.milenageC.optional?.list().map((value) => value.bytes(16)),
+    gsmAlgorithm: fields.gsmAlgorithm.optional?.choice(...GSM_ALGORITHMS),
+    gsmKey: fields.gsmKey.optional?.bytes(16),
     ...Object.fromEntries(sizes.map((name) => [name, fields[name].optional?.integer(1, 255)])),
   };
   return field.checked(given, complete);
@@ -83,6 +96,8 @@ function aids(field: Field, { tree }: Pick<Profile, "tree">): Profile["aids"] {
 export function readProfile(top: ProfileFields): Profile {
   const shape = readLayout(top);
   const habits = top.habits.optional?.list().map((habit) => habit.choice(...HABIT_NAMES));
+  if (habits?.includes("gsm-only") && !top.gsmContext.boolean())
+    top.habits.fail("has gsm-only, so the card would answer nothing without the GSM context");
   return {
     imsi: top.imsi.text(/^\d{6,15}$/, "6 to 15 digits"),
     mncLength: top.mncLength.choice(2, 3),

@@ -88,7 +88,7 @@ const profileLines = rememberLast((profile: Profile) => {
   const { template, extraFiles, removedFiles } = profile.layout;
   const { algorithm, k, opc, op, resLength, macLength, ckLength, ikLength, keccakIterations } =
     profile.credentials;
-  const { milenageR, milenageC } = profile.credentials;
+  const { milenageR, milenageC, gsmAlgorithm, gsmKey } = profile.credentials;
   return linesOf({
     format: FORMAT,
     version: VERSION,
@@ -108,6 +108,8 @@ const profileLines = rememberLast((profile: Profile) => {
       ckLength,
       ikLength,
       keccakIterations,
+      gsmAlgorithm,
+      gsmKey,
     },
     localKeyPolicy: policy(profile.localKeyPolicy),
     extraFiles,

@@ -13,10 +13,10 @@ const plain = (value: unknown): unknown =>
 /** What is not given stays, as far as it fits what is. */
 export function setCredentials(uicc: Uicc, given: Partial<Credentials>): Uicc {
   return edited(uicc, (document) => {
-    const { algorithm, k } = document.credentials;
+    const { algorithm, k, gsmAlgorithm, gsmKey } = document.credentials;
     const isSame = (given.algorithm ?? algorithm) === algorithm;
-    // Of another algorithm's values, only K can fit.
-    const kept: Fields = isSame ? { ...document.credentials } : { k };
+    // Of another algorithm's values, only K and those for 2G can fit.
+    const kept: Fields = isSame ? { ...document.credentials } : { k, gsmAlgorithm, gsmKey };
     // OPc comes of K and OP, so it is worked out again wherever OP is known.
     if (given.op ?? kept.op) delete kept.opc;
     if (given.opc) delete kept.op;

@@ -4,6 +4,7 @@ import { createCardFile } from "../../../readers/card-file.js";
 import { withSuci } from "../../../uicc/editing/suci.js";
 import { type SuciFlags, addSuciFlags } from "../../flags/suci.js";
 import { badUsage } from "../../flags/values.js";
+import { type GsmFlags, addGsmFlags, gsmCredentialsOf } from "../../flags/gsm.js";
 import { type NewCardFlags, addNewCardFlags, cardOptionsOf } from "../../flags/new-card.js";
 import {
   type KeyFlags,
@@ -14,7 +15,7 @@ import {
   warnOfGuessedMnc,
 } from "../../flags/keys.js";
 import { type WimFlags, addWimFlags, wimInstallerOf } from "../../flags/wim.js";
-import { type OutputOptions, print, table } from "../../runtime/output.js";
+import { type OutputOptions, print, table, warn } from "../../runtime/output.js";
 
 interface Flags
   extends
@@ -23,6 +24,7 @@ interface Flags
     WimFlags,
     OutputOptions,
     KeyFlags,
+    GsmFlags,
     Partial<Pick<Subscriber, "iccid" | "impi" | "mncLength" | "gba" | "macHash" | "keySchedule" | "sqn">> {
   readonly imsi: string;
   readonly msisdn?: string;
@@ -45,7 +47,7 @@ async function run(path: string, flags: Flags): Promise<void> {
     macHash,
     keySchedule,
     sqn,
-    credentials: credentialsOf(flags),
+    credentials: { ...credentialsOf(flags), ...gsmCredentialsOf(flags) },
   };
   const installWim = await wimInstallerOf(flags);
   const suci = { keys: flags.suciKey, computedBy: flags.suciBy, routingIndicator: flags.routingIndicator };
@@ -56,6 +58,8 @@ async function run(path: string, flags: Flags): Promise<void> {
     (uicc) => withSuci(installWim?.(uicc) ?? uicc, suci),
   );
   warnOfGuessedMnc(subscriber);
+  if (flags.gsmAlgorithm === "comp128v1" && flags.gsmKey === undefined && flags.gsmContext)
+    warn("COMP128v1 gives its key away to whoever can send it many challenges; --gsm-key keeps K out of it");
   print(
     flags,
     card,
@@ -76,7 +80,7 @@ export function define(command: Command): void {
       "--msisdn <digits>",
       "the subscriber's number in international form, for EF_MSISDN and the IMPUs",
     );
-  addSubscriberFlags(addKeyFlags(command)).option(
+  addSubscriberFlags(addGsmFlags(addKeyFlags(command))).option(
     "--sqn <hex>",
     "the highest SQN that the card has accepted (default: 0)",
     sqnValue,
