@@ -14,6 +14,7 @@ import { sha } from "./hash.js";
 const require = createRequire(import.meta.url);
 
 export type KeyType = "rsa" | "ec";
+export type PublicKey = KeyObject;
 
 export const RSA_BITS = 2048;
 

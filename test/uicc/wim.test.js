@@ -152,6 +152,29 @@ test("a damaged key in the card file is named, and not quoted", (t) => {
   });
 });
 
+test("property: a card file with a damaged WIM is refused by name, or gives a card that works", async (t) => {
+  const card = wim.openWim({ maker });
+  newKey(card, "02");
+  const text = card.uicc.serialize();
+  const start = text.indexOf('"wim": {\n    "serialNumber"');
+  t.true(start > 0);
+  const place = fc.integer({ min: start, max: text.length - 1 });
+  await holds(
+    t,
+    fc.property(place, fc.stringMatching(/^[\da-f",x]{0,2}$/), (at, put) => {
+      try {
+        card.uicc = Uicc.parse(text.slice(0, at) + put + text.slice(at + 2));
+      } catch (error) {
+        return void t.is(error.code, "bad-card-file");
+      }
+      for (const command of [SELECT_WIM, VERIFY.general, prove("02"), setKey("02"), signCommand(HASH)])
+        card.send(command);
+      t.is(card.uicc.takeBug(), undefined);
+    }),
+    60,
+  );
+});
+
 test("property: no command returns any part of a private key, even with every code verified", async (t) => {
   const made = wim.openWim({ maker }, SUBSCRIBER);
   for (const key of ["01", "02", "04"]) newKey(made, key);

@@ -11,14 +11,13 @@ import { WIM_AID, WIM_FILES, WIM_MANUFACTURER, WIM_TAG } from "../../apdu/wim/la
 import { padded } from "../../apdu/codecs/codec.js";
 import { EMPTY, concat, copy, equal, fromUint, hex, toUint } from "../../core/bytes.js";
 import { RefusedError } from "../../core/errors.js";
-import { onCommandLine } from "../../core/option-names.js";
 import { cardRefused } from "../card/access.js";
 
 const CHUNK = 255;
 
 function noWim(problem: string): RefusedError {
   return new RefusedError("no-wim", problem, {
-    hint: `Only simstrap's own WIM can make keys${onCommandLine(": `simstrap card new --wim` makes a card with one")}.`,
+    hint: "Only simstrap's own WIM can make keys. docs/wim.md shows how to make a card with one.",
   });
 }
 

@@ -1,5 +1,4 @@
 // The two certificates of WAP-217 C.3.3: the maker's for a card's management key, and that key's for a new key.
-import type { KeyObject } from "node:crypto";
 import {
   TRUE,
   integer,
@@ -17,7 +16,7 @@ import {
 import { encodeTlv } from "../../apdu/tlv.js";
 import { copy, utf8 } from "../../core/bytes.js";
 import { sha } from "../../crypto/hash.js";
-import { type KeyType, spkiOf } from "../../crypto/key-pair.js";
+import { type KeyType, type PublicKey, spkiOf } from "../../crypto/key-pair.js";
 
 export interface DeviceIssuer {
   /** In DER. */
@@ -30,7 +29,7 @@ export interface DeviceIssuer {
 export interface DeviceSubject {
   readonly iccid: string;
   readonly name: string;
-  readonly publicKey: KeyObject;
+  readonly publicKey: PublicKey;
   readonly isManagementKey: boolean;
 }
 
@@ -46,6 +45,15 @@ const [KEY_CERT_SIGN, VERSION_3, SERIAL_BYTES] = [5, 2, 16];
 /** RFC 5280 4.1: the subject is the fifth field after the version, which a certificate of version 1 leaves out. */
 function subjectOf(certificate: Uint8Array): Uint8Array {
   return membersOf(membersOf(certificate)[0]).filter(([tag]) => tag !== 0xa0)[4];
+}
+
+/** Whether a certificate is whole enough to name the issuer of another. */
+export function hasSubject(certificate: Uint8Array): boolean {
+  try {
+    return subjectOf(certificate).length > 0;
+  } catch {
+    return false;
+  }
 }
 
 const critical = (id: string, value: Uint8Array): Uint8Array => sequence(oid(id), TRUE, octets(value));

@@ -13,7 +13,7 @@ import { contentOf, writeBytes } from "../files/content.js";
 import type { Outcome, Step } from "../session.js";
 import { change } from "../state.js";
 import { deviceCertificate } from "./device-certificate.js";
-import { type WimStep, hasVerified, serialNumberOf } from "./step.js";
+import { type WimStep, hasVerified } from "./step.js";
 
 const RANDOM_BYTES = 16;
 
@@ -28,7 +28,7 @@ function codeRefusal(step: WimStep, slot: KeySlot, code: Uint8Array | undefined)
   const { challenge } = own;
   own.challenge = code ? undefined : concat(operation, step.random(RANDOM_BYTES));
   if (own.challenge) {
-    const request = { serialNumber: serialNumberOf(step.state.profile), challenge: hex(own.challenge) };
+    const request = { serialNumber: wim.serialNumber, challenge: hex(own.challenge) };
     return encodeTlv(WIM_TAG.codeRequest, utf8(encodeCodeRequest(request)));
   }
   if (!code || !challenge || !equal(copy(challenge, 0, operation.length), operation))

@@ -10,7 +10,6 @@ import type { Uicc } from "../uicc.js";
 import { type DeviceIssuer, deviceCertificate } from "./device-certificate.js";
 import { NO_ACCESS, newFiles } from "./new-files.js";
 import { WIM_PATH } from "./state.js";
-import { serialNumberOf } from "./step.js";
 
 export interface WimOptions {
   readonly pin?: string;
@@ -44,7 +43,7 @@ function managementKey(maker: DeviceIssuer, iccid: string): object {
 export function withWim(uicc: Uicc, options: WimOptions = {}): Uicc {
   const { pin = "1111", signingPin = "2222", puk = "11112222", maker, codeKey } = options;
   const { profile } = uicc.state;
-  const serialNumber = serialNumberOf(profile);
+  const serialNumber = profile.iccid.length % 2 ? `${profile.iccid}f` : profile.iccid;
   const pins = [
     [WIM_PINS.authentication, checkedCode(pin, "PIN", CODE_KINDS.pin)],
     [WIM_PINS.signing, checkedCode(signingPin, "signing PIN", CODE_KINDS.pin)],
@@ -69,6 +68,7 @@ export function withWim(uicc: Uicc, options: WimOptions = {}): Uicc {
       document.otherPins[`${WIM_PATH}/${references[i]}`] = { value, mayDisable: false, puk: unblocking };
     });
     document.wim = {
+      serialNumber,
       privateKeys: {},
       management: maker && managementKey(maker, profile.iccid),
       codeKey: codeKey && hex(cardCodeKey(codeKey, serialNumber)),

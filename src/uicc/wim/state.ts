@@ -1,7 +1,9 @@
 // What a WIM keeps outside its files, so that no command that reads a file can reach it.
 import { KEY_SLOTS, type KeySlot, slotAt } from "../../apdu/wim/layout.js";
+import { hex } from "../../core/bytes.js";
 import type { Field } from "../../core/field.js";
 import { type KeyType, isPrivateKey } from "../../crypto/key-pair.js";
+import { hasSubject } from "./device-certificate.js";
 
 /** The path of the WIM's ADF. */
 export const WIM_PATH = "wim";
@@ -13,6 +15,8 @@ export interface ManagementKey {
 }
 
 export interface WimState {
+  /** WAP-260 9.4.7: the ICCID that the card was made with, in hex. Its codes depend on it. */
+  readonly serialNumber: string;
   /** In PKCS#8, by key reference. */
   readonly privateKeys: Readonly<Partial<Record<number, Uint8Array>>>;
   readonly management?: ManagementKey;
@@ -29,7 +33,7 @@ export interface WimChannel {
   challenge?: Uint8Array;
 }
 
-export const MAX_DER_BYTES = 4096;
+const MAX_DER_BYTES = 4096;
 
 function privateKey(field: Field, type: KeyType): Uint8Array {
   const bytes = field.bytes(1, MAX_DER_BYTES);
@@ -37,12 +41,23 @@ function privateKey(field: Field, type: KeyType): Uint8Array {
   return isPrivateKey(type, bytes) ? bytes : field.fail(`is not ${kind} private key in PKCS#8`);
 }
 
+function certificate(field: Field): Uint8Array {
+  const bytes = field.bytes(1, MAX_DER_BYTES);
+  return hasSubject(bytes) ? bytes : field.fail("is not a certificate in DER");
+}
+
 export function readWim(field: Field): WimState {
-  const { privateKeys, management, codeKey } = field.fields("privateKeys", "management", "codeKey");
+  const { serialNumber, privateKeys, management, codeKey } = field.fields(
+    "serialNumber",
+    "privateKeys",
+    "management",
+    "codeKey",
+  );
   const isReference = (name: string): boolean =>
     KEY_SLOTS.some(({ reference }) => String(reference) === name);
   const own = management.optional?.fields("privateKey", "certificate");
   return {
+    serialNumber: hex(serialNumber.bytes(1, 16)),
     privateKeys: Object.fromEntries(
       privateKeys
         .entries(isReference)
@@ -50,7 +65,7 @@ export function readWim(field: Field): WimState {
     ),
     management: own && {
       privateKey: privateKey(own.privateKey, "ec"),
-      certificate: own.certificate.bytes(1, MAX_DER_BYTES),
+      certificate: certificate(own.certificate),
     },
     codeKey: codeKey.optional?.bytes(32),
   };

@@ -2,7 +2,6 @@ import { type KeyUsage, WIM_PINS } from "../../apdu/wim/layout.js";
 import type { FileNode } from "../files/tree.js";
 import { findPin, isSatisfied } from "../pins.js";
 import type { Step } from "../session.js";
-import type { Settings } from "../settings.js";
 import type { CardState } from "../state.js";
 import { WIM_PATH, type WimChannel, type WimState } from "./state.js";
 
@@ -19,7 +18,3 @@ export function hasVerified(step: Step, usage: KeyUsage): boolean {
   const { directory } = step.channel;
   return isSatisfied(step, directory, findPin(step.state, directory, WIM_PINS[usage]));
 }
-
-/** WAP-260 9.4.7: the ICCID, as hex. */
-export const serialNumberOf = ({ iccid }: Pick<Settings, "iccid">): string =>
-  iccid.length % 2 ? `${iccid}f` : iccid;
