@@ -9,6 +9,7 @@ import { oddAuthenticate } from "./chained.js";
 import type { Channel } from "./channel.js";
 import { binaryOrRecord, dataObject, increase, searchRecord } from "./file-commands.js";
 import { gsmInstruction } from "./gsm.js";
+import { getIdentity } from "./get-identity.js";
 import { pinCommand } from "./pin.js";
 import { type Interpretation, PUBLIC } from "./reading.js";
 import { manageSecureChannel, transactData } from "./secure-channel.js";
@@ -53,7 +54,7 @@ const READERS: Readonly<Partial<Record<number, Reader>>> = {
   [INS.transactData]: { interpret: transactData },
   [INS.terminalProfile]: plain,
   [INS.terminalCapability]: { interpret: terminalCapability },
-  [INS.getIdentity]: plain,
+  [INS.getIdentity]: { interpret: getIdentity },
   [INS.getChallenge]: opaque,
   [INS.fetch]: { interpret: fetch },
   [INS.terminalResponse]: { interpret: terminalResponse },
