@@ -79,6 +79,17 @@ test("+CRSM sends RETRIEVE DATA and SET DATA in class 80, and later blocks with 
   t.deepEqual(sent, [select, "80db0080028102", "80db000002aabb", select, "80cb00800181", "80cb000000"]);
 });
 
+test("a response that the modem cannot read is a SIM failure, and the modem goes on", async (t) => {
+  const card = cardFor();
+  let isBroken = false;
+  const transmit = (command) => (isBroken ? Promise.resolve(Uint8Array.of(0x62, 0x90, 0)) : card.transmit(command));
+  const { ask } = await servedModem({ atr: card.atr, transmit });
+  isBroken = true;
+  t.is(await ask("AT+CCID"), cme(13));
+  isBroken = false;
+  t.is(await ask("AT+CIMI"), `${IMSI} | OK`);
+});
+
 test("+CUAD lists the applications, and +CRLA reads one in its session", (t) =>
   follows(t, [
     ["AT+CUAD=1", new RegExp(`^\\+CUAD: "61184F10${USIM}50045553494D6118.{48}",2,"${USIM}" \\| OK$`)],

@@ -1,5 +1,6 @@
 // A modem that has a card and no radio: the commands of TS 27.007 that reach a UICC.
 import type { CardLink } from "../../apdu/card-link.js";
+import { RefusedError } from "../../core/errors.js";
 import type { Trace } from "../../core/trace.js";
 import { accessCommands } from "./commands/card-access.js";
 import { CommandFailure, type Definition, badValue, integer } from "./commands/definition.js";
@@ -97,6 +98,8 @@ export class ModemEmulator {
       }
       return "OK";
     } catch (error) {
+      // The card gave something that the modem cannot read, such as a malformed FCP.
+      if (error instanceof RefusedError) return this.#errorResult("SIM failure");
       if (!(error instanceof CommandFailure)) throw error;
       lines.push(...error.lines);
       if (error.reason.endsWith("2 required")) this.#pins.lastFailure = error.reason;

@@ -45,7 +45,7 @@ class Line {
   }
 
   async poll(): Promise<void> {
-    // With no client, a proactive command stays in the card until the next command line.
+    // With no client, a proactive command stays in the card until a command reaches the card.
     if (this.#client) await this.#send(this.#client, () => this.modem.poll());
   }
 

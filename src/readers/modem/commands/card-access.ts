@@ -42,7 +42,9 @@ function placesOf(id: number, isBasic: boolean): FilePath[] {
     .map((entry) => stepsTo(entry).map((step) => (step === ADF_USIM ? CURRENT_ADF_ID : (step.id ?? 0))))
     .map((path) => path.slice(1))
     .filter((path) => path.length > 2);
-  return [CURRENT_ADF_ID, DF_TELECOM_ID].flatMap((top) => [
+  // By a bare 4Fxx, clients mean the phonebook or the icons of DF_TELECOM, though the USIM uses some of those too.
+  const tops = id >> 8 === 0x4f ? [DF_TELECOM_ID, CURRENT_ADF_ID] : [CURRENT_ADF_ID, DF_TELECOM_ID];
+  return tops.flatMap((top) => [
     [top, id],
     ...deeper.filter(([first]) => first === top),
   ]);
