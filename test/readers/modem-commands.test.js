@@ -82,7 +82,8 @@ test("+CRSM sends RETRIEVE DATA and SET DATA in class 80, and later blocks with 
 test("a response that the modem cannot read is a SIM failure, and the modem goes on", async (t) => {
   const card = cardFor();
   let isBroken = false;
-  const transmit = (command) => (isBroken ? Promise.resolve(Uint8Array.of(0x62, 0x90, 0)) : card.transmit(command));
+  const transmit = (command) =>
+    isBroken ? Promise.resolve(Uint8Array.of(0x62, 0x90, 0)) : card.transmit(command);
   const { ask } = await servedModem({ atr: card.atr, transmit });
   isBroken = true;
   t.is(await ask("AT+CCID"), cme(13));

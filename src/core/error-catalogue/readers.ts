@@ -8,8 +8,8 @@ export const READERS_ERRORS = {
   },
   "card-mute": {
     exit: [3],
-    cause: "The card in the reader does not answer.",
-    fix: "Check that it lies the right way round, and clean its contacts.",
+    cause: "The card in the reader does not answer, or a modem reports a SIM failure.",
+    fix: "Check that it lies the right way round, and clean its contacts. In a modem, `AT+CFUN=1` switches it on.",
   },
   "card-removed": {
     exit: [3],

@@ -24,8 +24,11 @@ export async function privateBus(t) {
   const folder = scratch();
   const [config, address] = [join(folder, "bus.conf"), `unix:path=${join(folder, "bus")}`];
   writeFileSync(config, configFor(address));
-  await background(t, ["dbus-daemon", "--nofork", "--print-address", "--config-file", config]).prints(/^unix:/);
-  const busctl = (...args) => run("busctl", [`--address=${address}`, "--json=short", "--timeout=120", ...args]);
+  await background(t, ["dbus-daemon", "--nofork", "--print-address", "--config-file", config]).prints(
+    /^unix:/,
+  );
+  const busctl = (...args) =>
+    run("busctl", [`--address=${address}`, "--json=short", "--timeout=120", ...args]);
   const bus = {
     env: { DBUS_SYSTEM_BUS_ADDRESS: address, DBUS_SESSION_BUS_ADDRESS: address },
     async call(...args) {

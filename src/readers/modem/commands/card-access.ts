@@ -44,10 +44,7 @@ function placesOf(id: number, isBasic: boolean): FilePath[] {
     .filter((path) => path.length > 2);
   // By a bare 4Fxx, clients mean the phonebook or the icons of DF_TELECOM, though the USIM uses some of those too.
   const tops = id >> 8 === 0x4f ? [DF_TELECOM_ID, CURRENT_ADF_ID] : [CURRENT_ADF_ID, DF_TELECOM_ID];
-  return tops.flatMap((top) => [
-    [top, id],
-    ...deeper.filter(([first]) => first === top),
-  ]);
+  return tops.flatMap((top) => [[top, id], ...deeper.filter(([first]) => first === top)]);
 }
 
 /** The path of +CRSM starts at the MF, and that of +CRLA in the application. The examples end it with or without the file. */

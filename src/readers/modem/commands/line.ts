@@ -30,7 +30,7 @@ function valuesOf(list: string): string[] | undefined {
 }
 
 /** The commands after `AT`. The last is undefined if the rest of the line cannot be read. */
-export function* commandsOf(body: string): Generator<AtCommand | undefined> {
+export function* commandsOf(body: string): Generator<AtCommand | undefined, void, void> {
   const text = body.replace(/("[^"]*")| +/g, "$1");
   for (let at = 0; at < text.length;) {
     const basic = matchAt(BASIC, text, at);
