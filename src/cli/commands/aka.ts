@@ -35,7 +35,7 @@ async function run(flags: Flags): Promise<void> {
   const { rand, autn, servingNetwork, supi, app, pin, lastPinTry: useLastPinTry } = flags;
   const options = { rand, autn, servingNetwork, supi, app, pin, useLastPinTry, onWarning: warn };
   const result = await withTrace(flags, "aka", (trace) =>
-    withCard(flags, (card) => runAka(card, { ...options, trace })),
+    withCard(flags, (card) => runAka(card, { ...options, trace }), trace),
   );
   print(flags, result, lines(result));
   if ("auts" in result)

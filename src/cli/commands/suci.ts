@@ -36,7 +36,7 @@ async function compute(flags: Flags): Promise<void> {
     throw badUsage("--private-key goes with --reveal", "A card conceals with its own public key.");
   const { pin, lastPinTry: useLastPinTry } = flags;
   const { suci, computedBy, publicKey, warning, mncGuessed } = await withTrace(flags, "suci", (trace) =>
-    withCard(flags, (card) => suciOf(new WatchedLink(card, trace), { pin, useLastPinTry })),
+    withCard(flags, (card) => suciOf(new WatchedLink(card, trace), { pin, useLastPinTry }), trace),
   );
   if (warning) warn(warning);
   if (mncGuessed)
