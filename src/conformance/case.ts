@@ -34,6 +34,13 @@ export interface Suite<Target, Context> {
   readonly cases: readonly Case<Context>[];
   /** Reaches the target. Whatever the cases exchange with it must go to `trace`. An error here ends the run. */
   open(target: Target, trace: Trace): Promise<Context> | Context;
+  /** Names the target in reports. It must hold no secret. */
+  describe?(context: Context): string;
+  /**
+   * For the id of a case, the later cases or groups that take what it checks for granted. They still run if it fails,
+   * and may pass. One that does not is skipped, since its failure would say nothing of its own clause.
+   */
+  readonly dependents?: Readonly<Record<string, readonly string[]>>;
   /** Runs after the last case, and after an error. */
   close?(context: Context): Promise<void> | void;
 }

@@ -4,8 +4,9 @@ import { InputError, RefusedError, codeOf, messageOf } from "../core/errors.js";
 import { option } from "../core/option-names.js";
 import { quote } from "../core/text.js";
 import type { Trace } from "../core/trace.js";
+import { Participants, VERSION } from "../trace/about.js";
 import { TraceDecoder } from "../trace/decoder.js";
-import type { Entry } from "../trace/entry.js";
+import type { About, Entry } from "../trace/entry.js";
 import { stars } from "../trace/secrets.js";
 import { Broken, type Case, Skipped, type Suite, checkNeeds, skip } from "./case.js";
 
@@ -29,9 +30,8 @@ export interface Result extends Finding, Pick<Case<never>, "id" | "clause" | "le
   readonly exchange: readonly Entry[];
 }
 
-export interface Report {
+export interface Report extends About {
   readonly suite: string;
-  readonly started: number;
   readonly showsSecrets: boolean;
   readonly results: readonly Result[];
 }
@@ -41,16 +41,20 @@ export interface RunOptions {
   readonly only?: readonly string[];
   readonly destructive?: boolean;
   readonly showSecrets?: boolean;
+  /** The user's name for the card, for the report. */
+  readonly card?: string;
   readonly trace?: Trace;
   readonly clock?: Clock;
   readonly onResult?: (result: Result) => void;
 }
 
+/** Whether `wanted` is this id, or its group. */
+const names = (wanted: string, id: string): boolean => id === wanted || id.startsWith(`${wanted}.`);
+
 export function selectCases<Context>(
   { name, cases }: Pick<Suite<never, Context>, "name" | "cases">,
   only: readonly string[] = [],
 ): readonly Case<Context>[] {
-  const names = (wanted: string, id: string): boolean => id === wanted || id.startsWith(`${wanted}.`);
   const unknown = only.find((wanted) => !cases.some(({ id }) => names(wanted, id)));
   if (unknown !== undefined) {
     throw new InputError("unknown-case", `the suite ${name} has no case or group ${quote(unknown)}`, {
@@ -93,6 +97,21 @@ async function judge<Context>(
   }
 }
 
+/** One fault fails one clause: a finding that follows from an earlier one becomes a skip, which still tells what came. */
+function unlessExplained(
+  finding: Finding,
+  id: string,
+  earlier: readonly Result[],
+  { dependents = {} }: Pick<Suite<never, never>, "dependents">,
+): Finding {
+  if (finding.came === undefined) return finding;
+  const cause = earlier.find(
+    (each) => each.came !== undefined && dependents[each.id]?.some((wanted) => names(wanted, id)),
+  );
+  if (!cause) return finding;
+  return { verdict: "skip", detail: `it builds on ${cause.id}, which fails (here it got: ${finding.came})` };
+}
+
 /** A target that cannot be reached, at any point, ends the run with its UnreachableError. */
 export async function runSuite<Target, Context>(
   suite: Suite<Target, Context>,
@@ -106,10 +125,13 @@ export async function runSuite<Target, Context>(
   const mask = (text: string): string =>
     decoder.decode({ type: "note", party: "ME", level: "info", text }).steps[0].title;
   let entries: Entry[] = [];
+  const participants = new Participants();
   const started = clock();
   const context = await suite.open(target, (event) => {
     options.trace?.(event);
-    if (entries.push(decoder.decode(event, clock())) > KEPT_ENTRIES) entries.shift();
+    const entry = decoder.decode(event, clock());
+    participants.add(entry);
+    if (entries.push(entry) > KEPT_ENTRIES) entries.shift();
   });
   const results: Result[] = [];
   try {
@@ -118,7 +140,7 @@ export async function runSuite<Target, Context>(
       options.trace?.({ type: "note", party: "ME", level: "info", text: `case ${id}` });
       entries = [];
       const start = clock();
-      const finding = await judge(current, context, options, mask);
+      const finding = unlessExplained(await judge(current, context, options, mask), id, results, suite);
       const exchange = finding.came === undefined ? [] : [...entries];
       const result = { id, clause, level, title, ...finding, milliseconds: clock() - start, exchange };
       results.push(result);
@@ -127,5 +149,11 @@ export async function runSuite<Target, Context>(
   } finally {
     await suite.close?.(context);
   }
-  return { suite: suite.name, started, showsSecrets: showSecrets, results };
+  const about = {
+    target: suite.describe?.(context),
+    card: participants.card(options.card),
+    started,
+    version: VERSION,
+  };
+  return { suite: suite.name, ...about, showsSecrets: showSecrets, results };
 }

@@ -11,6 +11,7 @@ const FLAGS: Readonly<Record<string, string>> = {
   uaProtocol: "--ua",
   useLastPinTry: "--last-pin-try",
   verbose: "-v",
+  veryVerbose: "-vv",
 };
 
 let isCommandLine = false;
@@ -35,6 +36,6 @@ export function onCommandLine(words: string): string {
 /** Says how to see `what` in a trace, for which the library has no option. */
 export function traceHint(what: string): string {
   return isCommandLine
-    ? `Add -v to see ${what}.`
+    ? `Add -vv to see ${what}.`
     : `Trace the same step with the simstrap command to see ${what}.`;
 }

@@ -40,11 +40,34 @@ export interface Entry {
   readonly fileAccess?: boolean;
 }
 
+export interface About {
+  readonly target?: string;
+  readonly card?: string;
+  readonly started: number;
+  readonly version: string;
+}
+
+/** The error that ended a run. */
+export interface Failure {
+  readonly code: string;
+  readonly message: string;
+  readonly hint: string;
+}
+
+/** What is known only once a run is over. */
+export interface Ending {
+  readonly about: About;
+  readonly failure?: Failure;
+  /** The same, as notes. */
+  readonly notes: readonly Entry[];
+}
+
 /** Turns entries into the pieces of a file. It holds a bounded amount, however long the trace is. */
 export interface Format {
   readonly head?: string | Uint8Array;
   entry(entry: Entry): string | Uint8Array;
-  tail?(): string;
+  /** A format with no tail gets the ending's notes as its last entries. */
+  tail?(ending?: Ending): string;
 }
 
 /** Every party, in the order of a diagram's columns. */

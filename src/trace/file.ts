@@ -3,7 +3,7 @@ import { extname, resolve } from "node:path";
 import { InputError, messageOf } from "../core/errors.js";
 import { option } from "../core/option-names.js";
 import { printable, quote } from "../core/text.js";
-import type { Entry, Format } from "./entry.js";
+import type { Ending, Entry, Format } from "./entry.js";
 import { html } from "./formats/html.js";
 import { jsonl } from "./formats/jsonl.js";
 import { wireshark } from "./formats/wireshark.js";
@@ -57,9 +57,10 @@ class TraceFile {
   }
 
   /** Returns the failure that cut the file short, if there was one. */
-  close(): InputError | undefined {
+  close(ending?: Ending): InputError | undefined {
     if (this.#descriptor === undefined) return undefined;
-    this.#write(() => this.#format.tail?.() ?? "");
+    if (!this.#format.tail) ending?.notes.forEach((note) => this.add(note));
+    this.#write(() => this.#format.tail?.(ending) ?? "");
     closeSync(this.#descriptor);
     this.#descriptor = undefined;
     return this.#failure;
@@ -96,8 +97,8 @@ export class TraceFiles {
   }
 
   /** Completes every file that it can, and then throws the first failure. */
-  close(): void {
-    const failure = this.#files.map((file) => file.close()).find(Boolean);
+  close(ending?: Ending): void {
+    const failure = this.#files.map((file) => file.close(ending)).find(Boolean);
     if (failure) throw failure;
   }
 }

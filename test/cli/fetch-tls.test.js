@@ -27,7 +27,7 @@ test("--client uicc gets into NAFs that require Ks_int_NAF, which shows in no tr
     ["psk", lab.nafPsk, "--psk"],
     ["psk", lab.nafPsk, "--psk", "--tls-version", "1.2"],
   ]) {
-    const tracing = ["-v", "--show-secrets", "--trace", trace];
+    const tracing = ["-vv", "--show-secrets", "--trace", trace];
     const { stdout, stderr } = await lab.fetch([...args, "--client", "uicc", ...tracing], {
       SSLKEYLOGFILE: keyLog,
     });

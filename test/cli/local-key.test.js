@@ -65,7 +65,7 @@ test("traces hide Ks_local and the pre-shared key, unless --show-secrets is give
     "establish",
     "--json",
     "--renew",
-    "-v",
+    "-vv",
     "--key-center",
     lab.keyCenter,
     "--psk-file",

@@ -4,7 +4,7 @@ import { broken } from "#dist/conformance/case.js";
 import { reportHtml } from "#dist/conformance/reports/html.js";
 import { reportDocument } from "#dist/conformance/reports/json.js";
 import { reportJunit } from "#dist/conformance/reports/junit.js";
-import { resultText } from "#dist/conformance/reports/text.js";
+import { recapLines, resultText } from "#dist/conformance/reports/text.js";
 import { runSuite } from "#dist/conformance/run.js";
 import { RefusedError, UnreachableError } from "#dist/core/errors.js";
 import { run } from "#test/support/process.js";
@@ -82,6 +82,43 @@ test("a refusal breaks a case, and any other error ends the run and closes the s
 test("an APDU that a modem does not pass is a skip, and no fault of the card", async (t) => {
   const steps = () => Promise.reject(new RefusedError("modem-refused", "it did not pass"));
   t.like(await verdictOf({ steps }), { verdict: "skip", detail: "it did not pass" });
+});
+
+test("every report names the target, the card, the time and our version", async (t) => {
+  const suite = { ...sampleSuite, describe: () => "NAF https://naf.test/" };
+  const report = await runSuite(suite, undefined, {
+    card: "pcsc:Reader 1",
+    clock: () => Date.UTC(2024, 0, 2),
+  });
+  t.regex(report.version, /^\d+\.\d+\.\d+/);
+  for (const form of [recapLines(report).join("\n"), ...everyForm(report).slice(1)]) {
+    for (const fact of ["NAF https://naf.test/", "pcsc:Reader 1", "2024-01-02T00:00:00Z", report.version])
+      t.true(form.includes(fact), fact);
+  }
+});
+
+test("the recap lists each failure, then each warning, and ends with the counts", async (t) => {
+  const lines = recapLines(await runSuite(sampleSuite)).filter((line) =>
+    /^(fail|warn|skip|pass|\d)/.test(line),
+  );
+  t.deepEqual(lines, [
+    "fail  a.fail (TS 0 1.2)",
+    "warn  b.warn (TS 0 1.2)",
+    "4 cases: 1 pass, 1 fail, 1 warn, 1 skip",
+  ]);
+});
+
+test("a finding is skipped only if it builds on a case that failed in the same run", async (t) => {
+  const warned = async (dependents, only) =>
+    (await runSuite({ ...sampleSuite, dependents }, undefined, { only })).results.find(
+      ({ id }) => id === "b.warn",
+    );
+  const skipped = await warned({ "a.fail": ["b"] });
+  t.is(skipped.verdict, "skip");
+  t.regex(skipped.detail, /^it builds on a\.fail, which fails \(here it got: </);
+  t.false(skipped.detail.includes(SECRETS.returned));
+  t.like(await warned({ "a.fail": ["b"] }, ["b"]), { verdict: "warn" });
+  t.like(await warned({ "a.pass": ["b"] }), { verdict: "warn" });
 });
 
 test("cases are chosen by id or by group, and an unknown name is refused", async (t) => {

@@ -46,7 +46,7 @@ test("advice names the library's options, and on the command line flags that exi
   t.notRegex(traceHint("it"), /-v/);
   nameOptionsAsFlags();
   t.deepEqual(advice(), ["--timeout", "--key-center", "--mode u", "more"]);
-  t.is(traceHint("it"), "Add -v to see it.");
+  t.is(traceHint("it"), "Add -vv to see it.");
 
   const flags = FILES.filter((file) => file.startsWith("cli/")).flatMap((file) => flagsIn(read(file)));
   const names = FILES.flatMap((file) => [...read(file).matchAll(/(?<![.\w])option\("([\w.]+)"/g)]);

@@ -10,18 +10,20 @@ test("the page of a run draws its charts with no script, fits a phone, and keeps
   relay.before = ({ auth }, response) =>
     auth.username.includes("03@") && response.writeHead(403, markup).end();
   const path = join(scratch(), "run.html");
-  const { json } = await load("--rate", 20, "--duration", 1.5, "--html", path);
+  const { json } = await load("--rate", 20, "--duration", 1.5, "--max-p95", 0.001, "--html", path);
   const browser = await launchChromium(t);
   for (const width of [1200, 380]) {
     const { page, problems } = await openFile(browser, path, { viewport: { width, height: 900 } });
     t.is(await page.locator("script, img").count(), 0);
     t.is(await page.locator(".tiles dd").first().textContent(), String(json.completed));
     t.true((await page.locator("main").textContent()).includes(markup));
+    t.regex(await page.locator(".tiles .bad").last().textContent(), /^p95, in ms.+limit 0.001, missed$/);
     for (const [chart, name] of [
       [0, "planned"],
       [0, "completed"],
       [0, "failed"],
       [1, "p50"],
+      [1, "p95"],
       [1, "p99"],
     ]) {
       const frame = await page.locator("figure").nth(chart).boundingBox();

@@ -1,4 +1,7 @@
+import { join } from "node:path";
 import test from "ava";
+import { openTrace } from "#dist/trace/open.js";
+import { scratch } from "#test/support/process.js";
 import {
   AKA,
   AKA_ANSWER,
@@ -21,6 +24,7 @@ async function open(t, events, options, pageOptions) {
 
 test.serial("each arrow runs from the middle of one party's column to the middle of another's", async (t) => {
   const { page, problems } = await open(t, EVENTS);
+  await page.locator("#files").check();
   t.deepEqual(await page.locator(".parties b").allTextContents(), ["UICC", "ME", "BSF", "NAF"]);
   for (const width of [1280, 420]) {
     await page.setViewportSize({ width, height: 800 });
@@ -39,12 +43,13 @@ test.serial("each arrow runs from the middle of one party's column to the middle
   t.deepEqual(problems, []);
 });
 
-test.serial("the keyboard alone hides file access and opens an arrow to its fields", async (t) => {
+test.serial("the keyboard alone unfolds file access and opens an arrow to its fields", async (t) => {
   const { page } = await open(t, EVENTS);
   const rand = page.locator("dd", { hasText: RAND });
   t.false(await rand.isVisible());
-  for (const key of ["Tab", "Space", "Tab", "Tab", "Tab", "Tab", "Enter"]) await page.keyboard.press(key);
-  t.false(await page.getByText("ADF_USIM").isVisible());
+  for (const key of ["Tab", "Space", "Tab", "Tab", "Tab", "Tab", "Tab", "Tab", "Enter"])
+    await page.keyboard.press(key);
+  t.true(await page.getByText("ADF_USIM").first().isVisible());
   t.true(await rand.isVisible());
 });
 
@@ -76,3 +81,25 @@ test.serial("text from a card, a peer or a user stays text", async (t) => {
   t.is((await page.locator("main").textContent()).split(hostile).length - 1, 11);
   t.deepEqual(problems, []);
 });
+
+test.serial(
+  "the page shows the error first, as text, and folds file access away but for a refusal",
+  async (t) => {
+    const path = join(scratch(), "failed.html");
+    const { trace, close } = await openTrace({ files: [path] });
+    [ATR, apdu("00a4000c022fe2"), apdu("00a4000c022f00", "6a82"), request({})].forEach(trace);
+    const hostile = "<img src=x onerror=alert(1)>";
+    await close({ card: hostile, failure: { code: "http-status", message: hostile, hint: "Try again." } });
+    const { page, problems } = await openFile(await launchChromium(t), path);
+    const tops = await Promise.all(
+      [".failure", ".about", ".diagram"].map(async (part) => (await page.locator(part).boundingBox()).y),
+    );
+    t.true(tops[0] < tops[1] && tops[1] < tops[2]);
+    t.true((await page.locator(".failure").innerText()).startsWith(`Failed: ${hostile}\n\nTry again.`));
+    const shown = (file) => page.locator(".arrow", { hasText: file }).isVisible();
+    t.deepEqual([await shown("EF_ICCID"), await shown("EF_DIR")], [false, true]);
+    await page.getByText("File access, 1 APDU").click();
+    t.true(await shown("EF_ICCID"));
+    t.deepEqual(problems, []);
+  },
+);

@@ -25,7 +25,7 @@ async function tracedFetch(lab, mode, ending, ...flags) {
   await simstrap(["card", "new", card, "--imsi", IMSI, "--k", K, "--opc", OPC, "--pin", PIN]);
   const { stderr, status } = await simstrap([
     ...["fetch", `${lab.naf}whoami`, "--card", card, "--bsf", lab.bsf, "--pin", PIN],
-    ...["-o", join(scratch(), "body"), "-v", "--trace", file, ...flags],
+    ...["-o", join(scratch(), "body"), "-vv", "--trace", file, ...flags],
   ]);
   if (status !== 0) throw new Error(stderr);
   const rand = bytes([...stderr.matchAll(/RAND +(\w{32})/g)].at(-1)[1]);
@@ -67,4 +67,26 @@ test("a command that fails leaves a whole trace, and a bad --trace stops it befo
   t.deepEqual([lab.outcomes, existsSync(`${page}.txt`)], [[], false]);
   t.is((await bootstrap(page)).status, 1);
   t.regex(readFileSync(page, "utf8"), /9862.*wrong MAC[^]*<\/html>\n$/);
+});
+
+test("every kind of trace names the run, and holds the error and the hint that ended it", async (t) => {
+  const lab = await testLab(t);
+  const card = join(scratch(), "card.json");
+  await simstrap(["card", "new", card, "--imsi", IMSI, "--k", OPC, "--opc", K]);
+  const files = ENDINGS.map((ending) => join(scratch(), `trace.${ending}`));
+  const tracing = files.flatMap((file) => ["--trace", file]);
+  const { json } = await simstrap(["bootstrap", "--card", card, "--bsf", lab.bsf, "--json", ...tracing]);
+  const { version } = JSON.parse(readFileSync(new URL("../../package.json", import.meta.url)));
+  const [message, hint] = [json.error.message, json.error.hint].map((text) => /[\w ]{15,}/.exec(text)[0]);
+  for (const file of files) {
+    const text = readFileSync(file, "utf8");
+    for (const fact of [
+      `BSF ${new URL(lab.bsf).origin}`,
+      "card.json, ICCID 89",
+      `simstrap ${version}`,
+      message,
+      hint,
+    ])
+      t.true(text.includes(fact), `${file}: ${fact}`);
+  }
 });

@@ -57,7 +57,7 @@ AT+CGLA=1,10,00B000000A\n+CREG: 1\n+CGLA: 24,${ICCID}9000\nOK\n`,
 <debug> (ttyUSB2): <-- '<CR><LF>+CRSM: 144,0,"98881201'
 <debug> (ttyUSB2): <-- '0000405600F8"<CR><LF><CR><LF>OK<CR><LF>'\n`,
   oFono: `ofonod[7]: Aux: > AT+CRSM=176,12258,0,0,10\\r\nofonod[7]: Aux: < \\r\\n+CRSM: 144,0,"${ICCID}"\\r\\n\\r\\nOK\\r\\n\n`,
-  "simstrap -v": decodeAll(EXCHANGES)
+  "simstrap -vv": decodeAll(EXCHANGES)
     .map((entry) => entryText(entry))
     .join(""),
 };
@@ -153,7 +153,7 @@ test("an exchange is given as soon as its line has come, and gzip is read as it 
     return found;
   };
   t.deepEqual(await all(gzipSync(LOGS.pySim)), EXCHANGES);
-  t.deepEqual(await all(SAVINGS[3](LOGS["simstrap -v"])), EXCHANGES);
+  t.deepEqual(await all(SAVINGS[3](LOGS["simstrap -vv"])), EXCHANGES);
   await t.throwsAsync(all(gzipSync(LOGS.pySim).subarray(0, 30)), { message: /damaged gzip/ });
 });
 

@@ -64,7 +64,7 @@ test("warnings are left out of the verbose text, and kept in the file", async (t
   const file = join(scratch(), "trace.jsonl");
   const script = `
     const { openTrace } = await import(${JSON.stringify(import.meta.resolve("#dist/trace/open.js"))});
-    const { trace, close } = await openTrace({ verbose: true, files: [process.argv[1]] });
+    const { trace, close } = await openTrace({ verbose: 2, files: [process.argv[1]] });
     for (const level of ["info", "warn"]) trace({ type: "note", party: "ME", level, text: "an " + level });
     await close();`;
   const { stdout, stderr } = await run(process.execPath, ["--input-type=module", "-e", script, file]);

@@ -9,7 +9,8 @@ import { badUsage, choiceValue, repeated, secondsValue } from "./values.js";
 import type { OutputOptions } from "../runtime/output.js";
 
 export interface TraceFlags extends OutputOptions {
-  readonly verbose?: boolean;
+  /** How many times -v was given. */
+  readonly verbose?: number;
   readonly trace?: string[];
   readonly showSecrets?: boolean;
   readonly timeout?: number;
@@ -91,7 +92,11 @@ function addUbFlags(command: Command): Command {
 export function addTraceFlags(command: Command): Command {
   if (command.options.some(({ long }) => long === "--verbose")) return command;
   return addJsonFlag(command)
-    .option("-v, --verbose", "show each APDU and message, decoded")
+    .option(
+      "-v, --verbose",
+      "show each APDU and message in a line; -vv adds its bytes and fields",
+      (_, count: number = 0) => count + 1,
+    )
     .option("--trace <file>", "record them in a .pcapng, .html or .jsonl file; may be repeated", repeated)
     .option("--show-secrets", "do not mask PINs and keys");
 }

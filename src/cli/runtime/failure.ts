@@ -2,6 +2,7 @@ import { inspect } from "node:util";
 import type { CommanderError } from "commander";
 import { InputError, SimstrapError, UnreachableError, messageOf } from "../../core/errors.js";
 import { printable } from "../../core/text.js";
+import type { Failure } from "../../trace/entry.js";
 import { Interrupted } from "./interrupt.js";
 import { toJson } from "./output.js";
 import { writeOut } from "./standard-output.js";
@@ -31,23 +32,33 @@ function labelled(label: string, text: string): string {
 
 function asOurs(error: unknown): SimstrapError {
   if (error instanceof SimstrapError) return error;
-  if (process.env.SIMSTRAP_DEBUG) process.stderr.write(labelled("debug", withoutTypedKeys(inspect(error))));
   return new SimstrapError("internal", `internal error: ${messageOf(error)}`, {
     hint: "This is a fault in simstrap. SIMSTRAP_DEBUG=1 shows where it happened.",
   });
+}
+
+/** A failure as the user reads it, on the terminal and in a trace. */
+export function describeFailure(thrown: unknown): Failure {
+  if (thrown instanceof Interrupted)
+    return {
+      code: "interrupted",
+      message: "the run was interrupted",
+      hint: "The trace ends where it stopped.",
+    };
+  const { code, message, hint } = asOurs(thrown);
+  const general = code === "bad-usage" ? SEE_HELP : `\`simstrap explain ${code}\` says what to do.`;
+  return { code, message: withoutTypedKeys(message), hint: withoutTypedKeys(hint ?? general) };
 }
 
 /** Prints a failure, with no stack trace, and returns its exit status. */
 export function reportFailure(thrown: unknown, json: boolean): number {
   // What was interrupted may still be waiting on a card or a server.
   if (thrown instanceof Interrupted) process.exit(thrown.exitStatus);
-  const error = asOurs(thrown);
-  const { code } = error;
-  const message = withoutTypedKeys(error.message);
-  const general = code === "bad-usage" ? SEE_HELP : `\`simstrap explain ${code}\` says what to do.`;
-  const hint = withoutTypedKeys(error.hint ?? general);
+  if (process.env.SIMSTRAP_DEBUG && !(thrown instanceof SimstrapError))
+    process.stderr.write(labelled("debug", withoutTypedKeys(inspect(thrown))));
+  const { code, message, hint } = describeFailure(thrown);
   if (json) writeOut(`${toJson({ error: { code, message, hint } })}\n`);
   else process.stderr.write(labelled("error", message) + labelled(" hint", hint));
-  if (error instanceof InputError) return 2;
-  return error instanceof UnreachableError ? 3 : 1;
+  if (thrown instanceof InputError) return 2;
+  return thrown instanceof UnreachableError ? 3 : 1;
 }

@@ -5,24 +5,30 @@ import { messageOf } from "../../core/errors.js";
 import type { Trace } from "../../core/trace.js";
 import type { NetworkOptions } from "../../me/http/dial.js";
 import { openLink } from "../../readers/open-card.js";
+import type { Failure } from "../../trace/entry.js";
 import { badUsage } from "../flags/values.js";
 import { type CardFlags, type NetworkFlags, type TraceFlags, timeoutMsOf } from "../flags/shared.js";
 import { interruptible } from "./interrupt.js";
 import { warn } from "./output.js";
+import { withoutTypedKeys } from "./typed-keys.js";
 
 /** `trace` is undefined unless -v or --trace asks for it. */
 export async function withTrace<Result>(
-  { verbose, trace: files, showSecrets }: TraceFlags,
+  { verbose, trace: files, showSecrets, card }: TraceFlags & Pick<CardFlags, "card">,
   title: string,
   action: (trace: Trace | undefined) => Promise<Result>,
 ): Promise<Result> {
   if (!verbose && files === undefined) return action(undefined);
   const { openTrace } = await import("../../trace/open.js");
   const opened = await openTrace({ verbose, files, showSecrets, title: `simstrap ${title}` });
+  let failure: Failure | undefined;
   try {
     return await action(opened.trace);
+  } catch (error) {
+    failure = (await import("./failure.js")).describeFailure(error);
+    throw error;
   } finally {
-    await opened.close();
+    await opened.close({ card: card && withoutTypedKeys(card), failure });
   }
 }
 

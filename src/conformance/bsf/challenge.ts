@@ -94,6 +94,7 @@ export const CHALLENGE_CASES: readonly Case<TestedBsf>[] = [
     },
   },
   AUTHENTIC.case,
+  BOOTSTRAPS.case,
   {
     id: "challenge.fresh",
     clause: "TS 33.220 4.4.4, 4.5.2 step 2",
@@ -111,6 +112,5 @@ export const CHALLENGE_CASES: readonly Case<TestedBsf>[] = [
       }
     },
   },
-  BOOTSTRAPS.case,
   rspauth,
 ];

@@ -8,6 +8,7 @@ import { UbProcedure } from "../../me/ub/procedure.js";
 import { Directory } from "../../network/hss/directory.js";
 import type { Closable, PeerOptions } from "../../network/peers/dial.js";
 import type { Zn } from "../../network/zn.js";
+import { publicUrl } from "../../trace/about.js";
 import type { Suite } from "../case.js";
 import { CHALLENGE_CASES } from "./challenge.js";
 import { INFO_CASES } from "./info.js";
@@ -40,6 +41,9 @@ async function close(handset: MobileEquipment, zn: Closable<Zn> | undefined): Pr
   await zn?.close();
 }
 
+/** These bootstrap with the ordinary ME, which accepts only a 200 that is sound. */
+const USES_SESSION = ["tmpi.accepted", "tmpi.overwritten", "zn"];
+
 export const bsfSuite: Suite<BsfTarget, TestedBsf> = {
   name: "bsf",
   cases: [...CHALLENGE_CASES, ...INFO_CASES, ...RESYNC_CASES, ...TMPI_CASES, ...ZN_CASES, ...REFUSAL_CASES],
@@ -65,4 +69,17 @@ export const bsfSuite: Suite<BsfTarget, TestedBsf> = {
     }
   },
   close: ({ parts }) => close(parts.handset, parts.zn),
+  dependents: {
+    "challenge.realm": ["response.accepted"],
+    "challenge.qop": ["response.accepted"],
+    "challenge.fresh": ["tmpi.overwritten"],
+    "response.rspauth": USES_SESSION,
+    "info.schema": ["info.utc", "info.lifetime", "info.btid-domain", "info.btid-rand", ...USES_SESSION],
+    "info.lifetime": ["zn.lifetime"],
+    "info.btid-domain": USES_SESSION,
+    "info.btid-rand": ["zn"],
+    "resync.auts": ["resync.sqn"],
+    "refusal.wrong-response": ["refusal.limit"],
+  },
+  describe: ({ parts }) => `BSF ${publicUrl(parts.url)}`,
 };

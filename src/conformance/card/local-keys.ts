@@ -119,6 +119,16 @@ export const LOCAL_KEY_CASES: readonly CardCase[] = [
     },
   },
   {
+    ...CHECK,
+    id: "local-key.unavailable",
+    title: "The availability check of an unknown key gets 6A88",
+    needs: [LOCAL_KEYS],
+    async steps(card) {
+      const response = await sendLocalKey(card, { type: "check", keyId: newKeyId(card) });
+      checkStatus("the availability check", response, SW.dataNotFound);
+    },
+  },
+  {
     ...DERIVATION,
     id: "local-key.wrong-mac",
     title: "A changed MAC or Counter Limit gets 9862, and no key is stored",
@@ -182,16 +192,6 @@ export const LOCAL_KEY_CASES: readonly CardCase[] = [
           "the key is available",
         );
       }
-    },
-  },
-  {
-    ...CHECK,
-    id: "local-key.unavailable",
-    title: "The availability check of an unknown key gets 6A88",
-    needs: [LOCAL_KEYS],
-    async steps(card) {
-      const response = await sendLocalKey(card, { type: "check", keyId: newKeyId(card) });
-      checkStatus("the availability check", response, SW.dataNotFound);
     },
   },
   {

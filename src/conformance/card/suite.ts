@@ -1,5 +1,6 @@
 import type { Suite } from "../case.js";
 import { AKA_CASES } from "./aka.js";
+import { DEPENDENTS } from "./dependents.js";
 import { FILE_COMMAND_CASES } from "./file-commands.js";
 import { FILE_CASES } from "./files.js";
 import { GBA_CASES } from "./gba.js";
@@ -20,8 +21,8 @@ export const cardSuite: Suite<CardTarget, TestedCard> = {
   name: "card",
   cases: [
     FILE_CASES,
-    PRESENCE_CASES,
     STATUS_CASES,
+    PRESENCE_CASES,
     FILE_COMMAND_CASES,
     SESSION_COMMAND_CASES,
     PIN_CASES,
@@ -33,4 +34,5 @@ export const cardSuite: Suite<CardTarget, TestedCard> = {
     .flat()
     .map(inApplication),
   open: openTestedCard,
+  dependents: DEPENDENTS,
 };

@@ -31,6 +31,16 @@ export { ADMITS };
 
 const CASES: readonly Case<TestedNaf>[] = [
   {
+    id: "digest.each-request",
+    clause: "TS 33.222 5.3.0 NOTE 2",
+    level: "should",
+    title: "A request without credentials is challenged, also on a connection that has shown them",
+    async steps(naf) {
+      await naf.enter();
+      return naf.checkRefused(naf.get(), "a request without credentials");
+    },
+  },
+  {
     id: "digest.offers",
     clause: "TS 24.109 5.2.2.1",
     level: "shall",
@@ -132,16 +142,6 @@ const CASES: readonly Case<TestedNaf>[] = [
         naf.get({}, () => authorization.header),
         "a replayed request",
       );
-    },
-  },
-  {
-    id: "digest.each-request",
-    clause: "TS 33.222 5.3.0 NOTE 2",
-    level: "should",
-    title: "A request without credentials is challenged, also on a connection that has shown them",
-    async steps(naf) {
-      await naf.enter();
-      return naf.checkRefused(naf.get(), "a request without credentials");
     },
   },
 ];

@@ -3,6 +3,7 @@ import { codeOf } from "../../core/errors.js";
 import { MobileEquipment } from "../../me/mobile-equipment.js";
 import type { MeOptions } from "../../me/options.js";
 import { checkHeaders } from "../../me/http/messages.js";
+import { publicUrl } from "../../trace/about.js";
 import type { Suite } from "../case.js";
 import { CHALLENGE_CASES } from "./challenge.js";
 import { DIGEST_CASES } from "./digest.js";
@@ -50,4 +51,14 @@ export const nafSuite: Suite<NafTarget, TestedNaf> = {
     }
   },
   close: (naf) => naf.close(),
+  dependents: {
+    "challenge.realm": ["digest.accepted"],
+    "digest.each-request": ["digest", "tls.key-by-suite", "proxy", "renegotiation"],
+    "digest.offers": ["digest.rspauth", "digest.integrity"],
+    "digest.wrong-key": ["digest.uicc-realm"],
+    "psk.hint": ["psk.tls-1-2"],
+    "renegotiation.unknown-btid": ["renegotiation.expired"],
+    "renegotiation.new-key": ["renegotiation.expired"],
+  },
+  describe: ({ choices }) => `NAF ${publicUrl(choices.url)}`,
 };

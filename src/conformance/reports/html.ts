@@ -1,13 +1,13 @@
 // Results as one page. Failures and warnings come first, each with its exchange as a sequence diagram.
-import { isoTime } from "../../core/clock.js";
 import { type Entry, counted } from "../../trace/entry.js";
+import { ABOUT_STYLE, aboutHtml } from "../../trace/formats/html-about.js";
 import { DIAGRAM_STYLE } from "../../trace/formats/html-style.js";
 import { diagram } from "../../trace/formats/html.js";
 import { type Markup, markup, styleSheet } from "../../html/markup.js";
 import { PAGE_TAIL, pageHead } from "../../html/page.js";
 import { type Report, type Result, VERDICTS, type Verdict, tally } from "../run.js";
 
-const STYLE = styleSheet`${DIAGRAM_STYLE}
+const STYLE = styleSheet`${DIAGRAM_STYLE}${ABOUT_STYLE}
 .totals { display: grid; grid-template-columns: repeat(4, 1fr); gap: .6rem; margin: 0; padding: 0; list-style: none; }
 .totals li { padding: .6rem .9rem; } .totals b { display: block; font-size: 1.6rem; line-height: 1.2; }
 .verdict { font-weight: 600; }
@@ -53,7 +53,8 @@ function row({ id, verdict, title, clause, detail, came }: Result): Markup {
   return markup`<tr>${cells.map((cell) => markup`<td>${cell}</td>`)}</tr>\n`;
 }
 
-export function reportHtml({ suite, started, showsSecrets, results }: Report): string {
+export function reportHtml(report: Report): string {
+  const { suite, showsSecrets, results } = report;
   const counts = tally(results);
   const totals = VERDICTS.map(
     (verdict) =>
@@ -61,9 +62,9 @@ export function reportHtml({ suite, started, showsSecrets, results }: Report): s
   );
   const findings = ["fail", "warn"].flatMap((wanted) => results.filter(({ verdict }) => verdict === wanted));
   const secrets = showsSecrets ? "This page may hold secret keys." : "Secrets are hidden.";
-  const subtitle = `${counted(results.length, "case")}, run at ${isoTime(started - (started % 1000))}. ${secrets}`;
+  const subtitle = `${counted(results.length, "case")}. ${secrets}`;
   const head = pageHead({ title: `simstrap conform ${suite}`, subtitle, style: STYLE });
-  return markup`${head}<ul class="totals">${totals}</ul>
+  return markup`${head}${aboutHtml(report)}<ul class="totals">${totals}</ul>
 ${findings.length > 0 && markup`<h2>Findings</h2>\n`}${findings.map(finding)}<h2>Cases</h2>
 <div class="cases panel"><table>
 <thead><tr><th>Verdict</th><th>Case</th><th>Requirement</th><th>Clause</th></tr></thead>

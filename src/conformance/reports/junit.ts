@@ -1,5 +1,6 @@
 // JUnit XML has no warning, so a `warn` is a test that passed and printed what it found.
 import { type Content, lines, markup } from "../../html/markup.js";
+import { aboutFields } from "../../trace/about.js";
 import { type Report, type Result, tally } from "../run.js";
 import { exchangeLines } from "./text.js";
 
@@ -19,7 +20,11 @@ function content({ verdict, detail, clause, title, exchange }: Result): Content 
   }
 }
 
-export function reportJunit({ suite, started, results }: Report): string {
+export function reportJunit(report: Report): string {
+  const { suite, started, results } = report;
+  const properties = aboutFields(report).map(
+    ({ name, value }) => markup`<property name="${name.toLowerCase()}" value="${value}"/>`,
+  );
   const { fail, skip } = tally(results);
   const time = seconds(results.reduce((sum, { milliseconds }) => sum + milliseconds, 0));
   const totals = markup`tests="${results.length}" failures="${fail}" errors="0"`;
@@ -31,6 +36,7 @@ export function reportJunit({ suite, started, results }: Report): string {
   return markup`<?xml version="1.0" encoding="UTF-8"?>
 <testsuites name="simstrap conform" ${totals} time="${time}">
   <testsuite name="${suite}" ${totals} skipped="${skip}" time="${time}" timestamp="${timestamp}">
+    <properties>${properties}</properties>
 ${cases}  </testsuite>
 </testsuites>
 `.toString();

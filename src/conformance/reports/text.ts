@@ -1,10 +1,11 @@
 // Results for a terminal.
 import { option } from "../../core/option-names.js";
 import { printable } from "../../core/text.js";
+import { aboutFields } from "../../trace/about.js";
 import { type Entry, counted } from "../../trace/entry.js";
 import { type Style, painter } from "../../trace/formats/colour.js";
 import { entryText } from "../../trace/formats/text.js";
-import { type Result, VERDICTS, type Verdict, tally } from "../run.js";
+import { type Report, type Result, VERDICTS, type Verdict, tally } from "../run.js";
 
 const COLOURS: Record<Verdict, Style> = { pass: "green", fail: "red", warn: "yellow", skip: "dim" };
 const INDENT = " ".repeat(6);
@@ -36,7 +37,18 @@ export function resultText(result: Result, idWidth: number, colour = false): str
   return `${[head, ...findingLines(result, colour).map((line) => line && INDENT + line)].join("\n")}\n`;
 }
 
-export function summaryText(results: readonly Result[]): string {
+function summaryText(results: readonly Result[]): string {
   const counts = tally(results);
   return `${counted(results.length, "case")}: ${VERDICTS.map((verdict) => `${counts[verdict]} ${verdict}`).join(", ")}`;
+}
+
+/** The end of a report: the run's facts, each finding again, and the counts. The caller makes the lines printable. */
+export function recapLines(report: Report): string[] {
+  const facts = aboutFields(report).map(({ name, value }) => `${name.padEnd(7)}  ${value}`);
+  const findings = (["fail", "warn"] as const)
+    .flatMap((wanted) => report.results.filter(({ verdict }) => verdict === wanted))
+    .flatMap(({ verdict, id, clause, detail }) => [`${verdict}  ${id} (${clause})`, INDENT + detail]);
+  return [facts, findings, [summaryText(report.results)]].flatMap((part) =>
+    part.length > 0 ? ["", ...part] : [],
+  );
 }

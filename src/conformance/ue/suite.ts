@@ -1,5 +1,6 @@
 import { UnreachableError } from "../../core/errors.js";
 import { option } from "../../core/option-names.js";
+import { quote } from "../../core/text.js";
 import type { Suite } from "../case.js";
 import { UeHarness, type UeTarget } from "./harness.js";
 import { UA_CASES } from "./ua.js";
@@ -24,4 +25,11 @@ export const ueSuite: Suite<UeTarget, TestedUe> = {
     }
   },
   close: ({ harness }) => harness.close(),
+  dependents: {
+    "ub.first-request": ["ub.echo", "ub.qop", "ub.response"],
+    "ub.echo": ["ub.response"],
+    "ub.qop": ["ub.response"],
+  },
+  describe: ({ baseline: { ub, ua } }) =>
+    `the client ${quote([...ub, ...ua][0].headers["user-agent"] ?? "with no User-Agent")}`,
 };

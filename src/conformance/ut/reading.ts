@@ -142,17 +142,6 @@ export const READING_CASES: readonly UtCase[] = [
       }),
   },
   {
-    id: "selector.attribute-test",
-    clause: "RFC 4825 6.3",
-    level: "shall",
-    title: "A rule is selected by its id",
-    needs: [RULESET],
-    async steps(server) {
-      if (!firstRuleset(server.original)?.children.length) skip("the rule set is empty");
-      await checkSelects(server, (document) => firstRuleset(document)?.children.at(-1), selectorFor);
-    },
-  },
-  {
     id: "selector.any-prefix",
     clause: "RFC 4825 6.4",
     level: "shall",
@@ -164,6 +153,17 @@ export const READING_CASES: readonly UtCase[] = [
         harmlessService,
         ({ local }) => `/~~/own:simservs/own:${local}?xmlns(own=${SIMSERVS})`,
       ),
+  },
+  {
+    id: "selector.attribute-test",
+    clause: "RFC 4825 6.3",
+    level: "shall",
+    title: "A rule is selected by its id",
+    needs: [RULESET],
+    async steps(server) {
+      if (!firstRuleset(server.original)?.children.length) skip("the rule set is empty");
+      await checkSelects(server, (document) => firstRuleset(document)?.children.at(-1), selectorFor);
+    },
   },
   {
     id: "selector.unbound-prefix",

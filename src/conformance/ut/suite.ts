@@ -3,6 +3,7 @@ import { MobileEquipment } from "../../me/mobile-equipment.js";
 import type { MeOptions } from "../../me/options.js";
 import type { UtChoices } from "../../me/ut/account.js";
 import { openUt } from "../../me/ut/client.js";
+import { publicUrl } from "../../trace/about.js";
 import type { Suite } from "../case.js";
 import { READING_CASES } from "./reading.js";
 import { REFUSAL_CASES } from "./refusals.js";
@@ -14,6 +15,8 @@ export interface UtTarget extends MeOptions, UtChoices {
   /** Called with true before a case writes, and with false once the document has been put back. */
   readonly onChanged?: (changed: boolean) => void;
 }
+
+const SELECTS_A_RULE = ["element.create", "element.delete", "etag.none-match", "conflict.cannot-insert"];
 
 export const utSuite: Suite<UtTarget, TestedServer> = {
   name: "ut",
@@ -29,4 +32,21 @@ export const utSuite: Suite<UtTarget, TestedServer> = {
     }
   },
   close: ({ me }) => me.close(),
+  dependents: {
+    "selector.attribute-test": SELECTS_A_RULE,
+    "selector.any-prefix": ["selector.attribute-test", ...SELECTS_A_RULE],
+    "selector.no-match": ["selector.many-matches"],
+    "namespaces.get": ["namespaces.put"],
+    "etag.shared": ["etag.changes"],
+    "element.replace": [
+      "element.create",
+      "element.delete",
+      "etag.stale",
+      "etag.none-match",
+      "refusal.media-type",
+      "namespaces.put",
+      "conflict",
+    ],
+  },
+  describe: ({ client }) => `XCAP server ${publicUrl(new URL(client.root))}`,
 };

@@ -59,7 +59,7 @@ export const CARD_ERRORS = {
   "malformed-card-data": {
     exit: [1],
     cause: "A file or an answer of the card does not have its standard form.",
-    fix: "Add `-v` to see the bytes.",
+    fix: "Add `-vv` to see the bytes.",
   },
   "no-application": {
     exit: [1],

@@ -19,7 +19,7 @@ export const CERTIFICATES_ERRORS = {
   "bad-portal-answer": {
     exit: [1],
     cause: "The PKI portal's answer is malformed, or does not fit the request.",
-    fix: "Add `-v` to see it. Nothing was stored.",
+    fix: "Add `-vv` to see it. Nothing was stored.",
   },
   "name-not-allowed": {
     exit: [1],

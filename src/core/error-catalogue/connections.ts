@@ -19,7 +19,7 @@ export const CONNECTIONS_ERRORS = {
   "bad-xml": {
     exit: [1],
     cause: "A peer's XML is malformed, or lacks a needed element.",
-    fix: "Add `-v` to see it.",
+    fix: "Add `-vv` to see it.",
   },
   "connection-closed": {
     exit: [3],
@@ -29,7 +29,7 @@ export const CONNECTIONS_ERRORS = {
   "http-status": {
     exit: [1],
     cause: "The server answered with an HTTP error.",
-    fix: "Add `-v` to see the exchange.",
+    fix: "Add `-vv` to see the exchange.",
   },
   timeout: {
     exit: [3],

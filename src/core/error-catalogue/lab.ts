@@ -9,7 +9,7 @@ export const LAB_ERRORS = {
   "bad-diameter": {
     exit: [1],
     cause: "A peer sent a malformed Diameter message.",
-    fix: "Add `-v` to see it, and check that the port speaks Diameter.",
+    fix: "Add `-vv` to see it, and check that the port speaks Diameter.",
   },
   "bad-nbsp": {
     exit: [1],

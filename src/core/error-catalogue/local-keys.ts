@@ -9,7 +9,7 @@ export const LOCAL_KEYS_ERRORS = {
   "bad-key-response": {
     exit: [1],
     cause: "The Key Center's answer is malformed, or does not fit the request.",
-    fix: "Add `-v` to see it.",
+    fix: "Add `-vv` to see it.",
   },
   "btid-not-on-card": {
     exit: [1],

@@ -1,12 +1,22 @@
 // A trace as a sequence diagram. Each arrow is a <details>, so it opens by mouse or keyboard with no script.
 import type { Party } from "../../core/trace.js";
-import { type Entry, type Format, PARTIES, type Step } from "../entry.js";
-import { type Markup, lines, markup } from "../../html/markup.js";
+import { type Entry, type Format, PARTIES, type Step, counted } from "../entry.js";
+import { type Markup, lines, markup, styleSheet } from "../../html/markup.js";
 import { PAGE_TAIL, pageHead } from "../../html/page.js";
+import { ABOUT_STYLE, aboutHtml, failureHtml } from "./html-about.js";
 import { DIAGRAM_STYLE } from "./html-style.js";
 
+/** The run's facts and its error are known last, so they are written last and shown first. */
+const STYLE = styleSheet`${DIAGRAM_STYLE}${ABOUT_STYLE}
+main { display: flex; flex-direction: column; } .failure, .about { order: -1; }
+.fold label { display: block; width: fit-content; margin: .3rem 0 .3rem calc(var(--column) * (var(--p0) + 1));
+  translate: -50%; padding: .1rem .7rem; border: 1px dashed var(--rule); border-radius: 1rem;
+  background: var(--panel); color: var(--muted); font-size: .78rem; }
+.fold label:hover { border-color: var(--good); color: var(--good); }
+main:has(#files:checked) .fold { display: none; }
+`;
 const FILTERS = markup`<p class="filters">
-<label><input type="checkbox" id="files" checked> File access on the card</label>
+<label><input type="checkbox" id="files"> File access on the card</label>
 <label><input type="checkbox" id="transport" checked> GET RESPONSE steps</label>
 <label><input type="checkbox" id="notes" checked> Notes</label>
 </p>
@@ -19,6 +29,10 @@ const KINDS: Partial<Record<Entry["event"]["type"], string>> = {
 };
 
 const rank = (party: Party): number => PARTIES.indexOf(party);
+
+/** A refusal is never folded away, since it may be what the reader is looking for. */
+const folds = ({ fileAccess = false, steps }: Entry): boolean =>
+  fileAccess && !steps.some(({ failed }) => failed);
 
 function detail({ fields, wire }: Step): Markup {
   const rows = fields.map(
@@ -45,13 +59,14 @@ function content(step: Step): Markup {
 export function diagram(id: string): { head: Markup; entry(entry: Entry): Markup; tail(): Markup } {
   const seen = new Set<Party>();
   let start: number | undefined;
-  const row = ({ event, time, fileAccess }: Entry, step: Step, first: boolean): Markup => {
+  const row = (entry: Entry, step: Step, first: boolean): Markup => {
+    const { event, time } = entry;
     const { from, to = from } = step;
     seen.add(from).add(to);
     start ??= time;
     const classes = [
       step.to ? KINDS[event.type] : "remark",
-      fileAccess && "file",
+      folds(entry) && "file",
       step.transport && "transport",
       step.reply && "reply",
       step.failed && "failed",
@@ -79,9 +94,23 @@ export function html(title: string, showSecrets: boolean): Format {
   const body = diagram("trace");
   const secrets = showSecrets ? "This page holds secret keys." : "Secrets are hidden.";
   const subtitle = `Open an arrow to see its fields. Times are in seconds. ${secrets}`;
+  let folded = 0;
+  /** Stands in for the file access since the last other entry. */
+  const fold = (): Markup | false => {
+    const count = folded;
+    folded = 0;
+    const label = markup`<label for="files">File access, ${counted(count, "APDU")}</label>`;
+    return count > 0 && markup`<li class="fold">${label}</li>\n`;
+  };
   return {
-    head: markup`${pageHead({ title, subtitle, style: DIAGRAM_STYLE })}${FILTERS}${body.head}`.toString(),
-    entry: (entry) => body.entry(entry).toString(),
-    tail: () => markup`${body.tail()}${PAGE_TAIL}`.toString(),
+    head: markup`${pageHead({ title, subtitle, style: STYLE })}${FILTERS}${body.head}`.toString(),
+    entry(entry) {
+      if (folds(entry)) folded++;
+      return markup`${!folds(entry) && fold()}${body.entry(entry)}`.toString();
+    },
+    tail(ending) {
+      const top = ending && [ending.failure && failureHtml(ending.failure), aboutHtml(ending.about)];
+      return markup`${fold()}${body.tail()}${top}${PAGE_TAIL}`.toString();
+    },
   };
 }

@@ -1,14 +1,14 @@
-// A trace for a terminal: what -v and `simstrap trace` print.
+// A trace for a terminal: what -vv and `simstrap trace` print.
 import { printable } from "../../core/text.js";
 import type { Entry, Step } from "../entry.js";
 import { type Paint, painter } from "./colour.js";
 
-const INDENT = " ".repeat(11);
+export const INDENT = " ".repeat(11);
 const HEX_COLUMN = 36;
-const WIDTH = 110;
+export const WIDTH = 110;
 
 /** The requester stays on the left, so that a request and its reply line up. */
-function route({ from, to, reply }: Step): string {
+export function route({ from, to, reply }: Step): string {
   if (!to) return `${from} *`;
   return reply ? `${to} ← ${from}` : `${from} → ${to}`;
 }

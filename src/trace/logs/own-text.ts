@@ -1,15 +1,18 @@
-// What -v and `simstrap trace` print: a heading for each message, its bytes below it, and its fields further in.
+// What -vv and `simstrap trace` print: a heading for each message, its bytes below it, and its fields further in.
 import { BoundedMap } from "../../core/bounded-map.js";
 import { EMPTY, utf8 } from "../../core/bytes.js";
+import { option } from "../../core/option-names.js";
 import type { Field, HeaderLines, Party, TraceEvent } from "../../core/trace.js";
 import { checkLineLength } from "../../io/lines.js";
-import type { Captured } from "../capture/packet.js";
+import { type Captured, badCapture } from "../capture/packet.js";
 import { PARTIES } from "../entry.js";
 import { headerValue } from "../http/mask.js";
 import { type Dialect, Exchanges, type Line, badLine, bytesOf, found } from "./dialect.js";
 
 const PARTY = PARTIES.join("|");
 const HEADING = new RegExp(`^( {0,8})(${PARTY}) (?:([→←]) (${PARTY})|\\*) +(\\S.*)`);
+/** Only -v puts a command and its response in one line. */
+const BRIEF_APDU = /^ {0,8}ME ↔ UICC /;
 const HEX = /^(?:[0-9a-f*]{2}|\[[0-9a-f]{2} x \d{1,5}\]|[ ←])+$/i;
 const INDENT = 11;
 const MAX_FOLDED_BYTES = 0x20000;
@@ -24,6 +27,13 @@ interface Block {
   /** Without their common indentation. */
   readonly lines: string[];
   length: number;
+}
+
+function tooBrief({ number }: Line): Error {
+  return badCapture(
+    `is simstrap's brief text, which leaves out the bytes and the headers (line ${number})`,
+    `Run the command again with ${option("veryVerbose")}, or record it with ${option("trace")}.`,
+  );
 }
 
 function unfolded(digits: string, line: Line): Uint8Array {
@@ -73,10 +83,11 @@ export class OwnTextLog implements Dialect {
   #block: Block | undefined;
 
   recognises(text: string): boolean {
-    return HEADING.test(text);
+    return HEADING.test(text) || BRIEF_APDU.test(text);
   }
 
   read(line: Line): Captured[] {
+    if (BRIEF_APDU.test(line.text)) throw tooBrief(line);
     const [match, block] = [HEADING.exec(line.text), this.#block];
     if (match) {
       const [, margin, left, arrow, right, heading] = match;
@@ -112,10 +123,13 @@ export class OwnTextLog implements Dialect {
     return this.#exchanges.answer(unfolded(digits.endsWith(status) ? digits : status, line), line);
   }
 
-  #other({ left, right, reply, heading, lines }: Block): TraceEvent {
+  #other({ line, left, right, reply, heading, lines }: Block): TraceEvent {
     if (!right) return { type: "note", party: left, level: "info", text: heading };
     const [from, to] = reply ? [right, left] : [left, right];
     const [title] = heading.split("  ");
+    // In full, a request has its path in the heading and its URL below.
+    if (/^[A-Z-]+ https?:\/\//.test(title) || (/^[A-Z-]+ \//.test(title) && lines.length === 0))
+      throw tooBrief(line);
     const http = (reply ? /^(\d{3})(?: (.*))?$/ : /^([A-Z-]+) ([/*].*)$/).exec(title);
     if (!http) return { type: "message", from, to, name: title, fields: fieldsOf(lines) };
     const end = [...lines, ""].findIndex((line) => !/^[^\s:]+:/.test(line));

@@ -15,10 +15,10 @@ export const CONFIG = {
 
 export async function run(
   t,
-  { wrapper, named = [], front, config = CONFIG, at, choices } = {},
+  { wrapper, named = [], front, config = CONFIG, at, choices, caughtBy = "" } = {},
   options = {},
 ) {
-  const id = options.only?.[0] ?? "";
+  const id = options.only?.[0] ?? [caughtBy].flat()[0];
   const name = at ?? (id.startsWith("proxy") ? "proxy" : /^(psk|tls|token)/.test(id) ? "nafPsk" : "naf");
   const clock = testClock();
   const wrappers = wrapper ? [wrapper()] : [];

@@ -6,7 +6,7 @@ import type { Suite } from "../../../conformance/case.js";
 import { reportHtml } from "../../../conformance/reports/html.js";
 import { reportDocument } from "../../../conformance/reports/json.js";
 import { reportJunit } from "../../../conformance/reports/junit.js";
-import { resultText, summaryText } from "../../../conformance/reports/text.js";
+import { recapLines, resultText } from "../../../conformance/reports/text.js";
 import { type Report, type Result, runSuite, selectCases, tally } from "../../../conformance/run.js";
 import { followLinks, writeFailure, writeFileAtomic } from "../../../io/atomic-file.js";
 import { terminalIdFrom } from "../../../me/local-keys/identifiers.js";
@@ -16,8 +16,10 @@ import type { TraceFlags } from "../../flags/shared.js";
 import { print, table } from "../../runtime/output.js";
 import { withTrace } from "../../runtime/session.js";
 import { writeOut } from "../../runtime/standard-output.js";
+import { withoutTypedKeys } from "../../runtime/typed-keys.js";
 
 interface ConformFlags extends TraceFlags {
+  readonly card?: string;
   readonly list?: boolean;
   readonly only?: string[];
   readonly destructive?: boolean;
@@ -94,6 +96,7 @@ export function defineSuite<Flags extends TraceFlags, Target, Context>(
       const flags = command.opts<Flags & ConformFlags>();
       if (flags.list) return list(suite, flags);
       const { only, destructive, showSecrets, json } = flags;
+      const card = flags.card && withoutTypedKeys(flags.card);
       const idWidth = Math.max(...selectCases(suite, only).map(({ id }) => id.length));
       checkReportPaths(flags);
       const onResult = (result: Result): void => {
@@ -101,7 +104,7 @@ export function defineSuite<Flags extends TraceFlags, Target, Context>(
       };
       const report = await withTrace(flags, `conform ${suite.name}`, (trace) =>
         withTarget(flags, (target) =>
-          runSuite(suite, target, { only, destructive, showSecrets, trace, onResult }),
+          runSuite(suite, target, { only, destructive, showSecrets, card, trace, onResult }),
         ),
       );
       for (const format of FORMATS) {
@@ -109,7 +112,7 @@ export function defineSuite<Flags extends TraceFlags, Target, Context>(
         if (path !== undefined)
           writeFileAtomic(path, WRITERS[format](report), { mode: showSecrets ? 0o600 : 0o644 });
       }
-      print(flags, reportDocument(report), ["", summaryText(report.results)]);
+      print(flags, reportDocument(report), recapLines(report));
       if (tally(report.results).fail > 0) process.exitCode = 1;
     });
 }

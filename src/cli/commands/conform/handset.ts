@@ -14,7 +14,7 @@ export function withUe<Result>(
   };
   if (flags.mode === "2g" || flags.mode === "digest") akaOnly();
   // The ME's warnings are not printed: the run records the trace, and its verdicts report the same faults.
-  return withMe({ ...flags, verbose: false, trace: undefined }, "conform", (me, card = akaOnly()) =>
+  return withMe({ ...flags, verbose: undefined, trace: undefined }, "conform", (me, card = akaOnly()) =>
     action({ ...me.options, home: undefined, onWarning: undefined, card }),
   );
 }

@@ -44,7 +44,7 @@ function storyLines(scenes: readonly Scene[]): string[] {
       ...facts.map(([label, text]) => `   ${label.padEnd(8)} ${text}`),
     ]),
     "",
-    "`simstrap demo -v` shows every APDU and message. `simstrap lab` keeps a lab running.",
+    "`simstrap demo -v` shows every message, and -vv its bytes. `simstrap lab` keeps a lab running.",
   ];
 }
 

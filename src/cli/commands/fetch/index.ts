@@ -138,7 +138,7 @@ function failure({ response, url, anonymous }: Arrival, { naf }: Flags): Refused
   if (response.status === 421)
     return new RefusedError("http-status", message, { hint: misdirectedHint(url, naf) });
   if (response.status !== 401)
-    return new RefusedError("http-status", message, { hint: "Add -v to see the exchange." });
+    return new RefusedError("http-status", message, { hint: "Add -vv to see the exchange." });
   return new RefusedError("no-gba-challenge", `${message}, with ${describeOffer(challengesOf(response))}`, {
     hint: anonymous
       ? `Credentials do not follow a redirect to another host. If you trust it, fetch ${url.href} itself.`
