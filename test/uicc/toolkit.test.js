@@ -2,6 +2,7 @@ import test from "ava";
 import { parseProactive } from "#dist/cli/commands/card/proactive.js";
 import { ApduDecoder } from "#dist/trace/apdu/decoder.js";
 import { SELECT, ascii, byte, expect, lv, newCard } from "#test/support/card.js";
+import { subscriber, testLab } from "#test/support/lab.js";
 import { bytes, hex } from "#test/support/vectors.js";
 
 const PROFILE = "8010000003ffffff";
@@ -127,4 +128,18 @@ test("the tracer names each message, and hides its data", (t) => {
     "REFRESH (uicc-reset): it is beyond the terminal's capabilities",
   );
   t.is(decode("80c2000009d30782020181900102", "9000").command.summary, "MENU SELECTION, item 2");
+});
+
+test("our ME bootstraps while every success is 91xx", async (t) => {
+  const lab = await testLab(t);
+  for (const protocol of ["t0", "t1"]) {
+    const card = newCard({ subscriber: subscriber(), protocol, pin: "1234" });
+    void card.uicc.queueProactive(HELLO);
+    card.raw(PROFILE);
+    card.log.length = 0;
+    const me = lab.handset(card.link, { pin: "1234" });
+    t.like(await me.bootstrap(), { mode: "GBA_U", verified: true });
+    t.like(await me.bootstrap(), { mode: "GBA_U", verified: true });
+    t.false(card.log.some((line, i) => i % 2 === 1 && line.endsWith("9000")));
+  }
 });
