@@ -58,7 +58,8 @@ const SKIPPED_BY_HABIT = {
   "no-partial-aid": /^files\.partial-aid|^commands\.select-last/,
   "vendor-local-keys": /^local-key\.(coding|malformed)/,
 };
-for (const habit of HABIT_NAMES) {
+// The suite is for a UICC, which a card with the habit gsm-only is not.
+for (const habit of HABIT_NAMES.filter((name) => name !== "gsm-only")) {
   test(`the habit ${habit} is no failure, and skips only what it must`, async (t) => {
     const [usim, isim] = await Promise.all(
       ["usim", "isim"].map((app) => runAll({ ...target({ habits: [habit] }), app })),
