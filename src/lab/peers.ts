@@ -1,7 +1,6 @@
 // How a role reaches an HSS or a BSF outside its process.
 import { LIMITS } from "../core/limits.js";
 import type { NetworkContext } from "../network/context.js";
-import { connectZh, connectZn } from "../network/peers/connect.js";
 import type { Closable, PeerOptions, Tracing } from "../network/peers/dial.js";
 import type { BsfTargets, Target } from "../network/peers/routes.js";
 import type { Authority, KeyAndCertificate } from "../network/pki/authority.js";
@@ -62,15 +61,17 @@ function openClient<T>(
 /** The HSS of the configuration, if it names one outside this process. */
 export async function remoteZh(lab: PeerContext): Promise<Zh | undefined> {
   const { peers } = lab.config;
-  const hss = peers.hss && (await optionsOf(lab, peers.hss));
-  return hss && openClient<Zh>(lab, lab.bsfName, (options) => connectZh(hss.address, { ...options, ...hss }));
+  if (!peers.hss) return undefined;
+  const hss = await optionsOf(lab, peers.hss);
+  const { connectZh } = await import("../network/peers/connect.js");
+  return openClient<Zh>(lab, lab.bsfName, (options) => connectZh(hss.address, { ...options, ...hss }));
 }
 
 /** The BSF of the configuration, if it names one outside this process. */
 export async function remoteZn(lab: PeerContext): Promise<Zn | undefined> {
   const { peers } = lab.config;
-  const targets = peers.bsf && (await bsfTargets(lab, peers.bsf));
-  return targets === undefined
-    ? undefined
-    : openClient<Zn>(lab, lab.nameOf("naf"), (options) => connectZn(targets, options));
+  if (!peers.bsf) return undefined;
+  const targets = await bsfTargets(lab, peers.bsf);
+  const { connectZn } = await import("../network/peers/connect.js");
+  return openClient<Zn>(lab, lab.nameOf("naf"), (options) => connectZn(targets, options));
 }

@@ -115,7 +115,7 @@ export async function startLab(options: LabOptions = {}): Promise<StartedLab> {
       firstPort: options.port ?? config.port ?? defaults?.port ?? 0,
       network: { store, clock, random: systemRandom, trace, explain: explainFailedDigest },
       hssOptions: hssOptions(config.hss, subscribers),
-      authority: await Authority.open(ca, clock),
+      authority: Authority.open(ca, clock),
       metrics,
       history,
       tracesMessages: options.trace !== undefined,
@@ -128,8 +128,8 @@ export async function startLab(options: LabOptions = {}): Promise<StartedLab> {
     }
     const files = { ca: ca.certPath, ...made };
     let endpoints: Endpoints = {};
-    for (const name of roles) {
-      const start: (lab: LabContext, earlier: Endpoints) => Promise<Endpoints> = ROLES[name].start;
+    for (const role of await Promise.all(roles.map((name) => ROLES[name]()))) {
+      const start: (lab: LabContext, earlier: Endpoints) => Promise<Endpoints> = role.start;
       endpoints = { ...endpoints, ...(await start(lab, { ...endpoints, ...files })) };
     }
     return {

@@ -17,7 +17,7 @@ export function dialWith(
 /** A terminal certificate from a CA that the Key Center does not trust. */
 export async function untrustedCertificate(clock: Clock): Promise<TerminalCredentials["certificate"]> {
   const { Authority } = await import("../../network/pki/authority.js");
-  const authority = await Authority.open(await Authority.generate("simstrap conform", clock), clock);
+  const authority = Authority.open(await Authority.generate("simstrap conform", clock), clock);
   const { cert, key } = await authority.issueForTls(["stranger.test"], "clientAuth");
   return { cert, key };
 }

@@ -15,7 +15,7 @@ import type { StoredKeyPair } from "../folder.js";
 
 /** The issuer is a throwaway CA, so that nothing that trusts the lab's CA accepts this as a server or a subscriber. */
 async function newTerminalCertificate({ network: { clock } }: LabContext): Promise<KeyAndCertificate> {
-  const issuer = await Authority.open(await Authority.generate("simstrap lab terminal issuer", clock), clock);
+  const issuer = Authority.open(await Authority.generate("simstrap lab terminal issuer", clock), clock);
   return issuer.issueForTls(["simstrap-lab-terminal"], "clientAuth");
 }
 

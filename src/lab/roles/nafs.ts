@@ -9,7 +9,6 @@ import { DigestNaf } from "../../network/naf/digest.js";
 import type { Identity } from "../../network/naf/keys.js";
 import { behindPsk, gbaPskSettings } from "../../network/naf/psk.js";
 import { sampleService } from "../../network/naf/sample-service.js";
-import { operatorRoute } from "../../network/xcap/operator.js";
 import { readCertificates } from "../../io/pem.js";
 import { onlyVersion } from "../../wire/tls/session.js";
 import type { NafConfig } from "../config/nafs.js";
@@ -84,6 +83,7 @@ async function startOperatorRoute(lab: LabContext): Promise<Endpoints> {
   const given = lab.config.xcap.operator;
   if (!given) return {};
   const hostname = lab.nameOf("xcap");
+  const { operatorRoute } = await import("../../network/xcap/operator.js");
   const route = operatorRoute(given.token, lab.network.store, xcapUsers(lab, lab.config.nafs.naf));
   const tls =
     (given.tls ?? given.certificate) ? await lab.certificateFor([hostname], given.certificate) : undefined;

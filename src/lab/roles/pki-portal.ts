@@ -2,11 +2,11 @@ import type { X509Certificate } from "node:crypto";
 import { InputError } from "../../core/errors.js";
 import { LIMITS } from "../../core/limits.js";
 import { UA } from "../../gba/naf-id.js";
+import type { Handler } from "../../network/http/server.js";
 import { DigestNaf } from "../../network/naf/digest.js";
 import { Authority } from "../../network/pki/authority.js";
-import { Issuer, type IssuerSettings } from "../../network/pki/issuer.js";
+import type { IssuerSettings } from "../../network/pki/issuer.js";
 import type { WimPolicy } from "../../network/pki/key-origin.js";
-import { pkiPortal } from "../../network/pki/portal.js";
 import { readCertificates, readKeyPair } from "../../io/pem.js";
 import { certificatesAmong, isChain, validityProblemOf } from "../../wire/pki/certificate.js";
 import type { Endpoints, LabContext } from "../context.js";
@@ -52,7 +52,7 @@ async function signingCa(lab: LabContext): Promise<Pick<IssuerSettings, "authori
     throw badCa(validityProblem, "Renew it, or remove the setting to sign with the lab's CA.");
   await checkNotForPeers(lab, chain);
   return {
-    authority: await Authority.open({ key: pair.key, cert: chain[0].toString() }, lab.network.clock),
+    authority: Authority.open({ key: pair.key, cert: chain[0].toString() }, lab.network.clock),
     chain,
   };
 }
@@ -72,11 +72,18 @@ async function wimPolicy(lab: LabContext): Promise<WimPolicy> {
   });
 }
 
+/** The portal reads requests with the X.509 library, which is slow to load. So it waits for its first client. */
+async function loadPortal(lab: LabContext, settings: IssuerSettings, naf: DigestNaf): Promise<Handler> {
+  const { Issuer } = await import("../../network/pki/issuer.js");
+  const { pkiPortal } = await import("../../network/pki/portal.js");
+  return pkiPortal(new Issuer(settings, lab.network), naf);
+}
+
 export async function start(lab: LabContext): Promise<Endpoints> {
   const { hostnames = [lab.nameOf("pki")], bind, port, lifetimeSeconds } = lab.config.pkiPortal;
   const recordFile = lab.folder.pathOf("issued-certificates.jsonl");
   const wim = await wimPolicy(lab);
-  const issuer = new Issuer({ ...(await signingCa(lab)), lifetimeSeconds, recordFile, wim }, lab.network);
+  const settings = { ...(await signingCa(lab)), lifetimeSeconds, recordFile, wim };
   const naf = {
     ...lab.config.pkiPortal,
     hostnames,
@@ -85,6 +92,9 @@ export async function start(lab: LabContext): Promise<Endpoints> {
     maxAuthIntBytes: LIMITS.protocolBodyBytes,
   };
   const digest = new DigestNaf(naf, await lab.zn(naf, "PKI portal"), lab.network);
-  const listener = lab.serve("PKI portal", "ua", pkiPortal(issuer, digest));
+  let portal: Promise<Handler> | undefined;
+  const listener = lab.serve("PKI portal", "ua", async (request) =>
+    (await (portal ??= loadPortal(lab, settings, digest)))(request),
+  );
   return { pkiPortal: await lab.listenHttp("pkiPortal", listener, { hostname: hostnames[0], bind, port }) };
 }

@@ -7,12 +7,16 @@ import { INTENDED_IDENTITY, parseIntendedIdentity } from "../../wire/identity-he
 import { plainIdentity } from "../../wire/xcap/identities.js";
 import { type Reply, jsonReply, refusal } from "../http/reply.js";
 import type { Store } from "../store/store.js";
-import { type Authorise, documentKey, serveXcap } from "../xcap/server.js";
+import type * as Xcap from "../xcap/server.js";
 import { type FindUser, type XcapUser, isKnownAs } from "../xcap/users.js";
 import type { CertificateIdentity } from "./certificates.js";
 import type { Identity } from "./keys.js";
 
 type Caller = Identity | CertificateIdentity;
+
+/** The XCAP server and its XML parser are loaded by their first request. */
+const loadXcap = (): Promise<typeof Xcap> => (xcap ??= import("../xcap/server.js"));
+let xcap: Promise<typeof Xcap> | undefined;
 
 function whoami(authentication: string, caller: Caller): Reply {
   const expires = isoTime(caller.expires);
@@ -44,12 +48,13 @@ async function userOf(caller: Caller, store: Store, findUser: FindUser): Promise
   if ("btid" in caller) return { owner: uids.at(0) ?? impi ?? caller.btid, identities };
   // A certificate may name any one of a subscriber's identities. A document that is stored under that name is kept.
   const named = uids.at(0) ?? caller.subject;
+  const { documentKey } = await loadXcap();
   const isStored = (await store.get(documentKey(named))) !== undefined;
   return { owner: isStored || !subscriber ? named : subscriber.owner, identities };
 }
 
 /** TS 24.623 6.2: only its owner may reach a document. An intended identity must be the caller's too. */
-function onlyOwn(request: IncomingMessage, caller: () => Promise<XcapUser>): Authorise {
+function onlyOwn(request: IncomingMessage, caller: () => Promise<XcapUser>): Xcap.Authorise {
   return async (named) => {
     const user = await caller();
     const header = request.headers[INTENDED_IDENTITY.toLowerCase()]?.toString();
@@ -76,6 +81,7 @@ export function sampleService(
       if (!answers.has(caller)) answers.set(caller, whoami(authentication, caller));
       return answers.get(caller) as Reply;
     }
+    const { serveXcap } = await loadXcap();
     return serveXcap(
       request,
       store,

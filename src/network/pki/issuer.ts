@@ -4,6 +4,7 @@ import { open } from "node:fs/promises";
 import { writeFailure } from "../../io/atomic-file.js";
 import { isoTime } from "../../core/clock.js";
 import { InputError } from "../../core/errors.js";
+import { spkiOf } from "../../crypto/key-pair.js";
 import { certificatePem, fingerprintOf, nameText, validityProblemOf } from "../../wire/pki/certificate.js";
 import type { CertificationRequest } from "../../wire/pki/request.js";
 import type { NetworkContext } from "../context.js";
@@ -48,14 +49,19 @@ export class Issuer {
     if (validityProblem) throw new InputError("bad-ca", `the portal's CA ${validityProblem}`);
 
     const lifetimeMs = lifetimeSeconds * 1000;
-    const publicKey = request.publicKey.export({ type: "spki", format: "der" });
-    const { rawData, notAfter } = await authority.issue({ subject, extensions, publicKey, lifetimeMs });
-    const certificate = new X509Certificate(new Uint8Array(rawData));
+    const certificate = new X509Certificate(
+      await authority.issue({
+        subject: new Uint8Array(subject.toArrayBuffer()),
+        spki: spkiOf(request.publicKey),
+        lifetimeMs,
+        extensions: extensions.map(({ rawData }) => new Uint8Array(rawData)),
+      }),
+    );
     const [fingerprint, pem] = [fingerprintOf(certificate), certificatePem(certificate)];
     await store.set(storeKey(fingerprint), pem, lifetimeMs);
     await this.#record({
       issued: isoTime(clock()),
-      expires: isoTime(notAfter.getTime()),
+      expires: isoTime(Date.parse(certificate.validTo)),
       serialNumber: certificate.serialNumber.toLowerCase(),
       subject: nameText(certificate.subject),
       usages,

@@ -9,10 +9,10 @@ import { authenticationCode, cardCodeKey } from "../../crypto/wim-code.js";
 import { armour } from "../../wire/pki/armour.js";
 import { answersQuery, decodeCaQuery } from "../../wire/pki/ca-query.js";
 import { certificatePem, encodePkiPath, fingerprintOf, nameText } from "../../wire/pki/certificate.js";
+import { fieldsOf, keyHash } from "../../wire/pki/fields.js";
 import { MEDIA_TYPES, RESPONSE_TYPES, type ResponseType, hasMediaType } from "../../wire/pki/media-types.js";
 import { FINGERPRINT_PARAMETER, encodePointer } from "../../wire/pki/pointer.js";
 import { decodeRequest } from "../../wire/pki/request.js";
-import * as x509 from "../../wire/x509.js";
 import { CLOSE, type Reply, failureReply, refusal, typedReply } from "../http/reply.js";
 import { type Handler, requestBody } from "../http/server.js";
 import type { DigestNaf } from "../naf/digest.js";
@@ -32,18 +32,14 @@ function targetOf({ url = "/" }: IncomingMessage): URL | undefined {
   return URL.canParse(url, base) ? new URL(url, base) : undefined;
 }
 
-async function keyHash({ raw }: X509Certificate): Promise<Uint8Array> {
-  return new Uint8Array(await new x509.X509Certificate(raw).publicKey.getKeyIdentifier());
-}
-
-async function delivery(type: ResponseType, chain: readonly X509Certificate[], host = ""): Promise<string> {
+function delivery(type: ResponseType, chain: readonly X509Certificate[], host = ""): string {
   const [certificate, ca] = chain;
   if (type === "single") return certificatePem(certificate);
   if (type === "chain") return base64(encodePkiPath(chain));
   const pointer = encodePointer({
     displayName: "Subscriber certificate",
-    caKeyHash: await keyHash(ca),
-    subjectKeyHash: await keyHash(certificate),
+    caKeyHash: keyHash(fieldsOf(ca.raw).spki),
+    subjectKeyHash: keyHash(fieldsOf(certificate.raw).spki),
     url: `http://${host}${POINTED_PATH}?${FINGERPRINT_PARAMETER}=${fingerprintOf(certificate)}`,
   });
   return armour("CERTIFICATE RESPONSE", pointer);
@@ -64,7 +60,7 @@ async function enrol(
     return explained(400, "bad-request", `enrolment takes a POST of ${MEDIA_TYPES.request[0]}`);
   try {
     const certificate = await issuer.issue(decodeRequest(await requestBody(request), "the body"), identity);
-    const body = await delivery(type, [certificate, ...issuer.settings.chain], request.headers.host);
+    const body = delivery(type, [certificate, ...issuer.settings.chain], request.headers.host);
     const reason = `issued ${certificate.serialNumber.toLowerCase()} to ${nameText(certificate.subject)}`;
     return { ...typedReply(200, MEDIA_TYPES[type][0], body), outcome: { result: "ok", reason } };
   } catch (error) {
@@ -99,15 +95,11 @@ function deliverCode(
 }
 
 /** 6.3.1. It needs no USS: TS 33.221 4.4.4 always allows it. */
-async function deliverCa(
-  issuer: Issuer,
-  { method }: IncomingMessage,
-  parameters: URLSearchParams,
-): Promise<Reply> {
+function deliverCa(issuer: Issuer, { method }: IncomingMessage, parameters: URLSearchParams): Reply {
   const query = method === "GET" ? decodeCaQuery(parameters) : "a CA certificate is asked for with GET";
   if (typeof query === "string") return explained(400, "bad-request", query);
   for (const ca of issuer.settings.chain) {
-    if (await answersQuery(ca, query)) return typedReply(200, MEDIA_TYPES.ca[0], certificatePem(ca));
+    if (answersQuery(ca, query)) return typedReply(200, MEDIA_TYPES.ca[0], certificatePem(ca));
   }
   const withKey = query.keyId ? " with that key identifier" : "";
   return explained(

@@ -12,9 +12,10 @@ import {
   statfsSync,
   writeFileSync,
 } from "node:fs";
+import { createRequire } from "node:module";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { type RootDatabase, open } from "lmdb";
+import type * as Lmdb from "lmdb";
 import { bootId } from "../../io/boot-id.js";
 import type { Clock } from "../../core/clock.js";
 import { InputError, SimstrapError, UnreachableError, messageOf } from "../../core/errors.js";
@@ -24,7 +25,11 @@ import { FORMAT_VERSION, checkFormat } from "./format.js";
 import type { Store } from "./store.js";
 import { type Operation, OperationStore, SWEPT_PER_WRITE, type Table, apply } from "./table.js";
 
-type Database = RootDatabase<string, Buffer>;
+// Required rather than imported: its CommonJS build is one file, and loads in half the time.
+const require = createRequire(import.meta.url);
+const { open } = require("lmdb") as typeof Lmdb;
+
+type Database = Lmdb.RootDatabase<string, Buffer>;
 
 const LONGEST_PLAIN_KEY = 128;
 /** An idle turn of the event loop takes microseconds, and a flush milliseconds. */

@@ -6,6 +6,7 @@ import { InputError } from "../../core/errors.js";
 import { quote } from "../../core/text.js";
 import * as x509 from "../x509.js";
 import { isSequence } from "./armour.js";
+import { fieldsOf } from "./fields.js";
 
 export interface CaQuery {
   readonly issuer: x509.Name;
@@ -32,12 +33,6 @@ export function issuerOf(certificate: X509Certificate): CaQuery {
   const parsed = new x509.X509Certificate(certificate.raw);
   const keyId = parsed.getExtension(x509.AuthorityKeyIdentifierExtension)?.keyId;
   return { issuer: parsed.issuerName, keyId: keyId === undefined ? undefined : fromHex(keyId) };
-}
-
-/** RFC 5280 4.2.1.2: the identifier that a CA gives its key, or else the key's SHA-1. */
-export async function keyIdOf(certificate: x509.X509Certificate): Promise<Uint8Array> {
-  const own = certificate.getExtension(x509.SubjectKeyIdentifierExtension)?.keyId;
-  return own === undefined ? new Uint8Array(await certificate.publicKey.getKeyIdentifier()) : fromHex(own);
 }
 
 export function encodeCaQuery({ issuer, keyId }: CaQuery): string {
@@ -73,9 +68,9 @@ function nameFrom(source: Uint8Array | string): x509.Name | undefined {
 }
 
 /** RFC 5280 7.1: neither the type of a string nor its case tells two names apart. */
-export async function answersQuery(ca: X509Certificate, { issuer, keyId }: CaQuery): Promise<boolean> {
+export function answersQuery(ca: X509Certificate, { issuer, keyId }: CaQuery): boolean {
   const parsed = new x509.X509Certificate(ca.raw);
   const wanted = issuer.toString().toLowerCase();
   if (wanted !== "" && wanted !== parsed.subject.toLowerCase()) return false;
-  return !keyId || equal(keyId, await keyIdOf(parsed));
+  return !keyId || equal(keyId, fieldsOf(ca.raw).keyId);
 }

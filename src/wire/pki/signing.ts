@@ -21,7 +21,7 @@ export function keyKind({ asymmetricKeyType: type, asymmetricKeyDetails: details
 }
 
 /** `what` names the key in the error. */
-export async function signerOf(privateKey: KeyObject, what: string): Promise<Signer> {
+export function signingAlgorithmOf(privateKey: KeyObject, what: string): Signer["signingAlgorithm"] {
   const curve = CURVES[privateKey.asymmetricKeyDetails?.namedCurve ?? ""];
   if (!curve && privateKey.asymmetricKeyType !== "rsa") {
     throw new InputError(
@@ -32,9 +32,11 @@ export async function signerOf(privateKey: KeyObject, what: string): Promise<Sig
       },
     );
   }
-  const signingAlgorithm = curve
-    ? { name: "ECDSA", ...curve }
-    : { name: "RSASSA-PKCS1-v1_5", hash: "SHA-256" };
+  return curve ? { name: "ECDSA", ...curve } : { name: "RSASSA-PKCS1-v1_5", hash: "SHA-256" };
+}
+
+export async function signerOf(privateKey: KeyObject, what: string): Promise<Signer> {
+  const signingAlgorithm = signingAlgorithmOf(privateKey, what);
   const load = (
     type: "pkcs8" | "spki",
     key: KeyObject,
