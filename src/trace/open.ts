@@ -41,7 +41,7 @@ export async function openTrace(options: TraceOptions): Promise<OpenTrace> {
   const colour = wantsColour(process.stderr);
   const brief = new BriefText(colour, process.stderr.columns || undefined);
   const participants = new Participants();
-  const started = clock();
+  let started: number | undefined;
   const show = (entry: Entry): void => {
     // The command line prints warnings and errors itself, with or without -v.
     if (verbose === 0 || (entry.event.type === "note" && entry.event.level === "warn")) return;
@@ -52,6 +52,7 @@ export async function openTrace(options: TraceOptions): Promise<OpenTrace> {
   // An error may quote a peer, which may have echoed a key.
   const masked = (text: string): string => note("info", text).steps[0].title;
   const endingOf = ({ card, failure }: RunEnd): Ending => {
+    started ??= clock();
     const about = { target: participants.servers, card: participants.card(card), started, version: VERSION };
     const facts = aboutFields(about).map(({ name, value }) => `${name}: ${value}`);
     const notes = [note("info", facts.join("; "))];
@@ -63,6 +64,7 @@ export async function openTrace(options: TraceOptions): Promise<OpenTrace> {
   return {
     trace(event) {
       const entry = decoder.decode(event, clock());
+      started ??= entry.time;
       participants.add(entry);
       files.add(entry);
       show(entry);

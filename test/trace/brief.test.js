@@ -33,7 +33,12 @@ test("a long line is wrapped at words, and a long word stays whole", (t) => {
 });
 
 test("it shows no key, and no control character of a peer", (t) => {
-  const text = brief([ATR, SELECT_USIM, apdu(AKA, AKA_ANSWER), response({ reason: `${CK}\x1b[2J\n\u202e` })]);
+  const text = brief([
+    ATR,
+    SELECT_USIM,
+    apdu(AKA, `${AKA_ANSWER}9000`),
+    response({ reason: `${CK}\x1b[2J\n\u202e` }),
+  ]);
   t.false(text.includes(CK));
   t.notRegex(text.replaceAll("\n", ""), /[\p{Cc}\u202e]/u);
   t.true(text.includes("\\x1b[2J\\x0a"));
