@@ -121,19 +121,10 @@ test.serial("oFono lists both applications, authenticates, and shows the card's 
   t.like(await bus.call(...on("SimAuthentication", "GetProperties")), { NetworkAccessIdentity: IMPI });
 
   const rand = "23553cbe9637a89d218ae64dae47bf35";
-  const { stdout } = await run("osmo-auc-gen", [
-    "-3",
-    "-a",
-    "milenage",
-    "-k",
-    K,
-    "-o",
-    OPC,
-    "-s",
-    "64",
-    "-r",
-    rand,
-  ]);
+  const { stdout } = await run(
+    "osmo-auc-gen",
+    `-3 -a milenage -k ${K} -o ${OPC} -s 64 -r ${rand}`.split(" "),
+  );
   const vector = Object.fromEntries(stdout.split("\n").map((line) => line.split(":\t")));
   const [usim] = applications.find(([, { Type }]) => Type === "Umts");
   const array = (digits) => [digits.length / 2, ...Buffer.from(digits, "hex")].map(String);
