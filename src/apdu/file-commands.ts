@@ -49,8 +49,9 @@ export function askStatus(p2: number): Command {
   return { ...makeCommand(INS.status, 0x00, p2, EMPTY, LE_ALL), cla: 0x80 };
 }
 
-export function readBinary(offset: number, length: number): Command {
-  return makeCommand(INS.readBinary, offset >> 8, offset & 0xff, EMPTY, length);
+/** With a short file identifier, the offset is at most 255. */
+export function readBinary(offset: number, length: number, sfi?: number): Command {
+  return makeCommand(INS.readBinary, sfi ? 0x80 | sfi : offset >> 8, offset & 0xff, EMPTY, length);
 }
 
 export function updateBinary(offset: number, data: Uint8Array): Command {
@@ -58,8 +59,8 @@ export function updateBinary(offset: number, data: Uint8Array): Command {
 }
 
 /** Records count from 1. */
-export function readRecord(record: number, length: number): Command {
-  return makeCommand(INS.readRecord, record, RECORD_MODE.absolute, EMPTY, length);
+export function readRecord(record: number, length: number, sfi = 0): Command {
+  return makeCommand(INS.readRecord, record, (sfi << 3) | RECORD_MODE.absolute, EMPTY, length);
 }
 
 /** The card answers with the number of the channel. */

@@ -29,7 +29,7 @@ import { RefusedError } from "../core/errors.js";
 import { type Random, systemRandom } from "../core/random.js";
 import { guessMncLength } from "../gba/identities.js";
 import { CardAccess } from "./card/access.js";
-import { lenient } from "./card/discovery.js";
+import { lenient } from "./card/decoding.js";
 import type { PinOptions } from "./card/pin.js";
 import { selectQuickly } from "./card/select.js";
 

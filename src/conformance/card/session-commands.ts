@@ -9,7 +9,7 @@ import { SW, describeStatus, isOk } from "../../apdu/status.js";
 import { RESUME, SUSPEND, durationSeconds } from "../../apdu/suspension.js";
 import { decodeTlvs, encodeTlv, findTlv } from "../../apdu/tlv.js";
 import { EMPTY, copy, equal, hex } from "../../core/bytes.js";
-import { lenient } from "../../me/card/discovery.js";
+import { lenient } from "../../me/card/decoding.js";
 import { check, checkEqual, needOf, skip } from "../case.js";
 import { READER } from "./needs.js";
 import { type CardCase, type TestedCard, checkStatus, commandOf, skipIfUnknown } from "./tested-card.js";

@@ -22,8 +22,8 @@ import {
   readApplication,
   readDirectory,
   readIccid,
-  undecoded,
 } from "../../me/card/discovery.js";
+import { undecoded } from "../../me/card/decoding.js";
 import type { PinOptions } from "../../me/card/pin.js";
 import { WatchedLink } from "../../me/card/watched-link.js";
 import { type KeyUsers, type LocalKeyChoice, keyUsersOf } from "../../me/local-keys/identifiers.js";

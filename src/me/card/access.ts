@@ -24,6 +24,7 @@ import { EMPTY, concat, equal } from "../../core/bytes.js";
 import type { CardLink } from "../../apdu/card-link.js";
 import { RefusedError } from "../../core/errors.js";
 import { traceHint } from "../../core/option-names.js";
+import { lenient } from "./decoding.js";
 import { PinGuard, type PinOptions, type UserPin, userPinOf } from "./pin.js";
 
 /** A short APDU's data field. */
@@ -46,8 +47,8 @@ export class CardAccess {
   #inMf = false;
   /** Of the selected application's EF_GBABP, once its FCP has told it. */
   #gbabpSize: number | undefined;
-  /** The selected application's PIN, if its FCP names one. */
-  pinStatus: UserPin | undefined;
+  /** The selected application's PIN, if its FCP names one. It is null while that FCP has not been asked for. */
+  #pinStatus: UserPin | null | undefined;
 
   constructor(
     readonly link: CardLink,
@@ -56,25 +57,33 @@ export class CardAccess {
     this.#pin = new PinGuard(options);
   }
 
+  get pinStatus(): UserPin | undefined {
+    return this.#pinStatus ?? undefined;
+  }
+
+  /** Whether a short file identifier would name a file of `place`. */
+  isIn(place: Place): boolean {
+    return this.#inMf === (place === "mf");
+  }
+
   /** Sends a command. If the card denies access, it presents the PIN and sends the command again. */
   async send(command: Command | Uint8Array): Promise<Response> {
     const response = await exchange(this.link, command);
-    return response.sw === SW.accessDenied ? this.#retry(command, response, this.pinStatus) : response;
+    if (response.sw !== SW.accessDenied) return response;
+    return this.#retry(command, response, this.#pinStatus === null ? await this.#askPin(0) : this.#pinStatus);
   }
 
   /** `send`, for a user's commands. They may have selected anything, so the card is asked which PIN applies. */
   async relay(command: Uint8Array): Promise<Response> {
     const response = await exchange(this.link, command);
     if (response.sw !== SW.accessDenied) return response;
-    const { data, sw } = await exchange(
-      this.link,
-      onChannel(askStatus(STATUS_P2.fcp), channelOf(command[0])),
-    );
-    return this.#retry(
-      command,
-      response,
-      isOk(sw) && data.length > 0 ? userPinOf(decodeFcp(data)) : undefined,
-    );
+    return this.#retry(command, response, await this.#askPin(channelOf(command[0])));
+  }
+
+  /** The PIN of a channel's current directory. */
+  async #askPin(channel: number): Promise<UserPin | undefined> {
+    const { data, sw } = await exchange(this.link, onChannel(askStatus(STATUS_P2.fcp), channel));
+    return isOk(sw) && data.length > 0 ? userPinOf(decodeFcp(data)) : undefined;
   }
 
   async #retry(command: Command | Uint8Array, response: Response, pin?: UserPin): Promise<Response> {
@@ -89,17 +98,24 @@ export class CardAccess {
     throw cardRefused(what, sw);
   }
 
-  /** Tries the full AID, which some cards insist on, and then the prefix. Resolves to the one that worked. */
+  /**
+   * Tries the full AID, which some cards insist on, and then the prefix. Resolves to the one that worked.
+   * The FCP costs an exchange under T=0, and tells only which PIN applies.
+   */
   async selectApplication(
     type: Application,
     aid: Uint8Array = AID_PREFIX[type],
+    withFcp = this.#pin.hasPin,
   ): Promise<Uint8Array | undefined> {
     for (const name of equal(aid, AID_PREFIX[type]) ? [aid] : [aid, AID_PREFIX[type]]) {
-      const { data, sw } = await exchange(this.link, selectApplication(name));
+      let { data, sw } = await exchange(this.link, selectApplication(name, withFcp));
+      // Some cards select only with an FCP.
+      if (!withFcp && !isOk(sw) && sw !== SW.fileNotFound)
+        ({ data, sw } = await exchange(this.link, selectApplication(name)));
       if (!isOk(sw)) continue;
       this.#inMf = false;
       this.#gbabpSize = undefined;
-      this.pinStatus = data.length > 0 ? userPinOf(decodeFcp(data)) : undefined;
+      this.#pinStatus = data.length > 0 ? userPinOf(decodeFcp(data)) : withFcp ? undefined : null;
       return name;
     }
     return undefined;
@@ -116,12 +132,28 @@ export class CardAccess {
   async select(place: Place, file: CardFile): Promise<Fcp | undefined> {
     const id = fileIn(place, file)?.id;
     if (id === undefined) return undefined;
-    if (place === "mf") this.#inMf = true;
-    else await this.returnToApplication();
-    const { data, sw } = await this.send(place === "mf" ? selectPath([id]) : selectFile(id));
+    const { data, sw } = await this.#selectId(place, id, true);
     if (isOk(sw)) return decodeFcp(data);
     if (sw === SW.fileNotFound || sw === 0x6283) return undefined;
     throw cardRefused(`to select ${file.name}`, sw);
+  }
+
+  async #selectId(place: Place, id: number, fcp: boolean): Promise<Response> {
+    if (place === "mf") this.#inMf = true;
+    else await this.returnToApplication();
+    return this.send(place === "mf" ? selectPath([id], fcp) : selectFile(id, fcp));
+  }
+
+  /**
+   * `read`, for a file whose value is within its first `length` bytes, so that no FCP need tell its size.
+   * If the card refuses that, or those bytes hold no value, the file is read whole.
+   */
+  async readStart<Value>(place: Place, file: CardFile<Value>, length: number): Promise<Value | undefined> {
+    const selected = await this.#selectId(place, file.id, false);
+    if (selected.sw === SW.fileNotFound) return undefined;
+    const { data, sw } = isOk(selected.sw) ? await this.send(readBinary(0, length)) : selected;
+    const isRead = data.length > 0 && (isOk(sw) || sw === SW.endReached);
+    return (isRead ? lenient(file).decode(data) : null) ?? this.read(place, file);
   }
 
   /** A transparent file's value; undefined when the file is absent or blank. */

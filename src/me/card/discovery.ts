@@ -1,16 +1,17 @@
 // What a card holds, and which of its applications GBA uses (TS 33.220 4.4.8).
 import { SERVICE_TABLE, statedMncLength } from "../../apdu/catalogue/by-application.js";
 import { EF_DIR, EF_ICCID } from "../../apdu/catalogue/card-identity.js";
-import type { CardFile } from "../../apdu/catalogue/declare.js";
 import { EF_IMPI } from "../../apdu/catalogue/isim/identity.js";
 import { EF_AD, EF_IMSI } from "../../apdu/catalogue/usim/identity.js";
-import { APPLICATIONS, type Application, SERVICES, applicationOf } from "../../apdu/services.js";
-import { fromHex } from "../../core/bytes.js";
+import { AID_PREFIX, APPLICATIONS, type Application, SERVICES, applicationOf } from "../../apdu/services.js";
+import { equal, fromHex } from "../../core/bytes.js";
 import { RefusedError, codeOf, messageOf } from "../../core/errors.js";
 import { bsfFromImpi, bsfFromImsi, guessMncLength, impiFromImsi } from "../../gba/identities.js";
 import { option } from "../../core/option-names.js";
 import { rememberLast } from "../../core/remember.js";
 import type { CardAccess } from "./access.js";
+import { lenient, undecoded } from "./decoding.js";
+import { directoryBySfi, isimServicesBySfi } from "./short-identifiers.js";
 
 export interface DirectoryEntry {
   readonly type: Application;
@@ -35,9 +36,15 @@ export interface ApplicationProfile extends DirectoryEntry {
 
 export type UsableProfile = ApplicationProfile & { readonly impi: string; readonly bsfAddress: string };
 
+/**
+ * How many bytes of each file are asked for. They hold all that GBA needs: of EF_UST, the services up to 80.
+ * EF_IMPI has no set size, and this is its usual one.
+ */
+const NEEDED_BYTES = { iccid: 10, imsi: 9, ad: 4, impi: 128, services: { usim: 10, isim: 1 } } as const;
+
 export async function readIccid(card: CardAccess): Promise<string> {
   const hint = `Check that it is a UICC with a USIM or an ISIM. A 2G SIM can only bootstrap, with ${option("mode", "2g")}.`;
-  const iccid = await card.read("mf", EF_ICCID).catch((cause: unknown) => {
+  const iccid = await card.readStart("mf", EF_ICCID, NEEDED_BYTES.iccid).catch((cause: unknown) => {
     throw codeOf(cause) === "card-refused"
       ? new RefusedError("not-a-uicc", messageOf(cause), { hint, cause })
       : cause;
@@ -46,42 +53,38 @@ export async function readIccid(card: CardAccess): Promise<string> {
   throw new RefusedError("not-a-uicc", "the card has no ICCID", { hint });
 }
 
-/** `file`, with content that breaks its format read as blank. Cards leave the factory with such files. */
-export function lenient<Value>(file: CardFile<Value>): CardFile<Value> {
-  const decode = (bytes: Uint8Array): Value | null => {
-    try {
-      return file.decode(bytes);
-    } catch (error) {
-      if (error instanceof RefusedError) return null;
-      throw error;
-    }
-  };
-  return { ...file, decode };
-}
-
-/** `file`, read as its bytes. */
-export function undecoded(file: CardFile): CardFile<Uint8Array> {
-  return { ...file, decode: (bytes: Uint8Array) => bytes } as CardFile<Uint8Array>;
-}
-
 // A load test keeps 100,000 profiles, which share what is the same on every card.
 const sharedAid = { usim: rememberLast(fromHex), isim: rememberLast(fromHex) };
 const sharedName = rememberLast((name: string) => name);
 
-export async function readDirectory(card: CardAccess): Promise<DirectoryEntry[]> {
-  const entries = (await card.readRecords("mf", lenient(EF_DIR))).flatMap(({ aid, label }) => {
+function applicationsIn(records: readonly { aid: string; label?: string }[]): DirectoryEntry[] {
+  return records.flatMap(({ aid, label }) => {
     const type = applicationOf(fromHex(aid));
     return type ? [{ type, aid: sharedAid[type](aid), label }] : [];
   });
+}
+
+export async function readDirectory(card: CardAccess): Promise<DirectoryEntry[]> {
+  const entries = applicationsIn(await card.readRecords("mf", lenient(EF_DIR)));
   return entries.length > 0 ? entries : APPLICATIONS.map((type) => ({ type }));
+}
+
+/** The applications of these types, in that order. The first usually serves, so EF_DIR is read only that far until more are wanted. */
+async function* candidates(card: CardAccess, types: readonly Application[]): AsyncGenerator<DirectoryEntry> {
+  const start = applicationsIn(await directoryBySfi(card, AID_PREFIX[types[0]]));
+  const first = start.find(({ type }) => type === types[0]);
+  if (first) yield first;
+  const directory = first || start.length === 0 ? await readDirectory(card) : start;
+  const isNew = ({ aid }: DirectoryEntry): boolean => !(aid && first?.aid && equal(aid, first.aid));
+  yield* types.flatMap((type) => directory.filter((entry) => entry.type === type && isNew(entry)));
 }
 
 type Identities = Pick<ApplicationProfile, "imsi" | "mncGuessed" | "impi" | "bsfAddress" | "impiMalformed">;
 
 async function usimIdentities(card: CardAccess): Promise<Identities> {
-  const imsi = await card.read("usim", EF_IMSI);
+  const imsi = await card.readStart("usim", EF_IMSI, NEEDED_BYTES.imsi);
   if (imsi === undefined) return {};
-  const stated = statedMncLength(await card.read("usim", lenient(EF_AD)));
+  const stated = statedMncLength(await card.readStart("usim", lenient(EF_AD), NEEDED_BYTES.ad));
   const mncLength = stated ?? guessMncLength(imsi);
   return {
     imsi,
@@ -91,14 +94,20 @@ async function usimIdentities(card: CardAccess): Promise<Identities> {
   };
 }
 
-async function isimIdentities(card: CardAccess): Promise<Identities> {
-  const bytes = await card.read("isim", undecoded(EF_IMPI));
-  const impi = bytes && lenient(EF_IMPI).decode(bytes);
+function identitiesIn(content: Uint8Array | undefined): Identities {
+  const impi = content && lenient(EF_IMPI).decode(content);
   if (impi) return { impi, bsfAddress: sharedName(bsfFromImpi(impi)) };
   // Cards that were never personalised hold FF, 00, or an empty object with tag 80.
   const isUnused = (byte: number, at: number): boolean =>
     byte === 0xff || byte === 0 || (at === 0 && byte === 0x80);
-  return bytes?.every(isUnused) === false ? { impiMalformed: true } : {};
+  return content?.every(isUnused) === false ? { impiMalformed: true } : {};
+}
+
+async function isimIdentities(card: CardAccess): Promise<Identities> {
+  const file = undecoded(EF_IMPI);
+  const found = identitiesIn(await card.readStart("isim", file, NEEDED_BYTES.impi));
+  // An IMPI that goes on beyond those bytes looks malformed.
+  return found.impiMalformed ? identitiesIn(await card.read("isim", file)) : found;
 }
 
 /** Why an application has no identity. */
@@ -111,15 +120,22 @@ async function openApplication(
   entry: DirectoryEntry,
 ): Promise<ApplicationProfile | undefined> {
   const aid = await card.selectApplication(entry.type, entry.aid);
-  return aid && readApplication(card, { ...entry, aid });
+  if (!aid) return undefined;
+  return readApplication(
+    card,
+    { ...entry, aid },
+    entry.type === "isim" ? await isimServicesBySfi(card) : undefined,
+  );
 }
 
 /** Reads the application that is selected. */
 export async function readApplication(
   card: CardAccess,
   { type, aid, label }: DirectoryEntry & { readonly aid: Uint8Array },
+  knownServices?: readonly number[],
 ): Promise<ApplicationProfile> {
-  const services = (await card.read(type, SERVICE_TABLE[type])) ?? [];
+  const services =
+    knownServices ?? (await card.readStart(type, SERVICE_TABLE[type], NEEDED_BYTES.services[type])) ?? [];
   const offersGbaU = services.includes(SERVICES[type].gba);
   const offersLocalKeys = offersGbaU && services.includes(SERVICES[type].localKeys);
   const identities = await (type === "usim" ? usimIdentities : isimIdentities)(card);
@@ -140,10 +156,9 @@ export async function chooseApplication(
   card: CardAccess,
   { app, wantsGbaU, warn }: Preference,
 ): Promise<UsableProfile> {
-  const directory = await readDirectory(card);
   const types = app ? [app] : ISIM_FIRST;
   const seen: ApplicationProfile[] = [];
-  for (const entry of types.flatMap((type) => directory.filter((candidate) => candidate.type === type))) {
+  for await (const entry of candidates(card, types)) {
     const profile = await openApplication(card, entry);
     if (!profile) continue;
     seen.push(profile);

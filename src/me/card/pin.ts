@@ -64,6 +64,10 @@ export class PinGuard {
     verifyPin(options.pin);
   }
 
+  get hasPin(): boolean {
+    return this.options.pin !== undefined;
+  }
+
   /** Call it when access was denied. It resolves false if the PIN is not what stands in the way. */
   async unlock(send: Send, status?: UserPin): Promise<boolean> {
     const { reference = KEY_REFERENCE.pin, enabled = true, ambiguous } = status ?? {};

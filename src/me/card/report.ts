@@ -17,12 +17,12 @@ import {
   type ApplicationProfile,
   type DirectoryEntry,
   identityFault,
-  lenient,
   preferred,
   readApplication,
   readDirectory,
   readIccid,
 } from "./discovery.js";
+import { lenient } from "./decoding.js";
 import { type PinOptions, pinTriesLeft } from "./pin.js";
 
 export interface Ability {
@@ -145,7 +145,7 @@ async function reportApplication(
   card: CardAccess,
   entry: DirectoryEntry,
 ): Promise<{ report: ApplicationReport; profile?: ApplicationProfile } | undefined> {
-  const aid = await card.selectApplication(entry.type, entry.aid);
+  const aid = await card.selectApplication(entry.type, entry.aid, true);
   if (!aid) return undefined;
   const { enabled, reference } = card.pinStatus ?? {};
   const counter = (): Promise<number | undefined> =>

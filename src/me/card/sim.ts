@@ -18,7 +18,8 @@ import { RefusedError, codeOf } from "../../core/errors.js";
 import { bsfFromImsi, guessMncLength, impiFromImsi } from "../../gba/identities.js";
 import { type CardAccess, cardRefused } from "./access.js";
 import { CardApplication } from "./application.js";
-import { type UsableProfile, lenient, readDirectory } from "./discovery.js";
+import { type UsableProfile, readDirectory } from "./discovery.js";
+import { lenient } from "./decoding.js";
 import { PinGuard, type PinOptions } from "./pin.js";
 
 const selectCommand = (id: number): Command => gsmCommand(INS.select, fromUint(id, 2));

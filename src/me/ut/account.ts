@@ -8,7 +8,8 @@ import { option } from "../../core/option-names.js";
 import { domainOf, xcapFromImpi } from "../../gba/identities.js";
 import type { CardAccess } from "../card/access.js";
 import type { CardApplication } from "../card/application.js";
-import { lenient, readDirectory } from "../card/discovery.js";
+import { readDirectory } from "../card/discovery.js";
+import { lenient } from "../card/decoding.js";
 import { httpUrl } from "../http/messages.js";
 import type { MobileEquipment } from "../mobile-equipment.js";
 

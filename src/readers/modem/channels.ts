@@ -20,7 +20,7 @@ import { SW, isOk } from "../../apdu/status.js";
 import { decodeTlvs, findTlv } from "../../apdu/tlv.js";
 import { EMPTY, concat, copy, fromHex, fromUint } from "../../core/bytes.js";
 import { RefusedError, codeOf } from "../../core/errors.js";
-import { lenient } from "../../me/card/discovery.js";
+import { lenient } from "../../me/card/decoding.js";
 import { type Dialogue, valueOf } from "./dialogue.js";
 import { cardFailure, modemRefused } from "./failures.js";
 import { decodePayload, encodePayload, quotedHex } from "./syntax.js";

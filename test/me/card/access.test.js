@@ -59,7 +59,7 @@ test("an application that is missing or blank is refused with the cause", async 
 
 test("the whole AID is tried first, and then the prefix", async (t) => {
   t.like(await choose(wrappedCard({ habits: ["no-partial-aid"] })), { selected: ISIM });
-  const stale = wrappedCard({}, (command) => (command.startsWith("00a4040410") ? "6a82" : undefined));
+  const stale = wrappedCard({}, (command) => (command.startsWith("00a4040c10") ? "6a82" : undefined));
   t.is(hex((await choose(stale)).aid), ISIM);
 });
 

@@ -17,7 +17,7 @@ import { type Response, decodeResponse, encodeResponse } from "../../../apdu/res
 import { SW, isOk } from "../../../apdu/status.js";
 import { tlvHeader } from "../../../apdu/tlv.js";
 import { EMPTY, concat, toUint } from "../../../core/bytes.js";
-import { lenient } from "../../../me/card/discovery.js";
+import { lenient } from "../../../me/card/decoding.js";
 import { decodePayload, encodePayload, quotedHex } from "../syntax.js";
 import { CardChannel, type FilePath } from "./card-channel.js";
 import { type Definitions, badValue, fail, hexString, integer } from "./definition.js";

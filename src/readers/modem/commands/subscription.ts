@@ -10,7 +10,7 @@ import {
 } from "../../../apdu/catalogue/usim/index.js";
 import type { PhoneNumber } from "../../../apdu/codecs/digits.js";
 import { updateBinary } from "../../../apdu/file-commands.js";
-import { lenient } from "../../../me/card/discovery.js";
+import { lenient } from "../../../me/card/decoding.js";
 import { type Definition, type Definitions, badValue, fail, integer } from "./definition.js";
 import type { Pins } from "./pins.js";
 import type { Settings } from "./settings.js";
