@@ -14,6 +14,9 @@ const BUNDLES = {
   traced: HANDSET,
   aka: ["aka"],
   read: ["card read"],
+  info: ["card info"],
+  apdu: ["apdu"],
+  explain: ["explain"],
 };
 /** Only `traced` has the tracer, which brings the whole catalogue of files. A needless match only costs time. */
 const TRACE_FLAG = /^(-[^-]*v|--verbose|--trace)/;
