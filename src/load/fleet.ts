@@ -61,7 +61,9 @@ export class Fleet {
   }
 
   async #switchOn(subscriber: Subscriber): Promise<IdleCard> {
-    const card = new CardAccess(linkTo(buildCard({ subscriber }, { card: {} })), this.options);
+    // No server can tell the card's protocol, and T=1 needs no GET RESPONSE. With `isOwnCard`, a bootstrap takes 3 APDUs, not 6.
+    const link = linkTo(buildCard({ subscriber }, { card: { protocol: "t1" } }));
+    const card = new CardAccess(link, this.options, true);
     const subscription = await selectSubscription(
       card,
       await readIccid(card),

@@ -7,11 +7,11 @@ import { padded } from "../apdu/codecs/codec.js";
 import { APPLICATIONS, type Application } from "../apdu/services.js";
 import { SW } from "../apdu/status.js";
 import { encodeLvs, encodeTlv } from "../apdu/tlv.js";
-import { concat, copy, fromHex, fromUtf8, hex, utf8 } from "../core/bytes.js";
+import { EMPTY, concat, copy, fromHex, fromUtf8, hex, utf8 } from "../core/bytes.js";
 import { impiFromImsi } from "../gba/identities.js";
 import { KEY_SCHEDULES, type MasterKeys, flipRes, ksExtNaf, ksIntNaf, maskAutn } from "../crypto/gba.js";
 import { type AuthenticateOutcome, refuseChallenge, runAlgorithm } from "./aka.js";
-import { NO_CONTENT, contentOf, isWritten, storedBytes, writeBytes } from "./files/content.js";
+import { NO_CONTENT, contentOf, isWritten, writeBytes } from "./files/content.js";
 import { knownFile, readValue } from "./files/known-files.js";
 import type { FileNode } from "./files/tree.js";
 import { type CardState, type NafKey, change, hasHabit, impiOf } from "./state.js";
@@ -31,10 +31,13 @@ function ownImpi(state: CardState, application: Application): string | undefined
 function writtenBtid(state: CardState, application: Application): string {
   const file = knownFile(state, application, EF_GBABP);
   if (!file) return "";
-  const bytes = storedBytes(state, file);
+  const { records, recordLength } = contentOf(state, file);
+  // The stored bytes lack the FF at the file's end.
+  const [bytes = EMPTY] = records;
   const at = 1 + bytes[0];
   const end = at + 1 + bytes[at];
-  return bytes[0] > 0 && bytes[at] !== 0xff && end <= bytes.length ? fromUtf8(copy(bytes, at + 1, end)) : "";
+  const isWhole = bytes[0] > 0 && bytes[at] !== 0xff && end <= recordLength;
+  return isWhole ? fromUtf8(padded(copy(bytes, at + 1, end), bytes[at])) : "";
 }
 
 /** TS 31.102 4.2.83 */

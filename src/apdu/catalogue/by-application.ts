@@ -1,6 +1,7 @@
 // The files that GBA needs, where the USIM and the ISIM each have their own. It loads only what `bootstrap` reads.
-import { hex } from "../../core/bytes.js";
+import { utf8 } from "../../core/bytes.js";
 import type { Application } from "../services.js";
+import { encodeLvs } from "../tlv.js";
 import type { CardFile } from "./declare.js";
 import { ISIM_EF_GBABP, ISIM_EF_GBANL, ISIM_EF_NAFKCA } from "./isim/gba.js";
 import { EF_IST } from "./isim/identity.js";
@@ -40,5 +41,5 @@ export function gbabpEntry({
   btid: string;
   lifetime: string;
 }): Uint8Array {
-  return EF_GBABP.codec.write({ rand: hex(rand), btid, lifetime }, EF_GBABP.name, Infinity);
+  return encodeLvs([rand, utf8(btid), utf8(lifetime)]);
 }

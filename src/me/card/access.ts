@@ -1,5 +1,5 @@
 // Files and applications on a card that the ME knows only as bytes.
-import { type Command, channelOf, onChannel } from "../../apdu/command.js";
+import { type Command, INS, channelOf, onChannel } from "../../apdu/command.js";
 import { exchange } from "../../apdu/exchange.js";
 import { type Fcp, decodeFcp } from "../../apdu/fcp.js";
 import { type Place, fileIn } from "../../apdu/catalogue/by-application.js";
@@ -20,7 +20,7 @@ import {
 import type { Response } from "../../apdu/response.js";
 import { AID_PREFIX, type Application } from "../../apdu/services.js";
 import { SW, describeStatus, isOk } from "../../apdu/status.js";
-import { EMPTY, concat, equal } from "../../core/bytes.js";
+import { EMPTY, concat, copy, equal } from "../../core/bytes.js";
 import type { CardLink } from "../../apdu/card-link.js";
 import { RefusedError } from "../../core/errors.js";
 import { traceHint } from "../../core/option-names.js";
@@ -47,12 +47,16 @@ export class CardAccess {
   #inMf = false;
   /** Of the selected application's EF_GBABP, once its FCP has told it. */
   #gbabpSize: number | undefined;
+  /** While EF_GBABP is known to be the current file: the length of the entry that was last written to it. */
+  #gbabpUsed: number | undefined;
   /** The selected application's PIN, if its FCP names one. It is null while that FCP has not been asked for. */
   #pinStatus: UserPin | null | undefined;
 
+  /** `isOwnCard` promises a software card that nothing else uses, so that its selection and files stay as they were left. */
   constructor(
     readonly link: CardLink,
     options: PinOptions,
+    private readonly isOwnCard = false,
   ) {
     this.#pin = new PinGuard(options);
   }
@@ -68,6 +72,7 @@ export class CardAccess {
 
   /** Sends a command. If the card denies access, it presents the PIN and sends the command again. */
   async send(command: Command | Uint8Array): Promise<Response> {
+    if (command instanceof Uint8Array || command.ins !== INS.authenticate) this.#gbabpUsed = undefined;
     const response = await exchange(this.link, command);
     if (response.sw !== SW.accessDenied) return response;
     return this.#retry(command, response, this.#pinStatus === null ? await this.#askPin(0) : this.#pinStatus);
@@ -114,7 +119,7 @@ export class CardAccess {
         ({ data, sw } = await exchange(this.link, selectApplication(name)));
       if (!isOk(sw)) continue;
       this.#inMf = false;
-      this.#gbabpSize = undefined;
+      this.#gbabpSize = this.#gbabpUsed = undefined;
       this.#pinStatus = data.length > 0 ? userPinOf(decodeFcp(data)) : withFcp ? undefined : null;
       return name;
     }
@@ -185,16 +190,18 @@ export class CardAccess {
    * Resolves to the reason if it could not.
    */
   async updateGbabp(type: Application, entry: Uint8Array, offset: number): Promise<string | undefined> {
-    const size = await this.#selectGbabp(type);
+    const used = this.#gbabpUsed;
+    const size = used === undefined ? await this.#selectGbabp(type) : this.#gbabpSize;
     if (size === undefined) return "the card has no EF_GBABP";
     if (entry.length > size) return `EF_GBABP has ${size} bytes, and the entry needs ${entry.length}`;
-    const content = padded(entry, Math.min(size, MAX_OFFSET));
+    const content = padded(entry, used ?? Math.min(size, MAX_OFFSET));
     for (let at = offset; at < content.length; at += CHUNK) {
-      const { sw } = await this.send(updateBinary(at, content.subarray(at, at + CHUNK)));
+      const { sw } = await this.send(updateBinary(at, copy(content, at, at + CHUNK)));
       if (isOk(sw)) continue;
       if (at > offset) throw cardRefused("to update the rest of EF_GBABP", sw);
       return `the card refused to update EF_GBABP (${describeStatus(sw)})`;
     }
+    if (this.isOwnCard) this.#gbabpUsed = entry.length;
     return undefined;
   }
 

@@ -24,7 +24,7 @@ export class CardApplication {
   async authenticate<Request extends AuthenticateRequest>(
     request: Request,
   ): Promise<ResultOf<Request["type"]> | number> {
-    await this.access.returnToApplication();
+    if (this.access.isIn("mf")) await this.access.returnToApplication();
     const { data, sw } = await this.access.send(encodeAuthenticate(request));
     return isOk(sw) ? decodeAuthenticateResult<Request["type"]>(request.type, data) : sw;
   }
@@ -33,7 +33,7 @@ export class CardApplication {
   async recordBootstrap(rand: Uint8Array, btid: string, expires: number): Promise<string | undefined> {
     if (Buffer.byteLength(btid) > 0xfe) return "the B-TID is longer than a field of EF_GBABP can be";
     const entry = gbabpEntry({ rand, btid, lifetime: isoTime(expires) });
-    return this.access.updateGbabp(this.profile.type, entry, GBABP_BTID_OFFSET);
+    return await this.access.updateGbabp(this.profile.type, entry, GBABP_BTID_OFFSET);
   }
 
   /** False when a later challenge, perhaps from another ME, has replaced the Ks that came of this RAND. */

@@ -1,5 +1,7 @@
 import test from "ava";
+import { EF_GBABP } from "#dist/apdu/catalogue/usim/gba.js";
 import { MobileEquipment, Uicc, linkTo } from "#dist/index.js";
+import { Fleet } from "#dist/load/fleet.js";
 import { CardAccess } from "#dist/me/card/access.js";
 import { chooseApplication, readIccid } from "#dist/me/card/discovery.js";
 import { ascii, tlv } from "#test/support/card.js";
@@ -126,4 +128,38 @@ test("without a PIN the application's FCP is not asked for, and a locked card st
   await t.throwsAsync(chosen(card), { code: "pin-required", message: /3 tries left/ });
   t.deepEqual(presentedPins(card), []);
   t.false(card.sent.some((command) => command.startsWith("00a40404")));
+});
+
+test("a card of the ME's own keeps EF_GBABP selected, and a shorter entry still blanks a longer one", async (t) => {
+  const link = wrappedCard();
+  const card = new CardAccess(link, {}, true);
+  await card.selectApplication("isim");
+  const sentFor = async (entry) => {
+    link.sent.length = 0;
+    t.is(await card.updateGbabp("isim", bytes(entry), 0), undefined);
+    return link.sent.map((command) => command.slice(0, 20));
+  };
+  await sentFor("010203");
+  t.deepEqual(await sentFor("04"), ["00d600000304ffff"]);
+  await readIccid(card);
+  t.true((await sentFor("0506")).includes("00a40004026fd5"));
+  t.is(link.inside.send("00b0000004"), "0506ffff9000");
+});
+
+test("under load, a card's later bootstraps take 3 APDUs each, and leave the B-TID on the card", async (t) => {
+  const lab = await testLab(t);
+  const fleet = new Fleet([subscriber()], { bsf: lab.bsf }, t.fail);
+  const { http } = lab.handset();
+  const sent = [];
+  await fleet.lend(http, async (gba) => {
+    await gba.bootstrap();
+    const { link } = gba.subscription.card.access;
+    const transmit = link.transmit.bind(link);
+    link.transmit = (command) => (sent.push(command[1]), transmit(command));
+  });
+  await fleet.lend(http, async (gba) => {
+    const { btid } = (await gba.bootstrap()).result;
+    t.deepEqual(sent, [0x88, 0xd6, 0x88]);
+    t.like(await gba.subscription.card.access.read("isim", EF_GBABP), { btid });
+  });
 });
