@@ -50,6 +50,17 @@ export function storeSuite(test, name, open) {
     t.deepEqual([new Set(counts).size, Math.max(...counts)], [1500, 1500]);
   });
 
+  test(`${name}: a sequence rises above its floor, never repeats, and can be set back`, async (t) => {
+    const { store } = await open(t);
+    t.is(await store.lastInSequence("s"), undefined);
+    t.deepEqual([await store.nextInSequence("s", 4), await store.nextInSequence("s", 4)], [5, 6]);
+    const numbers = await Promise.all(Array.from({ length: 200 }, () => store.nextInSequence("s", 0)));
+    t.deepEqual([new Set(numbers).size, Math.min(...numbers)], [200, 7]);
+    t.deepEqual([await store.nextInSequence("s", 2 ** 42), await store.lastInSequence("s")], [2 ** 42 + 1, 2 ** 42 + 1]);
+    await store.set("s", "1000");
+    t.is(await store.nextInSequence("s", 0), 1001);
+  });
+
   test(`${name}: a lifetime ends a value or a counter, and each write starts it anew`, async (t) => {
     const { store, pass } = await open(t);
     for (const key of ["got", "taken", "kept"]) await store.set(key, "v", 20.5);

@@ -5,10 +5,10 @@ import { domainOf, impiFromImsi } from "../../gba/identities.js";
 import type { Subscriber } from "../../gba/subscriber.js";
 import { quote } from "../../core/text.js";
 import { type AuthenticationVector, makeVector, openAuts } from "../../crypto/aka.js";
-import { algorithmFor } from "../../crypto/credentials.js";
 import { gsmAnswer } from "../../crypto/gsm.js";
 import type { NetworkContext } from "../context.js";
 import type { DigestCredentials, Zh, ZhAnswer, ZhRequest } from "../zh.js";
+import { KeptAlgorithms } from "./algorithms.js";
 import type { Directory } from "./directory.js";
 import { lastSqn, nextSqn, resynchronisedSqn } from "./sequence.js";
 
@@ -60,6 +60,7 @@ export function everyService(impi: string, numbers: readonly string[] = []): Uss
 export class Hss implements Zh {
   readonly #options: HssOptions;
   readonly #context: NetworkContext;
+  readonly #algorithms = new KeptAlgorithms();
   /** Settings change only at a restart. Zh carries whole seconds, so two runs must not get the same second. */
   readonly #gussTimestamp: number;
 
@@ -103,7 +104,7 @@ export class Hss implements Zh {
     resync: ZhRequest["resync"],
   ): Promise<AuthenticationVector> {
     const { store, random } = this.#context;
-    const algorithm = algorithmFor(subscriber.credentials);
+    const algorithm = this.#algorithms.for(subscriber.credentials);
     const sqnMs = resync && openAuts(algorithm(resync.rand), resync.auts);
     if (resync && sqnMs === undefined) {
       throw new RefusedError("bad-auts", `the AUTS for IMSI ${subscriber.imsi} has a wrong MAC-S`);

@@ -12,15 +12,15 @@ const sqnOf = (seq: number): number => (seq % SEQ_VALUES) * IND_VALUES + (seq % 
 
 /** The last SQN that was issued, or else the one in the subscriber's record. */
 export async function lastSqn(store: Store, { imsi, sqn }: Subscriber): Promise<number> {
-  const seq = await store.get(`hss:seq:${imsi}`);
-  return seq === undefined ? sqn : sqnOf(Number(seq));
+  const seq = await store.lastInSequence(`hss:seq:${imsi}`);
+  return seq === undefined ? sqn : sqnOf(seq);
 }
 
 /** The next SQN, above both the last one issued and the one in the subscriber's record. */
 export async function nextSqn(store: Store, { imsi, sqn }: Subscriber): Promise<number> {
   // The record's SQN is ignored once a resynchronisation has shown it to be too far ahead of the card.
   const overruled = seqOf(sqn) > DELTA && (await store.get(`hss:overruled:${imsi}`)) === String(sqn);
-  return sqnOf(await store.advance(`hss:seq:${imsi}`, { step: 1, floor: overruled ? 0 : seqOf(sqn) }));
+  return sqnOf(await store.nextInSequence(`hss:seq:${imsi}`, overruled ? 0 : seqOf(sqn)));
 }
 
 /**
@@ -29,14 +29,17 @@ export async function nextSqn(store: Store, { imsi, sqn }: Subscriber): Promise<
  */
 export async function resynchronisedSqn(
   store: Store,
-  { imsi, sqn }: Subscriber,
+  subscriber: Subscriber,
   sqnMs: number,
 ): Promise<number> {
+  const { imsi, sqn } = subscriber;
   const key = `hss:seq:${imsi}`;
-  const change = { step: 1, floor: seqOf(sqnMs) };
-  const seq = await store.advance(key, change);
-  if (seq - change.floor <= DELTA) return sqnOf(seq);
+  const floor = seqOf(sqnMs);
+  const seq = await store.nextInSequence(key, floor);
+  if (seq - floor <= DELTA) return sqnOf(seq);
   await store.set(`hss:overruled:${imsi}`, String(sqn));
-  await store.take(key);
-  return sqnOf(await store.advance(key, change));
+  // One write, so that a kill never leaves the counter below the card's. Another replica may have made it already.
+  const counter = await store.get(key);
+  if (Number(counter) - floor > DELTA) await store.compareAndSet(key, counter, String(floor));
+  return resynchronisedSqn(store, subscriber, sqnMs);
 }

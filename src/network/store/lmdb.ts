@@ -12,24 +12,27 @@ import {
   statfsSync,
   writeFileSync,
 } from "node:fs";
-import { createRequire } from "node:module";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
-import type * as Lmdb from "lmdb";
+import type { RootDatabase } from "lmdb";
 import { bootId } from "../../io/boot-id.js";
 import type { Clock } from "../../core/clock.js";
 import { InputError, SimstrapError, UnreachableError, messageOf } from "../../core/errors.js";
 import { printable, quote } from "../../core/text.js";
 import { OperationBatcher } from "./batch.js";
+import { BlockSequences } from "./blocks.js";
 import { FORMAT_VERSION, checkFormat } from "./format.js";
+import { DatabaseLock, lmdb } from "./lmdb-lock.js";
 import type { Store } from "./store.js";
 import { type Operation, OperationStore, SWEPT_PER_WRITE, type Table, apply } from "./table.js";
 
-// Required rather than imported: its CommonJS build is one file, and loads in half the time.
-const require = createRequire(import.meta.url);
-const { open } = require("lmdb") as typeof Lmdb;
+type Database = RootDatabase<string, Buffer>;
 
-type Database = Lmdb.RootDatabase<string, Buffer>;
+interface OpenDatabase {
+  readonly database: Database;
+  readonly folder: string;
+  readonly lock: DatabaseLock;
+}
 
 const LONGEST_PLAIN_KEY = 128;
 /** An idle turn of the event loop takes microseconds, and a flush milliseconds. */
@@ -59,22 +62,29 @@ const leavesWhatExpires = (operation: Operation): boolean =>
 
 /** State in a folder, shared by the processes of one machine. An entry's LMDB version is its expiry. */
 class LmdbStore extends OperationStore {
+  readonly #database: Database;
+  readonly #folder: string;
+  readonly #lock: DatabaseLock;
   readonly #batcher: OperationBatcher;
   readonly #table: Table;
+  readonly #blocks: BlockSequences | undefined;
   #snapshotIsNew = false;
   #sweepFrom: Buffer | undefined;
   /** Expired entries must be removed even from a store that is opened often and seldom written to. */
   #sweepDebt = SWEEP_STEP;
 
   constructor(
-    private readonly database: Database,
-    private readonly folder: string,
+    { database, folder, lock }: OpenDatabase,
     private readonly clock: Clock,
     turns: number,
     private readonly unflushed?: LmdbStore,
   ) {
     super();
-    this.#batcher = new OperationBatcher((operations) => this.#commit(operations), turns);
+    this.#database = database;
+    this.#folder = folder;
+    this.#lock = lock;
+    this.#batcher = new OperationBatcher((operations) => lock.hold(() => this.#commit(operations)), turns);
+    this.#blocks = unflushed && new BlockSequences(this);
     this.#table = {
       get: (key) => {
         const entry = database.getEntry(keyBytes(key));
@@ -89,6 +99,14 @@ class LmdbStore extends OperationStore {
     return this.unflushed ?? this;
   }
 
+  override nextInSequence(key: string, floor: number): Promise<number> {
+    return this.#blocks?.next(key, floor) ?? super.nextInSequence(key, floor);
+  }
+
+  override lastInSequence(key: string): Promise<number | undefined> {
+    return this.#blocks?.last(key) ?? super.lastInSequence(key);
+  }
+
   protected async run(operation: Operation): Promise<string | undefined> {
     try {
       if (operation.kind !== "get") return await this.#batcher.add(operation);
@@ -97,7 +115,7 @@ class LmdbStore extends OperationStore {
     } catch (error) {
       throw new UnreachableError(
         "store-unavailable",
-        `the store in ${quote(this.folder)} is unavailable: ${printable(messageOf(error))}`,
+        `the store in ${quote(this.#folder)} is unavailable: ${printable(messageOf(error))}`,
         { hint: "Check that its disk has room. Service resumes by itself.", cause: error },
       );
     }
@@ -109,14 +127,14 @@ class LmdbStore extends OperationStore {
    */
   #renewSnapshot(): void {
     if (this.#snapshotIsNew) return;
-    this.database.resetReadTxn();
+    this.#database.resetReadTxn();
     this.#snapshotIsNew = true;
     process.nextTick(() => (this.#snapshotIsNew = false));
   }
 
   #commit(operations: readonly Operation[]): (string | undefined)[] {
-    checkRoom(this.folder, operations.length);
-    return this.database.transactionSync(() => {
+    checkRoom(this.#folder, operations.length);
+    return this.#database.transactionSync(() => {
       const now = this.clock();
       this.#sweepDebt += SWEPT_PER_WRITE * operations.filter(leavesWhatExpires).length;
       if (this.#sweepDebt >= SWEEP_STEP) this.#removeSomeExpired(now);
@@ -126,15 +144,16 @@ class LmdbStore extends OperationStore {
 
   #removeSomeExpired(now: number): void {
     const limit = this.#sweepDebt;
-    const entries = [...this.database.getRange({ start: this.#sweepFrom, limit, versions: true })];
-    for (const { key, version = Infinity } of entries) if (version <= now) this.database.removeSync(key);
+    const entries = [...this.#database.getRange({ start: this.#sweepFrom, limit, versions: true })];
+    for (const { key, version = Infinity } of entries) if (version <= now) this.#database.removeSync(key);
     this.#sweepFrom = entries.length === limit ? entries[limit - 1].key : undefined;
     this.#sweepDebt = 0;
   }
 
   async close(): Promise<void> {
     await this.#batcher.drained();
-    await this.database.close();
+    await this.#database.close();
+    await this.#lock.close();
     await this.unflushed?.close();
   }
 }
@@ -163,7 +182,7 @@ function checkWhole(database: Database, folder: string): void {
 }
 
 /** With `flush`, a commit returns once it is on disk. The operations of a batch share that wait. */
-function openDatabase(folder: string, flush: boolean): Database {
+function openDatabase(folder: string, flush: boolean): OpenDatabase {
   const options = {
     path: folder,
     noSubdir: false,
@@ -174,9 +193,17 @@ function openDatabase(folder: string, flush: boolean): Database {
     noSync: !flush,
     permissionsMode: 0o600,
   } as const;
-  const database = open<string, Buffer>(options);
-  checkWhole(database, folder);
-  return database;
+  const lock = new DatabaseLock(folder);
+  try {
+    return lock.hold(() => {
+      const database = lmdb.open<string, Buffer>(options);
+      checkWhole(database, folder);
+      return { database, folder, lock };
+    });
+  } catch (error) {
+    void lock.close();
+    throw error;
+  }
 }
 
 /**
@@ -193,17 +220,18 @@ function openUnflushed(parent: string, clock: Clock): LmdbStore | undefined {
   }
   const folder = join(parent, own);
   mkdirSync(folder, { recursive: true, mode: 0o700 });
-  return new LmdbStore(openDatabase(folder, false), folder, clock, 1);
+  return new LmdbStore(openDatabase(folder, false), clock, 1);
 }
 
 export function openLmdbStore(folder: string, clock: Clock): Store {
-  let database: Database | undefined;
+  let opened: OpenDatabase | undefined;
   try {
     claimFolder(folder);
-    database = openDatabase(folder, true);
-    return new LmdbStore(database, folder, clock, TURNS_PER_FLUSH, openUnflushed(folder, clock));
+    opened = openDatabase(folder, true);
+    return new LmdbStore(opened, clock, TURNS_PER_FLUSH, openUnflushed(folder, clock));
   } catch (error) {
-    void database?.close();
+    void opened?.database.close();
+    void opened?.lock.close();
     if (error instanceof SimstrapError) throw error;
     throw new InputError(
       "bad-store",

@@ -26,5 +26,12 @@ export interface Store {
   take(key: string): Promise<string | undefined>;
   /** Sets a counter, 0 when absent, to `max(counter, floor) + step`, and returns that. A lifetime starts anew. */
   advance(key: string, change: CounterChange): Promise<number>;
+  /**
+   * The next number of a sequence: above `floor`, and above all that it gave before, also after a crash. It may skip
+   * a few. The key holds a counter, which is never below the last number; writing a lower one sets the sequence back.
+   */
+  nextInSequence(key: string, floor: number): Promise<number>;
+  /** The last number that a sequence gave or skipped. */
+  lastInSequence(key: string): Promise<number | undefined>;
   close(): Promise<void>;
 }

@@ -40,6 +40,15 @@ export abstract class OperationStore implements Store {
   advance(key: string, { step, floor, lifetimeMs }: CounterChange): Promise<number> {
     return this.run({ kind: "advance", key, step, floor, lifetimeMs }).then(Number);
   }
+
+  nextInSequence(key: string, floor: number): Promise<number> {
+    return this.advance(key, { step: 1, floor });
+  }
+
+  async lastInSequence(key: string): Promise<number | undefined> {
+    const last = await this.get(key);
+    return last === undefined ? undefined : Number(last);
+  }
 }
 
 export interface Entry {

@@ -78,6 +78,18 @@ test("processes that share LMDB never get the same count", async (t) => {
   t.is(new Set(results.flatMap(({ stdout }) => JSON.parse(stdout))).size, 600);
 });
 
+test("a process that opens LMDB while another writes undoes none of its writes", async (t) => {
+  const folder = scratch();
+  const { store } = await open(t, folder);
+  const code = `await store.close();
+    for (let i = 0; i < 150; i++) await (await openStore(${JSON.stringify(folder)})).close();`;
+  let [count, opener] = [0, undefined];
+  void run(process.execPath, storeProgram(folder, code)).then((result) => (opener = result));
+  while (!opener && (await store.transient.advance("n", { step: 1 })) === ++count);
+  t.like(opener, { status: 0, stderr: "" });
+  t.is(await store.transient.get("n"), String(count));
+});
+
 test("after SIGKILL, LMDB holds every write that it confirmed", async (t) => {
   const folder = scratch();
   const code = `for (;;) { const n = await store.advance("n", { step: 1 }); await store.set("k" + n, "v"); console.log(n); }`;
