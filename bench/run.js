@@ -8,12 +8,14 @@ import { runRow } from "./support/turns.js";
 
 const ROWS = [
   "milenage",
+  "hss",
   "authenticate",
   "card-file",
   "pcsc",
   "bootstrap",
   "naf",
   "start-up",
+  "lab-start",
   "handsets",
   "subscribers",
   "import",

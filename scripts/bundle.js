@@ -11,8 +11,8 @@ import { writeFileAtomic } from "#dist/io/atomic-file.js";
 
 const ROOT = fileURLToPath(new URL("..", import.meta.url));
 const CLI = join(ROOT, "dist", "cli");
-/** Every run needs these. Other packages are loaded from node_modules when they are needed. */
-const INLINED = ["commander", "@noble/ciphers", "@noble/hashes"];
+/** Every run that imports one of these needs it. Other packages are loaded from node_modules when they are needed. */
+const INLINED = ["commander", "@noble/ciphers", "@noble/hashes", "zod"];
 
 /** Each module goes on finding files, and child processes, from its own place in dist/. */
 function withOwnUrl(path) {

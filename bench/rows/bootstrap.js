@@ -57,11 +57,17 @@ export default async function (t) {
   const stored = { unit, reference: { name: "the memory store", samples: memory }, target: { least: 0.6 } };
   return [
     { name: "GBA_U bootstraps, memory store", unit, samples: memory, reference, target: { least: 0.5 } },
-    { name: "The same with LMDB", samples: lmdb, ...stored },
+    { name: "The same with LMDB", samples: lmdb, ...stored, target: { least: 0.7 } },
     {
       name: "The same with Redis",
       ...(redis ? { samples: redis, ...stored } : { missing: "it needs redis-server" }),
     },
+    {
+      name: "The BSF's CPU time for one, with its HSS",
+      unit: "µs",
+      samples: memory.map(({ cpu }) => cpu.lab),
+    },
+    { name: "The same with LMDB", unit: "µs", samples: lmdb.map(({ cpu }) => cpu.lab) },
     { name: "Ub's messages replayed, with no card, BSF or check", unit, samples: replayed, reference },
   ];
 }

@@ -10,8 +10,10 @@ const manifest = JSON.parse(readFileSync(join(FOLDER, "package.json"), "utf8"));
 /** The words that run its command line. */
 export const SIMSTRAP = [process.execPath, join(FOLDER, manifest.bin.simstrap)];
 
-/** Imports a public entry point, such as "." or "./crypto". */
-export const importEntry = (name) => import(pathToFileURL(join(FOLDER, manifest.exports[name])));
+/** Of a public entry point, such as "." or "./crypto". */
+export const entryUrl = (name) => pathToFileURL(join(FOLDER, manifest.exports[name])).href;
+
+export const importEntry = (name) => import(entryUrl(name));
 
 /** The words that run its own copy of one of bench/programs, for code that has no public entry point. */
 export const subjectProgram = (name, ...args) => [

@@ -17,6 +17,7 @@ const BUNDLES = {
   info: ["card info"],
   apdu: ["apdu"],
   explain: ["explain"],
+  lab: ["lab"],
 };
 /** Only `traced` has the tracer, which brings the whole catalogue of files. A needless match only costs time. */
 const TRACE_FLAG = /^(-[^-]*v|--verbose|--trace)/;

@@ -56,7 +56,10 @@ export function storeSuite(test, name, open) {
     t.deepEqual([await store.nextInSequence("s", 4), await store.nextInSequence("s", 4)], [5, 6]);
     const numbers = await Promise.all(Array.from({ length: 200 }, () => store.nextInSequence("s", 0)));
     t.deepEqual([new Set(numbers).size, Math.min(...numbers)], [200, 7]);
-    t.deepEqual([await store.nextInSequence("s", 2 ** 42), await store.lastInSequence("s")], [2 ** 42 + 1, 2 ** 42 + 1]);
+    t.deepEqual(
+      [await store.nextInSequence("s", 2 ** 42), await store.lastInSequence("s")],
+      [2 ** 42 + 1, 2 ** 42 + 1],
+    );
     await store.set("s", "1000");
     t.is(await store.nextInSequence("s", 0), 1001);
   });

@@ -1,6 +1,6 @@
 // The kinds of value in a configuration. YAML scalars are read as text, so that an IMSI keeps its leading
 // zeros and a hex key is not taken for a number; each field says what its text means.
-import { z } from "zod";
+import * as z from "zod";
 import { fromHex } from "../../core/bytes.js";
 import { messageOf } from "../../core/errors.js";
 

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { checkImpi, domainOf } from "../../gba/identities.js";
 import { InputError } from "../../core/errors.js";
 import type { Subscriber } from "../../gba/subscriber.js";

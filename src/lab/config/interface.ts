@@ -1,5 +1,5 @@
 // The settings of Zh, Zn, Nbsp and the D-Proxy.
-import { z } from "zod";
+import * as z from "zod";
 import { addressList } from "../../network/peers/access.js";
 import {
   certificateFiles,

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { SERVICE } from "../../gba/guss.js";
 import { checkIccid, iccidBytes } from "../../gba/identities.js";
 import { UA } from "../../gba/naf-id.js";

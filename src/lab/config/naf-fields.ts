@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { NAF_DEFAULTS } from "../../network/naf/digest.js";
 import { filled, flag, hexBytes, hostname, integer, seconds } from "./fields.js";
 

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { TLS_VERSIONS } from "../../wire/tls/session.js";
 import { certificateFiles, filled, flag, hostname, listenerFields } from "./fields.js";
 import { digestFields, keyFields } from "./naf-fields.js";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { SERVICE } from "../../gba/guss.js";
 import { LIMITS } from "../../core/limits.js";
 import { IDENTITY_SOURCES, LEVELS } from "../../network/proxy/assertion.js";

@@ -1,5 +1,5 @@
 // The lab's configuration. Nothing in this folder imports a role, so it can be checked before any role is loaded.
-import { z } from "zod";
+import * as z from "zod";
 import { checkStoreLocation } from "../../network/store/open.js";
 import { bsfSettings } from "./bsf.js";
 import { checked, filled, hostname, integer, listenerFields, section } from "./fields.js";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { certificateFiles, listenerFields, section } from "./fields.js";
 import { keyFields } from "./naf-fields.js";
 

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { certificateFiles, flag, listenerFields, section } from "./fields.js";
 
 const token = z.string().regex(/^[\w.~+/-]{16,}=*$/, "expected at least 16 letters, digits or - . _ ~ + /");

@@ -1,5 +1,5 @@
 // The JSON of bootstrapping-info-retrieval, TS 29.309 6.1.6.
-import { z } from "zod";
+import * as z from "zod";
 import { fromHex, fromUtf8, hex } from "../../core/bytes.js";
 import { isoTime, parseTime } from "../../core/clock.js";
 import { RefusedError } from "../../core/errors.js";

@@ -2,7 +2,7 @@
 import { mkdirSync, readFileSync, readdirSync, rmSync } from "node:fs";
 import { get } from "node:http";
 import { join } from "node:path";
-import { z } from "zod";
+import * as z from "zod";
 import { UnreachableError, codeOf } from "../../../core/errors.js";
 import { quote } from "../../../core/text.js";
 import { isRunning, writeFileAtomic } from "../../../io/atomic-file.js";
