@@ -39,5 +39,5 @@ const LOOPS = {
 };
 
 const [loop, count] = [LOOPS[process.argv[2]], Number(process.argv[3])];
-await loop(count / 2);
+for (let warmUp = 0; warmUp < 2; warmUp++) await loop(count / 2);
 console.log(JSON.stringify(await perSecond(count, () => loop(count))));
