@@ -56,7 +56,10 @@ function getResponse(cla: number, le: number): Command {
  * @example
  * const { data, sw } = await exchange(card, Buffer.from("00a40004023f00", "hex"));
  */
-export async function exchange(link: Link, command: Command | Uint8Array): Promise<Response> {
+export async function exchange(
+  link: Pick<CardLink, "atr" | "transmit">,
+  command: Command | Uint8Array,
+): Promise<Response> {
   const given = command instanceof Uint8Array ? parseCommand(command) : command;
   if (!given) return decodeResponse(await link.transmit(command as Uint8Array));
   let sent = forProtocol(link, given);

@@ -39,6 +39,8 @@ const command = shape<commands.Command>({
 
 /** The link may be the caller's own, so what it answers is checked too. */
 const link: Check = (value, name): Pick<CardLink, "atr" | "transmit"> => {
+  if ("process" in object(value, name) && !("transmit" in object(value, name)))
+    throw wrongType(name, "a CardLink", value, "For a Uicc, pass linkTo(uicc).");
   const given = withMethods("transmit")(value, name) as CardLink;
   return {
     atr: optional(bytes)(given.atr, `${name}.atr`) as Uint8Array | undefined,

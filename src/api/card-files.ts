@@ -11,7 +11,6 @@ import {
   shape,
   text,
   wholeUpTo,
-  withMethods,
 } from "../core/checks.js";
 import { WatchedLink } from "../me/card/watched-link.js";
 import type { CardFiles as UncheckedFiles, CardFilesOptions } from "../me/files/card-files.js";
@@ -22,13 +21,14 @@ import type { Service, ServiceChanges } from "../me/files/services.js";
 import type { FileContent, WriteOptions } from "../me/files/values.js";
 import type { ListOptions } from "../me/files/walk.js";
 import { ownerOf } from "../readers/card-owner.js";
+import { type Uicc, anyCard } from "./card.js";
 
 const record = optional(wholeUpTo(0xff));
 const numbers = listOf(wholeUpTo(0xffff));
 
 const CHECK = {
   new: argumentsOf("new CardFiles", {
-    card: withMethods("transmit"),
+    card: anyCard,
     options: options<CardFilesOptions>({
       app: oneOf("usim", "isim"),
       pin: text,
@@ -73,8 +73,8 @@ export class CardFiles {
   readonly #open: () => Promise<UncheckedFiles>;
   #files: Promise<UncheckedFiles> | undefined;
 
-  constructor(card: CardLink, options?: CardFilesOptions) {
-    const [link, given] = CHECK.new(card, options);
+  constructor(card: CardLink | Uicc, options?: CardFilesOptions) {
+    const [link, given] = CHECK.new(card as CardLink, options);
     this.#open = async () =>
       new (await import("../me/files/card-files.js")).CardFiles(new WatchedLink(link), given, ownerOf(link));
   }

@@ -16,12 +16,11 @@ import {
   optional,
   options,
   recordOf,
-  satisfying,
   shape,
   text,
   withMethods,
+  wrongType,
 } from "../core/checks.js";
-import type { Credentials } from "../gba/subscriber.js";
 import type { OpenCardOptions } from "../readers/link-options.js";
 import * as opener from "../readers/open-card.js";
 import * as pcsclite from "../readers/pcsc/pcsclite.js";
@@ -29,32 +28,11 @@ import * as software from "../readers/software-card.js";
 import type { CardOptions, CardSubscriber, ExtraFile, LocalKeyPolicy } from "../uicc/options.js";
 import { Uicc as UncheckedUicc } from "../uicc/uicc.js";
 import { argumentsOf, checked, checkedAsync, unchecked } from "../core/checked.js";
-import { MILENAGE_CONSTANTS, TUAK_PARAMETERS } from "../crypto/public.js";
-
-// The card checks the values of these fields. Only their types are checked here.
-const subscriber = shape<CardSubscriber>({
-  imsi: text,
-  credentials: shape<Credentials>({
-    algorithm: text,
-    k: bytes,
-    ...allOptional({ opc: bytes, op: bytes, ...MILENAGE_CONSTANTS, ...TUAK_PARAMETERS }),
-    ...allOptional({ gsmAlgorithm: text, gsmKey: bytes }),
-  }),
-  ...allOptional({
-    mncLength: number,
-    iccid: text,
-    impi: text,
-    amf: bytes,
-    sqn: number,
-    gba: text,
-    macHash: text,
-    keySchedule: text,
-  }),
-});
+import { type SubscriberOptions, subscriber } from "./subscriber.js";
 
 const content: Check = (value, name) => (Array.isArray(value) ? listOf(bytes) : bytes)(value, name);
 
-const cardOptions = options<CardOptions>({
+export const cardOptions = options<CardOptions>({
   isim: boolean,
   protocol: text,
   pin: text,
@@ -105,12 +83,16 @@ const parseArguments = argumentsOf("Uicc.parse", { text: fileText, name: optiona
  * A software card with a USIM and an ISIM. It does no I/O: it takes a command, and returns a response.
  *
  * @example
- * const card = new Uicc({ imsi: "001010000000001", credentials: { algorithm: "milenage", k, opc } });
+ * const card = new Uicc({ imsi: "001010000000001", k, opc });
  * const response = card.process(Buffer.from("00a4000c023f00", "hex")); // 90 00
  */
 export class Uicc extends UncheckedUicc {
-  constructor(subscriber: CardSubscriber, options?: CardOptions) {
-    super(...constructorArguments(subscriber, options));
+  constructor(subscriber: SubscriberOptions, options?: CardOptions);
+  // The narrower form stands last, since that is the one which `ConstructorParameters<typeof Uicc>` gives a program.
+  constructor(subscriber: CardSubscriber, options?: CardOptions);
+  constructor(subscriber: SubscriberOptions, options?: CardOptions) {
+    const [usable, given] = constructorArguments(subscriber as CardSubscriber & { msisdn?: string }, options);
+    super(usable, { ...given, msisdn: given?.msisdn ?? usable.msisdn });
   }
 
   static override parse(text: string, name?: string): Uicc {
@@ -134,15 +116,52 @@ function withCheckedTransmit<Link extends CardLink>(link: Link): Link {
   });
 }
 
-export const linkTo: typeof software.linkTo = checked(
-  (uicc) => withCheckedTransmit(software.linkTo(uicc)),
-  { uicc: satisfying("a Uicc", (value) => value instanceof UncheckedUicc) },
-  "linkTo",
-);
+export function disposableLinkTo(uicc: UncheckedUicc): CardLink & AsyncDisposable {
+  const link = withCheckedTransmit(software.linkTo(uicc));
+  return Object.assign(link, { [Symbol.asyncDispose]: () => link.close() });
+}
+
+/**
+ * A link to a card that lives only in memory.
+ *
+ * @example
+ * const card = linkTo(new Uicc({ imsi, k, opc }));
+ */
+export function linkTo(uicc: Uicc): CardLink {
+  if (uicc instanceof UncheckedUicc) return disposableLinkTo(uicc);
+  throw wrongType(
+    "linkTo: uicc",
+    "a Uicc",
+    uicc,
+    "Make one with new Uicc({ imsi, k, opc }). A link needs no linkTo.",
+  );
+}
+
+/** Gives a Uicc its link, and tells what to do with a card's name or a subscriber. Anything else passes unchanged. */
+export function linked<Other>(card: Uicc | Other, name: string): CardLink | Other {
+  if (card instanceof UncheckedUicc) return software.linkTo(card);
+  if (typeof card === "string")
+    throw wrongType(name, "a card", card, "Open it first, with await openCard(name).");
+  if (card instanceof Object && "imsi" in card && !("transmit" in card) && !("password" in card))
+    throw wrongType(name, "a card", card, "Make a card for this subscriber, with new Uicc(subscriber).");
+  return card as Other;
+}
+
+/** A CardLink, or a Uicc in its place. */
+export const anyCard: Check = (value, name) => withMethods("transmit")(linked(value, name), name);
+
+const cardName: Check = (value, name) => {
+  if (typeof value === "string") return value;
+  const hint =
+    value === undefined
+      ? "A lab has endpoints.card only for its own test subscriber. For any other, use lab.cardFor(imsi)."
+      : "A Uicc or a link needs no opening: pass it on as it is.";
+  throw wrongType(name, 'a string: a path, "pcsc:" or "at:DEVICE"', value, hint);
+};
 
 export const openCard: typeof opener.openCard = checkedAsync(
   async (...given) => withCheckedTransmit(await opener.openCard(...given)),
-  { card: text, options: options<OpenCardOptions>({ timeoutMs: number, onWarning: callback }) },
+  { card: cardName, options: options<OpenCardOptions>({ timeoutMs: number, onWarning: callback }) },
   "openCard",
 );
 

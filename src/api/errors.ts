@@ -3,12 +3,12 @@
 import * as errors from "../core/errors.js";
 
 /** `& {}` keeps the union from collapsing into `string`, so that an editor still offers the known codes. */
-type AnyCode = errors.ErrorCode | (string & {});
+export type ErrorCode = errors.ErrorCode | (string & {});
 
 declare class PublicError extends Error {
-  readonly code: AnyCode;
+  readonly code: ErrorCode;
   hint: string | undefined;
-  constructor(code: AnyCode, message: string, details?: errors.ErrorDetails);
+  constructor(code: ErrorCode, message: string, details?: errors.ErrorDetails);
 }
 
 /**

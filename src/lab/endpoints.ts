@@ -4,7 +4,7 @@
 export type Endpoints = Readonly<Record<string, string>>;
 
 /** In the order in which they are shown. */
-const PURPOSES: Endpoints = {
+const PURPOSES = {
   admin: "the live page, /health and /metrics",
   bsf: "the BSF, where a handset bootstraps (Ub)",
   bsfTls: "the BSF, over HTTPS",
@@ -29,12 +29,24 @@ const PURPOSES: Endpoints = {
   terminalPsk: "that terminal's pre-shared key",
 };
 
+/**
+ * URLs and files by name. A role that does not run has no entry, and `card` and `subscribers` are there only when
+ * the lab makes its own test subscriber. A NAF that the configuration adds is found under its name.
+ */
+export type LabEndpoints = { readonly [Name in keyof typeof PURPOSES]: string } & Readonly<
+  Record<string, string>
+>;
+
 export type EndpointRow = readonly [name: string, value: string, purpose: string];
 
 export function describeEndpoints(endpoints: Endpoints): { servers: EndpointRow[]; files: EndpointRow[] } {
   const rows = Object.keys({ ...PURPOSES, ...endpoints })
     .filter((name) => name in endpoints)
-    .map((name): EndpointRow => [name, endpoints[name], PURPOSES[name] ?? "a NAF of your configuration"]);
+    .map((name): EndpointRow => [
+      name,
+      endpoints[name],
+      (PURPOSES as Endpoints)[name] ?? "a NAF of your configuration",
+    ]);
   const isUrl = ([, value]: EndpointRow): boolean => /^[a-z]+:\/\//.test(value);
   return { servers: rows.filter(isUrl), files: rows.filter((row) => !isUrl(row)) };
 }

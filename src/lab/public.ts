@@ -1,5 +1,5 @@
 // The lab as a library. Its servers are slow to load, so a program that starts no lab never loads them.
-import type { Lab, LabOptions } from "./types.js";
+import type { Lab, StartOptions as LabOptions } from "./types.js";
 
 export type { Lab, LabOptions };
 

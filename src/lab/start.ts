@@ -8,6 +8,7 @@ import type { Subscriber } from "../gba/subscriber.js";
 import { quote } from "../core/text.js";
 import type { TraceEvent } from "../core/trace.js";
 import { explainFailedDigest } from "../diagnose/failed-digest.js";
+import type { Directory } from "../network/hss/directory.js";
 import type { OutcomeDetails } from "../network/http/server.js";
 import { Authority } from "../network/pki/authority.js";
 import { openStore } from "../network/store/open.js";
@@ -22,9 +23,9 @@ import { LabEvents } from "./events/stream.js";
 import { UnansweredChallenges } from "./events/unanswered.js";
 import { faultNamed } from "./faults/catalogue.js";
 import { LabFolder } from "./folder.js";
-import { ROLES, type RoleName } from "./roles/index.js";
+import { ROLES } from "./roles/index.js";
 import { testSubscriber } from "./test-subscriber.js";
-import type { Lab, LabOptions } from "./types.js";
+import type { Lab, RoleName, StartOptions } from "./types.js";
 
 function chooseRoles(only: readonly string[] | undefined): RoleName[] {
   const names = Object.keys(ROLES) as RoleName[];
@@ -41,6 +42,7 @@ function chooseRoles(only: readonly string[] | undefined): RoleName[] {
 export interface StartedLab extends Lab {
   readonly dir: string;
   readonly events: LabEvents;
+  readonly directory: Directory;
   /** Where this machine reaches the admin listener. */
   readonly adminAddress: { readonly host: string; readonly port: number };
 }
@@ -61,7 +63,7 @@ function watchChallenges(lab: LabContext, events: LabEvents, hasReplicas: boolea
   lab.onClose(() => unanswered.close());
 }
 
-export async function startLab(options: LabOptions = {}): Promise<StartedLab> {
+export async function startLab(options: StartOptions = {}): Promise<StartedLab> {
   const { clock = systemClock, log, defaults } = options;
   const roles = chooseRoles(options.only);
   const faults = [...new Set(options.faults)].map((name) => ({ name, ...faultNamed(name) }));
@@ -136,6 +138,7 @@ export async function startLab(options: LabOptions = {}): Promise<StartedLab> {
       endpoints: { ...endpoints, ...files },
       dir: folder.path,
       events,
+      directory: lab.directory,
       adminAddress: adminAddressOf(lab),
       close,
       [Symbol.asyncDispose]: close,

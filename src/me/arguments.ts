@@ -16,6 +16,7 @@ import {
   withMethods,
   wrongType,
 } from "../core/checks.js";
+import { InputError } from "../core/errors.js";
 import type { FetchOptions, MeOptions } from "./options.js";
 import type { LocalKeyOptions } from "./local-keys/terminal.js";
 import type { SipDigestCredentials } from "./ub/digest-subscription.js";
@@ -33,7 +34,12 @@ const cardOrCredentials: Check = (value, name) => {
     return withMethods("transmit")(given, name);
   }
   if ("impi" in given || "password" in given) return sipDigestCredentials(given, name);
-  throw wrongType(name, "a CardLink or { impi, password }", value, "For a Uicc, pass linkTo(uicc).");
+  throw wrongType(
+    name,
+    "a CardLink or { impi, password }",
+    value,
+    "Get a card from openCard, new Uicc or lab.cardFor.",
+  );
 };
 
 const headerLine: Check = (value, name) => {
@@ -87,22 +93,41 @@ const body = satisfying(
     Symbol.asyncIterator in Object(value),
 );
 
+/** RFC 9110 9.1, without the methods that the Fetch standard forbids. */
+const method = satisfying(
+  "an HTTP method other than CONNECT, TRACE and TRACK",
+  (value) => typeof value === "string" && /^(?!(CONNECT|TRACE|TRACK)$)[\w!#$%&'*+.^`|~-]+$/i.test(value),
+);
+
+/** `Request` would refuse such a body with a bare TypeError. */
+function withBodyAllowed(check: Check): Check {
+  return (value, name) => {
+    const given = check(value, name) as FetchOptions | undefined;
+    if (given?.body === undefined || !/^(GET|HEAD)$/i.test(given.method ?? "GET")) return given;
+    throw new InputError("bad-usage", `${name}.body cannot go with GET or HEAD`, {
+      hint: 'Give a method such as "PUT" or "POST".',
+    });
+  };
+}
+
 export const fetchArguments = argumentsOf("fetch", {
   url: address,
-  options: options<FetchOptions>({
-    method: text,
-    headers,
-    body,
-    redirect: text,
-    naf: text,
-    uaProtocol: bytes,
-    qop: oneOf("auth", "auth-int"),
-    maxAuthIntBytes: number,
-    psk: boolean,
-    cert: pem,
-    key: pem,
-    tlsVersion: text,
-  }),
+  options: withBodyAllowed(
+    options<FetchOptions>({
+      method,
+      headers,
+      body,
+      redirect: text,
+      naf: text,
+      uaProtocol: bytes,
+      qop: oneOf("auth", "auth-int"),
+      maxAuthIntBytes: number,
+      psk: boolean,
+      cert: pem,
+      key: pem,
+      tlsVersion: text,
+    }),
+  ),
 });
 
 export const nafKeyArguments = argumentsOf("nafKey", { fqdn: text, uaProtocol: optional(bytes) });

@@ -1,5 +1,4 @@
 import type { Application } from "../apdu/services.js";
-import type { Random } from "../core/random.js";
 import type { Subscriber } from "../gba/subscriber.js";
 
 /** What real cards do that a handset must cope with. docs/card.md describes each. */
@@ -24,15 +23,13 @@ export interface LocalKeyPolicy {
 /** A subscriber, of whom only the IMSI and the credentials must be known. */
 export type CardSubscriber = Pick<Subscriber, "imsi" | "credentials"> & Partial<Omit<Subscriber, "msisdn">>;
 
-type Condition = "always" | "pin" | "adm" | "never";
-
 /** An elementary file that a new card does not have, or that takes the place of one which GBA does not need. */
 export interface ExtraFile {
   readonly place: "mf" | Application;
   readonly id: number;
   readonly sfi?: number;
   /** By default, reading needs the PIN and updating needs ADM. */
-  readonly access?: { readonly read: Condition; readonly update: Condition };
+  readonly access?: Readonly<Record<"read" | "update", "always" | "pin" | "adm" | "never">>;
   /** The bytes of a transparent file, or a list of records. */
   readonly content: Uint8Array | readonly Uint8Array[];
 }
@@ -68,7 +65,7 @@ export interface CardOptions {
   readonly files?: Readonly<Record<string, Uint8Array | readonly Uint8Array[]>>;
   readonly extraFiles?: readonly ExtraFile[];
   /** For the secure channel's nonces. */
-  readonly random?: Random;
+  readonly random?: (length: number) => Uint8Array;
 }
 
 /** A file has at most 254 records. */

@@ -3,7 +3,8 @@ import { once } from "node:events";
 import { readFileSync } from "node:fs";
 import { createInterface } from "node:readline";
 import { SUBSCRIBER_DEFAULTS } from "#dist/gba/subscriber.js";
-import { MobileEquipment, Uicc, linkTo, startLab } from "#dist/index.js";
+import { Uicc, linkTo, startLab } from "#dist/index.js";
+import { MobileEquipment } from "#dist/me/mobile-equipment.js";
 import { BIN, cleanEnv, scratch } from "./process.js";
 import { bytes } from "./vectors.js";
 
@@ -23,7 +24,7 @@ export const cardFor = (who = subscriber(), options = {}) => linkTo(new Uicc(who
 
 /**
  * A lab in this process, stopped when the test ends. It has the fields of the ready line, `outcomes` (its log)
- * and `handset(card, options)`, which makes an ME that uses it.
+ * and `handset(card, options)`, which makes an ME that uses it. That is the inner class, whose `trace` is not masked.
  */
 export async function testLab(t, options = {}) {
   const outcomes = [];

@@ -2,7 +2,7 @@
 import { domainOf } from "../../gba/identities.js";
 import { KEY_MODES, TMPI_DOMAIN, TMPI_TOKEN } from "../../gba/naf-id.js";
 import { quote } from "../../core/text.js";
-import type { FaultName } from "../../lab/faults/catalogue.js";
+import type { FaultName } from "../../lab/types.js";
 import { hasProductToken } from "../../wire/digest/header.js";
 import { type Case, check, needOf, skip } from "../case.js";
 import { prerequisite } from "../prerequisite.js";

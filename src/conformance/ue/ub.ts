@@ -2,7 +2,7 @@
 import { bsfFromImpi, bsfFromImsi, domainOf, guessMncLength, impiFromImsi } from "../../gba/identities.js";
 import { TMPI_DOMAIN } from "../../gba/naf-id.js";
 import { quote } from "../../core/text.js";
-import type { FaultName } from "../../lab/faults/catalogue.js";
+import type { FaultName } from "../../lab/types.js";
 import { editChallenge } from "../../lab/faults/wrapper.js";
 import { type Case, check, checkEqual, needOf } from "../case.js";
 import { prerequisite } from "../prerequisite.js";

@@ -1,6 +1,7 @@
 // Checks on a client's run. A client that gives up before the step under test does not pass.
 import { quote } from "../../core/text.js";
-import { type FaultName, faultNamed } from "../../lab/faults/catalogue.js";
+import { faultNamed } from "../../lab/faults/catalogue.js";
+import type { FaultName } from "../../lab/types.js";
 import { type Parameters, parseAuthHeader } from "../../wire/digest/header.js";
 import { headerValue } from "../../wire/http.js";
 import { broken, check } from "../case.js";

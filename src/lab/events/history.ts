@@ -1,6 +1,6 @@
 // What the live page remembers. Recording only keeps references, so it costs little while nobody looks.
 import type { SessionSummary } from "../../network/http/reply.js";
-import { type LabEvent, type OutcomeEvent, hostOf } from "./stream.js";
+import { type StreamEvent, type OutcomeEvent, hostOf } from "./stream.js";
 
 export const HISTORY_LIMITS = { events: 200, problems: 100, sessions: 200 };
 
@@ -45,13 +45,13 @@ const continues = (previous: OutcomeEvent, next: OutcomeEvent): boolean =>
   isChallenge(previous) && !isFirstRequest(next) && (next.http !== undefined || next.result === "unanswered");
 
 export class History {
-  readonly #events = new Ring<LabEvent>(HISTORY_LIMITS.events);
+  readonly #events = new Ring<StreamEvent>(HISTORY_LIMITS.events);
   /** Kept apart, so that a run of successes does not push them out. */
-  readonly #problems = new Ring<LabEvent>(HISTORY_LIMITS.problems);
+  readonly #problems = new Ring<StreamEvent>(HISTORY_LIMITS.problems);
   readonly #sessions = new Ring<SessionSummary>(HISTORY_LIMITS.sessions);
   readonly totals = { events: 0, problems: 0, bootstraps: 0 };
 
-  record(event: LabEvent): void {
+  record(event: StreamEvent): void {
     this.totals.events++;
     this.#events.add(event);
     if (event.level === "warn") {
@@ -64,7 +64,7 @@ export class History {
   }
 
   /** The oldest first. */
-  events(): LabEvent[] {
+  events(): StreamEvent[] {
     return [...new Set([...this.#problems.items(), ...this.#events.items()])].sort((a, b) => a.id - b.id);
   }
 
@@ -77,7 +77,7 @@ export class History {
    * The events that belong with this one, in order: the challenges before it, the answers after it, and what the
    * other servers did for the subscriber in between. They are matched by address and subscriber.
    */
-  exchangeOf(event: LabEvent): LabEvent[] {
+  exchangeOf(event: StreamEvent): StreamEvent[] {
     if (event.type === "note") return [event];
     const outcomes = this.events().filter((each) => each.type === "outcome");
     const chain = [event];

@@ -3,12 +3,12 @@ import { isoTime } from "../../core/clock.js";
 import { printable, printableJson } from "../../core/text.js";
 import { painter } from "../../trace/formats/colour.js";
 import { detailOf, requestLine, shortSubject } from "./describe.js";
-import type { LabEvent, LabListener } from "./stream.js";
+import type { StreamEvent, LabListener } from "./stream.js";
 
 export type LogLevel = "all" | "refusals" | "none";
 
 /** An event as one line, without its line break. */
-export type LineFormat = (event: LabEvent) => string;
+export type LineFormat = (event: StreamEvent) => string;
 
 export const jsonLine: LineFormat = (event) => {
   const { level, party } = event;

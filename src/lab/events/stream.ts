@@ -26,7 +26,7 @@ export interface OutcomeEvent extends EventBase {
   readonly reason?: string;
   /** The session that a bootstrap made. */
   readonly session?: SessionSummary;
-  /** @internal The true headers, which may hold secrets. Show them only through `shownExchange`. */
+  /** The true headers and target, which may hold secrets. Show them only through describe.ts. */
   readonly http?: HttpExchange;
 }
 
@@ -35,8 +35,9 @@ export interface NoteEvent extends EventBase {
   readonly text: string;
 }
 
-export type LabEvent = OutcomeEvent | NoteEvent;
-export type LabListener = (event: LabEvent) => void;
+/** It stays inside the lab. A program gets the `LabEvent` that public.ts makes of it. */
+export type StreamEvent = OutcomeEvent | NoteEvent;
+export type LabListener = (event: StreamEvent) => void;
 
 /** The results that count as success. */
 const ROUTINE = new Set(["ok", "challenged"]);
@@ -59,7 +60,7 @@ export class LabEvents {
     if (traced.type !== "outcome" && traced.type !== "note") return;
     const id = ++this.#count;
     const time = this.clock();
-    const event: LabEvent =
+    const event: StreamEvent =
       traced.type === "note"
         ? { ...traced, id, time }
         : {

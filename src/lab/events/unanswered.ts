@@ -1,7 +1,7 @@
 // Challenges that get no answer. Digest has no way for a client to say why it gave up, so only a timer can tell.
 import { BoundedMap } from "../../core/bounded-map.js";
 import type { Trace } from "../../core/trace.js";
-import { type LabEvent, type OutcomeEvent, hostOf } from "./stream.js";
+import { type StreamEvent, type OutcomeEvent, hostOf } from "./stream.js";
 
 /** A card answers in a second or two. Before it answers a NAF, a handset may have to bootstrap. */
 const WAIT_SECONDS = { ub: 5, ua: 15 };
@@ -41,7 +41,7 @@ export class UnansweredChallenges {
 
   constructor(private readonly options: UnansweredOptions) {}
 
-  see(event: LabEvent): void {
+  see(event: StreamEvent): void {
     if (event.type !== "outcome" || !event.http) return;
     const onUb = event.operation === "ub";
     if (!onUb && !(event.operation === "ua" && this.options.watchesUa)) return;

@@ -9,6 +9,7 @@ import { AUTN_MAC_OFFSET } from "../../crypto/aka.js";
 import { refusal } from "../../network/http/reply.js";
 import { gbaRealm, parseGbaRealms } from "../../wire/digest/gba.js";
 import { parseAuthorization } from "../../wire/digest/header.js";
+import type { FaultName } from "../types.js";
 import { editBootstrappingInfo } from "./bootstrapping-info.js";
 import { editVector, withRes } from "./vectors.js";
 import { type Wrapper, editChallenge, editHeader, editProof, withoutCredentials } from "./wrapper.js";
@@ -111,9 +112,7 @@ export const FAULTS = {
     does: "the NAF takes every other B-TID for expired, starting with the first",
     make: everyOtherBtidExpired,
   },
-} satisfies Record<string, { does: string; make: () => Wrapper }>;
-
-export type FaultName = keyof typeof FAULTS;
+} satisfies Record<FaultName, { does: string; make: () => Wrapper }>;
 
 export function faultNamed(name: string): { does: string; make: () => Wrapper } {
   if (Object.hasOwn(FAULTS, name)) return FAULTS[name as FaultName];

@@ -8,7 +8,7 @@ import { diagram } from "../../trace/formats/html.js";
 import { detailOf, shortened, shownExchange } from "../events/describe.js";
 import { HISTORY_LIMITS, type History } from "../events/history.js";
 import { timeOfDay } from "../events/log.js";
-import type { LabEvent, OutcomeEvent } from "../events/stream.js";
+import type { StreamEvent, OutcomeEvent } from "../events/stream.js";
 
 const STYLE = styleSheet`${DIAGRAM_STYLE}
 a { color: var(--accent); } header p, .verdict { overflow-wrap: anywhere; } .verdict { padding: .6rem 1rem; }`;
@@ -32,7 +32,7 @@ function messagesOf({ party, operation, http }: OutcomeEvent): TraceEvent[] {
   return from ? [{ type: "message", from, to: party, name, fields: [] }] : [];
 }
 
-function stepsOf(event: LabEvent): TraceEvent[] {
+function stepsOf(event: StreamEvent): TraceEvent[] {
   const { party, level } = event;
   if (event.type === "note") return [{ type: "note", party, level, text: event.text }];
   const { result, reason } = event;
@@ -41,7 +41,7 @@ function stepsOf(event: LabEvent): TraceEvent[] {
   return [...messagesOf(event), ...remark];
 }
 
-export function exchangePage(event: LabEvent, history: History): Markup {
+export function exchangePage(event: StreamEvent, history: History): Markup {
   const decoder = new TraceDecoder();
   const body = diagram("exchange");
   const rows = history

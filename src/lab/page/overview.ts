@@ -6,11 +6,11 @@ import { type EndpointRow, type Endpoints, describeEndpoints } from "../endpoint
 import { detailOf, shortSubject } from "../events/describe.js";
 import type { History } from "../events/history.js";
 import { timeOfDay } from "../events/log.js";
-import type { LabEvent } from "../events/stream.js";
+import type { StreamEvent } from "../events/stream.js";
 import { OVERVIEW_STYLE } from "./style.js";
 import { MAX_SUBSCRIBERS, subscriberTable } from "./subscribers.js";
 
-function eventRow(event: LabEvent): Markup {
+function eventRow(event: StreamEvent): Markup {
   const isNote = event.type === "note";
   const { operation = "", peer = "", subject = "", result = "note" } = isNote ? {} : event;
   const colour = event.level === "warn" ? "warn" : result === "ok" ? "good" : "muted";
@@ -23,7 +23,7 @@ function eventRow(event: LabEvent): Markup {
 <td class="wide">${isNote ? event.text : detailOf(event)}</td></tr>\n`;
 }
 
-function eventTable(events: readonly LabEvent[]): Markup {
+function eventTable(events: readonly StreamEvent[]): Markup {
   if (events.length === 0)
     return markup`<p>Nothing has happened yet. In a terminal, try <code>eval "$(simstrap lab env)"; simstrap bootstrap</code></p>`;
   const heads = ["Time", "Server", "Peer", "Subscriber", "Outcome", "Detail"].map(

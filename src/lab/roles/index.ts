@@ -1,3 +1,5 @@
+import type { RoleName } from "../types.js";
+
 /**
  * The lab's roles, in the order in which they start. A role is loaded only if it runs. Each exports `start`, which
  * resolves to its fields of the ready line. Its settings are the section of the same name in ../config/schema.ts.
@@ -14,6 +16,4 @@ export const ROLES = {
   keyCenter: () => import("./key-center.js"),
   pkiPortal: () => import("./pki-portal.js"),
   admin: () => import("./admin.js"),
-};
-
-export type RoleName = keyof typeof ROLES;
+} satisfies Record<RoleName, unknown>;

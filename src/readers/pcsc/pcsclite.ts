@@ -9,18 +9,23 @@ import { MAX_RESPONSE_BYTES, READER_STATE, RESET_CARD, SHARE_EXCLUSIVE, T0_OR_T1
 import { cardRemoved, pcscFailure } from "./failures.js";
 import { PcscLink } from "./link.js";
 
-type Callback<Value> = (error: unknown, value: Value) => void;
-type StatusListener = (status: { state: number }) => void;
-
 /** What is used of pcsclite's CardReader. */
 export interface PcscliteReader {
   readonly name: string;
   readonly connected: boolean;
-  connect(options: { share_mode: number; protocol: number }, done: Callback<number>): void;
-  transmit(command: Buffer, mostBytes: number, protocol: number, done: Callback<Buffer>): void;
+  connect(
+    options: { share_mode: number; protocol: number },
+    done: (error: unknown, protocol: number) => void,
+  ): void;
+  transmit(
+    command: Buffer,
+    mostBytes: number,
+    protocol: number,
+    done: (error: unknown, response: Buffer) => void,
+  ): void;
   disconnect(disposition: number, done: (error: unknown) => void): void;
-  on(event: "status", listener: StatusListener): unknown;
-  removeListener(event: "status", listener: StatusListener): unknown;
+  on(event: "status", listener: (status: { state: number }) => void): unknown;
+  removeListener(event: "status", listener: (status: { state: number }) => void): unknown;
 }
 
 function called<Value>(start: (done: (error: unknown, value?: Value) => void) => void): Promise<Value> {
@@ -57,7 +62,7 @@ export async function linkToPcsclite(
     (error: unknown) => Promise.reject(pcscFailure(error, name)),
   );
   let removed = false;
-  const watch: StatusListener = ({ state }) => (removed ||= (state & READER_STATE.empty) !== 0);
+  const watch = ({ state }: { state: number }): boolean => (removed ||= (state & READER_STATE.empty) !== 0);
   reader.on("status", watch);
   const connection = {
     reader: name,

@@ -1,6 +1,6 @@
 import type { CardLink } from "../../../apdu/card-link.js";
 import type { TraceEvent } from "../../../core/trace.js";
-import type { Lab } from "../../../lab/public.js";
+import type { Lab } from "../../../lab/types.js";
 import type { MobileEquipment } from "../../../me/mobile-equipment.js";
 
 /** What the chapters of the demo work with. */

@@ -6,7 +6,7 @@ import { join } from "node:path";
 import { codeOf, messageOf } from "../../../core/errors.js";
 import { quote } from "../../../core/text.js";
 import { type StartedLab, startLab } from "../../../lab/start.js";
-import type { LabOptions } from "../../../lab/types.js";
+import type { StartOptions } from "../../../lab/types.js";
 import { badUsage } from "../../flags/values.js";
 import { withTrace } from "../../runtime/session.js";
 import { variablesFor } from "./environment.js";
@@ -39,7 +39,7 @@ function runCommand(
 }
 
 /** On the usual ports, so that the manual's URLs work. Where they are taken, on free ones, so that jobs can overlap. */
-async function startOnAnyPorts(options: LabOptions, dir: string): Promise<StartedLab> {
+async function startOnAnyPorts(options: StartOptions, dir: string): Promise<StartedLab> {
   try {
     return await startLab({ ...options, defaults: { dir, port: DEFAULT_PORT } });
   } catch (error) {

@@ -6,7 +6,7 @@ import type { Endpoints } from "../../../lab/endpoints.js";
 import { type LogLevel, jsonLine, logTo, textLine } from "../../../lab/events/log.js";
 import type { LabListener } from "../../../lab/events/stream.js";
 import { type StartedLab, startLab } from "../../../lab/start.js";
-import type { LabOptions } from "../../../lab/types.js";
+import type { StartOptions } from "../../../lab/types.js";
 import type { ReadOptions } from "../../../subscribers/read.js";
 import { wantsColour } from "../../../trace/formats/colour.js";
 import type { TraceFlags } from "../../flags/shared.js";
@@ -38,7 +38,7 @@ export function labLog(flags: LabFlags, levelForPerson: LogLevel): LabListener {
   return logTo(process.stderr, level, isText ? textLine(wantsColour(process.stderr)) : jsonLine);
 }
 
-export function labOptions(flags: LabFlags, log: LabListener, trace: Trace | undefined): LabOptions {
+export function labOptions(flags: LabFlags, log: LabListener, trace: Trace | undefined): StartOptions {
   const { subscribers, dir, port, config, store, only, fault } = flags;
   return { subscribers, dir, port, config, store, only, faults: fault, readOptions: flags, log, trace };
 }
