@@ -13,6 +13,6 @@ export type { FileValue } from "./me/files/file-values.js";
 export type { FetchOptions, MeOptions } from "./me/options.js";
 export type { LocalKey, LocalKeyOptions } from "./me/local-keys/terminal.js";
 export type { BootstrapResult, NafKey } from "./me/mobile-equipment.js";
-export type { GbaUser, NafMiddleware, NafMiddlewareOptions } from "./network/naf/public.js";
+export type { GbaUser, NafMiddleware, NafMiddlewareOptions } from "./network/naf/types.js";
 export type { OpenCardOptions } from "./readers/link-options.js";
 export type { PcscliteReader } from "./readers/pcsc/pcsclite.js";

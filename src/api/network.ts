@@ -12,7 +12,7 @@ import {
   text,
 } from "../core/checks.js";
 import * as lab from "../lab/public.js";
-import * as naf from "../network/naf/public.js";
+import type * as naf from "../network/naf/types.js";
 import { checkedAsync, pem, unchecked } from "../core/checked.js";
 
 export const startLab = checkedAsync(lab.startLab, {
@@ -34,7 +34,20 @@ export const startLab = checkedAsync(lab.startLab, {
   }),
 });
 
-export const nafMiddleware = checkedAsync(naf.nafMiddleware, {
+async function openMiddleware(given: naf.NafMiddlewareOptions): Promise<naf.NafMiddleware> {
+  const { createMiddleware } = await import("../network/naf/middleware.js");
+  const { explainFailedDigest } = await import("../diagnose/failed-digest.js");
+  return createMiddleware(given, explainFailedDigest);
+}
+
+/**
+ * Puts a service behind GBA, with HTTP Digest and `qop=auth`. It reads no body and does not offer `auth-int`.
+ *
+ * @example
+ * const naf = await nafMiddleware({ zn: "aaa://bsf.example.net:3868", hostnames: ["xcap.example.net"] });
+ * http.createServer((request, response) => naf(request, response, () => response.end(request.gba.impi)));
+ */
+export const nafMiddleware = checkedAsync(openMiddleware, {
   options: shape<naf.NafMiddlewareOptions>({
     zn: unchecked,
     // The middleware refuses anything but a list.

@@ -55,6 +55,38 @@ function keysOf({ mode, impi, ksExt, ksInt, ...session }: Session, nafId: Uint8A
 /** Records that are only read need no room. */
 const READ_ONLY = { challengeSeconds: 0, maxChallenges: 0, maxSessions: 0 };
 
+export interface KeyGuess {
+  readonly keys: NafKeyPair;
+  /** Those of the NAF_Id that gave the keys. */
+  readonly mistakes: readonly string[];
+}
+
+/** A B-TID's keys under the right NAF_Id, and under wrong ones. `suites` are the TLS suites to try, in order. */
+export async function keyGuesses(
+  btid: string,
+  ua: NonNullable<FailedDigest["ua"]>,
+  suites: readonly number[],
+  context: NetworkContext,
+): Promise<KeyGuess[]> {
+  const guesses = nafIdGuesses(ua.nafId, portsOf(ua.host), otherProtocols(suites));
+
+  // A BSF that shares the store has left Ks there, and then any NAF_Id can be tried with no request at all.
+  const session = await new BsfRecords(READ_ONLY, context).session(btid);
+  if (session) return guesses.map(({ nafId, mistakes }) => ({ keys: keysOf(session, nafId), mistakes }));
+
+  // The NAF has the keys of the right NAF_Id in its cache. Zn gives others only for the NAF's own name.
+  const { fqdn } = splitNafId(ua.nafId);
+  const askable = guesses.filter(({ nafId }) => splitNafId(nafId).fqdn === fqdn);
+  const found: KeyGuess[] = [];
+  for (const { nafId, mistakes } of askable.slice(0, 1 + ZN_REQUESTS_PER_FAILURE)) {
+    if (!equal(nafId, ua.nafId) && allowanceOf(context).znRequests-- <= 0) break;
+    const keys = await ua.keysFor(nafId).catch(() => undefined);
+    if (!keys) break;
+    found.push({ keys, mistakes });
+  }
+  return found;
+}
+
 async function onUa(
   failure: FailedDigest,
   ua: NonNullable<FailedDigest["ua"]>,
@@ -62,36 +94,22 @@ async function onUa(
 ): Promise<Guess | undefined> {
   const { username: btid = "", realm = "" } = failure.parameters;
   const mode = parseGbaRealms(realm)[0]?.mode ?? "me";
-  const guesses = nafIdGuesses(ua.nafId, portsOf(ua.host), otherProtocols(COMMON_SUITES));
+  const guesses = await keyGuesses(btid, ua, COMMON_SUITES, context);
+  return reproduce(failure, guesses.flatMap(({ keys, mistakes }) => uaPasswords(keys, mode, mistakes)));
+}
 
-  // A BSF that shares the store has left Ks there, and then any NAF_Id can be tried with no request at all.
-  const session = await new BsfRecords(READ_ONLY, context).session(btid);
-  if (session) {
-    return reproduce(
-      failure,
-      guesses.flatMap(({ nafId, mistakes }) => uaPasswords(keysOf(session, nafId), mode, mistakes)),
-    );
-  }
-
-  // The NAF has the keys of the right NAF_Id in its cache. Zn gives others only for the NAF's own name.
-  const { fqdn } = splitNafId(ua.nafId);
-  const askable = guesses.filter(({ nafId }) => splitNafId(nafId).fqdn === fqdn);
-  const passwords: Guess[] = [];
-  for (const { nafId, mistakes } of askable.slice(0, 1 + ZN_REQUESTS_PER_FAILURE)) {
-    if (!equal(nafId, ua.nafId) && allowanceOf(context).znRequests-- <= 0) break;
-    const keys = await ua.keysFor(nafId).catch(() => undefined);
-    if (!keys) break;
-    passwords.push(...uaPasswords(keys, mode, mistakes));
-  }
-  return reproduce(failure, passwords);
+/** Counts one failure. If too many have come, it returns the words that say so. */
+export function overBudget(context: NetworkContext): string | undefined {
+  if (allowanceOf(context).failures-- > 0) return undefined;
+  return `no cause was sought, because over ${BUDGET.failures} responses failed in ${BUDGET.windowMs / 1000} s`;
 }
 
 /** The likely mistake behind a Digest response that did not verify. It holds no secret. */
 export async function explainFailedDigest(failure: FailedDigest, context: NetworkContext): Promise<string> {
   if (Object.values(failure.parameters).join("").length > MAX_HEADER_CHARACTERS)
     return "no cause was sought, because the header is too long";
-  if (allowanceOf(context).failures-- <= 0)
-    return `no cause was sought, because over ${BUDGET.failures} responses failed in ${BUDGET.windowMs / 1000} s`;
+  const excuse = overBudget(context);
+  if (excuse) return excuse;
   const found = failure.ua ? await onUa(failure, failure.ua, context) : onUb(failure);
   if (found) return found.mistakes.join("; ");
   return `none of the usual mistakes fits, so the client probably has another ${failure.ua ? "Ks, IMPI or NAF_Id" : "key or password"}`;

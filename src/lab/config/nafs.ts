@@ -1,27 +1,12 @@
 import * as z from "zod";
-import { TLS_VERSIONS } from "../../wire/tls/session.js";
-import { certificateFiles, filled, flag, hostname, listenerFields } from "./fields.js";
-import { digestFields, keyFields } from "./naf-fields.js";
-
-const tlsFields = {
-  tlsVersion: z.enum(TLS_VERSIONS).optional(),
-  certificate: certificateFiles.optional(),
-  /** For names that `certificate` does not hold, chosen by SNI. */
-  certificateByName: z.record(hostname, certificateFiles).optional(),
-  psk: flag.optional(),
-  clientCertificates: z.enum(["required", "optional"]).optional(),
-  clientCa: filled.optional(),
-};
+import { flag, listenerFields, seconds } from "./fields.js";
+import { checkTlsFields, digestFields, keyFields, tlsFields } from "./naf-fields.js";
 
 const naf = z
-  .strictObject({ ...listenerFields, ...keyFields, ...digestFields, tls: flag.optional(), ...tlsFields })
+  .strictObject({ ...listenerFields, ...keyFields, ...digestFields, maxKeyAgeSeconds: seconds.optional(), tls: flag.optional(), ...tlsFields })
   .transform((given, context) => {
-    const needsTls = (Object.keys(tlsFields) as (keyof typeof tlsFields)[]).find((field) => given[field]);
-    if (needsTls && given.tls === false)
-      context.addIssue({ code: "custom", path: ["tls"], message: `${needsTls} needs TLS` });
-    if (given.clientCa !== undefined && !given.clientCertificates)
-      context.addIssue({ code: "custom", path: ["clientCa"], message: "it goes with clientCertificates" });
-    return { ...given, tls: given.tls ?? needsTls !== undefined };
+    const needsTls = checkTlsFields(given, context);
+    return { ...given, tls: given.tls ?? needsTls };
   });
 
 export type NafConfig = z.output<typeof naf>;

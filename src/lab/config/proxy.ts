@@ -12,9 +12,10 @@ import {
   hostname,
   integer,
   listenerFields,
+  seconds,
   section,
 } from "./fields.js";
-import { digestFields, keyFields } from "./naf-fields.js";
+import { checkTlsFields, digestFields, keyFields, tlsFields } from "./naf-fields.js";
 
 const serverUrl = z
   .string()
@@ -37,6 +38,8 @@ const server = section({
   identity: z.enum(IDENTITY_SOURCES).default("uss"),
   serviceId: integer(0).optional(),
   requireUss: flag.default(true),
+  /** Whether a client certificate stands for the USS. */
+  acceptCertificates: flag.optional(),
   requiredFlags: z.array(integer(0)).default([]),
   sendFlags: flag.default(false),
   preserveHost: flag.default(true),
@@ -46,7 +49,7 @@ const server = section({
   clientCertificate: certificateFiles.optional(),
   resolve: z.array(checked((text) => (parseResolve(text), text))).optional(),
 }).superRefine(
-  ({ level, identity, requireUss, requiredFlags, sendFlags, url, ca, clientCertificate }, context) => {
+  ({ level, identity, requireUss, requiredFlags, sendFlags, url, ca, clientCertificate, acceptCertificates }, context) => {
     // A setting that looks like a safeguard must not be ignored in silence.
     const mistake = (name: string, message: string): void =>
       context.addIssue({ code: "custom", path: [name], message });
@@ -57,6 +60,8 @@ const server = section({
     if (!asserts && identity !== "uss") mistake("identity", `the level ${level} asserts nothing`);
     if (asserts && !requireUss && identity === "uss")
       mistake("requireUss", "with no USS, the identity must be impi, pseudonym or btid");
+    if (acceptCertificates && (requiredFlags.length > 0 || identity === "btid"))
+      mistake("acceptCertificates", "a certificate has no flags and no B-TID");
     if (url?.protocol !== "https:" && (ca ?? clientCertificate))
       mistake("url", "ca and clientCertificate need an https:// URL");
   },
@@ -66,12 +71,25 @@ export const proxySettings = section({
   ...listenerFields,
   ...keyFields,
   ...digestFields,
+  maxKeyAgeSeconds: seconds.optional(),
   serviceId: integer(0).default(SERVICE.proxy),
   tls: flag.default(true),
-  certificate: certificateFiles.optional(),
+  ...tlsFields,
   pseudonymKey: hexBytes(32).optional(),
   servers: z
     .record(z.string(), server)
     .refine((servers) => Object.keys(servers).length > 0, { error: "expected at least one server" })
-    .prefault({ headers: {} }),
+    .prefault({ headers: { acceptCertificates: true } }),
+}).superRefine((given, context) => {
+  // A certificate may stay in the settings while TLS is off.
+  checkTlsFields({ ...given, certificate: undefined }, context);
+  if (!given.clientCertificates) return;
+  for (const [name, { level, acceptCertificates }] of Object.entries(given.servers)) {
+    if (level === "participant" || acceptCertificates !== undefined) continue;
+    context.addIssue({
+      code: "custom",
+      path: ["servers", name, "acceptCertificates"],
+      message: "a certificate brings no USS, so say true to let its holder in, or false to ask for GBA",
+    });
+  }
 });

@@ -7,10 +7,12 @@ import { readUserText } from "../../io/user-text.js";
 import { jsonReply, sendReply } from "../../network/http/reply.js";
 import { createServer } from "../../network/http/server.js";
 import { DigestNaf } from "../../network/naf/digest.js";
+import { NafKeys } from "../../network/naf/keys.js";
 import { type ApplicationServer, authenticationProxy } from "../../network/proxy/proxy.js";
 import { Upstream } from "../../network/proxy/upstream.js";
 import { readCertificates } from "../../io/pem.js";
 import type { Endpoints, LabContext } from "../context.js";
+import { uaListener } from "../ua-listener.js";
 
 /** How long a UE may stay silent, beyond the time that its server may take. */
 const UE_IDLE_MS = 6 * LIMITS.timeoutMs;
@@ -68,7 +70,8 @@ async function applicationServers(lab: LabContext): Promise<ApplicationServer[]>
     const zn = await lab.zn({ ...proxy, hostnames }, "Proxy");
     const naf = new DigestNaf({ ...proxy, hostnames, serviceId }, zn, lab.network);
     const { maxAuthIntBytes } = proxy;
-    servers.push({ ...given, name, url, hostnames, pseudonymKey, maxAuthIntBytes, naf, upstream });
+    const { acceptCertificates = true } = given;
+    servers.push({ ...given, acceptCertificates, name, url, hostnames, pseudonymKey, maxAuthIntBytes, naf, upstream });
   }
   checkRoutes(servers);
   return servers;
@@ -78,12 +81,18 @@ export async function start(lab: LabContext): Promise<Endpoints> {
   const { proxy } = lab.config;
   const servers = await applicationServers(lab);
   const hostnames = [...new Set(servers.flatMap((server) => server.hostnames))];
-  const tls = proxy.tls ? await lab.certificateFor(hostnames, proxy.certificate) : undefined;
-  const listener = createServer(authenticationProxy(servers, lab.reporting("Proxy", "ua")), tls);
+  const settings = { ...proxy, hostnames };
+  const { clock } = lab.network;
+  // A handshake has no path, and so no server whose USS it could ask for.
+  const keys = new NafKeys(await lab.zn(settings, "Proxy"), { ...proxy, serviceId: undefined }, clock);
+  const { clientCertificates } = proxy;
+  const listener = await uaListener(lab, "Proxy", settings, keys, (pskHolderOf) =>
+    authenticationProxy(servers, lab.reporting("Proxy", "ua"), { clock, clientCertificates, pskHolderOf }),
+  );
   // An upload has no total time limit, only an idle timeout.
   listener.requestTimeout = 0;
   listener.timeout =
     UE_IDLE_MS + 1000 * Math.max(...Object.values(proxy.servers).map((each) => each.timeoutSeconds));
   const port = await lab.listen("proxy", listener, proxy);
-  return { proxy: `${tls ? "https" : "http"}://${hostnames[0]}:${port}/` };
+  return { proxy: `${proxy.tls ? "https" : "http"}://${hostnames[0]}:${port}/` };
 }

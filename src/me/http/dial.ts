@@ -23,6 +23,11 @@ export interface NetworkOptions {
 /** Opens a connection that is ready for HTTP. `signal` aborts it at the deadline. */
 export type Dial = (url: URL, peer: Party, signal: AbortSignal) => Promise<Socket>;
 
+export interface TlsSettings extends ConnectionOptions {
+  /** The names of the CAs above `cert`, in DER. The handshake fails with OtherCasListed if the server lists none of them. */
+  readonly issuers?: readonly Uint8Array[];
+}
+
 function portOf({ port, protocol }: URL): number {
   return port ? Number(port) : protocol === "https:" ? 443 : 80;
 }
@@ -75,9 +80,10 @@ async function systemContext({
 export async function openTls(
   url: URL,
   options: NetworkOptions,
-  tls: ConnectionOptions,
+  { issuers, ...tls }: TlsSettings,
   signal: AbortSignal,
 ): Promise<TLSSocket> {
+  if (issuers) return openBehindCaGate(url, options, tls, issuers, signal);
   const { ca, keyLog } = options;
   const host = hostOf(url);
   const servername = isIP(host) ? undefined : host;
@@ -92,6 +98,30 @@ export async function openTls(
   }
   if (keyLog) socket.on("keylog", keyLog);
   return established(socket, "secureConnect", signal);
+}
+
+async function openBehindCaGate(url: URL, options: NetworkOptions, tls: ConnectionOptions, issuers: readonly Uint8Array[], signal: AbortSignal): Promise<TLSSocket> {
+  const socket = tls.socket as Socket;
+  const gate = new (await import("./ca-gate.js")).CaGate(socket, issuers);
+  const keyLog = (line: Uint8Array): void => {
+    gate.keyLog(line);
+    options.keyLog?.(line);
+  };
+  const secure = await openTls(url, { ...options, keyLog }, { ...tls, socket: gate }, signal).catch((error: unknown) => {
+    throw gate.refusal ?? error;
+  });
+  gate.finish();
+  if (!gate.refusal) return referringTo(socket, secure);
+  secure.destroy();
+  throw gate.refusal;
+}
+
+/** An idle connection must not keep the process alive, and a gate hides the socket that would. */
+export function referringTo(socket: Socket, secure: TLSSocket): TLSSocket {
+  return Object.assign(secure, {
+    ref: () => (socket.ref(), secure),
+    unref: () => (socket.unref(), secure),
+  });
 }
 
 export function traceHandshake(

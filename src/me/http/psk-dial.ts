@@ -7,7 +7,7 @@ import { HandshakeGate } from "../../wire/tls/gate.js";
 import type { HandshakeMessage } from "../../wire/tls/handshake.js";
 import { PSK_CIPHERS, isPskSuite } from "../../wire/tls/psk.js";
 import { cipherSuiteOf } from "../../wire/tls/session.js";
-import { type NetworkOptions, openTcp, openTls, traceHandshake } from "./dial.js";
+import { type NetworkOptions, openTcp, openTls, referringTo, traceHandshake } from "./dial.js";
 import { timedOut } from "./failures.js";
 
 export interface Psk {
@@ -83,11 +83,7 @@ export function pskDial(
       const resumed =
         suite !== undefined && secure.isSessionReused() ? [{ name: "PSK session", value: "resumed" }] : [];
       traceHandshake(secure, peer, options.trace, [...used, ...resumed]);
-      // An idle connection must not keep the process alive, and the gate hides the socket that would.
-      return Object.assign(secure, {
-        ref: () => (socket.ref(), secure),
-        unref: () => (socket.unref(), secure),
-      });
+      return referringTo(socket, secure);
     } catch (error) {
       if (!patience.signal.aborted) throw error;
       throw timedOut({ url, peer, step: "the connection's handshake" }, patience.timeoutMs);

@@ -1,10 +1,11 @@
 // The authentication methods of TS 33.222 clause 5, each as a Ua client with connections of its own.
-import { type ConnectionOptions, createSecureContext } from "node:tls";
+import { createSecureContext } from "node:tls";
 import { InputError } from "../../core/errors.js";
 import { TLS_VERSIONS, type TlsVersion, onlyVersion } from "../../wire/tls/session.js";
 import type { MeContext } from "../context.js";
 import { HttpClient } from "../http/client.js";
-import { type NetworkOptions, resumingDial } from "../http/dial.js";
+import { type Dial, type NetworkOptions, type TlsSettings, resumingDial } from "../http/dial.js";
+import { type ClientCertificate, choosingDial, clientCertificatesIn } from "./certificate-choice.js";
 import { UaClient } from "./client.js";
 import type { UaRequest } from "./digest-client.js";
 import type { KeySource } from "./key-source.js";
@@ -14,7 +15,7 @@ import { gbaPskDial } from "./psk.js";
 export interface TlsAccess {
   /** Offers the GBA key as a PSK. Digest takes over if the NAF does not accept it. */
   readonly psk?: boolean;
-  /** A client certificate and its private key, in PEM. */
+  /** A client certificate and its private key, in PEM. Of several, the ME sends one whose CA the server lists. */
   readonly cert?: string;
   readonly key?: string;
   readonly tlsVersion?: TlsVersion;
@@ -27,21 +28,22 @@ export interface OpenClient {
   close(): void;
 }
 
-function tlsOptions({ cert, key, tlsVersion }: TlsAccess): ConnectionOptions {
-  if (tlsVersion !== undefined && !TLS_VERSIONS.includes(tlsVersion))
-    throw new InputError("bad-option", 'tlsVersion is "1.2" or "1.3"');
-  if (cert === undefined && key === undefined) return onlyVersion(tlsVersion);
+function certificatesOf({ cert, key }: TlsAccess): ClientCertificate[] {
+  if (cert === undefined && key === undefined) return [];
   const unusable = (cause?: unknown): InputError =>
     new InputError("bad-pem", "cert and key must be a certificate and its unencrypted key, in PEM", {
       cause,
     });
   if (!cert || !key) throw unusable();
+  let found: ClientCertificate[];
   try {
-    createSecureContext({ cert, key });
+    found = clientCertificatesIn(cert, key);
+    for (const each of found) createSecureContext(each);
   } catch (cause) {
     throw unusable(cause);
   }
-  return { cert, key, ...onlyVersion(tlsVersion) };
+  if (found.length === 0) throw unusable();
+  return found;
 }
 
 export function openUaClient(
@@ -51,11 +53,14 @@ export function openUaClient(
   context: MeContext,
 ): OpenClient {
   const network = { ...options, ...context };
-  const tls = tlsOptions(access);
-  const http = new HttpClient(
-    network,
-    access.psk ? gbaPskDial(keys, access, network, tls) : resumingDial(network, tls),
-  );
+  if (access.tlsVersion !== undefined && !TLS_VERSIONS.includes(access.tlsVersion))
+    throw new InputError("bad-option", 'tlsVersion is "1.2" or "1.3"');
+  const certificates = certificatesOf(access);
+  const dialWith = (certificate: TlsSettings): Dial => {
+    const tls = { ...certificate, ...onlyVersion(access.tlsVersion) };
+    return access.psk ? gbaPskDial(keys, access, network, tls) : resumingDial(network, tls);
+  };
+  const http = new HttpClient(network, certificates.length > 0 ? choosingDial(certificates, dialWith, context.warn) : dialWith({}));
   const anonymousHttp = new HttpClient(network, resumingDial(network, onlyVersion(access.tlsVersion)));
   return {
     client: new UaClient({ keys, http, anonymousHttp, userAgent: options.userAgent }, context),

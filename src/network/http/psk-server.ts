@@ -10,6 +10,8 @@ import { RefusedError, codeOf, messageOf } from "../../core/errors.js";
 import { HandshakeGate, type HandshakeWatcher } from "../../wire/tls/gate.js";
 import { ALERT, type HandshakeMessage } from "../../wire/tls/handshake.js";
 import { PSK_CIPHERS, isPskSuite } from "../../wire/tls/psk.js";
+import { type KeyTest, keyTestFor } from "../../wire/tls/psk-proof.js";
+import { Recording } from "../../wire/tls/recording.js";
 import { type Connection, trackConnection } from "./connections.js";
 import type { Outcome } from "./reply.js";
 import { MAX_TLS_SESSIONS, createTlsServer } from "./server.js";
@@ -40,6 +42,8 @@ export interface PskSettings<Holder> {
   find(offer: PskOffer): Promise<PskGrant<Holder> | undefined> | PskGrant<Holder> | undefined;
   /** Called for each handshake that failed because of its PSK. */
   onFailure?(outcome: Outcome): void;
+  /** Finds the mistake behind a wrong key, for `onFailure`. `usedKey` is missing where the suite allows no test. */
+  explain?(holder: Holder, usedKey: KeyTest | undefined): Promise<string>;
 }
 
 export interface PskServer<Holder> {
@@ -74,6 +78,8 @@ class Handshake<Holder> implements HandshakeWatcher {
   grant: PskGrant<Holder> | undefined;
   /** OpenSSL was given the key. It may still complete the handshake without it. */
   taken = false;
+  /** Kept until the handshake has succeeded. */
+  recordings: Record<"in" | "out", Recording> | undefined;
   readonly #connection: Connection;
   #serverName: string | undefined;
   // A peer that repeats a message gets no second look-up.
@@ -84,6 +90,7 @@ class Handshake<Holder> implements HandshakeWatcher {
     socket: Socket,
     private readonly settings: PskSettings<Holder>,
   ) {
+    if (settings.explain) this.recordings = { in: new Recording(), out: new Recording() };
     this.gate = new HandshakeGate(socket, this);
     this.#connection = trackConnection(socket, this.gate);
   }
@@ -91,6 +98,21 @@ class Handshake<Holder> implements HandshakeWatcher {
   fail(outcome: Outcome): void {
     this.#connection.reported = true;
     this.settings.onFailure?.({ ...outcome, peer: this.#connection.peer });
+  }
+
+  /** Reports a handshake that OpenSSL ended. */
+  async failed(reason: string): Promise<void> {
+    const { taken, identity: subject, grant, recordings } = this;
+    this.#connection.reported = true;
+    if (taken && grant && recordings) {
+      const cause = await this.settings.explain?.(grant.holder, keyTestFor(recordings.in, recordings.out)).catch(() => undefined);
+      if (cause !== undefined) reason += `: ${cause}`;
+    }
+    this.fail({ result: taken ? "wrong-psk" : "unknown-psk", subject, reason });
+  }
+
+  saw(direction: "in" | "out", bytes: Uint8Array): void {
+    this.recordings?.[direction].add(bytes);
   }
 
   sent(message: HandshakeMessage): void {
@@ -194,8 +216,11 @@ export function createPskServer<Holder>(
   });
 
   server.prependListener("secureConnection", (socket: TLSSocket) => {
-    const { gate, hello, grant, taken } = handshakeOf(socket) ?? {};
-    if (gate) gate.allowHalfOpen = true;
+    const handshake = handshakeOf(socket);
+    if (!handshake) return;
+    const { gate, hello, grant, taken } = handshake;
+    gate.allowHalfOpen = true;
+    handshake.recordings = undefined;
     if (!hello) return;
     const offered = taken ? grant : undefined;
     // Under a suite whose hash does not fit, TLS 1.3 takes the key and then goes on without it.
@@ -209,11 +234,11 @@ export function createPskServer<Holder>(
   });
 
   server.prependListener("tlsClientError", (error: Error & { reason?: string }, socket: TLSSocket) => {
-    const handshake = handshakes.get(socket);
-    if (!handshake) return;
-    const { taken, identity: subject } = handshake;
     const reason = `the handshake failed: ${error.reason ?? error.message}`;
-    handshake.fail({ result: taken ? "wrong-psk" : "unknown-psk", subject, reason });
+    // Only a wrong key breaks the binder of TLS 1.3, or the Finished of TLS 1.2. Other failures have no key to explain.
+    const handshake = handshakes.get(socket);
+    if (handshake && !/binder|bad record mac|decrypt|cipher operation/i.test(reason)) handshake.recordings = undefined;
+    handshake?.failed(reason).catch(() => socket.destroy());
   });
 
   return { server, holderOf: (socket) => holders.get(socket) };

@@ -24,7 +24,7 @@ function altNamesIn(list: string | undefined): string[] {
   return names.map((name) => name.replace(/(?<=^[^:]+:)".*"$/, (quoted) => JSON.parse(quoted) as string));
 }
 
-function identityOf(socket: object): CertificateIdentity | undefined {
+export function certificateIdentityOf(socket: object): CertificateIdentity | undefined {
   if (identities.has(socket)) return identities.get(socket);
   const certificate = verifiedCertificateOf(socket);
   const identity = certificate && {
@@ -52,7 +52,7 @@ export function behindCertificate(
   clock: Clock,
 ): Handler {
   return async (request) => {
-    const identity = identityOf(request.socket);
+    const identity = certificateIdentityOf(request.socket);
     // A subscriber certificate is short-lived, and a connection or a resumed session can outlast it.
     if (!identity || identity.expires < clock()) return otherwise(request);
     const host = hostnameOf(request, hostnames);

@@ -13,6 +13,8 @@ export interface KeyPolicy {
   /** The service whose USS it asks for, if any. */
   readonly serviceId: number | undefined;
   readonly allow2g: boolean;
+  /** The local validity condition of TS 33.220 4.2.2: a key ends this long after its bootstrap, if not sooner. */
+  readonly maxKeyAgeSeconds?: number;
 }
 
 /** The subscriber that a key belongs to. */
@@ -65,9 +67,14 @@ export class NafKeys {
     nafId: Uint8Array,
     keyMode: KeyMode,
   ): Promise<{ key: Uint8Array; identity: Identity }> {
-    const { modes, serviceId, allow2g } = this.policy;
+    const { modes, serviceId, allow2g, maxKeyAgeSeconds = Infinity } = this.policy;
     if (!modes.includes(keyMode)) throw notAllowed(`this NAF does not accept the ${keyMode} key`);
-    const { ksExtNaf, ksIntNaf, impi, gbaType, expires, ussList } = await this.fetch(btid, nafId);
+    const answer = await this.fetch(btid, nafId);
+    const { ksExtNaf, ksIntNaf, impi, gbaType, ussList } = answer;
+    const validUntil = answer.bootstrappedAt + maxKeyAgeSeconds * 1000;
+    if (validUntil <= this.clock())
+      throw new RefusedError("unknown-btid", `the bootstrap is older than this NAF's ${maxKeyAgeSeconds} s`);
+    const expires = Math.min(answer.expires, validUntil);
     if (gbaType === "2g" && !allow2g) throw notAllowed("this NAF does not accept 2G GBA");
     if ((gbaType === "digest") !== (keyMode === "digest")) {
       throw notAllowed(`the UE chose the ${keyMode} key, but its bootstrap was ${gbaType}`);

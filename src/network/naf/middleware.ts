@@ -1,8 +1,10 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
+import { setImmediate as nextTurn } from "node:timers/promises";
 import { systemClock } from "../../core/clock.js";
 import { InputError } from "../../core/errors.js";
 import { KEY_MODES, checkFqdn } from "../../gba/naf-id.js";
 import { systemRandom } from "../../core/random.js";
+import type { NetworkContext } from "../context.js";
 import { failureReply, sendReply } from "../http/reply.js";
 import { badHostReply } from "../http/server.js";
 import { connectZn } from "../peers/connect.js";
@@ -33,7 +35,7 @@ function settingsFrom(options: NafMiddlewareOptions): NafSettings {
   };
 }
 
-export function createMiddleware(options: NafMiddlewareOptions): NafMiddleware {
+export function createMiddleware(options: NafMiddlewareOptions, explain: NetworkContext["explain"]): NafMiddleware {
   const settings = settingsFrom(options);
   const { originHost = settings.hostnames[0], tls, timeoutMs, onRefusal } = options;
   const zn = connectZn(options.zn, { originHost, tls, timeoutMs });
@@ -41,6 +43,7 @@ export function createMiddleware(options: NafMiddlewareOptions): NafMiddleware {
     store: new MemoryStore(),
     clock: systemClock,
     random: systemRandom,
+    explain,
   });
 
   async function admit(
@@ -52,8 +55,10 @@ export function createMiddleware(options: NafMiddlewareOptions): NafMiddleware {
     const grant = badHostReply(request) ?? (await naf.authenticate(request).catch(failureReply));
     if ("status" in grant) {
       if (!response.headersSent) sendReply(response, grant);
-      const { result: code = "", reason: message } = grant.outcome ?? {};
-      if (message !== undefined) onRefusal?.({ code, message });
+      const { result: code = "", reason, findCause } = grant.outcome ?? {};
+      if (reason === undefined || !onRefusal) return;
+      const cause = findCause && (await nextTurn().then(findCause).catch(() => undefined));
+      onRefusal({ code, message: cause === undefined ? reason : `${reason}: ${cause}` });
       return;
     }
     // Another middleware, such as a timeout, may have answered while the BSF was asked.

@@ -18,7 +18,8 @@ export interface NafMiddlewareOptions {
   /** For `aaas://` and `https://`, in PEM: the BSF's CA, and this NAF's certificate and key. */
   readonly tls?: { readonly ca?: string; readonly cert?: string; readonly key?: string };
   readonly timeoutMs?: number;
-  /** Called with the reason for each refusal, which the UE is not told. The first challenge does not count as one. */
+  /** Called with the reason for each refusal, which the UE is not told. The first challenge does not count as one.
+   * A wrong response is reported once its cause has been sought, which is after the UE has its answer. */
   readonly onRefusal?: (refusal: { readonly code: string; readonly message: string }) => void;
 }
 

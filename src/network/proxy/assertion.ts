@@ -12,7 +12,13 @@ import {
   formatQuotedList,
   parseIntendedIdentity,
 } from "../../wire/identity-headers.js";
-import type { Identity } from "../naf/keys.js";
+
+/** Who asks. A certificate has no B-TID, and its names stand for a USS with no flags. */
+export interface Caller {
+  readonly btid?: string;
+  readonly impi?: string;
+  readonly uss?: { readonly uids: readonly string[]; readonly flags?: readonly number[] };
+}
 
 /** 6.5.2.1 to 6.5.2.4 */
 export const LEVELS = ["participant", "anonymous", "asserted", "checked"] as const;
@@ -42,10 +48,10 @@ function notAuthorised(reason: string): RefusedError {
 
 function identitiesFor(
   { identity, name, pseudonymKey }: AccessPolicy,
-  { impi, btid, uss }: Identity,
+  { impi, btid, uss }: Caller,
 ): string[] {
   if (identity === "uss") return [...(uss?.uids ?? [])];
-  if (identity === "btid") return [btid];
+  if (identity === "btid") return btid === undefined ? [] : [btid];
   if (identity === "impi") return impi === undefined ? [] : [impi];
   const lasting = impi ?? uss?.uids[0];
   if (lasting === undefined) return [];
@@ -58,7 +64,7 @@ function comparable(identity: string): string {
 }
 
 /** 6.5.2.4. Returns the identity as the BSF spells it. */
-function checkIntended(header: string, { impi, uss }: Identity): string {
+function checkIntended(header: string, { impi, uss }: Caller): string {
   const intended = parseIntendedIdentity(header);
   if (intended === undefined)
     throw new RefusedError("bad-intended-identity", `${INTENDED_IDENTITY} does not hold one identity`);
@@ -69,7 +75,7 @@ function checkIntended(header: string, { impi, uss }: Identity): string {
 }
 
 /** The identity headers for the server. It throws a RefusedError for a subscriber who may not use it. */
-export function assertionFor(policy: AccessPolicy, who: Identity, intendedHeader?: string): HeaderLines {
+export function assertionFor(policy: AccessPolicy, who: Caller, intendedHeader?: string): HeaderLines {
   const { level, name } = policy;
   if (level === "participant") return [];
   if (policy.requireUss && !who.uss) throw notAuthorised(`the subscriber has no USS for the server ${name}`);
@@ -80,7 +86,7 @@ export function assertionFor(policy: AccessPolicy, who: Identity, intendedHeader
 
   const identities = identitiesFor(policy, who).filter(fitsIdentityHeader);
   if (identities.length === 0)
-    throw notAuthorised(`the BSF gave nothing that can be asserted with "identity: ${policy.identity}"`);
+    throw notAuthorised(`the ${who.btid === undefined ? "certificate has" : "BSF gave"} nothing that can be asserted with "identity: ${policy.identity}"`);
   const checked = level === "checked" && intendedHeader !== undefined && checkIntended(intendedHeader, who);
   const intended = checked ? formatQuotedList([checked]) : intendedHeader;
   const asserted = checked && identities.includes(checked) ? [checked] : identities;

@@ -8,20 +8,20 @@ import type { HeaderLines } from "../../core/trace.js";
 import { isBodiless } from "../../wire/forwarding.js";
 import { headerLines, headerValue, readBody } from "../../wire/http.js";
 import { INTENDED_IDENTITY } from "../../wire/identity-headers.js";
+import { connectionOf } from "../http/connections.js";
 import { CLOSE, type Reply, bareReply, failureReply, refusal, sendReply, typedReply } from "../http/reply.js";
 import { type Reporting, badHostReply, report, requestBody } from "../http/server.js";
-import { type DigestNaf, type Grant, hostnameOf, served } from "../naf/digest.js";
+import { hostnameOf, served } from "../naf/digest.js";
 import { socketFailure } from "../peers/dial.js";
 import { type AccessPolicy, assertionFor, revealsSubscriber } from "./assertion.js";
+import { type Authenticated, type Guarded, type TlsAuthentication, authenticate } from "./authentication.js";
 import { type HeaderPolicy, forwardsLeft, headersForServer, headersForUe } from "./headers.js";
 import { type Route, chooseRoute } from "./routes.js";
 import type { Forwarded, Upstream } from "./upstream.js";
 
-export interface ApplicationServer extends Route, AccessPolicy, HeaderPolicy {
+export interface ApplicationServer extends Route, AccessPolicy, HeaderPolicy, Guarded {
   readonly hostnames: readonly string[];
   readonly maxAuthIntBytes: number;
-  /** Each server has its own, since each may need another USS. */
-  readonly naf: DigestNaf;
   readonly upstream: Upstream;
 }
 
@@ -34,7 +34,7 @@ interface Exchange {
 interface Admitted extends Exchange {
   readonly server: ApplicationServer;
   readonly target: string;
-  readonly grant: Grant;
+  readonly grant: Authenticated;
 }
 
 const CLOSED_UE_IDLE_MS = 1000;
@@ -74,6 +74,11 @@ async function framedBody({
   return { headers: [["Content-Length", String(body.length)]], body };
 }
 
+/** Where the proxy takes PSKs, a gate under TLS hides the socket's address. */
+function addressOfUe(socket: IncomingMessage["socket"]): string {
+  return socket.remoteAddress ?? connectionOf(socket)?.peer?.replace(/^\[|\]?:\d+$/g, "") ?? "unknown";
+}
+
 function gatewayFailure({ name, url }: ApplicationServer, error: unknown): Reply {
   const cause = socketFailure(error as Error);
   const reason = `the server ${name} at ${url.host} failed: ${cause}`;
@@ -96,6 +101,7 @@ class AuthenticationProxy {
   constructor(
     private readonly servers: readonly ApplicationServer[],
     private readonly reporting: Reporting,
+    private readonly tls: TlsAuthentication,
   ) {
     this.#hostnames = [...new Set(servers.flatMap(({ hostnames }) => hostnames))];
   }
@@ -124,28 +130,28 @@ class AuthenticationProxy {
     );
     if (!server)
       return refusal(404, { result: "not-found", reason: `no server has ${quote(target.split("?")[0])}` });
-    const grant = await server.naf.authenticate(request);
+    const grant = await authenticate(request, server, this.tls);
     return "status" in grant ? grant : { ...exchange, server, target, grant };
   }
 
-  /** 7.2: from here on, every answer carries Authentication-Info. */
+  /** 7.2: from here on, every answer under Digest carries Authentication-Info. */
   async #serve(admitted: Admitted): Promise<Reply> {
     const { request, response, grant } = admitted;
     const reply = await this.#forward(admitted).catch(refused);
-    const subject = grant.identity.impi ?? grant.identity.btid;
+    const { subject } = grant;
     if (response.headersSent) return served(reply, subject);
     const proof = grant.proof(request.method === "HEAD" ? EMPTY : reply.body);
-    return served(reply, subject, [["Authentication-Info", proof]]);
+    return served(reply, subject, proof);
   }
 
   async #forward(admitted: Admitted): Promise<Reply> {
     const { request, server, target, grant, signal } = admitted;
     const { method = "GET", socket } = request;
     const intended = headerValue(headerLines(request.rawHeaders), INTENDED_IDENTITY.toLowerCase());
-    const assertion = assertionFor(server, grant.identity, intended);
+    const assertion = assertionFor(server, grant.caller, intended);
     if (forwardsLeft(request) === 0) return bareReply(200);
     const address: HeaderLines = revealsSubscriber(server)
-      ? [["X-Forwarded-For", socket.remoteAddress ?? "unknown"]]
+      ? [["X-Forwarded-For", addressOfUe(socket)]]
       : [];
     const { headers: framing, body } = await framedBody(admitted);
     const headers = [...headersForServer(request, server), ...address, ...assertion, ...framing];
@@ -192,7 +198,7 @@ async function relay(
   const headers: HeaderLines = [
     ...passed,
     ...(length === undefined ? [] : [["Content-Length", length] as const]),
-    ["Authentication-Info", grant.proof(body)],
+    ...grant.proof(body),
   ];
   response.writeHead(status, STATUS_CODES[status] ?? "", headers.flat());
   if (buffered) response.end(body);
@@ -217,8 +223,9 @@ function dropIfClosedMidAnswer({ socket }: IncomingMessage, response: ServerResp
 export function authenticationProxy(
   servers: readonly ApplicationServer[],
   reporting: Reporting,
+  tls: TlsAuthentication,
 ): RequestListener {
-  const proxy = new AuthenticationProxy(servers, reporting);
+  const proxy = new AuthenticationProxy(servers, reporting, tls);
   return (request, response) => {
     const over = new AbortController();
     response.on("close", () => over.abort());

@@ -7,6 +7,8 @@ export interface HandshakeWatcher {
   /** The message is passed on to TLS only when this has resolved. A rejection ends the connection. */
   received(message: HandshakeMessage): Promise<void>;
   sent?(message: HandshakeMessage): void;
+  /** Sees the bytes of both directions as they come. */
+  saw?(direction: "in" | "out", bytes: Uint8Array): void;
 }
 
 type Callback = (error?: Error | null) => void;
@@ -44,6 +46,7 @@ export class HandshakeGate extends Duplex {
   }
 
   #receive(chunk: Buffer): void {
+    this.watcher.saw?.("in", chunk);
     const messages = this.#incoming.push(chunk);
     if (messages.length === 0) return void (this.push(chunk) || this.socket.pause());
     this.socket.pause();
@@ -62,6 +65,7 @@ export class HandshakeGate extends Duplex {
 
   override _writev(chunks: { chunk: Buffer }[], callback: Callback): void {
     const bytes = chunks.length === 1 ? chunks[0].chunk : Buffer.concat(chunks.map(({ chunk }) => chunk));
+    this.watcher.saw?.("out", bytes);
     for (const message of this.#outgoing.push(bytes)) this.watcher.sent?.(message);
     // A failed write to a peer that has gone, such as of close_notify, is not an error.
     if (this.socket.writable) this.socket.write(bytes, callback);

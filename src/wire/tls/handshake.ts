@@ -22,15 +22,15 @@ export type HandshakeMessage =
 
 export const ALERT = { handshakeFailure: 40, accessDenied: 49, internalError: 80, unrecognizedName: 112 };
 
-const RECORD = { alert: 21, handshake: 22 };
-const EXTENSION = { serverName: 0, preSharedKey: 41, supportedVersions: 43 };
+export const RECORD = { changeCipherSpec: 20, alert: 21, handshake: 22, applicationData: 23 };
+export const EXTENSION = { serverName: 0, extendedMasterSecret: 23, preSharedKey: 41, supportedVersions: 43, certificateAuthorities: 47 };
 
 export function fatalAlert(description: number): Uint8Array {
   return Uint8Array.of(RECORD.alert, 3, 3, 0, 2, 2, description);
 }
 
 /** Reading past the end gives empty values. */
-class Cursor {
+export class Cursor {
   #at = 0;
 
   constructor(private readonly bytes: Uint8Array) {}
@@ -52,18 +52,29 @@ class Cursor {
   }
 }
 
-function extensions(hello: Cursor): Map<number, Cursor> {
+export function extensions(hello: Cursor): Map<number, Cursor> {
   const found = new Map<number, Cursor>();
   for (const list = new Cursor(hello.vector(2)); !list.done;)
     found.set(list.uint(2), new Cursor(list.vector(2)));
   return found;
 }
 
-function clientHello(body: Cursor): HandshakeMessage {
+export function clientExtensions(body: Cursor): Map<number, Cursor> {
   // The version and the random; then the session ID, the suites and the compression methods.
   body.take(34);
   for (const lengthBytes of [1, 2, 1]) body.vector(lengthBytes);
-  const found = extensions(body);
+  return extensions(body);
+}
+
+export function readServerHello(body: Cursor): { sessionId: Uint8Array; suite: number; found: Map<number, Cursor> } {
+  body.take(34);
+  const [sessionId, suite] = [body.vector(1), body.uint(2)];
+  body.take(1);
+  return { sessionId, suite, found: extensions(body) };
+}
+
+function clientHello(body: Cursor): HandshakeMessage {
+  const found = clientExtensions(body);
   const names = found.get(EXTENSION.serverName);
   // The list's length, and its first name's type.
   names?.take(3);
@@ -76,10 +87,8 @@ function clientHello(body: Cursor): HandshakeMessage {
 }
 
 function serverHello(body: Cursor): HandshakeMessage {
-  body.take(34);
-  const [sessionId, suite] = [body.vector(1), body.uint(2)];
-  body.take(1);
-  return { type: "server-hello", sessionId, suite, tls13: extensions(body).has(EXTENSION.supportedVersions) };
+  const { sessionId, suite, found } = readServerHello(body);
+  return { type: "server-hello", sessionId, suite, tls13: found.has(EXTENSION.supportedVersions) };
 }
 
 const DECODERS: Readonly<Partial<Record<number, (body: Cursor) => HandshakeMessage>>> = {
@@ -91,7 +100,7 @@ const DECODERS: Readonly<Partial<Record<number, (body: Cursor) => HandshakeMessa
 };
 
 /** Cuts a stream into units whose header ends with the length of their body. */
-class Framer {
+export class Framer {
   #parts: Uint8Array[] = [];
   #length = 0;
   #wanted: number;

@@ -2,7 +2,7 @@
 import { KEY_MODES, type KeyMode, UA, keyModeOfPrefix } from "../../gba/naf-id.js";
 
 /** The PSK suites of TLS 1.2 with their IANA codes, ephemeral ones first. */
-const PSK_SUITES = new Map([
+export const PSK_SUITES = new Map([
   [0xccac, "ECDHE-PSK-CHACHA20-POLY1305"],
   [0x00aa, "DHE-PSK-AES128-GCM-SHA256"],
   [0x00ab, "DHE-PSK-AES256-GCM-SHA384"],

@@ -5,7 +5,7 @@ import { createInterface } from "node:readline";
 import { fileURLToPath } from "node:url";
 import test from "ava";
 import { listen } from "#dist/network/http/listen.js";
-import { nafMiddleware } from "#dist/network/naf/public.js";
+import { nafMiddleware } from "#dist/index.js";
 import { IMPI, IMSI, testLab } from "#test/support/lab.js";
 
 const HOST = "shop.localhost";
@@ -100,4 +100,16 @@ test("a request with two Host lines gets 400", async (t) => {
   const headers = ["Host", HOST, "Host", "other.localhost"];
   const [response] = await once(get({ host: "127.0.0.1", port, headers, agent: false }), "response");
   t.deepEqual([response.resume().statusCode, refusals], [400, ["bad-request"]]);
+});
+
+test("onRefusal names the mistake behind a wrong key", async (t) => {
+  const lab = await labWith(t);
+  let onRefusal;
+  const refusal = new Promise((resolve) => (onRefusal = resolve));
+  const { url } = await shop(t, { zn: lab.zn, onRefusal, uaProtocol: Uint8Array.of(1, 0, 1, 0x13, 1) });
+  await lab.handset().fetch(url).catch(() => undefined);
+  t.deepEqual(await refusal, {
+    code: "wrong-response",
+    message: "the Digest response does not verify: the NAF_Id ends in 0100000002, and must end in 0100011301",
+  });
 });
