@@ -95,7 +95,10 @@ async function onUa(
   const { username: btid = "", realm = "" } = failure.parameters;
   const mode = parseGbaRealms(realm)[0]?.mode ?? "me";
   const guesses = await keyGuesses(btid, ua, COMMON_SUITES, context);
-  return reproduce(failure, guesses.flatMap(({ keys, mistakes }) => uaPasswords(keys, mode, mistakes)));
+  return reproduce(
+    failure,
+    guesses.flatMap(({ keys, mistakes }) => uaPasswords(keys, mode, mistakes)),
+  );
 }
 
 /** Counts one failure. If too many have come, it returns the words that say so. */

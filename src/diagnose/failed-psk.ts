@@ -45,12 +45,14 @@ export async function explainFailedPsk(
 ): Promise<string> {
   const { fqdn, uaProtocol } = splitNafId(nafId);
   const right = `the key must be that of ${fqdn} with the Ua identifier ${hex(uaProtocol)}`;
-  if (!usedKey) return `${right}; this suite hides the client's mistake, which TLS 1.3 or PSK-AES128-GCM-SHA256 would show`;
+  if (!usedKey)
+    return `${right}; this suite hides the client's mistake, which TLS 1.3 or PSK-AES128-GCM-SHA256 would show`;
   const excuse = overBudget(context);
   if (excuse) return excuse;
   const ua = { nafId, keysFor: (other: Uint8Array) => keys.fetch(btid, other) };
   const guesses = await keyGuesses(btid, ua, [...COMMON_SUITES, ...PSK_SUITES.keys()], context);
   const found = guesses.flatMap((guess) => psksOf(guess, keyMode)).find(({ psk }) => usedKey(psk));
-  if (!found) return `none of the usual mistakes fits, so the client probably has another Ks, IMPI or NAF_Id; ${right}`;
+  if (!found)
+    return `none of the usual mistakes fits, so the client probably has another Ks, IMPI or NAF_Id; ${right}`;
   return found.mistakes.join("; ") || "the key is right, so the handshake was damaged";
 }

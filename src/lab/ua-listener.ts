@@ -15,7 +15,9 @@ import type { tlsFields } from "./config/naf-fields.js";
 import type { NafConfig } from "./config/nafs.js";
 import type { LabContext } from "./context.js";
 
-type Settings = Pick<NafConfig, keyof typeof tlsFields | "tls" | "modes" | "uaProtocol"> & { readonly hostnames: string[] };
+type Settings = Pick<NafConfig, keyof typeof tlsFields | "tls" | "modes" | "uaProtocol"> & {
+  readonly hostnames: string[];
+};
 
 async function tlsOptions(lab: LabContext, given: Settings): Promise<TlsOptions> {
   const { clientCertificates, clientCa, tlsVersion, certificate, hostnames } = given;
@@ -54,7 +56,8 @@ export async function uaListener(
   const listener = listenerFor((socket) => psk?.holderOf(socket));
   if (!given.tls) return createServer(listener);
   const { clock, trace } = lab.network;
-  const report = (outcome: Outcome): void => trace?.({ type: "outcome", party, operation: "tls", ...outcome });
+  const report = (outcome: Outcome): void =>
+    trace?.({ type: "outcome", party, operation: "tls", ...outcome });
   const tls = await tlsOptions(lab, given);
   if (given.psk) {
     psk = createPskServer(listener, {

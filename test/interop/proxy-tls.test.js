@@ -13,11 +13,17 @@ const intending = (uid) => `X-3GPP-Intended-Identity: "${uid}"`;
 
 function proxyLab(t, proxy) {
   const servers = {
-    ...Object.fromEntries(LEVELS.map((level) => [level, { path: `/${level}`, level, acceptCertificates: true }])),
+    ...Object.fromEntries(
+      LEVELS.map((level) => [level, { path: `/${level}`, level, acceptCertificates: true }]),
+    ),
     other: { path: "/other", serviceId: 9, acceptCertificates: false },
     uicc: { path: "/uicc", serviceId: 8, acceptCertificates: false },
   };
-  const uss = [{ id: 1, uids: UIDS, flags: [1] }, { id: 2, uids: UIDS }, { id: 8, uids: UIDS, keyChoice: "uicc" }];
+  const uss = [
+    { id: 1, uids: UIDS, flags: [1] },
+    { id: 2, uids: UIDS },
+    { id: 8, uids: UIDS, keyChoice: "uicc" },
+  ];
   const config = { proxy: { servers, ...proxy }, hss: { profiles: { [IMSI]: { uss } } } };
   return portalLab(t, { only: ["bsf", "proxy", "pkiPortal"], config });
 }
@@ -72,11 +78,18 @@ test("curl gets through the proxy with a subscriber certificate, at each level",
   t.is((await curl("other", pair)).status, 401, "this server wants GBA");
   t.is((await curl("participant", [])).status, 401);
   for (const access of [{ psk: true }, { cert, key }, { psk: true, cert, key }, {}])
-    t.is((await (await lab.me.fetch(`${lab.proxy}asserted`, access)).json())["x-3gpp-asserted-identity"], ASSERTED.asserted);
+    t.is(
+      (await (await lab.me.fetch(`${lab.proxy}asserted`, access)).json())["x-3gpp-asserted-identity"],
+      ASSERTED.asserted,
+    );
 });
 
 test("a server that needs a USS must say whether a certificate will do", async (t) => {
-  const start = (server) => testLab(t, { only: ["proxy"], config: { proxy: { clientCertificates: "optional", servers: { server } } } });
+  const start = (server) =>
+    testLab(t, {
+      only: ["proxy"],
+      config: { proxy: { clientCertificates: "optional", servers: { server } } },
+    });
   await t.throwsAsync(start({}), { message: /acceptCertificates.*brings no USS/ });
   await t.throwsAsync(start({ acceptCertificates: true, requiredFlags: [1] }), { message: /has no flags/ });
 });

@@ -10,11 +10,18 @@ import { TLS13_SUITES } from "#test/support/tls.js";
 async function authority(name) {
   const { files, pem } = await operatorCa(`CN=${name}`);
   const ca = await Authority.open({ cert: pem, key: readFileSync(files.key, "utf8") }, Date.now);
-  return { pem, client: await ca.issueForTls([name], "clientAuth"), server: await ca.issueForTls(["as.localhost"], "serverAuth") };
+  return {
+    pem,
+    client: await ca.issueForTls([name], "clientAuth"),
+    server: await ca.issueForTls(["as.localhost"], "serverAuth"),
+  };
 }
 
 const [first, second] = await Promise.all(["first", "second"].map(authority));
-const both = { cert: `${first.client.cert}\n${second.client.cert}`, key: `${second.client.key}\n${first.client.key}` };
+const both = {
+  cert: `${first.client.cert}\n${second.client.cert}`,
+  key: `${second.client.key}\n${first.client.key}`,
+};
 
 for (const ciphers of [...TLS13_SUITES, "ECDHE-ECDSA-AES128-GCM-SHA256"]) {
   test(`under ${ciphers}, a server sees only a certificate whose CA it lists`, async (t) => {

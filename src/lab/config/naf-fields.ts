@@ -44,7 +44,10 @@ export const tlsFields = {
 };
 
 /** Whether any of them is set. It reports those that contradict each other. */
-export function checkTlsFields(given: Partial<Record<keyof typeof tlsFields | "tls", unknown>>, context: z.RefinementCtx): boolean {
+export function checkTlsFields(
+  given: Partial<Record<keyof typeof tlsFields | "tls", unknown>>,
+  context: z.RefinementCtx,
+): boolean {
   const needsTls = (Object.keys(tlsFields) as (keyof typeof tlsFields)[]).find((field) => given[field]);
   if (needsTls && given.tls === false)
     context.addIssue({ code: "custom", path: ["tls"], message: `${needsTls} needs TLS` });

@@ -3,7 +3,14 @@ import { flag, listenerFields, seconds } from "./fields.js";
 import { checkTlsFields, digestFields, keyFields, tlsFields } from "./naf-fields.js";
 
 const naf = z
-  .strictObject({ ...listenerFields, ...keyFields, ...digestFields, maxKeyAgeSeconds: seconds.optional(), tls: flag.optional(), ...tlsFields })
+  .strictObject({
+    ...listenerFields,
+    ...keyFields,
+    ...digestFields,
+    maxKeyAgeSeconds: seconds.optional(),
+    tls: flag.optional(),
+    ...tlsFields,
+  })
   .transform((given, context) => {
     const needsTls = checkTlsFields(given, context);
     return { ...given, tls: given.tls ?? needsTls };

@@ -49,7 +49,10 @@ const server = section({
   clientCertificate: certificateFiles.optional(),
   resolve: z.array(checked((text) => (parseResolve(text), text))).optional(),
 }).superRefine(
-  ({ level, identity, requireUss, requiredFlags, sendFlags, url, ca, clientCertificate, acceptCertificates }, context) => {
+  (
+    { level, identity, requireUss, requiredFlags, sendFlags, url, ca, clientCertificate, acceptCertificates },
+    context,
+  ) => {
     // A setting that looks like a safeguard must not be ignored in silence.
     const mistake = (name: string, message: string): void =>
       context.addIssue({ code: "custom", path: [name], message });

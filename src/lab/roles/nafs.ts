@@ -19,7 +19,11 @@ async function nafServer(lab: LabContext, given: NafConfig, hostnames: string[])
     handler = behindCertificate(hostnames, sampleService(store, "certificate", findUser), otherwise, clock);
   }
   return uaListener(lab, "NAF", naf, digest.keys, (holderOf) =>
-    lab.serve("NAF", "ua", given.psk ? behindPsk(holderOf, sampleService(store, "psk", findUser), handler, clock) : handler),
+    lab.serve(
+      "NAF",
+      "ua",
+      given.psk ? behindPsk(holderOf, sampleService(store, "psk", findUser), handler, clock) : handler,
+    ),
   );
 }
 

@@ -71,7 +71,17 @@ async function applicationServers(lab: LabContext): Promise<ApplicationServer[]>
     const naf = new DigestNaf({ ...proxy, hostnames, serviceId }, zn, lab.network);
     const { maxAuthIntBytes } = proxy;
     const { acceptCertificates = true } = given;
-    servers.push({ ...given, acceptCertificates, name, url, hostnames, pseudonymKey, maxAuthIntBytes, naf, upstream });
+    servers.push({
+      ...given,
+      acceptCertificates,
+      name,
+      url,
+      hostnames,
+      pseudonymKey,
+      maxAuthIntBytes,
+      naf,
+      upstream,
+    });
   }
   checkRoutes(servers);
   return servers;

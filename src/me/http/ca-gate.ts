@@ -30,7 +30,10 @@ export class CaGate extends HandshakeGate {
   readonly #seen: Seen;
   refusal: OtherCasListed | undefined;
 
-  constructor(socket: Socket, private readonly issuers: readonly Uint8Array[]) {
+  constructor(
+    socket: Socket,
+    private readonly issuers: readonly Uint8Array[],
+  ) {
     const seen: Seen = { recording: new Recording(), suite: 0 };
     super(socket, {
       saw: (direction, bytes) => void (direction === "in" && seen.recording?.add(bytes)),

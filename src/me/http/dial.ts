@@ -100,16 +100,24 @@ export async function openTls(
   return established(socket, "secureConnect", signal);
 }
 
-async function openBehindCaGate(url: URL, options: NetworkOptions, tls: ConnectionOptions, issuers: readonly Uint8Array[], signal: AbortSignal): Promise<TLSSocket> {
+async function openBehindCaGate(
+  url: URL,
+  options: NetworkOptions,
+  tls: ConnectionOptions,
+  issuers: readonly Uint8Array[],
+  signal: AbortSignal,
+): Promise<TLSSocket> {
   const socket = tls.socket as Socket;
   const gate = new (await import("./ca-gate.js")).CaGate(socket, issuers);
   const keyLog = (line: Uint8Array): void => {
     gate.keyLog(line);
     options.keyLog?.(line);
   };
-  const secure = await openTls(url, { ...options, keyLog }, { ...tls, socket: gate }, signal).catch((error: unknown) => {
-    throw gate.refusal ?? error;
-  });
+  const secure = await openTls(url, { ...options, keyLog }, { ...tls, socket: gate }, signal).catch(
+    (error: unknown) => {
+      throw gate.refusal ?? error;
+    },
+  );
   gate.finish();
   if (!gate.refusal) return referringTo(socket, secure);
   secure.destroy();

@@ -60,7 +60,10 @@ export function openUaClient(
     const tls = { ...certificate, ...onlyVersion(access.tlsVersion) };
     return access.psk ? gbaPskDial(keys, access, network, tls) : resumingDial(network, tls);
   };
-  const http = new HttpClient(network, certificates.length > 0 ? choosingDial(certificates, dialWith, context.warn) : dialWith({}));
+  const http = new HttpClient(
+    network,
+    certificates.length > 0 ? choosingDial(certificates, dialWith, context.warn) : dialWith({}),
+  );
   const anonymousHttp = new HttpClient(network, resumingDial(network, onlyVersion(access.tlsVersion)));
   return {
     client: new UaClient({ keys, http, anonymousHttp, userAgent: options.userAgent }, context),

@@ -26,13 +26,23 @@ function issuerName({ raw }: X509Certificate): Uint8Array {
 
 function chainOf(leaf: X509Certificate, all: readonly X509Certificate[]): X509Certificate[] {
   const issuer = all.find((each) => each !== leaf && hasIssued(each, leaf));
-  return [leaf, ...(issuer ? chainOf(issuer, all.filter((each) => each !== leaf)) : [])];
+  return [
+    leaf,
+    ...(issuer
+      ? chainOf(
+          issuer,
+          all.filter((each) => each !== leaf),
+        )
+      : []),
+  ];
 }
 
 /** Each certificate in `cert` that has its key in `key`, in their order. */
 export function clientCertificatesIn(cert: string, key: string): ClientCertificate[] {
   const all = certificatesAmong(cert);
-  const keys = new Map<string, KeyObject>((key.match(PRIVATE_KEY) ?? []).map((pem) => [pem, createPrivateKey(pem)]));
+  const keys = new Map<string, KeyObject>(
+    (key.match(PRIVATE_KEY) ?? []).map((pem) => [pem, createPrivateKey(pem)]),
+  );
   return all.flatMap((leaf) => {
     const [own] = [...keys].find(([, each]) => leaf.checkPrivateKey(each)) ?? [];
     if (own === undefined) return [];

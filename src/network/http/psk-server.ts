@@ -105,7 +105,9 @@ class Handshake<Holder> implements HandshakeWatcher {
     const { taken, identity: subject, grant, recordings } = this;
     this.#connection.reported = true;
     if (taken && grant && recordings) {
-      const cause = await this.settings.explain?.(grant.holder, keyTestFor(recordings.in, recordings.out)).catch(() => undefined);
+      const cause = await this.settings
+        .explain?.(grant.holder, keyTestFor(recordings.in, recordings.out))
+        .catch(() => undefined);
       if (cause !== undefined) reason += `: ${cause}`;
     }
     this.fail({ result: taken ? "wrong-psk" : "unknown-psk", subject, reason });
@@ -237,7 +239,8 @@ export function createPskServer<Holder>(
     const reason = `the handshake failed: ${error.reason ?? error.message}`;
     // Only a wrong key breaks the binder of TLS 1.3, or the Finished of TLS 1.2. Other failures have no key to explain.
     const handshake = handshakes.get(socket);
-    if (handshake && !/binder|bad record mac|decrypt|cipher operation/i.test(reason)) handshake.recordings = undefined;
+    if (handshake && !/binder|bad record mac|decrypt|cipher operation/i.test(reason))
+      handshake.recordings = undefined;
     handshake?.failed(reason).catch(() => socket.destroy());
   });
 

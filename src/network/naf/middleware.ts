@@ -35,7 +35,10 @@ function settingsFrom(options: NafMiddlewareOptions): NafSettings {
   };
 }
 
-export function createMiddleware(options: NafMiddlewareOptions, explain: NetworkContext["explain"]): NafMiddleware {
+export function createMiddleware(
+  options: NafMiddlewareOptions,
+  explain: NetworkContext["explain"],
+): NafMiddleware {
   const settings = settingsFrom(options);
   const { originHost = settings.hostnames[0], tls, timeoutMs, onRefusal } = options;
   const zn = connectZn(options.zn, { originHost, tls, timeoutMs });
@@ -57,7 +60,11 @@ export function createMiddleware(options: NafMiddlewareOptions, explain: Network
       if (!response.headersSent) sendReply(response, grant);
       const { result: code = "", reason, findCause } = grant.outcome ?? {};
       if (reason === undefined || !onRefusal) return;
-      const cause = findCause && (await nextTurn().then(findCause).catch(() => undefined));
+      const cause =
+        findCause &&
+        (await nextTurn()
+          .then(findCause)
+          .catch(() => undefined));
       onRefusal({ code, message: cause === undefined ? reason : `${reason}: ${cause}` });
       return;
     }

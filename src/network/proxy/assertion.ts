@@ -86,7 +86,9 @@ export function assertionFor(policy: AccessPolicy, who: Caller, intendedHeader?:
 
   const identities = identitiesFor(policy, who).filter(fitsIdentityHeader);
   if (identities.length === 0)
-    throw notAuthorised(`the ${who.btid === undefined ? "certificate has" : "BSF gave"} nothing that can be asserted with "identity: ${policy.identity}"`);
+    throw notAuthorised(
+      `the ${who.btid === undefined ? "certificate has" : "BSF gave"} nothing that can be asserted with "identity: ${policy.identity}"`,
+    );
   const checked = level === "checked" && intendedHeader !== undefined && checkIntended(intendedHeader, who);
   const intended = checked ? formatQuotedList([checked]) : intendedHeader;
   const asserted = checked && identities.includes(checked) ? [checked] : identities;

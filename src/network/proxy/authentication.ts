@@ -40,11 +40,20 @@ async function byDigest(request: IncomingMessage, naf: DigestNaf): Promise<Authe
   const grant = await naf.authenticate(request);
   if ("status" in grant) return grant;
   const { identity: caller, qop } = grant;
-  return { caller, subject: caller.impi ?? caller.btid, qop, proof: (body) => [["Authentication-Info", grant.proof(body)]] };
+  return {
+    caller,
+    subject: caller.impi ?? caller.btid,
+    qop,
+    proof: (body) => [["Authentication-Info", grant.proof(body)]],
+  };
 }
 
 /** The handshake came before the choice of a server, so that server's USS and its choice of key are checked now. */
-async function byPsk(request: IncomingMessage, { btid, nafId, keyMode }: Identity, naf: DigestNaf): Promise<Authenticated | Reply> {
+async function byPsk(
+  request: IncomingMessage,
+  { btid, nafId, keyMode }: Identity,
+  naf: DigestNaf,
+): Promise<Authenticated | Reply> {
   const host = hostnameOf(request, [splitNafId(nafId).fqdn]);
   if (typeof host !== "string") return host;
   try {
@@ -68,7 +77,9 @@ async function afterExpiry(request: IncomingMessage, naf: DigestNaf): Promise<Au
 function byCertificate({ subject, altNames }: CertificateIdentity): Authenticated {
   const uris = altNames.filter((name) => name.startsWith("URI:")).map((name) => name.slice("URI:".length));
   // A comma inside a value is escaped, so no other attribute can pose as the common name.
-  const names = subject.split(/(?<!\\), /).flatMap((part) => /^CN=([^\s\\]*[@:][^\s\\]*)$/.exec(part)?.[1] ?? []);
+  const names = subject
+    .split(/(?<!\\), /)
+    .flatMap((part) => /^CN=([^\s\\]*[@:][^\s\\]*)$/.exec(part)?.[1] ?? []);
   const impi = names.find((name) => !name.includes(":"));
   return { caller: { impi, uss: { uids: uris.length > 0 ? uris : names } }, subject, proof: noProof };
 }

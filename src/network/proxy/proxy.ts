@@ -150,9 +150,7 @@ class AuthenticationProxy {
     const intended = headerValue(headerLines(request.rawHeaders), INTENDED_IDENTITY.toLowerCase());
     const assertion = assertionFor(server, grant.caller, intended);
     if (forwardsLeft(request) === 0) return bareReply(200);
-    const address: HeaderLines = revealsSubscriber(server)
-      ? [["X-Forwarded-For", addressOfUe(socket)]]
-      : [];
+    const address: HeaderLines = revealsSubscriber(server) ? [["X-Forwarded-For", addressOfUe(socket)]] : [];
     const { headers: framing, body } = await framedBody(admitted);
     const headers = [...headersForServer(request, server), ...address, ...assertion, ...framing];
 

@@ -35,7 +35,7 @@ function decrypted(records: readonly Unit[], { suite, secret }: HandshakeSecret)
 
 function namesIn(list: Uint8Array): Uint8Array[] {
   const names: Uint8Array[] = [];
-  for (const cursor = new Cursor(list); !cursor.done; ) names.push(cursor.vector(2));
+  for (const cursor = new Cursor(list); !cursor.done;) names.push(cursor.vector(2));
   return names;
 }
 

@@ -23,7 +23,13 @@ export type HandshakeMessage =
 export const ALERT = { handshakeFailure: 40, accessDenied: 49, internalError: 80, unrecognizedName: 112 };
 
 export const RECORD = { changeCipherSpec: 20, alert: 21, handshake: 22, applicationData: 23 };
-export const EXTENSION = { serverName: 0, extendedMasterSecret: 23, preSharedKey: 41, supportedVersions: 43, certificateAuthorities: 47 };
+export const EXTENSION = {
+  serverName: 0,
+  extendedMasterSecret: 23,
+  preSharedKey: 41,
+  supportedVersions: 43,
+  certificateAuthorities: 47,
+};
 
 export function fatalAlert(description: number): Uint8Array {
   return Uint8Array.of(RECORD.alert, 3, 3, 0, 2, 2, description);
@@ -66,7 +72,11 @@ export function clientExtensions(body: Cursor): Map<number, Cursor> {
   return extensions(body);
 }
 
-export function readServerHello(body: Cursor): { sessionId: Uint8Array; suite: number; found: Map<number, Cursor> } {
+export function readServerHello(body: Cursor): {
+  sessionId: Uint8Array;
+  suite: number;
+  found: Map<number, Cursor>;
+} {
   body.take(34);
   const [sessionId, suite] = [body.vector(1), body.uint(2)];
   body.take(1);

@@ -19,7 +19,7 @@ function binderTest(hello: Unit): KeyTest | undefined {
   offer.vector(2);
   const list = offer.vector(2);
   const binders: Uint8Array[] = [];
-  for (const cursor = new Cursor(list); !cursor.done; ) binders.push(cursor.vector(1));
+  for (const cursor = new Cursor(list); !cursor.done;) binders.push(cursor.vector(1));
   const transcript = sha("sha256", withHeader(hello).subarray(0, -2 - list.length));
   return (key) => {
     const early = hmacSha256(new Uint8Array(32), key);
@@ -53,7 +53,10 @@ function decryptStart(suite: number, keyBlock: Buffer, record: Uint8Array): Buff
  * keys also depend on a secret that OpenSSL keeps to itself.
  */
 export function keyTestFor(client: Recording, server: Recording): KeyTest | undefined {
-  const { messages: [hello, ...later], encrypted } = client.read();
+  const {
+    messages: [hello, ...later],
+    encrypted,
+  } = client.read();
   const answers = server.read().messages;
   const answer = answers.find(({ type }) => type === MESSAGE.serverHello);
   if (!answer) return hello && binderTest(hello);

@@ -21,10 +21,19 @@ export const withHeader = ({ type, body }: Unit): Uint8Array =>
   concat([type, body.length >> 16, (body.length >> 8) & 0xff, body.length & 0xff], body);
 
 /** RFC 8446 7.1, for at most one block of the hash. */
-export function expandLabel(hash: string, secret: Uint8Array, label: string, length: number, context: Uint8Array = EMPTY): Buffer {
+export function expandLabel(
+  hash: string,
+  secret: Uint8Array,
+  label: string,
+  length: number,
+  context: Uint8Array = EMPTY,
+): Buffer {
   const name = utf8(`tls13 ${label}`);
   const info = concat([0, length, name.length], name, [context.length], context);
-  return createHmac(hash, secret).update(concat(info, [1])).digest().subarray(0, length);
+  return createHmac(hash, secret)
+    .update(concat(info, [1]))
+    .digest()
+    .subarray(0, length);
 }
 
 export class Recording {

@@ -1,7 +1,10 @@
 import test from "ava";
 import { testLab } from "#test/support/lab.js";
 
-for (const [name, access] of [["naf", {}], ["nafPsk", { psk: true }]]) {
+for (const [name, access] of [
+  ["naf", {}],
+  ["nafPsk", { psk: true }],
+]) {
   test(`${name} asks for a new bootstrap once a key is older than maxKeyAgeSeconds`, async (t) => {
     let now = Date.now();
     const config = { nafs: { [name]: { maxKeyAgeSeconds: 60 } } };

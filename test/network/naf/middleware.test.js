@@ -107,7 +107,10 @@ test("onRefusal names the mistake behind a wrong key", async (t) => {
   let onRefusal;
   const refusal = new Promise((resolve) => (onRefusal = resolve));
   const { url } = await shop(t, { zn: lab.zn, onRefusal, uaProtocol: Uint8Array.of(1, 0, 1, 0x13, 1) });
-  await lab.handset().fetch(url).catch(() => undefined);
+  await lab
+    .handset()
+    .fetch(url)
+    .catch(() => undefined);
   t.deepEqual(await refusal, {
     code: "wrong-response",
     message: "the Digest response does not verify: the NAF_Id ends in 0100000002, and must end in 0100011301",
