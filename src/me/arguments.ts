@@ -61,6 +61,7 @@ export const constructorArguments = argumentsOf("new MobileEquipment", {
     pin: text,
     useLastPinTry: boolean,
     app: oneOf("usim", "isim"),
+    appName: text,
     mode: oneOf("auto", "u", "me", "2g"),
     home: text,
     onWarning: callback,

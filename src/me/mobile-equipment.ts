@@ -211,7 +211,8 @@ export class MobileEquipment implements Disposable {
   async #start(): Promise<GbaFunction> {
     const { options, context } = this;
     const holder = this.#holder;
-    const mayBeSim = holder instanceof CardAccess && options.mode === "2g" && options.app === undefined;
+    const mayBeSim =
+      holder instanceof CardAccess && options.mode === "2g" && (options.app ?? options.appName) === undefined;
     const sim = mayBeSim ? await (await import("./card/sim.js")).findSim(holder, options) : undefined;
     const iccid = holder instanceof CardAccess ? await (sim ? sim.readIccid() : readIccid(holder)) : "";
     const keys = new KeyRing(this.#store, iccid, context.clock);

@@ -14,6 +14,8 @@ import type { UbOptions } from "./ub/procedure.js";
 export interface MeOptions extends UbOptions, NetworkOptions, PinOptions {
   /** By default the ISIM, unless its IMPI is blank or only the USIM offers GBA_U. */
   readonly app?: Application;
+  /** Chooses the application by its label in EF_DIR or by its IMPI, on a card that has several (TS 33.220 4.4.8). */
+  readonly appName?: string;
   /** `auto`, the default, tries GBA_U where the card offers it, and then GBA_ME. */
   readonly mode?: ModeChoice;
   /** The folder in which keys outlast the process. Without it they are kept in memory. */

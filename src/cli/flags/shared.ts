@@ -30,6 +30,7 @@ export interface NetworkFlags extends TraceFlags {
 }
 
 export interface MeFlags extends CardFlags, NetworkFlags {
+  readonly appName?: string;
   readonly bsf?: string;
   readonly realm?: string;
   readonly userAgent?: string;
@@ -146,7 +147,9 @@ export function addNetworkFlags(command: Command): Command {
 /** For a command that may bootstrap. */
 export function addMeFlags(command: Command): Command {
   addEnvFlag(command, "--bsf <url>", "the BSF; by default its name comes from the card", "SIMSTRAP_BSF");
-  addUbFlags(addNetworkFlags(addCardFlags(command))).option("--impi <nai>", "with --mode digest: the user");
+  addUbFlags(addNetworkFlags(addCardFlags(command)))
+    .option("--app-name <name>", "choose the application by its label or its IMPI")
+    .option("--impi <nai>", "with --mode digest: the user");
   return addEnvFlag(
     command,
     "--password <text>",

@@ -9,6 +9,7 @@ import { RefusedError, codeOf, messageOf } from "../../core/errors.js";
 import { bsfFromImpi, bsfFromImsi, guessMncLength, impiFromImsi } from "../../gba/identities.js";
 import { option } from "../../core/option-names.js";
 import { rememberLast } from "../../core/remember.js";
+import { quote } from "../../core/text.js";
 import type { CardAccess } from "./access.js";
 import { lenient, undecoded } from "./decoding.js";
 import { directoryBySfi, isimServicesBySfi } from "./short-identifiers.js";
@@ -146,6 +147,8 @@ const ISIM_FIRST: readonly Application[] = ["isim", "usim"];
 
 export interface Preference {
   readonly app?: Application;
+  /** The label in EF_DIR, or the IMPI, of the application to use. */
+  readonly appName?: string;
   readonly wantsGbaU: boolean;
   /** Told why the first choice was passed over. */
   readonly warn: (text: string) => void;
@@ -154,19 +157,25 @@ export interface Preference {
 /** The ISIM, unless its IMPI is blank or only the USIM offers GBA_U. The chosen one is left selected. */
 export async function chooseApplication(
   card: CardAccess,
-  { app, wantsGbaU, warn }: Preference,
+  { app, appName, wantsGbaU, warn }: Preference,
 ): Promise<UsableProfile> {
   const types = app ? [app] : ISIM_FIRST;
   const seen: ApplicationProfile[] = [];
+  const passedOver: ApplicationProfile[] = [];
   for await (const entry of candidates(card, types)) {
     const profile = await openApplication(card, entry);
     if (!profile) continue;
+    if (appName !== undefined && profile.label !== appName && profile.impi !== appName) {
+      passedOver.push(profile);
+      continue;
+    }
     seen.push(profile);
     if (isUsable(profile) && (profile.offersGbaU || !wantsGbaU)) break;
   }
+  if (seen.length === 0 && passedOver.length > 0) throw noSuchName(passedOver);
   const chosen = preferred(seen);
   if (!chosen) throw nothingUsable(types, seen);
-  if (chosen !== seen.at(-1)) await card.selectApplication(chosen.type, chosen.aid);
+  if (chosen !== seen.at(-1) || passedOver.length > 0) await card.selectApplication(chosen.type, chosen.aid);
 
   if (chosen.type === "usim" && seen[0].type === "isim") {
     warn(
@@ -185,6 +194,19 @@ export function preferred(profiles: readonly ApplicationProfile[]): UsableProfil
 
 function isUsable(profile: ApplicationProfile): profile is UsableProfile {
   return profile.impi !== undefined;
+}
+
+function noSuchName(present: readonly ApplicationProfile[]): RefusedError {
+  const names = present.map(({ type, label, impi }) =>
+    [`the ${type.toUpperCase()}`, ...[label, impi].flatMap((name) => (name ? [quote(name)] : []))].join(" "),
+  );
+  return new RefusedError(
+    "no-application",
+    `no application has the label or the IMPI in ${option("appName")}`,
+    {
+      hint: `The card has ${names.join(", and ")}.`,
+    },
+  );
 }
 
 function nothingUsable(types: readonly Application[], seen: readonly ApplicationProfile[]): RefusedError {

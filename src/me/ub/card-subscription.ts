@@ -37,10 +37,16 @@ const accepted = (res: Uint8Array, agreed: Agreed): ChallengeAnswer => ({
 export async function selectSubscription(
   card: CardAccess,
   iccid: string,
-  { mode = "auto", app = mode === "2g" ? "usim" : undefined }: { mode?: ModeChoice; app?: Application },
+  choices: { mode?: ModeChoice; app?: Application; appName?: string },
   warn: (text: string) => void,
 ): Promise<CardSubscription> {
-  const profile = await chooseApplication(card, { app, wantsGbaU: mode === "auto" || mode === "u", warn });
+  const { mode = "auto", app = mode === "2g" ? "usim" : undefined, appName } = choices;
+  const profile = await chooseApplication(card, {
+    app,
+    appName,
+    wantsGbaU: mode === "auto" || mode === "u",
+    warn,
+  });
   return new CardSubscription(new CardApplication(card, iccid, profile), mode, warn);
 }
 

@@ -26,6 +26,17 @@ test("the ISIM is preferred, and --app overrides that", async (t) => {
   t.like(await choose(wrappedCard({ isim: false })), { type: "usim", warnings: "" });
 });
 
+test("an application is chosen by its label or its IMPI, and is left selected", async (t) => {
+  const card = () => withFile("isim/EF_IMPI", "8003614062");
+  t.like(await choose(card(), { appName: "USIM" }), { impi: IMPI, selected: USIM, warnings: "" });
+  t.like(await choose(card(), { appName: IMPI }), { type: "usim", selected: USIM });
+  t.like(await choose(card(), { appName: "a@b" }), { type: "isim", selected: ISIM });
+  t.like(await choose(card(), { appName: "a@b", wantsGbaU: false }), { type: "isim", selected: ISIM });
+  await t.throwsAsync(choose(card(), { appName: "USIM", app: "isim" }), { code: "no-application" });
+  const { hint } = await t.throwsAsync(choose(card(), { appName: "CSIM" }), { code: "no-application" });
+  t.is(hint, `The card has the ISIM "ISIM" "a@b", and the USIM "USIM" "${IMPI}".`);
+});
+
 test("an IMPI that is blank, empty or malformed gives way to the USIM, with a warning", async (t) => {
   for (const content of ["ffffffff", "8000ffff", "00000000", "807f4142"]) {
     const fault = content === "807f4142" ? "malformed" : "blank";
