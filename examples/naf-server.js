@@ -6,6 +6,7 @@ import { createServer } from "node:http";
 import { nafMiddleware } from "simstrap";
 
 const [zn, port = "8080"] = process.argv.slice(2);
+if (!zn) throw new Error("give the lab's zn or nbsp address");
 
 const naf = await nafMiddleware({
   zn,
@@ -16,10 +17,11 @@ const naf = await nafMiddleware({
 const server = createServer((request, response) =>
   naf(request, response, () => {
     response.setHeader("Content-Type", "text/plain");
-    response.end(`Hello, ${request.gba.impi ?? request.gba.btid}\n`);
+    response.end(`Hello, ${request.gba?.impi ?? request.gba?.btid}\n`);
   }),
 );
 
-server.listen(Number(port), "127.0.0.1", () =>
-  console.log(`http://shop.localhost:${server.address().port}/`),
-);
+server.listen(Number(port), "127.0.0.1", () => {
+  const address = /** @type {import("node:net").AddressInfo} */ (server.address());
+  console.log(`http://shop.localhost:${address.port}/`);
+});

@@ -27,7 +27,7 @@ import * as pcsclite from "../readers/pcsc/pcsclite.js";
 import * as software from "../readers/software-card.js";
 import type { CardOptions, CardSubscriber, ExtraFile, LocalKeyPolicy } from "../uicc/options.js";
 import { Uicc as UncheckedUicc } from "../uicc/uicc.js";
-import { argumentsOf, checked, checkedAsync, unchecked } from "../core/checked.js";
+import { argumentsOf, checkedAsync, unchecked } from "../core/checked.js";
 import { type SubscriberOptions, subscriber } from "./subscriber.js";
 
 const content: Check = (value, name) => (Array.isArray(value) ? listOf(bytes) : bytes)(value, name);
@@ -144,7 +144,7 @@ export function linked<Other>(card: Uicc | Other, name: string): CardLink | Othe
     throw wrongType(name, "a card", card, "Open it first, with await openCard(name).");
   if (card instanceof Object && "imsi" in card && !("transmit" in card) && !("password" in card))
     throw wrongType(name, "a card", card, "Make a card for this subscriber, with new Uicc(subscriber).");
-  return card as Other;
+  return card;
 }
 
 /** A CardLink, or a Uicc in its place. */

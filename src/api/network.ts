@@ -1,4 +1,4 @@
-// The lab and the NAF middleware, behind checks of their arguments.
+// The NAF middleware, behind checks of its arguments.
 import {
   allOptional,
   boolean,
@@ -6,38 +6,41 @@ import {
   callback,
   listOf,
   number,
-  object,
   options,
   shape,
   text,
+  wrongType,
 } from "../core/checks.js";
-import * as lab from "../lab/public.js";
 import type * as naf from "../network/naf/types.js";
 import { checkedAsync, pem, unchecked } from "../core/checked.js";
 
-export const startLab = checkedAsync(lab.startLab, {
-  options: options<lab.LabOptions>({
-    config: (value, name) => (typeof value === "string" ? value : object(value, name)),
-    dir: text,
-    subscribers: text,
-    port: number,
-    store: text,
-    only: listOf(text),
-    faults: listOf(text),
-    wrappers: unchecked,
-    subscriberList: unchecked,
-    readOptions: unchecked,
-    defaults: unchecked,
-    log: unchecked,
-    trace: unchecked,
-    clock: unchecked,
-  }),
-});
+// Express's Request extends this class, so it gains the field too.
+declare module "node:http" {
+  interface IncomingMessage {
+    /** Who sent the request, once `nafMiddleware` has let it in. */
+    gba?: naf.GbaUser;
+  }
+}
+
+/** `createServer(naf)` would otherwise fail only after a user has signed in. */
+function withCheckedNext(inner: naf.NafMiddleware): naf.NafMiddleware {
+  const middleware = (...[request, response, next]: Parameters<naf.NafMiddleware>): void => {
+    if (typeof next === "function") return inner(request, response, next);
+    throw wrongType(
+      "nafMiddleware: next",
+      "a function",
+      next,
+      "Call it as naf(request, response, () => { ... }).",
+    );
+  };
+  const close = (): Promise<void> => inner.close();
+  return Object.assign(middleware, { close, [Symbol.asyncDispose]: close });
+}
 
 async function openMiddleware(given: naf.NafMiddlewareOptions): Promise<naf.NafMiddleware> {
   const { createMiddleware } = await import("../network/naf/middleware.js");
   const { explainFailedDigest } = await import("../diagnose/failed-digest.js");
-  return createMiddleware(given, explainFailedDigest);
+  return withCheckedNext(createMiddleware(given, explainFailedDigest));
 }
 
 /**
@@ -45,7 +48,7 @@ async function openMiddleware(given: naf.NafMiddlewareOptions): Promise<naf.NafM
  *
  * @example
  * const naf = await nafMiddleware({ zn: "aaa://bsf.example.net:3868", hostnames: ["xcap.example.net"] });
- * http.createServer((request, response) => naf(request, response, () => response.end(request.gba.impi)));
+ * http.createServer((request, response) => naf(request, response, () => response.end(request.gba?.impi)));
  */
 export const nafMiddleware = checkedAsync(openMiddleware, {
   options: shape<naf.NafMiddlewareOptions>({

@@ -28,7 +28,8 @@ const uicc = new Uicc(SUBSCRIBER);
 const link = { atr: uicc.atr, transmit: async () => bytes("9000") };
 const command = { cla: 0, ins: 0xb0, p1: 0, p2: 0, data: key(1), le: 1 };
 const bootstrap = { ks: key(32), rand: key(16), impi: "a@b" };
-const keyId = { nafId: key(8), terminalId: key(8), terminalAppId: key(8), uiccAppId: key(8), randx: key(8) };
+const localKeyIds = { terminalId: key(8), terminalAppId: key(8), uiccAppId: key(8), randx: key(8) };
+const keyId = { nafId: key(8), ...localKeyIds };
 const lengths = { resLength: 8, macLength: 8, ckLength: 16, ikLength: 16, keccakIterations: 1 };
 const error = ["a-code", "a message", { hint: "a hint" }];
 
@@ -37,6 +38,10 @@ const CALLS = {
   kdf: [[key(32), 1, key(4), key(4)]],
   ksExtNaf: [[bootstrap, key(8)]],
   ksIntNaf: [[bootstrap, key(8)]],
+  ksLocal: [[key(32), "a@b", { ...localKeyIds, iccid: key(10), counterLimit: key(16) }]],
+  makeAuts: [[crypto.xorAlgorithm(key(16)), key(16), 32]],
+  openAuts: [[crypto.xorAlgorithm(key(16)), key(16), key(14)]],
+  makeNafId: [["naf.test", key(5)]],
   makeVector: [[crypto.xorAlgorithm(key(16)), key(16), 32, key(2)]],
   milenage: [[key(16), key(16), 8]],
   milenageOpc: [[key(16), key(16)]],
@@ -74,7 +79,9 @@ const CALLS = {
   InputError: [error],
   RefusedError: [error],
   UnreachableError: [error],
+  writeTrace: [[`${path}.html`, [], { title: "A run" }]],
   Uicc: [
+    [{ imsi: CHAIN.imsi, k: CHAIN.k, opc: key(16), msisdn: "15551230000" }],
     [
       {
         ...SUBSCRIBER,
@@ -164,7 +171,7 @@ const CALLS = {
       {
         ...{ bsf: url, realm: "a", userAgent: "a", ubHeaders: [["A", "b"]], tmpi: false, timeoutMs: 1000 },
         ...{ ca: "pem", resolve: ["a.test:80:127.0.0.1"], pin: "1234", useLastPinTry: false },
-        ...{ app: "usim", mode: "u", home: path, onWarning: nothing },
+        ...{ app: "usim", mode: "u", home: path, onWarning: nothing, onTrace: nothing },
       },
     ],
   ],
@@ -203,6 +210,7 @@ const CALLS = {
   "MobileEquipment#close": [[]],
   startLab: [
     [{ config: {}, dir: path, subscribers: path, port: 0, store: "memory", only: ["hss"], faults: ["none"] }],
+    [{ subscribers: [{ imsi: CHAIN.imsi, k: key(16), opc: key(16) }], onEvent: nothing }],
   ],
   nafMiddleware: [
     [
@@ -235,7 +243,7 @@ const INTERNAL = [
   "Uicc#takeBug",
 ];
 const ASYNC =
-  /^(exchange|runAka|openCard|linkToPcsclite|startLab|nafMiddleware|MobileEquipment#|CardFiles#|Uicc#queueProactive)/;
+  /^(exchange|writeTrace|runAka|openCard|linkToPcsclite|startLab|nafMiddleware|MobileEquipment#|CardFiles#|Uicc#queueProactive)/;
 
 const isClass = (value) => /^class\b/.test(Function.prototype.toString.call(value));
 
@@ -266,11 +274,13 @@ const CALLABLE = new Map(
 );
 
 /** What a JavaScript program might pass in place of `value`. */
-function mistakesFor(value) {
-  if (value instanceof Uint8Array) return [hex(value), value.length, new Uint16Array(0).buffer];
+function mistakesFor(value, takesHex) {
+  if (value instanceof Uint8Array)
+    return [takesHex ? `${hex(value)}g` : hex(value), value.length, new Uint16Array(0).buffer];
   if (typeof value === "string") return [7, {}];
   if (typeof value === "number") return [String(value), NaN, BigInt(value)];
   if (typeof value === "boolean") return ["false", 0];
+  if (value?.[0]?.imsi) return [7, value[0]];
   return typeof value === "function" || Array.isArray(value) ? ["text", {}] : [7, true];
 }
 
@@ -279,7 +289,7 @@ function* spoilt(whole) {
   if (!Array.isArray(whole) && Object.getPrototypeOf(whole) !== Object.prototype) return;
   for (const [name, part] of Object.entries(whole)) {
     const put = (wrong) => Object.assign(Array.isArray(whole) ? [...whole] : { ...whole }, { [name]: wrong });
-    for (const wrong of mistakesFor(part)) yield [[name], put(wrong)];
+    for (const wrong of mistakesFor(part, /^(k|opc?|amf)$/.test(name))) yield [[name], put(wrong)];
     for (const [path, wrong] of spoilt(part)) yield [[name, ...path], put(wrong)];
   }
 }
