@@ -27,7 +27,7 @@ test("the ISIM is preferred, and --app overrides that", async (t) => {
 });
 
 test("an application is chosen by its label or its IMPI, and is left selected", async (t) => {
-  const card = () => withFile("isim/EF_IMPI", "8003614062");
+  const card = () => withFile("isim/EF_IMPI", bytes("8003614062"));
   t.like(await choose(card(), { appName: "USIM" }), { impi: IMPI, selected: USIM, warnings: "" });
   t.like(await choose(card(), { appName: IMPI }), { type: "usim", selected: USIM });
   t.like(await choose(card(), { appName: "a@b" }), { type: "isim", selected: ISIM });
