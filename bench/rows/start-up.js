@@ -1,19 +1,14 @@
 // Whole processes. The bootstrap opens a card file, runs Ub against a lab, and stores the card and the key.
 import { scratch } from "#test/support/process.js";
-import { reportedCpuTime, reportingCpuTime } from "../support/cpu.js";
 import { lab } from "../support/network.js";
-import { succeed } from "../support/programs.js";
+import { timedProcess } from "../support/processes.js";
 import { interleave } from "../support/rounds.js";
 import { SIMSTRAP } from "../support/subject.js";
 
 export default async function (t) {
   const { bsf, card } = await lab(t, { anyCore: true });
   const env = { SIMSTRAP_HOME: scratch() };
-  const timed = (words) => async () => {
-    const start = performance.now();
-    const { stderr } = await succeed(reportingCpuTime(words), { env });
-    return { value: performance.now() - start, cpu: { process: reportedCpuTime(stderr) } };
-  };
+  const timed = (words) => () => timedProcess(words, env);
   const { help, node, bootstrap } = await interleave(
     { rounds: 21, warmUp: 2 },
     {
