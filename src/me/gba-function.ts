@@ -3,6 +3,7 @@ import { fromHex, hex } from "../core/bytes.js";
 import { isoTime } from "../core/clock.js";
 import { RefusedError } from "../core/errors.js";
 import { traceHint } from "../core/option-names.js";
+import { rememberLast } from "../core/remember.js";
 import { domainOf } from "../gba/identities.js";
 import { UA, makeNafId } from "../gba/naf-id.js";
 import { meKey, tmpiFromKey } from "../crypto/gba.js";
@@ -26,6 +27,9 @@ export interface ObtainedKey extends StoredNafKey {
   /** With `onCard`: why the card cannot know the B-TID, if it cannot. */
   readonly notOnCard?: string;
 }
+
+/** B.4: the TMPI is derived like a key for the BSF, whose name is the same in each B-TID. */
+const tmpiNafId = rememberLast((bsfName: string) => makeNafId(bsfName, UA.tmpi));
 
 /** Its methods run several APDUs each, so calls must not overlap. */
 export class GbaFunction {
@@ -140,7 +144,7 @@ export class GbaFunction {
   /** B.4. If the card refuses to derive the TMPI, the next bootstrap uses the IMPI. */
   async #tmpi(bootstrap: StoredBootstrap): Promise<string | undefined> {
     try {
-      const key = await this.#derive(bootstrap, makeNafId(domainOf(bootstrap.btid), UA.tmpi), false);
+      const key = await this.#derive(bootstrap, tmpiNafId(domainOf(bootstrap.btid)), false);
       return key && tmpiFromKey(key);
     } catch (error) {
       if (!(error instanceof RefusedError)) throw error;
