@@ -11,7 +11,11 @@ export default async function (t) {
   /** Each command of the command line has a new ME. */
   const apdusOf = async (action) => {
     let count = 0;
-    const me = new MobileEquipment(card, { bsf, home, trace: ({ type }) => (count += Number(type === "apdu")) });
+    const me = new MobileEquipment(card, {
+      bsf,
+      home,
+      trace: ({ type }) => (count += Number(type === "apdu")),
+    });
     await action(me).finally(() => me.close());
     return { unit: "APDUs", samples: [count] };
   };

@@ -36,5 +36,9 @@ export default async function () {
     },
   );
   const common = { unit: "ms", reference: { name: "node -e 0", samples: node }, target: { most: 4 } };
-  return Object.entries(commands).map(([name, samples]) => ({ name: `simstrap ${name}`, samples, ...common }));
+  return Object.entries(commands).map(([name, samples]) => ({
+    name: `simstrap ${name}`,
+    samples,
+    ...common,
+  }));
 }
