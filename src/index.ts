@@ -19,7 +19,7 @@ export type { AlgorithmName, Credentials, GsmAlgorithm, KeySchedule, MacHash } f
 export type * as LabSection from "./lab/config/sections.js";
 export type { LabSettings } from "./lab/config/settings.js";
 export type { LabEndpoints } from "./lab/endpoints.js";
-export type { LabEvent } from "./lab/events/public.js";
+export type { LabEvent } from "./lab/events/types.js";
 export type { FaultName, Lab, RoleName } from "./lab/types.js";
 export type { AkaOptions, AkaResult } from "./me/aka.js";
 export type { CardChange, CardFilesOptions } from "./me/files/card-files.js";

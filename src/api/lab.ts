@@ -5,7 +5,7 @@ import { callback, listOf, number, object, optional, options, text } from "../co
 import { InputError } from "../core/errors.js";
 import type { Subscriber } from "../gba/subscriber.js";
 import type { LabEndpoints } from "../lab/endpoints.js";
-import type { LabEvent } from "../lab/events/public.js";
+import type { LabEvent } from "../lab/events/types.js";
 import type { Lab, StartOptions } from "../lab/types.js";
 import type { Directory } from "../network/hss/directory.js";
 import type { CardOptions } from "../uicc/options.js";

@@ -1,7 +1,7 @@
 // The trace that a program sees. Its events are masked before they leave, so printing or storing one leaks no key.
 import { argumentsOf } from "../core/checked.js";
 import { listOf, options, text, wrongType } from "../core/checks.js";
-import type { HeaderLines, Party, Trace } from "../core/trace.js";
+import type { Arrow, HttpMessage, Party, Trace } from "../core/trace.js";
 import type { Entry } from "../trace/entry.js";
 
 /** A message in words: its name, a few words beside it, and its parts. */
@@ -11,14 +11,7 @@ export interface TraceMeaning {
   readonly fields: readonly { readonly name: string; readonly value: string; readonly secret?: boolean }[];
 }
 
-interface Arrow {
-  readonly from: Party;
-  readonly to: Party;
-}
-
-interface HttpMessage extends Arrow {
-  readonly url: string;
-  readonly headers: HeaderLines;
+interface ShownHttp extends Omit<HttpMessage, "body"> {
   /** A body that is text. Any other is in `bodyBase64`, and a streamed one in neither. */
   readonly body?: string;
   readonly bodyBase64?: string;
@@ -35,8 +28,8 @@ export type TraceEvent = { readonly version: 1; readonly time: string } & (
       readonly sw: string;
       readonly decoded: { readonly command: TraceMeaning; readonly response: TraceMeaning };
     }
-  | (HttpMessage & { readonly type: "http-request"; readonly method: string })
-  | (HttpMessage & { readonly type: "http-response"; readonly status: number; readonly reason: string })
+  | (ShownHttp & { readonly type: "http-request"; readonly method: string })
+  | (ShownHttp & { readonly type: "http-response"; readonly status: number; readonly reason: string })
   | (Arrow & { readonly type: "message"; readonly name: string; readonly fields: TraceMeaning["fields"] })
   | { readonly type: "note"; readonly party: Party; readonly level: "info" | "warn"; readonly text: string }
 );

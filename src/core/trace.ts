@@ -12,12 +12,12 @@ export interface Field {
   readonly secret?: boolean;
 }
 
-interface Arrow {
+export interface Arrow {
   readonly from: Party;
   readonly to: Party;
 }
 
-interface HttpMessage extends Arrow {
+export interface HttpMessage extends Arrow {
   readonly url: string;
   readonly headers: HeaderLines;
   /** Absent when the body is streamed. */

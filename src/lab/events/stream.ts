@@ -1,42 +1,16 @@
 // The one stream of a lab's events. The log, the metrics and the live page all read it.
 import type { Clock } from "../../core/clock.js";
-import type { Party, TraceEvent } from "../../core/trace.js";
-import type { SessionSummary } from "../../network/http/reply.js";
+import type { TraceEvent } from "../../core/trace.js";
 import type { HttpExchange, OutcomeDetails } from "../../network/http/server.js";
+import type { Note, Outcome } from "./types.js";
 
-interface EventBase {
-  /** Counts from 1 in each process. */
-  readonly id: number;
-  /** Milliseconds since 1970. */
-  readonly time: number;
-  readonly level: "info" | "warn";
-  readonly party: Party;
-}
-
-/** How a request, a handshake or a challenge ended. */
-export interface OutcomeEvent extends EventBase {
-  readonly type: "outcome";
-  readonly operation: string;
-  /** "ok", "challenged", or a stable word for what went wrong. */
-  readonly result: string;
-  /** The client's address and port. */
-  readonly peer?: string;
-  /** An IMPI, a B-TID or a peer's name. */
-  readonly subject?: string;
-  readonly reason?: string;
-  /** The session that a bootstrap made. */
-  readonly session?: SessionSummary;
+export interface OutcomeEvent extends Omit<Outcome, "request" | "status"> {
   /** The true headers and target, which may hold secrets. Show them only through describe.ts. */
   readonly http?: HttpExchange;
 }
 
-export interface NoteEvent extends EventBase {
-  readonly type: "note";
-  readonly text: string;
-}
-
 /** It stays inside the lab. A program gets the `LabEvent` that public.ts makes of it. */
-export type StreamEvent = OutcomeEvent | NoteEvent;
+export type StreamEvent = OutcomeEvent | Note;
 export type LabListener = (event: StreamEvent) => void;
 
 /** The results that count as success. */
