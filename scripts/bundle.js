@@ -14,6 +14,15 @@ const CLI = join(ROOT, "dist", "cli");
 /** Every run that imports one of these needs it. Other packages are loaded from node_modules when they are needed. */
 const INLINED = ["commander", "@noble/ciphers", "@noble/hashes", "zod"];
 
+/**
+ * What the ME imports on demand, and these bundles' commands never ask for. A bundle's size is a quarter of the time
+ * that its command adds to Node's own.
+ */
+const NEVER_LOADED = {
+  handset: ["./local-keys/terminal.js", "./ua/client.js", "./ua/access.js"],
+  fetch: ["./local-keys/terminal.js"],
+};
+
 /** Each module goes on finding files, and child processes, from its own place in dist/. */
 function withOwnUrl(path) {
   const place = JSON.stringify(relative(CLI, path).replaceAll("\\", "/"));
@@ -22,15 +31,18 @@ function withOwnUrl(path) {
     .replaceAll("import.meta.url", `new URL(${place}, require("node:url").pathToFileURL(bundlePath))`);
 }
 
-const onlyCommands = (names, withTracer) => ({
+const onlyCommands = (bundle) => ({
   name: "only-commands",
   setup({ onResolve, onLoad }) {
     onResolve({ filter: /^\.\/commands\// }, ({ path, importer }) => {
       const command = path.replace(/^\.\/commands\/|(\/index)?\.js$/g, "").replace("/", " ");
-      const leftOut = basename(importer) === "command-table.js" && !names.includes(command);
+      const leftOut = basename(importer) === "command-table.js" && !bundles.BUNDLES[bundle].includes(command);
       return leftOut ? { external: true } : undefined;
     });
-    onResolve({ filter: /\/trace\/open\.js$/ }, () => (withTracer ? undefined : { external: true }));
+    onResolve({ filter: /\/trace\/open\.js$/ }, () => (bundle === "traced" ? undefined : { external: true }));
+    onResolve({ filter: /^\.\// }, ({ path, kind }) =>
+      kind === "dynamic-import" && NEVER_LOADED[bundle]?.includes(path) ? { external: true } : undefined,
+    );
     onResolve({ filter: /^[\w@]/ }, ({ path }) =>
       INLINED.some((name) => path.startsWith(name)) ? undefined : { external: true },
     );
@@ -40,9 +52,13 @@ const onlyCommands = (names, withTracer) => ({
   },
 });
 
-const licenceOf = (name) => `${name}\n${readFileSync(join(ROOT, "node_modules", name, "LICENSE"), "utf8")}`;
+/** With plain quotation marks: one character beyond Latin-1 makes V8 hold the whole bundle at two bytes a character. */
+function licenceOf(name) {
+  const text = readFileSync(join(ROOT, "node_modules", name, "LICENSE"), "utf8");
+  return `${name}\n${text.replace(/[“”]/g, '"')}`;
+}
 
-async function sourceOf(commands, withTracer) {
+async function sourceOf(bundle) {
   const { outputFiles } = await build({
     absWorkingDir: ROOT,
     entryPoints: ["./dist/cli/main.js"],
@@ -52,7 +68,7 @@ async function sourceOf(commands, withTracer) {
     supported: { "dynamic-import": false },
     banner: { js: '(function (require, bundlePath) {\n"use strict";\nconst module = {};' },
     footer: { js: `return module.exports.main;\n})\n/*\n${INLINED.map(licenceOf).join("\n")}*/` },
-    plugins: [onlyCommands(commands, withTracer)],
+    plugins: [onlyCommands(bundle)],
     write: false,
   });
   return outputFiles[0].contents;
@@ -66,9 +82,9 @@ function bytecodeOf(source) {
   return script.createCachedData();
 }
 
-for (const [name, commands] of Object.entries(bundles.BUNDLES)) {
+for (const name of Object.keys(bundles.BUNDLES)) {
   const { source, bytecode } = bundles.filesOf(name);
-  const text = await sourceOf(commands, name === "traced");
+  const text = await sourceOf(name);
   // V8 tells sources apart only by their length, so no bytecode may outlive its own, whichever Node made it.
   for (const file of readdirSync(CLI))
     if (file.startsWith(`${name}.bundle.v`)) rmSync(join(CLI, file), { force: true });

@@ -6,12 +6,12 @@ import vm = require("node:vm");
 
 type Main = (args: readonly string[]) => Promise<number>;
 
-const HANDSET = ["bootstrap", "key", "fetch"];
 /** Each bundle, with the first arguments that it serves. Any other command is run from its modules. */
 const BUNDLES = {
   help: ["--help", "-h", "--version", "-V"],
-  handset: HANDSET,
-  traced: HANDSET,
+  handset: ["bootstrap", "key"],
+  fetch: ["fetch"],
+  traced: ["bootstrap", "key", "fetch"],
   aka: ["aka"],
   read: ["card read"],
   info: ["card info"],
@@ -36,7 +36,7 @@ async function mainFor(args: readonly string[]): Promise<Main> {
   const isCalled = (command: string): boolean => command.split(" ").every((word, i) => word === args[i]);
   const [found] = Object.entries(BUNDLES).find(([, served]) => served.some(isCalled)) ?? [];
   const isTraced = found !== "help" && args.some((arg) => TRACE_FLAG.test(arg));
-  const name = !isTraced ? found : found === "handset" ? "traced" : undefined;
+  const name = !isTraced ? found : found === "handset" || found === "fetch" ? "traced" : undefined;
   const files = name === undefined ? undefined : filesOf(name);
   if (!files || !fs.existsSync(files.source)) return (await import("./main.js")).main;
   const { source, bytecode } = files;
