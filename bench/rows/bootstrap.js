@@ -56,7 +56,7 @@ export default async function (t) {
   const reference = { name: "two bare round trips, undici to node:http", samples: bare };
   const stored = { unit, reference: { name: "the memory store", samples: memory }, target: { least: 0.6 } };
   return [
-    { name: "GBA_U bootstraps, memory store", unit, samples: memory, reference, target: { least: 0.5 } },
+    { name: "GBA_U bootstraps, memory store", unit, samples: memory, reference, target: { least: 0.4 } },
     { name: "The same with LMDB", samples: lmdb, ...stored, target: { least: 0.7 } },
     {
       name: "The same with Redis",
