@@ -11,11 +11,13 @@ export default async function (t) {
   /** Each command of the command line has a new ME. */
   const apdusOf = async (action) => {
     let count = 0;
-    const me = new MobileEquipment(card, {
-      bsf,
-      home,
-      trace: ({ type }) => (count += Number(type === "apdu")),
-    });
+    const counting = {
+      atr: card.atr,
+      transmit: (command) => (count++, card.transmit(command)),
+      reset: () => card.reset(),
+      close: () => card.close(),
+    };
+    const me = new MobileEquipment(counting, { bsf, home });
     await action(me).finally(() => me.close());
     return { unit: "APDUs", samples: [count] };
   };
