@@ -1,14 +1,12 @@
 // Writes docs/reference/files.md from the built catalogue. With --check, it only says if the page is stale.
-import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { ENTRIES, childrenOf } from "../dist/apdu/catalogue/index.js";
 import { pathText } from "../dist/apdu/catalogue/paths.js";
 import { SERVICE_TABLES, isOnNewCard, serviceTableOf } from "../dist/apdu/catalogue/service-tables.js";
-
-const PAGE = new URL("../docs/reference/files.md", import.meta.url);
+import { writePage } from "./generated-page.js";
 
 const INTRODUCTION = `# The card's files
 
-Every file that simstrap knows, by directory. \`node scripts/card-files.js\` makes this page from \`src/apdu/catalogue/\`.
+Every file that simstrap knows, by directory. \`npm run docs\` makes this page from \`src/apdu/catalogue/\`.
 
 - **Size** is that on a new card: bytes, or records × bytes. That of a BER-TLV file is the most that it holds.
 - **Access** is the condition for reading, then for updating.
@@ -77,11 +75,4 @@ const sections = [
   ...directories.map(directorySection),
   ...Object.values(SERVICE_TABLES).map(servicesSection),
 ];
-const page = `${INTRODUCTION}\n<!-- prettier-ignore-start -->\n\n${sections.join("\n")}\n<!-- prettier-ignore-end -->\n`;
-
-if (!process.argv.includes("--check")) {
-  writeFileSync(PAGE, page);
-} else if (!existsSync(PAGE) || readFileSync(PAGE, "utf8") !== page) {
-  console.error("docs/reference/files.md is stale: run node scripts/card-files.js");
-  process.exitCode = 1;
-}
+writePage("files.md", INTRODUCTION, sections.join("\n"), process.argv.includes("--check"));

@@ -1,8 +1,7 @@
 // Writes docs/reference/errors.md from the catalogue of errors. With --check, it only says whether the page is stale.
-import { existsSync, readFileSync, writeFileSync } from "node:fs";
+import { writePage } from "./generated-page.js";
 import { ERROR_AREAS } from "#dist/core/error-catalogue/index.js";
 
-const PAGE = new URL("../docs/reference/errors.md", import.meta.url);
 const INTRODUCTION = `# Error codes
 
 <!-- Generated from src/core/error-catalogue/ by npm run docs. -->
@@ -22,14 +21,8 @@ function section([title, entries]) {
       row([`\`${code}\``, entries[code].exit.join(", "), entries[code].cause, entries[code].fix]),
     );
   const head = row(["Code", "Exit", "Cause", "Fix"]) + row(Array(4).fill("---"));
-  return `\n## ${title}\n\n<!-- prettier-ignore -->\n${head}${rows.join("")}`;
+  return `## ${title}\n\n${head}${rows.join("")}`;
 }
 
-const page = INTRODUCTION + Object.entries(ERROR_AREAS).map(section).join("");
-
-if (!process.argv.includes("--check")) {
-  writeFileSync(PAGE, page);
-} else if (!existsSync(PAGE) || readFileSync(PAGE, "utf8") !== page) {
-  console.error("docs/reference/errors.md is stale: run npm run docs");
-  process.exitCode = 1;
-}
+const sections = Object.entries(ERROR_AREAS).map(section);
+writePage("errors.md", INTRODUCTION, sections.join("\n"), process.argv.includes("--check"));

@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 
 /** A command's file exports `define`, which gives the command its arguments, options and action. */
-export type Define = (command: Command) => void;
+export type Define = (command: Command, wholeProgram: () => Promise<Command>) => void;
 
 interface Entry {
   readonly summary: string;
@@ -81,5 +81,7 @@ export const SIMSTRAP: Group = {
     trace: entry("decode and check a packet capture or a log", () => import("./commands/trace.js")),
     explain: entry("decode a nonce, header, APDU or status word", () => import("./commands/explain.js")),
     derive: entry("print each step from K and RAND to Ks_local", () => import("./commands/derive.js")),
+    completion: entry("print the Tab completion for bash or zsh", () => import("./commands/completion/index.js")),
+    man: entry("print the man page", () => import("./commands/man.js")),
   },
 };

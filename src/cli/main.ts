@@ -1,34 +1,11 @@
-import { createRequire } from "node:module";
-import type * as Commander from "commander";
 import { nameOptionsAsFlags } from "../core/option-names.js";
-import { type Group, SIMSTRAP } from "./command-table.js";
 import { warnOfDroppedValues } from "./flags/repeated.js";
-import { flushOut, outputFailure, surviveFailedWrites, writeOut } from "./runtime/standard-output.js";
-
-// Required rather than imported: Node scans an imported CommonJS file for its exports, which slows start-up.
-const require = createRequire(import.meta.url);
-const { Command, CommanderError } = require("commander") as typeof Commander;
-
-/** Adds a group's commands, and loads the one that `words` name. */
-async function addCommands(parent: Commander.Command, group: Group, words: readonly string[]): Promise<void> {
-  const [first, ...rest] = words[0] === "help" ? words.slice(1) : words;
-  for (const [name, entry] of Object.entries(group.commands)) {
-    const command = parent.command(name).description(entry.summary);
-    if (name !== first) continue;
-    if ("commands" in entry) await addCommands(command, entry, rest);
-    else (await entry.load()).define(command);
-  }
-}
+import { CommanderError, buildProgram } from "./program.js";
+import { flushOut, outputFailure, surviveFailedWrites } from "./runtime/standard-output.js";
 
 async function run(args: readonly string[]): Promise<number> {
-  const program = new Command("simstrap")
-    .description(SIMSTRAP.summary)
-    .version((require("../../package.json") as { version: string }).version)
-    .enablePositionalOptions()
-    .configureOutput({ writeOut, outputError: () => undefined })
-    .exitOverride();
   try {
-    await addCommands(program, SIMSTRAP, args);
+    const program = await buildProgram(args);
     warnOfDroppedValues(program);
     await program.parseAsync(args, { from: "user" });
     return Number(process.exitCode ?? 0);

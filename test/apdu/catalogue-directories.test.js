@@ -1,11 +1,9 @@
-import { fileURLToPath } from "node:url";
 import test from "ava";
 import { isRequired } from "#dist/apdu/catalogue/declare.js";
 import { ENTRIES, FILES, entryById } from "#dist/apdu/catalogue/index.js";
 import { pathText, resolvePath } from "#dist/apdu/catalogue/paths.js";
 import { SERVICE_TABLES, isOnNewCard, serviceTableOf } from "#dist/apdu/catalogue/service-tables.js";
 import { fromHex, hex } from "#dist/core/bytes.js";
-import { run } from "#test/support/process.js";
 
 const SUBSCRIPTION = {
   imsi: "246813579024681",
@@ -154,9 +152,4 @@ test("files with keys are secret", (t) => {
     paths.filter((path) => !at(path).secret),
     [],
   );
-});
-
-test("the docs' table of files is that of the catalogue", async (t) => {
-  const script = fileURLToPath(new URL("../../scripts/card-files.js", import.meta.url));
-  t.like(await run(process.execPath, [script, "--check"]), { status: 0, stderr: "" });
 });

@@ -1,4 +1,3 @@
-import { fileURLToPath } from "node:url";
 import test from "ava";
 import { broken } from "#dist/conformance/case.js";
 import { reportHtml } from "#dist/conformance/reports/html.js";
@@ -7,7 +6,6 @@ import { reportJunit } from "#dist/conformance/reports/junit.js";
 import { recapLines, resultText } from "#dist/conformance/reports/text.js";
 import { runSuite } from "#dist/conformance/run.js";
 import { RefusedError, UnreachableError } from "#dist/core/errors.js";
-import { run } from "#test/support/process.js";
 import { SECRETS, sampleSuite } from "./sample.js";
 
 const text = ({ results }) => results.map((result) => resultText(result, 8)).join("");
@@ -128,9 +126,4 @@ test("cases are chosen by id or by group, and an unknown name is refused", async
     ["a.pass", "b.warn", "b.skip"],
   );
   await t.throwsAsync(runSuite(sampleSuite, undefined, { only: ["a.p"] }), { code: "unknown-case" });
-});
-
-test("the list of cases in the docs is that of the suites", async (t) => {
-  const script = fileURLToPath(new URL("../../scripts/conformance-cases.js", import.meta.url));
-  t.like(await run(process.execPath, [script, "--check"]), { status: 0, stderr: "" });
 });

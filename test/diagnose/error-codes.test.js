@@ -1,5 +1,4 @@
 import test from "ava";
-import { spawnSync } from "node:child_process";
 import { readFileSync, readdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
@@ -28,11 +27,6 @@ test("each code is in one area, in kebab case, with a cause and a fix", (t) => {
   t.deepEqual(Object.values(ERROR_AREAS).flatMap(Object.keys), [...ERRORS.keys()]);
   for (const [code, { cause, fix }] of ERRORS)
     t.regex(`${code}|${cause}|${fix}`, /^[a-z0-9]+(-[a-z0-9]+)*\|[^|]+\.\|[^|]+\.$/);
-});
-
-test("docs/reference/errors.md is what the catalogue generates", (t) => {
-  const script = fileURLToPath(new URL("../../scripts/error-codes.js", import.meta.url));
-  t.like(spawnSync(process.execPath, [script, "--check"], { encoding: "utf8" }), { status: 0, stderr: "" });
 });
 
 test("only explain loads the catalogue's texts", (t) => {

@@ -8,10 +8,6 @@ import { withCard, withTrace } from "../runtime/session.js";
 
 type Flags = CardFlags & Pick<AkaOptions, "rand" | "autn" | "servingNetwork" | "supi">;
 
-const EXAMPLE = `
-Example:
-  simstrap aka --card pcsc: --rand $RAND --autn $AUTN --serving-network 001-01 --json`;
-
 function lines(result: AkaResult): string[] {
   if ("auts" in result) return table([["AUTS", hex(result.auts)]]);
   const row = (name: string, value?: Uint8Array): (string | undefined)[] => [name, value && hex(value)];
@@ -53,5 +49,5 @@ export function define(command: Command): void {
       "add the 4G and 5G keys for 5G:mnc001.mcc001.3gppnetwork.org, or 001-01",
     )
     .option("--supi <imsi|nai>", "with --serving-network: add K_AMF for this subscriber");
-  addOpeningFlags(command).addHelpText("after", EXAMPLE).action(run);
+  addOpeningFlags(command).action(run);
 }

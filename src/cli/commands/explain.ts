@@ -116,6 +116,5 @@ export function define(command: Command): void {
     .option("--key <key>", "the NAF's key in hex or base64, in place of K")
     .option("--password <text>", "a plain Digest password (or SIMSTRAP_PASSWORD)");
   addOfflineFlags(command)
-    .addHelpText("after", "\nExample:\n  simstrap explain --card card.json < ue.log")
     .action(run);
 }

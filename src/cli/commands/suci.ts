@@ -16,11 +16,6 @@ interface Flags extends CardFlags {
   readonly privateKey?: readonly PrivateKey[];
 }
 
-const EXAMPLES = `
-Examples:
-  simstrap suci --card card.json
-  simstrap suci --reveal "$(simstrap suci --card card.json)" --private-key a:27:$PRIVATE_KEY`;
-
 function readableParts({ homeNetwork, routingIndicator, scheme, keyId }: Suci): object {
   return { homeNetwork, routingIndicator, scheme: schemeName(scheme), keyId };
 }
@@ -55,6 +50,5 @@ export function define(command: Command): void {
       privateKeys,
     );
   addOpeningFlags(command, "--app")
-    .addHelpText("after", EXAMPLES)
     .action((flags: Flags) => (flags.reveal === undefined ? compute(flags) : reveal(flags.reveal, flags)));
 }

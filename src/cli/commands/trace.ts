@@ -25,11 +25,6 @@ interface Options extends OutputOptions, ReadOptions {
   readonly showSecrets?: boolean;
 }
 
-const EXAMPLES = `
-Examples:
-  simstrap trace bsf.pcapng --subscribers subscribers.csv
-  pcscd --foreground --apdu | simstrap trace -`;
-
 function isSameFile(...paths: [string, string]): boolean {
   const [a, b] = paths.map((path) => attempt(() => statSync(path, { bigint: true })));
   return a !== undefined && a.dev === b?.dev && a.ino === b.ino;
@@ -131,6 +126,5 @@ export function define(command: Command): void {
   addSubscriberFileOptions(command)
     .option("--show-secrets", "show PINs, keys, and data that is not understood")
     .option("--json", "print one JSON object for each event")
-    .addHelpText("after", EXAMPLES)
     .action(run);
 }

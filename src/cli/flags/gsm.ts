@@ -3,12 +3,13 @@ import type { Command } from "commander";
 import { fromHex } from "../../core/bytes.js";
 import { type Credentials, GSM_ALGORITHMS } from "../../gba/subscriber.js";
 import { badUsage, choiceValue } from "./values.js";
+import { inGroup } from "../help/flag-groups.js";
 
 export interface GsmFlags extends Pick<Credentials, "gsmAlgorithm"> {
   readonly gsmKey?: string;
 }
 
-export function addGsmFlags(command: Command): Command {
+export const addGsmFlags = inGroup("2G", (command: Command): Command => {
   return command
     .option(
       "--gsm-algorithm <name>",
@@ -16,7 +17,7 @@ export function addGsmFlags(command: Command): Command {
       choiceValue("--gsm-algorithm", ...GSM_ALGORITHMS),
     )
     .option("--gsm-key <hex>", "the Ki for COMP128 (default: K)");
-}
+});
 
 export function gsmCredentialsOf({
   gsmAlgorithm,

@@ -6,6 +6,7 @@ import { guessMncLength, mncLengthIsGuess } from "../../gba/identities.js";
 import type { Credentials } from "../../gba/subscriber.js";
 import { badUsage, choiceValue, integerValue } from "./values.js";
 import { warn } from "../runtime/output.js";
+import { inGroup } from "../help/flag-groups.js";
 
 type KeyName = "k" | "op" | "opc";
 
@@ -66,7 +67,7 @@ export function addMilenageFlags(command: Command): Command {
     .option("--milenage-c <hex,...>", "the operator's own c1 to c5, each of 32 hex digits", parseMilenageC);
 }
 
-export function addKeyFlags(command: Command): Command {
+export const addKeyFlags = inGroup("Keys and algorithm", (command: Command): Command => {
   const bytes = (flag: string): ((text: string) => number) => integerValue(flag, 4, 32);
   // SIM vendors and pySim call the key Ki.
   command.on("option:ki", (text: string) => command.setOptionValueWithSource("k", text, "cli"));
@@ -87,9 +88,9 @@ export function addKeyFlags(command: Command): Command {
     .option("--ik-length <bytes>", "TUAK: 16 or 32 (default: 16)", bytes("--ik-length"))
     .option("--keccak-iterations <n>", "TUAK (default: 1)", integerValue("--keccak-iterations", 1, 255));
   return addMilenageFlags(command);
-}
+});
 
-export function addSubscriberFlags(command: Command): Command {
+export const addSubscriberFlags = inGroup("Subscription", (command: Command): Command => {
   return command
     .option("--iccid <digits>", "the card's number (default: made from the IMSI)")
     .option("--impi <nai>", "the ISIM's private identity (default: made from the IMSI)")
@@ -109,7 +110,7 @@ export function addSubscriberFlags(command: Command): Command {
       "published, or split as in the 2004 draft (default: published)",
       choiceValue("--key-schedule", "published", "split"),
     );
-}
+});
 
 export function warnOfGuessedMnc(subscriber: { imsi: string; mncLength?: number }): void {
   if (!mncLengthIsGuess(subscriber)) return;

@@ -2,6 +2,7 @@
 import type { Command } from "commander";
 import { type CardOptions, HABIT_NAMES, type Habit, MAX_SLOTS } from "../../uicc/options.js";
 import { choiceValue, integerValue } from "./values.js";
+import { inGroup } from "../help/flag-groups.js";
 
 export interface NewCardFlags extends Pick<
   CardOptions,
@@ -17,7 +18,7 @@ function habits(text: string, earlier: readonly Habit[] = []): Habit[] {
   return [...new Set([...earlier, ...text.split(",").map(choiceValue("--habit", ...HABIT_NAMES))])];
 }
 
-export function addNewCardFlags(command: Command): Command {
+export const addNewCardFlags = inGroup("The new card", (command: Command): Command => {
   return command
     .option("--no-isim", "make a card with only a USIM")
     .option("--pin <digits>", "enable the PIN, with this value (or SIMSTRAP_PIN)")
@@ -48,7 +49,7 @@ export function addNewCardFlags(command: Command): Command {
       habits,
     )
     .option("--force", "replace a card file that exists");
-}
+});
 
 /** The options of `createCardFile`. */
 export function cardOptionsOf(flags: NewCardFlags): CardOptions & { overwrite: boolean } {

@@ -7,6 +7,7 @@ import type { UbOptions } from "../../me/ub/procedure.js";
 import { cardAddress } from "../../readers/address.js";
 import { badUsage, choiceValue, repeated, secondsValue } from "./values.js";
 import type { OutputOptions } from "../runtime/output.js";
+import { inGroup } from "../help/flag-groups.js";
 
 export interface TraceFlags extends OutputOptions {
   /** How many times -v was given. */
@@ -65,32 +66,32 @@ export function addCardArgument(command: Command): Command {
   });
 }
 
-function addJsonFlag(command: Command): Command {
+const addJsonFlag = inGroup("Output", (command: Command): Command => {
   return command.option("--json", "print JSON");
-}
+});
 
-function addAppFlag(command: Command): Command {
+const addAppFlag = inGroup("Card", (command: Command): Command => {
   return command.option("--app <name>", "isim or usim", choiceValue("--app", "isim", "usim"));
-}
+});
 
-function addServerFlags(command: Command): Command {
+const addServerFlags = inGroup("Network", (command: Command): Command => {
   return addEnvFlag(
     command,
     "--cacert <file>",
     "trust these CAs in place of the system's",
     "SIMSTRAP_CACERT",
   ).option("--resolve <host:port:address>", "use this address for a name", repeated);
-}
+});
 
-function addUbFlags(command: Command): Command {
+const addUbFlags = inGroup("Bootstrapping", (command: Command): Command => {
   return command
     .option("--realm <realm>", "the realm of the first request on Ub")
     .option("--user-agent <text>", "comes before GBA's tokens in User-Agent")
     .option("--ub-header <header>", "an extra header on Ub, as `Name: value`", repeated)
     .option("--no-tmpi", "always send the IMPI");
-}
+});
 
-export function addTraceFlags(command: Command): Command {
+export const addTraceFlags = inGroup("Output", (command: Command): Command => {
   if (command.options.some(({ long }) => long === "--verbose")) return command;
   return addJsonFlag(command)
     .option(
@@ -100,7 +101,7 @@ export function addTraceFlags(command: Command): Command {
     )
     .option("--trace <file>", "record them in a .pcapng, .html or .jsonl file; may be repeated", repeated)
     .option("--show-secrets", "do not mask PINs and keys");
-}
+});
 
 function addTimeoutFlag(command: Command): Command {
   if (command.options.some(({ long }) => long === "--timeout")) return command;
@@ -111,7 +112,7 @@ function addTimeoutFlag(command: Command): Command {
   );
 }
 
-export function addCardFlags(command: Command): Command {
+export const addCardFlags = inGroup("Card", (command: Command): Command => {
   addEnvFlag(
     command,
     "--card <card>",
@@ -129,7 +130,7 @@ export function addCardFlags(command: Command): Command {
     "present the PIN even if only one try is left",
   );
   return addTraceFlags(addTimeoutFlag(command));
-}
+});
 
 /** The shared flags of a card, but for those that mean nothing here. */
 export function addOpeningFlags(command: Command, ...unwanted: string[]): Command {
@@ -145,7 +146,7 @@ export function addNetworkFlags(command: Command): Command {
 }
 
 /** For a command that may bootstrap. */
-export function addMeFlags(command: Command): Command {
+export const addMeFlags = inGroup("Bootstrapping", (command: Command): Command => {
   addEnvFlag(command, "--bsf <url>", "the BSF; by default its name comes from the card", "SIMSTRAP_BSF");
   addUbFlags(addNetworkFlags(addCardFlags(command)))
     .option("--app-name <name>", "choose the application by its label or its IMPI")
@@ -156,7 +157,7 @@ export function addMeFlags(command: Command): Command {
     "with --mode digest: the SIP Digest password",
     "SIMSTRAP_PASSWORD",
   );
-}
+});
 
 /** The ME's flags that also make sense for many handsets at once. */
 export function addFleetFlags(command: Command): Command {

@@ -3,6 +3,7 @@ import type { Command } from "commander";
 import { withColumnKey } from "../../subscribers/column-keys.js";
 import { addMilenageFlags } from "./keys.js";
 import { choiceValue, hexValue, integerValue } from "./values.js";
+import { inGroup } from "../help/flag-groups.js";
 
 /** SIMSTRAP_OPC counts only when no flag gives OP or OPc. */
 function opcFromEnvironment(command: Command): void {
@@ -11,7 +12,7 @@ function opcFromEnvironment(command: Command): void {
   command.setOptionValue("opc", hexValue("SIMSTRAP_OPC", 16, 32)(text));
 }
 
-export function addSubscriberFileOptions(command: Command): Command {
+export const addSubscriberFileOptions = inGroup("Reading subscribers", (command: Command): Command => {
   return addMilenageFlags(command)
     .hook("preAction", opcFromEnvironment)
     .option("--op <hex>", "OP, where the file gives neither OP nor OPc", hexValue("--op", 16, 32))
@@ -32,4 +33,4 @@ export function addSubscriberFileOptions(command: Command): Command {
       "u (the default) or me, where the file does not say",
       choiceValue("--gba", "u", "me"),
     );
-}
+});

@@ -6,6 +6,7 @@ import { quote } from "../../core/text.js";
 import { PRIVATE_KEY_BYTES, type Profile, isPublicKey } from "../../crypto/suci.js";
 import type { PrivateKey } from "../../diagnose/suci.js";
 import { badUsage, choiceValue } from "./values.js";
+import { inGroup } from "../help/flag-groups.js";
 
 export interface SuciFlags {
   readonly suciKey?: readonly HomeNetworkKey[];
@@ -72,7 +73,7 @@ function routingIndicator(text: string): string {
   throw badUsage(`--routing-indicator takes 1 to 4 digits, not ${quote(text)}`);
 }
 
-export function addSuciFlags(command: Command): Command {
+export const addSuciFlags = inGroup("5G", (command: Command): Command => {
   return command
     .option(
       "--suci-key <a|b:id:hex>",
@@ -85,4 +86,4 @@ export function addSuciFlags(command: Command): Command {
       choiceValue("--suci-by", "card", "me"),
     )
     .option("--routing-indicator <digits>", "the SUCI's routing indicator (default: 0)", routingIndicator);
-}
+});

@@ -4,6 +4,7 @@ import type { LocalKeyDialect } from "../../apdu/local-key.js";
 import type { LocalKeyOptions } from "../../me/local-keys/terminal.js";
 import { badUsage, choiceValue, hexValue } from "./values.js";
 import { type MeFlags, addEnvFlag, addMeFlags } from "./shared.js";
+import { inGroup } from "../help/flag-groups.js";
 
 export interface TerminalFlags extends MeFlags {
   readonly keyCenter?: string;
@@ -18,7 +19,7 @@ export interface TerminalFlags extends MeFlags {
   readonly dialect?: LocalKeyDialect;
 }
 
-export function addTerminalFlags(command: Command): Command {
+export const addTerminalFlags = inGroup("Ks_local", (command: Command): Command => {
   addEnvFlag(
     command,
     "--key-center <url>",
@@ -39,7 +40,7 @@ export function addTerminalFlags(command: Command): Command {
       choiceValue("--dialect", "standard", "vendor"),
     );
   return addMeFlags(command);
-}
+});
 
 export async function terminalOptions(flags: TerminalFlags): Promise<LocalKeyOptions> {
   const {

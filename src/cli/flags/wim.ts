@@ -8,6 +8,7 @@ import { readKeyPair } from "../../io/pem.js";
 import type { Uicc } from "../../uicc/uicc.js";
 import type { DeviceIssuer } from "../../uicc/wim/device-certificate.js";
 import { badUsage } from "./values.js";
+import { inGroup } from "../help/flag-groups.js";
 
 export interface WimFlags {
   readonly wim?: boolean;
@@ -19,7 +20,7 @@ export interface WimFlags {
   readonly wimCodeKey?: string;
 }
 
-export function addWimFlags(command: Command): Command {
+export const addWimFlags = inGroup("WIM", (command: Command): Command => {
   return command
     .option("--wim", "add a WIM, which makes private keys and keeps them")
     .option("--wim-pin <digits>", "the WIM's PIN (or SIMSTRAP_WIM_PIN; default: 1111)")
@@ -34,7 +35,7 @@ export function addWimFlags(command: Command): Command {
       "--wim-code-key <hex>",
       "demand authentication codes made with this key (or SIMSTRAP_WIM_CODE_KEY)",
     );
-}
+});
 
 async function makerOf({ wimMaker, wimMakerKey }: WimFlags): Promise<DeviceIssuer | undefined> {
   if (wimMaker === undefined && wimMakerKey === undefined) return undefined;

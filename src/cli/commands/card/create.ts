@@ -32,7 +32,6 @@ export const create: Operation<FileFlags & NewFile> = {
         choiceValue("--read", ...CONDITIONS),
       )
       .option("--update <code>", "who may update it", choiceValue("--update", ...CONDITIONS)),
-  examples: ["EF_ePDGId --card card.json", "usim/6f99 --size 16 --records 4 --update pin --card card.json"],
   needsCardFile: true,
   async run(card, [text = ""], flags) {
     const path = card.files.resolve(text);

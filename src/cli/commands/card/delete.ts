@@ -10,7 +10,6 @@ export const remove: Operation<FileFlags & { readonly force?: boolean }> = {
     command
       .argument("<path>", "a file or a directory; the links to it go too")
       .option("--force", "delete a directory with all that it holds"),
-  examples: ["EF_SPN --card card.json", "usim/DF_5GS --force --card card.json"],
   needsCardFile: true,
   run(card, [text = ""], flags) {
     const path = card.files.resolve(text);

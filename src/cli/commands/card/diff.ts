@@ -9,7 +9,7 @@ import { dumpCard } from "../../../me/files/dump.js";
 import { insideOf } from "../../../readers/software-card.js";
 import { print, table, toJson } from "../../runtime/output.js";
 import { withCard, withTrace } from "../../runtime/session.js";
-import { type OpenCard, addCodeFlags, addExamples, attach } from "./operation.js";
+import { type OpenCard, addCodeFlags, attach } from "./operation.js";
 import { type ScanFlags, addScanFlag, withProgress } from "./progress.js";
 
 interface Flags extends ScanFlags {
@@ -115,7 +115,7 @@ export function define(command: Command): void {
     .argument("<first>", "a card file, pcsc:, pcsc:NAME or at:DEVICE")
     .argument("<second>", "the other card");
   addCodeFlags(addOpeningFlags(addDiffFlags(command), "--card"));
-  addExamples(command, ["simstrap card diff works.json pcsc:"]).action(
+  command.action(
     (one: string, other: string, flags: Flags) =>
       withTrace(flags, "card diff", async (trace) => {
         const first = await snapshotOfNamed(one, flags, trace);

@@ -17,7 +17,6 @@ export const dump: Operation<Flags> = {
     addScanFlag(command)
       .requiredOption("--out <file>", "the JSON file to write, which `card import` reads")
       .option("--force", "replace a file that exists"),
-  examples: ["--card pcsc: --out dump.json"],
   async run(card, _, flags) {
     const { out, force = false, showSecrets } = flags;
     // A real card takes minutes to read, so this is said first.

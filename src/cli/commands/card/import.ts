@@ -51,12 +51,6 @@ async function run(file: string, flags: Flags): Promise<void> {
   print(flags, { cards }, table([["IMSI", "ICCID", "Card"], ...rows]));
 }
 
-const EXAMPLES = `
-Examples:
-  simstrap card import user_db.csv --out cards
-  simstrap card import dump.json --out cards --keys delivery.csv
-  simstrap card import profile.der --out cards --gba u`;
-
 export function define(command: Command): void {
   command
     .argument("<file>", "a subscriber file, a SAIP package, a card dump, or pySim-shell's fsdump or export")
@@ -73,6 +67,5 @@ export function define(command: Command): void {
     .option("--ignore-pins", "do not take the file's PINs, PUKs and ADM codes");
   addNewCardFlags(addSubscriberFileOptions(command))
     .option("--json", "print the result as JSON")
-    .addHelpText("after", EXAMPLES)
     .action(run);
 }

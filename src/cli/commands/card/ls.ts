@@ -20,7 +20,6 @@ function rowOf(file: ListedFile, top: number): string[] {
 export const ls: Operation<ScanFlags> = {
   declare: (command) =>
     addScanFlag(command.argument("[path]", "a directory; all that is below it is listed")),
-  examples: ["--card card.json", "usim/DF_5GS --card pcsc:"],
   async run(card, [path], flags) {
     const files = await withProgress(card, flags, (options) => card.files.list(path, options));
     const lines = table(files.map((file) => rowOf(file, depthOf(files[0]))));

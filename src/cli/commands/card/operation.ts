@@ -7,6 +7,7 @@ import { ownerOf } from "../../../readers/card-owner.js";
 import { type CardFlags, addEnvFlag, addOpeningFlags } from "../../flags/shared.js";
 import { warn } from "../../runtime/output.js";
 import { withCard, withTrace } from "../../runtime/session.js";
+import { inGroup } from "../../help/flag-groups.js";
 
 export interface FileFlags extends CardFlags {
   readonly pin2?: string;
@@ -31,8 +32,6 @@ export interface OpenCard {
 export interface Operation<Flags extends FileFlags = FileFlags> {
   /** Adds its arguments, and the flags that only it has. */
   declare(command: Command): void;
-  /** What follows `simstrap card NAME` in the examples of its help. */
-  readonly examples: readonly string[];
   /** It may change a real card, so it takes --yes. */
   readonly writes?: boolean;
   /** It works only on a card file, so it takes no codes. */
@@ -40,17 +39,13 @@ export interface Operation<Flags extends FileFlags = FileFlags> {
   run(card: OpenCard, args: readonly (string | undefined)[], flags: Flags): Promise<void>;
 }
 
-export function addCodeFlags(command: Command): Command {
+export const addCodeFlags = inGroup("Codes", (command: Command): Command => {
   addEnvFlag(command, "--pin2 <digits>", "presented once, if a file's rules ask for it", "SIMSTRAP_PIN2");
   return addEnvFlag(command, "--adm <code>", "the same for ADM: digits, or 16 hex digits", "SIMSTRAP_ADM");
-}
+});
 
 export function addYesFlag(command: Command): Command {
   return command.option("-y, --yes", "change a real card without asking");
-}
-
-export function addExamples(command: Command, lines: readonly string[]): Command {
-  return command.addHelpText("after", `\nExamples:\n${lines.map((line) => `  ${line}`).join("\n")}`);
 }
 
 export function optionsOf(flags: FileFlags, card: Pick<OpenCard, "ask" | "files">): CardFilesOptions {
@@ -98,10 +93,7 @@ export function commandFor<Flags extends FileFlags>(operation: Operation<Flags>)
     if (operation.needsCardFile) addOpeningFlags(command, "--pin", "--last-pin-try");
     else addCodeFlags(addOpeningFlags(command));
     const title = `card ${command.name()}`;
-    addExamples(
-      command,
-      operation.examples.map((example) => `simstrap ${title} ${example}`),
-    ).action(() => {
+    command.action(() => {
       const flags = command.opts<Flags>();
       return withOpenCard(flags, title, (card) => operation.run(card, command.args, flags));
     });

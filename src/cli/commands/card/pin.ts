@@ -73,11 +73,6 @@ export const pin: Operation<Flags> = {
     addEnvFlag(command, "--new-pin <digits>", "the new value, for change and unblock", "SIMSTRAP_NEW_PIN");
     addEnvFlag(command, "--puk <digits>", "the PUK of the code, for unblock", "SIMSTRAP_PUK");
   },
-  examples: [
-    "--card pcsc:",
-    "change --card pcsc:",
-    "unblock pin2 --puk 87654321 --new-pin 5678 --card card.json",
-  ],
   writes: true,
   async run(card, [word = "status", code], flags) {
     const action = PIN_ACTIONS.find((each) => each === word);

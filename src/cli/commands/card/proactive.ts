@@ -24,13 +24,8 @@ export interface ProactiveFlags {
 
 const FORMS = '"display-text TEXT", "set-up-menu TITLE|ITEM|ITEM", "refresh [MODE] [FILE...]" or hex';
 const STANDARD_INPUT = "-";
-const EXAMPLE = `
-Example:
-  simstrap card serve --card card.json --proactive "set-up-menu Lab|Balance|Help" --proactive "refresh EF_SPN"`;
-
 export function addProactiveFlag(command: Command): Command {
   return command
-    .addHelpText("after", EXAMPLE)
     .option(
       "--proactive <command>",
       `queue a toolkit command: ${FORMS}; may be repeated, and - reads one from each line of standard input`,

@@ -20,7 +20,6 @@ export const read: Operation<ContentFlags> = {
       .argument("<path>", "a file, such as EF_IMSI, isim/EF_IMPU or 3f00/7f10/6f3a")
       .option("--record <n>", "read only this record", recordNumber)
       .option("--hex", "print the bytes, not the value"),
-  examples: ["EF_IMSI --card card.json", "isim/EF_IMPU --record 1 --card pcsc:"],
   async run({ files }, [text = ""], flags) {
     const path = files.resolve(text);
     if (isSecret(path) && !flags.showSecrets) {

@@ -10,7 +10,6 @@ export const resize: Operation<FileFlags & FileSize & { readonly force?: boolean
       "--force",
       "cut off content that no longer fits",
     ),
-  examples: ["EF_IMPI --size 200 --card card.json", "EF_SMS --records 50 --card card.json"],
   needsCardFile: true,
   async run(card, [text = ""], flags) {
     const { size, records, force } = flags;

@@ -19,7 +19,6 @@ export const services: Operation<Flags> = {
     command
       .option("--on <n>", "switch this service on; may be repeated", numbers("--on"))
       .option("--off <n>", "switch this service off; may be repeated", numbers("--off")),
-  examples: ["--card card.json --app isim", "--on 68 --off 27 --card pcsc: --adm 88888888"],
   writes: true,
   async run({ files }, _, flags) {
     const { on = [], off = [] } = flags;

@@ -65,7 +65,6 @@ export const set: Operation<Flags> = {
       command.option(`--${name} <code>`, `the new ${name.toUpperCase()}, which gets all its tries back`);
     }
   },
-  examples: ["--sqn 0 --card card.json", "--keys-from-env --adm 12345678 --card card.json"],
   needsCardFile: true,
   run(card, _, flags) {
     const { sqn, pin, puk, pin2, puk2, adm } = flags;

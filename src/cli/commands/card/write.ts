@@ -31,10 +31,6 @@ export const write: Operation<ContentFlags> = {
       .argument("<value>", "what `read` prints, as JSON or bare text; null is blank")
       .option("--record <n>", "write only this record; without it, a list replaces all", recordNumber)
       .option("--hex", "the value is bytes, which are filled up to the size"),
-  examples: [
-    "EF_IMPI alice@ims.example.org --card card.json",
-    `EF_SPN '{"display": [], "name": "Lab"}' --card pcsc: --adm 88888888`,
-  ],
   writes: true,
   async run({ files }, [path = "", text = ""], flags) {
     const content = await writeText(files, path, text, flags);

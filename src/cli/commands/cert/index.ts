@@ -4,8 +4,9 @@ import { choiceValue, hexValue, repeated } from "../../flags/values.js";
 import type { CaFlags } from "../cert/ca.js";
 import type { EnrolFlags } from "../cert/enrol.js";
 import { addEnvFlag, addMeFlags } from "../../flags/shared.js";
+import { inGroup } from "../../help/flag-groups.js";
 
-function addPortalFlags(command: Command): Command {
+const addPortalFlags = inGroup("Portal", (command: Command): Command => {
   addEnvFlag(
     command,
     "--portal <url>",
@@ -16,7 +17,7 @@ function addPortalFlags(command: Command): Command {
     .option("--ua <hex>", "the Ua security protocol identifier (default: 0100000000)", hexValue("--ua", 5))
     .option("--force", "replace a certificate for another key");
   return addMeFlags(command);
-}
+});
 
 // The actions load when they run, because the X.509 library is slow to load.
 export function define(command: Command): void {
@@ -51,10 +52,6 @@ export function define(command: Command): void {
     );
   addEnvFlag(enrol, "--wim-pin <digits>", "the WIM's PIN", "SIMSTRAP_WIM_PIN");
   addEnvFlag(enrol, "--wim-signing-pin <digits>", "the PIN of its signing keys", "SIMSTRAP_WIM_SIGNING_PIN");
-  enrol.addHelpText(
-    "after",
-    "\nExamples:\n  simstrap cert enrol\n  simstrap cert enrol --key-on-card --key-type rsa --wim-pin 1111",
-  );
   addPortalFlags(enrol).action(async (flags: EnrolFlags) => (await import("../cert/enrol.js")).run(flags));
 
   const ca = command

@@ -59,8 +59,7 @@ async function subscriberFrom(flags: Flags): Promise<Subscriber> {
 const HELP = `
 The command runs once or more for each case. It must fetch {url} with GBA, and end with status 0 only on success.
 Placeholders: ${SETTINGS.map((name) => `{${name}}`).join(" ")}
-Each is also in the environment, as SIMSTRAP_URL and so on. For example:
-  simstrap conform ue --exec 'simstrap fetch {url}'`;
+Each is also in the environment, as SIMSTRAP_URL and so on.`;
 
 export function define(command: Command): void {
   command

@@ -7,10 +7,7 @@ import { defineSuite } from "./frame.js";
 import { withUe } from "./handset.js";
 
 const HELP = `
-It changes call waiting and adds a deactivated rule, and puts the document back after each case.
-
-Example:
-  simstrap conform ut --xcap https://xcap.example/ --card card.json --bsf https://bsf.example/`;
+It changes call waiting and adds a deactivated rule, and puts the document back after each case.`;
 
 export function define(command: Command): void {
   command.argument("[url]", "the XCAP root, in place of --xcap").addHelpText("after", HELP);

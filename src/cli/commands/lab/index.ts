@@ -13,9 +13,6 @@ function faultsHelp(): string {
   return ["", "Faults:", ...rows.map((row) => `  ${row}`)].join("\n");
 }
 
-const examples = (...lines: string[]): string =>
-  ["", "Examples:", ...lines.map((line) => `  ${line}`)].join("\n");
-
 function addLabFlags(command: Command, defaults: { dir: string; port: string; log: string }): Command {
   command
     .option("--subscribers <file>", "a subscriber file (default: a test subscriber, with its card)")
@@ -66,13 +63,11 @@ export function define(command: Command): void {
 
   const env = addInspectFlags(command.command("env"))
     .description("print the variables that point a shell at the running lab")
-    .option("--shell <name>", "sh, fish or powershell", choiceValue("--shell", "sh", "fish", "powershell"))
-    .addHelpText("after", examples('eval "$(simstrap lab env)"', "simstrap lab env --shell fish | source"));
+    .option("--shell <name>", "sh, fish or powershell", choiceValue("--shell", "sh", "fish", "powershell"));
   env.action(async () => (await import("./inspect.js")).env(flagsOf(env)));
 
   const status = addInspectFlags(command.command("status"))
-    .description("say whether a lab is running and well, and where")
-    .addHelpText("after", examples("simstrap lab status --json"));
+    .description("say whether a lab is running and well, and where");
   status.action(async () => (await import("./inspect.js")).status(flagsOf(status)));
 
   const run = addLabFlags(command.command("run"), {
@@ -83,13 +78,6 @@ export function define(command: Command): void {
     .description("start a lab, run a command against it, and exit with the command's status")
     .argument("<command...>", "the program and its arguments")
     .usage("[options] -- <command...>")
-    .passThroughOptions()
-    .addHelpText(
-      "after",
-      examples(
-        "simstrap lab run -- npm test",
-        `simstrap lab run -- sh -c 'simstrap fetch "$SIMSTRAP_LAB_NAF"whoami'`,
-      ),
-    );
+    .passThroughOptions();
   run.action(async (words: string[]) => (await import("./run.js")).run(words, flagsOf(run)));
 }

@@ -17,6 +17,7 @@ import {
 } from "../../flags/shared.js";
 import { networkOptions } from "../../runtime/session.js";
 import { addSubscriberFileOptions } from "../../flags/subscriber-file.js";
+import { inGroup } from "../../help/flag-groups.js";
 
 export interface FleetFlags extends TraceFlags, ReadOptions {
   readonly subscribers?: string;
@@ -59,6 +60,19 @@ function failuresValue(text: string): Thresholds["maxFailed"] {
   throw badUsage(`--max-failed takes a number of visits, or a share such as 0.5%, not ${quote(text)}`);
 }
 
+const addThresholdFlags = inGroup("Thresholds", (command: Command): void => {
+  command
+    .addOption(
+      command
+        .createOption("--max-failed <n|n%>", "fail if more visits than this fail")
+        .argParser(failuresValue)
+        .default(failuresValue("0"), "0"),
+    )
+    .option("--min-rate <n>", "fail if fewer visits a second complete", positiveValue("--min-rate"));
+  for (const flag of ["--max-p50", "--max-p95", "--max-p99"])
+    command.option(`${flag} <ms>`, "fail if this percentile of the latency is higher", positiveValue(flag));
+});
+
 export function addLoadFlags(command: Command): Command {
   command
     .option("--bsf <url>", "the BSF to load; required")
@@ -87,16 +101,8 @@ export function addLoadFlags(command: Command): Command {
       "--workers <n>",
       "processes (default: 1); with --redis, workers (default: all)",
       integerValue("--workers", 1, 1024),
-    )
-    .addOption(
-      command
-        .createOption("--max-failed <n|n%>", "fail if more visits than this fail")
-        .argParser(failuresValue)
-        .default(failuresValue("0"), "0"),
-    )
-    .option("--min-rate <n>", "fail if fewer visits a second complete", positiveValue("--min-rate"));
-  for (const flag of ["--max-p50", "--max-p95", "--max-p99"])
-    command.option(`${flag} <ms>`, "fail if this percentile of the latency is higher", positiveValue(flag));
+    );
+  addThresholdFlags(command);
   command
     .option("--redis <url>", "give the work to `simstrap load worker` processes, through this Redis")
     .option(...QUEUE_FLAG)

@@ -21,8 +21,6 @@ import { services } from "../card/services.js";
 import { set } from "../card/set.js";
 import { write } from "../card/write.js";
 
-export type ShellOperation = Omit<Operation, "examples">;
-
 const READING: readonly number[] = [
   INS.select,
   INS.status,
@@ -41,7 +39,7 @@ export function onlyReads(apdu: Uint8Array): boolean {
   return READING.includes(apdu[1]) || asksCounter;
 }
 
-const apdu: ShellOperation = {
+const apdu: Operation = {
   declare: (command) =>
     command.argument("<hex...>", "one APDU, which meets the card's access rules as it is"),
   writes: true,
@@ -64,7 +62,7 @@ const apdu: ShellOperation = {
   },
 };
 
-const cd: ShellOperation = {
+const cd: Operation = {
   declare: (command) =>
     command.argument("[path]", "a directory, by default the MF; a file is selected for raw APDUs"),
   async run({ files }, [text = "/"]) {
@@ -73,7 +71,7 @@ const cd: ShellOperation = {
   },
 };
 
-const pwd: ShellOperation = {
+const pwd: Operation = {
   declare: () => undefined,
   run({ files }, _, flags) {
     const path = pathText(files.directory);
@@ -81,7 +79,7 @@ const pwd: ShellOperation = {
   },
 };
 
-const reset: ShellOperation = {
+const reset: Operation = {
   declare: () => undefined,
   async run({ watched, files }, _, flags) {
     await watched.reset();
@@ -90,7 +88,7 @@ const reset: ShellOperation = {
   },
 };
 
-const diff: ShellOperation = {
+const diff: Operation = {
   declare: (command) => addDiffFlags(command.argument("<card>", "the card to compare this one with")),
   async run(card, [other = ""], flags) {
     const first = await snapshotOf(card, flags);
@@ -98,7 +96,7 @@ const diff: ShellOperation = {
   },
 };
 
-export const COMMANDS: Readonly<Record<string, readonly [summary: string, ShellOperation]>> = {
+export const COMMANDS: Readonly<Record<string, readonly [summary: string, Operation]>> = {
   ls: ["list the files below a directory", ls],
   cd: ["change the current directory", cd],
   pwd: ["print the current directory", pwd],

@@ -2,7 +2,7 @@ import type { Command } from "commander";
 import { addOpeningFlags } from "../../flags/shared.js";
 import { SimstrapError } from "../../../core/errors.js";
 import { arrivingLines } from "../../../io/lines.js";
-import { type FileFlags, addCodeFlags, addExamples, addYesFlag, withOpenCard } from "../card/operation.js";
+import { type FileFlags, addCodeFlags, addYesFlag, withOpenCard } from "../card/operation.js";
 import { type Shell, runLine } from "./run-line.js";
 import { runAtTerminal } from "./terminal.js";
 
@@ -20,10 +20,7 @@ async function runScript(shell: Shell): Promise<void> {
 
 export function define(command: Command): void {
   addCodeFlags(addOpeningFlags(addYesFlag(command)));
-  addExamples(command, [
-    "simstrap shell --card pcsc:",
-    "printf 'cd isim\\nread EF_IMPI\\n' | simstrap shell --card card.json",
-  ]).action((flags: FileFlags) =>
+  command.action((flags: FileFlags) =>
     withOpenCard(flags, "shell", (card) =>
       (process.stdin.isTTY ? runAtTerminal : runScript)({ command, card, flags }),
     ),

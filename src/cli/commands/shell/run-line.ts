@@ -4,7 +4,8 @@ import { choiceValue, badUsage } from "../../flags/values.js";
 import { usageError } from "../../runtime/failure.js";
 import { writeOut } from "../../runtime/standard-output.js";
 import { type FileFlags, type OpenCard, addYesFlag, optionsOf } from "../card/operation.js";
-import { COMMANDS, type ShellOperation, withImpliedCommand } from "./commands.js";
+import type { Operation } from "../card/operation.js";
+import { COMMANDS, withImpliedCommand } from "./commands.js";
 import { wordsOf } from "./words.js";
 
 export interface Shell {
@@ -17,7 +18,7 @@ export interface Shell {
 
 export const EXIT_WORDS = ["exit", "quit"];
 
-function addLineFlags(command: Command, { writes, needsCardFile }: ShellOperation): void {
+function addLineFlags(command: Command, { writes, needsCardFile }: Operation): void {
   if (writes) addYesFlag(command);
   command
     .option("--app <name>", "isim or usim", choiceValue("--app", "isim", "usim"))

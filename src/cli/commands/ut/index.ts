@@ -45,12 +45,8 @@ function settingNamed<Key extends string>(
   };
 }
 
-function subcommand(parent: Command, name: string, description: string, ...examples: string[]): Command {
-  const lines = examples.map((example) => `  simstrap ut ${name} ${example}`);
-  return addUtFlags(parent.command(name).description(description)).addHelpText(
-    "after",
-    ["", lines.length > 1 ? "Examples:" : "Example:", ...lines].join("\n"),
-  );
+function subcommand(parent: Command, name: string, description: string): Command {
+  return addUtFlags(parent.command(name).description(description));
 }
 
 function runForward(when: Forwarding, to: string, flags: UtFlags & { after?: number }): Promise<void> {
@@ -66,18 +62,12 @@ export function define(command: Command): void {
   subcommand(
     command,
     "show",
-    "show forwarding, barring, waiting and caller ID",
-    "--card card.json --xcap https://xcap.example/",
-  ).action((flags: UtFlags) => run(flags, "show"));
+    "show forwarding, barring, waiting and caller ID").action((flags: UtFlags) => run(flags, "show"));
 
   subcommand(
     command,
     "forward",
-    "forward calls, or stop",
-    "busy +15550199",
-    "no-reply +15550199 --after 25",
-    "busy off",
-  )
+    "forward calls, or stop")
     .argument(
       "<when>",
       Object.values(FORWARDING_WORDS).join(", "),
@@ -87,18 +77,18 @@ export function define(command: Command): void {
     .option("--after <seconds>", "with no-reply: how long the phone rings", integerValue("--after", 5, 180))
     .action(runForward);
 
-  subcommand(command, "bar", "bar calls, or stop", "international on")
+  subcommand(command, "bar", "bar calls, or stop")
     .argument("<calls>", Object.values(BARRING_WORDS).join(", "), settingNamed("ut bar", BARRING_WORDS))
     .argument("<state>", "on or off", choiceValue("ut bar", "on", "off"))
     .action((calls: Barring, state: string, flags: UtFlags) =>
       run(flags, "bar", () => bar(calls, state === "on")),
     );
 
-  subcommand(command, "waiting", "turn call waiting on or off", "off")
+  subcommand(command, "waiting", "turn call waiting on or off")
     .argument("<state>", "on or off", choiceValue("ut waiting", "on", "off"))
     .action((state: string, flags: UtFlags) => run(flags, "waiting", () => setWaiting(state === "on")));
 
-  subcommand(command, "caller-id", "show or hide your number when you call", "hide")
+  subcommand(command, "caller-id", "show or hide your number when you call")
     .argument(
       "<choice>",
       "show, hide, or default for the network's",
