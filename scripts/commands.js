@@ -13,7 +13,8 @@ and the JSON fields. A group of flags that several commands share is listed once
 for (const name of Object.keys(process.env)) if (name.startsWith("SIMSTRAP_")) delete process.env[name];
 
 const pages = helpPages(await buildProgram()).filter(({ path }) => path !== "");
-const list = (items) => items.map(({ term, description }) => `- \`${term}\`: ${plain(description)}\n`).join("");
+const list = (items) =>
+  items.map(({ term, description }) => `- \`${term}\`: ${plain(description)}\n`).join("");
 const keyOf = (heading, flags) => `**${heading}**\n\n${list(flags)}`;
 const groups = pages.flatMap(({ flags }) => [...flags]).filter(([heading]) => heading !== "Options");
 
@@ -21,7 +22,8 @@ const groups = pages.flatMap(({ flags }) => [...flags]).filter(([heading]) => he
 const shared = new Map();
 for (const [heading, flags] of groups) {
   const count = groups.filter((other) => keyOf(...other) === keyOf(heading, flags)).length;
-  if (count >= 3 && count > (shared.get(heading)?.count ?? 0)) shared.set(heading, { count, text: keyOf(heading, flags) });
+  if (count >= 3 && count > (shared.get(heading)?.count ?? 0))
+    shared.set(heading, { count, text: keyOf(heading, flags) });
 }
 
 function section({ path, summary, usage, arguments: given, flags, examples }) {

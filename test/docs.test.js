@@ -15,7 +15,10 @@ const prose = (page) => read(page).replace(/^```[^]*?^```/gm, "");
 /** As GitHub makes them from headings. */
 const anchorsOf = (page) =>
   [...prose(page).matchAll(/^#+ (.*)/gm)].map(([, heading]) =>
-    heading.toLowerCase().replace(/[^\w -]/g, "").replaceAll(" ", "-"),
+    heading
+      .toLowerCase()
+      .replace(/[^\w -]/g, "")
+      .replaceAll(" ", "-"),
   );
 
 const PACKED = ["README.md", ...JSON.parse(read("package.json")).files];
@@ -38,13 +41,23 @@ test("every link of the manual leads to a packed file, and to a heading of it", 
     })),
   );
   t.not(links.length, 0);
-  t.deepEqual(links.filter(({ file, anchor }) => !leadsSomewhere(file, anchor)), []);
+  t.deepEqual(
+    links.filter(({ file, anchor }) => !leadsSomewhere(file, anchor)),
+    [],
+  );
 });
 
 test("every page that a hint or a comment names exists", (t) => {
   const named = filesIn("src", ".ts").flatMap((source) =>
-    [...read(source).matchAll(/(docs\/[\w/-]+\.md)(?:#([\w-]+))?/g)].map(([, file, anchor]) => ({ source, file, anchor })),
+    [...read(source).matchAll(/(docs\/[\w/-]+\.md)(?:#([\w-]+))?/g)].map(([, file, anchor]) => ({
+      source,
+      file,
+      anchor,
+    })),
   );
   t.not(named.length, 0);
-  t.deepEqual(named.filter(({ file, anchor }) => !leadsSomewhere(file, anchor)), []);
+  t.deepEqual(
+    named.filter(({ file, anchor }) => !leadsSomewhere(file, anchor)),
+    [],
+  );
 });

@@ -81,7 +81,10 @@ export const SIMSTRAP: Group = {
     trace: entry("decode and check a packet capture or a log", () => import("./commands/trace.js")),
     explain: entry("decode a nonce, header, APDU or status word", () => import("./commands/explain.js")),
     derive: entry("print each step from K and RAND to Ks_local", () => import("./commands/derive.js")),
-    completion: entry("print the Tab completion for bash or zsh", () => import("./commands/completion/index.js")),
+    completion: entry(
+      "print the Tab completion for bash or zsh",
+      () => import("./commands/completion/index.js"),
+    ),
     man: entry("print the man page", () => import("./commands/man.js")),
   },
 };

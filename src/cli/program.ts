@@ -12,7 +12,11 @@ const { Command, CommanderError } = require("commander") as typeof Commander;
 export { CommanderError };
 
 /** Adds a group's commands, and loads the one that `words` name. With no `words`, it loads them all. */
-async function addCommands(parent: Commander.Command, group: Group, words?: readonly string[]): Promise<void> {
+async function addCommands(
+  parent: Commander.Command,
+  group: Group,
+  words?: readonly string[],
+): Promise<void> {
   const named = words?.[0] === "help" ? words.slice(1) : words;
   for (const [name, entry] of Object.entries(group.commands)) {
     const command = parent.command(name).description(entry.summary);

@@ -1,9 +1,16 @@
 import test from "ava";
-import { isRequired } from "#dist/apdu/catalogue/declare.js";
-import { ENTRIES, FILES, entryById } from "#dist/apdu/catalogue/index.js";
-import { pathText, resolvePath } from "#dist/apdu/catalogue/paths.js";
-import { SERVICE_TABLES, isOnNewCard, serviceTableOf } from "#dist/apdu/catalogue/service-tables.js";
-import { fromHex, hex } from "#dist/core/bytes.js";
+import {
+  ENTRIES,
+  FILES,
+  SERVICE_TABLES,
+  entryById,
+  isOnNewCard,
+  isRequired,
+  pathText,
+  resolvePath,
+  serviceTableOf,
+} from "#test/index/apdu.js";
+import { fromHex, hex } from "#test/index/core.js";
 
 const SUBSCRIPTION = {
   imsi: "246813579024681",

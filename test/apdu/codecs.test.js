@@ -1,19 +1,26 @@
 import test from "ava";
-import { atrProtocols } from "#dist/apdu/atr.js";
-import * as auth from "#dist/apdu/authenticate.js";
-import { channelOf, classOnChannel, decodeCommand, encodeCommand } from "#dist/apdu/command.js";
-import { decodeFcp, encodeFcp } from "#dist/apdu/fcp.js";
-import * as local from "#dist/apdu/local-key.js";
-import { decodePin, encodePin } from "#dist/apdu/pin.js";
-import { decodeResponse } from "#dist/apdu/response.js";
 import {
+  atrProtocols,
+  channelOf,
+  classOnChannel,
+  decodeCommand,
   decodeEncryptedData,
-  decodeSessionNumber,
+  decodeFcp,
+  decodePin,
+  decodeResponse,
   decodeSecureChannelData,
-} from "#dist/apdu/secure-channel.js";
-import { describeStatus } from "#dist/apdu/status.js";
-import { decodeTlvTree, decodeTlvs, encodeTlv } from "#dist/apdu/tlv.js";
-import { SimstrapError } from "#dist/core/errors.js";
+  decodeSessionNumber,
+  decodeTlvTree,
+  decodeTlvs,
+  describeStatus,
+  encodeCommand,
+  encodeFcp,
+  encodePin,
+  encodeTlv,
+} from "#test/index/apdu.js";
+import * as auth from "#dist/apdu/authenticate.js";
+import * as local from "#dist/apdu/local-key.js";
+import { SimstrapError } from "#test/index/core.js";
 import { CHAIN, ascii, deriveData, inBytes, tlv } from "#test/support/card.js";
 import { fc, holds } from "#test/support/property.js";
 import { bytes, hex } from "#test/support/vectors.js";

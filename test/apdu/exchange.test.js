@@ -1,5 +1,5 @@
 import test from "ava";
-import { decodeCommand, exchange, exchangeChained } from "#dist/apdu/index.js";
+import { decodeCommand, exchange, exchangeChained } from "simstrap/apdu";
 import { bytes, hex } from "#test/support/vectors.js";
 
 const [T0, T1] = ["3b00", "3b800181"];

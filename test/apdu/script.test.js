@@ -1,6 +1,6 @@
 import test from "ava";
-import { InputError } from "#dist/core/errors.js";
-import { parseApduScript } from "#dist/apdu/script.js";
+import { InputError } from "#test/index/core.js";
+import { parseApduScript } from "#test/index/apdu.js";
 import { fc, holds } from "#test/support/property.js";
 import { hex } from "#test/support/vectors.js";
 

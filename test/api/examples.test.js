@@ -4,7 +4,7 @@ import { readFileSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { runInNewContext } from "node:vm";
 import test from "ava";
-import { API_SCRIPT } from "#dist/me/web/page.js";
+import { API_SCRIPT } from "#test/index/me/web.js";
 import { ROOT, compile } from "#test/support/compiler.js";
 import { runPrograms } from "#test/support/programs.js";
 

@@ -16,7 +16,7 @@ import {
   startLab,
   writeTrace,
 } from "simstrap";
-import { isolated } from "#dist/api/listener.js";
+import { isolated } from "#test/index/api.js";
 import { scratch } from "#test/support/process.js";
 import { bytes, hex, vectors } from "#test/support/vectors.js";
 

@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import test from "ava";
 import ts from "typescript";
-import { labSchema } from "#dist/lab/config/schema.js";
+import { labSchema } from "#test/index/lab/config.js";
 import { ROOT, compile } from "#test/support/compiler.js";
 import { exportsOf, unexportedTypes } from "#test/support/public-types.js";
 

@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import test from "ava";
 import { Command } from "commander";
-import { addSuciFlags, privateKeys } from "#dist/cli/flags/suci.js";
+import { addSuciFlags, privateKeys } from "#test/index/cli/flags.js";
 import { scratch, simstrap } from "#test/support/process.js";
 import { SET_A, SET_B } from "#test/support/suci.js";
 import { bytes, vectors } from "#test/support/vectors.js";

@@ -4,9 +4,9 @@ import { stat } from "node:fs/promises";
 import { join } from "node:path";
 import { promisify } from "node:util";
 import test from "ava";
-import { saveBody } from "#dist/cli/commands/fetch/body-output.js";
-import { temporaryPath } from "#dist/io/atomic-file.js";
-import { UnreachableError } from "#dist/core/errors.js";
+import { saveBody } from "#test/index/cli/commands.js";
+import { temporaryPath } from "#test/index/io.js";
+import { UnreachableError } from "#test/index/core.js";
 import { scratch } from "#test/support/process.js";
 
 test("a body that fails at once leaves no temporary file", async (t) => {

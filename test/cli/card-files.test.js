@@ -2,11 +2,9 @@
 import { readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
 import test from "ava";
-import { valuesIn } from "#dist/cli/commands/card/value-text.js";
-import { mayRemember } from "#dist/cli/commands/shell/history.js";
-import { wordsOf } from "#dist/cli/commands/shell/words.js";
-import { InputError } from "#dist/index.js";
-import { CardFiles } from "#dist/me/files/card-files.js";
+import { mayRemember, valuesIn, wordsOf } from "#test/index/cli/commands.js";
+import { InputError } from "simstrap";
+import { CardFiles } from "#test/index/me/files.js";
 import { IMSI, K, OPC } from "#test/support/lab.js";
 import { scratch, simstrap } from "#test/support/process.js";
 import { fc, holds } from "#test/support/property.js";

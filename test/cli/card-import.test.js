@@ -1,8 +1,8 @@
 import { existsSync, mkdirSync, readFileSync, readdirSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import test from "ava";
-import { openCardFile } from "#dist/readers/card-file.js";
-import { Uicc } from "#dist/uicc/uicc.js";
+import { openCardFile } from "#test/index/readers.js";
+import { Uicc } from "#test/index/uicc.js";
 import { scratch, simstrap } from "#test/support/process.js";
 import { A, B, FILES, ICCID, fsdump, saved } from "#test/support/subscriber-files.js";
 import { bytes, hex } from "#test/support/vectors.js";

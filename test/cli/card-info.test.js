@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import test from "ava";
-import { openCard } from "#dist/index.js";
+import { openCard } from "simstrap";
 import { ascii, tlv } from "#test/support/card.js";
 import { IMPI, IMSI, testLab } from "#test/support/lab.js";
 import { simstrap } from "#test/support/process.js";

@@ -1,7 +1,7 @@
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import test from "ava";
-import { createCardFile } from "#dist/readers/card-file.js";
+import { createCardFile } from "#test/index/readers.js";
 import { IMSI, K, labProcess, subscriber } from "#test/support/lab.js";
 import { scratch, simstrap } from "#test/support/process.js";
 

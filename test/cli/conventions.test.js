@@ -5,9 +5,9 @@ import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { createServer } from "node:http";
 import { join } from "node:path";
 import test from "ava";
-import { toJson } from "#dist/cli/runtime/output.js";
-import { keysIn } from "#dist/core/text.js";
-import { createCardFile } from "#dist/readers/card-file.js";
+import { toJson } from "#test/index/cli/runtime.js";
+import { keysIn } from "#test/index/core.js";
+import { createCardFile } from "#test/index/readers.js";
 import { IMSI, K, subscriber } from "#test/support/lab.js";
 import { BIN, cleanEnv, run, scratch, simstrap } from "#test/support/process.js";
 

@@ -1,6 +1,6 @@
 import test from "ava";
-import { helpPages } from "#dist/cli/help/pages.js";
-import { buildProgram } from "#dist/cli/program.js";
+import { helpPages } from "#test/index/cli/help.js";
+import { buildProgram } from "#test/index/cli.js";
 import { BIN, run } from "#test/support/process.js";
 
 const pages = helpPages(await buildProgram());
@@ -13,7 +13,11 @@ function argumentsIn(example) {
   const end = words.findIndex((word) => ["|", "<", ">"].includes(word));
   return words
     .slice(0, end === -1 ? undefined : end)
-    .map((word) => (/^['"]/.test(word) ? word.slice(1, -1) : word.replace(/\$[A-Z_]+/, (name) => "ab".repeat(name === "$PRIVATE_KEY" ? 32 : 16))));
+    .map((word) =>
+      /^['"]/.test(word)
+        ? word.slice(1, -1)
+        : word.replace(/\$[A-Z_]+/, (name) => "ab".repeat(name === "$PRIVATE_KEY" ? 32 : 16)),
+    );
 }
 
 test("every command has an example, which its own flags and arguments accept", async (t) => {
@@ -23,7 +27,9 @@ test("every command has an example, which its own flags and arguments accept", a
       t.true(words.join(" ").startsWith(path), words.join(" "));
       const program = await buildProgram(words);
       let ran = false;
-      for (const command of allOf(program).filter(({ options, commands }) => options.length > 0 || commands.length === 0))
+      for (const command of allOf(program).filter(
+        ({ options, commands }) => options.length > 0 || commands.length === 0,
+      ))
         command.action(() => void (ran = true));
       await program.parseAsync(words, { from: "user" });
       t.true(ran, words.join(" "));

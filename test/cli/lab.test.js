@@ -4,7 +4,7 @@ import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
 import test from "ava";
-import { ASSIGNMENTS } from "#dist/cli/commands/lab/environment.js";
+import { ASSIGNMENTS } from "#test/index/cli/commands.js";
 import { BIN, cleanEnv, run, scratch, simstrap } from "#test/support/process.js";
 
 const SMALL = ["--port", "0", "--only", "bsf", "--store", "memory"];

@@ -1,7 +1,7 @@
 import { readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
 import test from "ava";
-import { createCardFile } from "#dist/readers/card-file.js";
+import { createCardFile } from "#test/index/readers.js";
 import { keyCenterLab } from "#test/support/key-center.js";
 import { subscriber } from "#test/support/lab.js";
 import { scratch, simstrap } from "#test/support/process.js";

@@ -1,7 +1,7 @@
 // What users type by habit is accepted where its meaning is plain, and otherwise gets a hint that fits.
 import test from "ava";
-import { withScheme } from "#dist/cli/flags/values.js";
-import { cardAddress } from "#dist/readers/address.js";
+import { withScheme } from "#test/index/cli/flags.js";
+import { cardAddress } from "#test/index/readers.js";
 import { IMSI, K, OPC, testLab } from "#test/support/lab.js";
 import { scratch, simstrap } from "#test/support/process.js";
 

@@ -1,9 +1,9 @@
 import test from "ava";
-import { cardSuite } from "#dist/conformance/card/suite.js";
-import { runSuite } from "#dist/conformance/run.js";
-import { UnreachableError } from "#dist/core/errors.js";
-import { insideOf } from "#dist/readers/software-card.js";
-import { HABIT_NAMES } from "#dist/uicc/options.js";
+import { cardSuite } from "#test/index/conformance/card.js";
+import { runSuite } from "#test/index/conformance.js";
+import { UnreachableError } from "#test/index/core.js";
+import { insideOf } from "#test/index/readers.js";
+import { HABIT_NAMES } from "#test/index/uicc.js";
 import { terminalFor } from "#test/support/card.js";
 import { K, cardFor, subscriber } from "#test/support/lab.js";
 import { bytes, hex } from "#test/support/vectors.js";

@@ -1,8 +1,8 @@
 // Faulty Key Centers: each is the lab's, behind a front that alters its HTTP messages or its TLS.
 import { createServer } from "node:https";
 import { text } from "node:stream/consumers";
-import { listen } from "#dist/network/http/listen.js";
-import { Authority } from "#dist/network/pki/authority.js";
+import { listen } from "#test/index/network/http.js";
+import { Authority } from "#test/index/network/pki.js";
 import { postKeyRequest } from "#test/support/key-center.js";
 
 const authority = await Authority.open(await Authority.generate("front CA", Date.now), Date.now);

@@ -1,7 +1,7 @@
 import test from "ava";
-import { keyCenterSuite } from "#dist/conformance/key-center/suite.js";
-import { reportDocument } from "#dist/conformance/reports/json.js";
-import { runSuite } from "#dist/conformance/run.js";
+import { keyCenterSuite } from "#test/index/conformance/key-center.js";
+import { reportDocument } from "#test/index/conformance/reports.js";
+import { runSuite } from "#test/index/conformance.js";
 import { element, keyCenterLab } from "#test/support/key-center.js";
 import { cardFor } from "#test/support/lab.js";
 import { bytes } from "#test/support/vectors.js";

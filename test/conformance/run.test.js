@@ -1,11 +1,13 @@
 import test from "ava";
-import { broken } from "#dist/conformance/case.js";
-import { reportHtml } from "#dist/conformance/reports/html.js";
-import { reportDocument } from "#dist/conformance/reports/json.js";
-import { reportJunit } from "#dist/conformance/reports/junit.js";
-import { recapLines, resultText } from "#dist/conformance/reports/text.js";
-import { runSuite } from "#dist/conformance/run.js";
-import { RefusedError, UnreachableError } from "#dist/core/errors.js";
+import { broken, runSuite } from "#test/index/conformance.js";
+import {
+  recapLines,
+  reportDocument,
+  reportHtml,
+  reportJunit,
+  resultText,
+} from "#test/index/conformance/reports.js";
+import { RefusedError, UnreachableError } from "#test/index/core.js";
 import { SECRETS, sampleSuite } from "./sample.js";
 
 const text = ({ results }) => results.map((result) => resultText(result, 8)).join("");

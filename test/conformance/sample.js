@@ -1,5 +1,5 @@
 // A small suite with one case of each verdict, whose target sends hostile text and secrets.
-import { broken, checkSameKey, skip } from "#dist/conformance/case.js";
+import { broken, checkSameKey, skip } from "#test/index/conformance.js";
 import { bytes } from "#test/support/vectors.js";
 
 export const HOSTILE = `</dd><img src=x onerror=alert(1)><script>alert(2)</script>]]>&amp;"'\x1b[2J\x00\u202e\ufffe\nforged`;

@@ -1,6 +1,6 @@
 import test from "ava";
-import { runSuite } from "#dist/conformance/run.js";
-import { shippedVectors, vectorsSuite } from "#dist/conformance/vectors/suite.js";
+import { runSuite } from "#test/index/conformance.js";
+import { shippedVectors, vectorsSuite } from "#test/index/conformance/vectors.js";
 import { testFaults, unpassed } from "./support.js";
 
 /** Each fault is the last digit of one answer, in the last set that has it. */

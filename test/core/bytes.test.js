@@ -1,5 +1,5 @@
 import test from "ava";
-import { base64, equalText, fromBase64, fromHex, fromUint, fromUtf8, hex, utf8 } from "#dist/core/bytes.js";
+import { base64, equalText, fromBase64, fromHex, fromUint, fromUtf8, hex, utf8 } from "#test/index/core.js";
 
 test("short and long values go to and from text as a Buffer's do, and a result is never overwritten", (t) => {
   const results = [1025, 1024, 342, 341, 255, 171, 170, 1, 0].map((length) => {

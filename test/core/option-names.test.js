@@ -1,7 +1,7 @@
 import test from "ava";
 import { readFileSync, readdirSync } from "node:fs";
 import ts from "typescript";
-import { nameOptionsAsFlags, onCommandLine, option, traceHint } from "#dist/core/option-names.js";
+import { nameOptionsAsFlags, onCommandLine, option, traceHint } from "#test/index/core.js";
 import { simstrap } from "#test/support/process.js";
 
 const SRC = new URL("../../src/", import.meta.url);

@@ -1,8 +1,6 @@
 // The known answers are the cases of `simstrap conform vectors`: see test/conformance/vectors.test.js.
 import test from "ava";
-import { makeVector, openAutn, openAuts } from "#dist/crypto/aka.js";
-import { withOpc } from "#dist/crypto/credentials.js";
-import { milenage } from "#dist/crypto/milenage.js";
+import { makeVector, milenage, openAutn, openAuts, withOpc } from "#test/index/crypto.js";
 import { bytes, hex, vectors } from "#test/support/vectors.js";
 
 test("a changed AUTS does not open", (t) => {

@@ -1,6 +1,6 @@
 import { createHash, createHmac } from "node:crypto";
 import test from "ava";
-import { hmacSha256, sha } from "#dist/crypto/hash.js";
+import { hmacSha256, sha } from "#test/index/crypto.js";
 
 const pattern = (length, step) => Uint8Array.from({ length }, (_, i) => i * step + length);
 

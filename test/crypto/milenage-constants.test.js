@@ -1,10 +1,9 @@
 import test from "ava";
 import { milenage } from "simstrap/crypto";
-import { algorithmFor } from "#dist/crypto/credentials.js";
-import { parseMilenageC, parseMilenageR } from "#dist/crypto/milenage-constants.js";
-import { fitChallenge, verifiesIf } from "#dist/diagnose/mac.js";
-import { parseSubscribers } from "#dist/subscribers/read.js";
-import { Uicc } from "#dist/uicc/uicc.js";
+import { algorithmFor, parseMilenageC, parseMilenageR } from "#test/index/crypto.js";
+import { fitChallenge, verifiesIf } from "#test/index/diagnose.js";
+import { parseSubscribers } from "#test/index/subscribers.js";
+import { Uicc } from "#test/index/uicc.js";
 import { bytes, hex, vectors } from "#test/support/vectors.js";
 
 const { cases, ...inputs } = vectors("milenage-constants");

@@ -1,10 +1,10 @@
 // TS 33.220 B.2.1.2: text enters the KDF as UTF-8 in NFKC.
 import test from "ava";
-import { encodeAuthenticate } from "#dist/apdu/index.js";
-import { makeNafId } from "#dist/gba/naf-id.js";
-import { KEY_SCHEDULES, gbaDigestKsNaf } from "#dist/crypto/gba.js";
-import { ksExtNaf, ksIntNaf } from "#dist/crypto/index.js";
-import { uiccAppFrom } from "#dist/me/local-keys/identifiers.js";
+import { encodeAuthenticate } from "simstrap/apdu";
+import { makeNafId } from "#test/index/gba.js";
+import { KEY_SCHEDULES, gbaDigestKsNaf } from "#test/index/crypto.js";
+import { ksExtNaf, ksIntNaf } from "simstrap/crypto";
+import { uiccAppFrom } from "#test/index/me/local-keys.js";
 import {
   CHAIN,
   ascii,

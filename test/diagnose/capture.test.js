@@ -1,8 +1,8 @@
 import test from "ava";
 import { createHash, createHmac } from "node:crypto";
 import { readFileSync } from "node:fs";
-import { CaptureCheck } from "#dist/diagnose/capture/check.js";
-import { captureEvents } from "#dist/trace/capture/read.js";
+import { CaptureCheck } from "#test/index/diagnose.js";
+import { captureEvents } from "#test/index/trace/capture.js";
 import { IMPI, IMSI, K, OPC, cardFor, subscriber, testLab } from "#test/support/lab.js";
 import { bytes } from "#test/support/vectors.js";
 import {

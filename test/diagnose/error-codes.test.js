@@ -2,7 +2,7 @@ import test from "ava";
 import { readFileSync, readdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { ERRORS, ERROR_AREAS } from "#dist/core/error-catalogue/index.js";
+import { ERRORS, ERROR_AREAS } from "#test/index/core.js";
 import { scratch, simstrap } from "#test/support/process.js";
 import { scanErrors } from "./error-scan.js";
 

@@ -1,8 +1,7 @@
 import test from "ava";
 import { readFileSync, readdirSync } from "node:fs";
-import { explain } from "#dist/diagnose/explain/explain.js";
-import { KINDS } from "#dist/diagnose/explain/explanation.js";
-import { SimstrapError, openCard } from "#dist/index.js";
+import { KINDS, explain } from "#test/index/diagnose.js";
+import { SimstrapError, openCard } from "simstrap";
 import { IMPI, IMSI, K, OPC, subscriber } from "#test/support/lab.js";
 import { scratch, simstrap } from "#test/support/process.js";
 import { fc, holds } from "#test/support/property.js";

@@ -1,8 +1,7 @@
 // Each log is made up, in the shape that its program prints. The values are osmo-auc-gen's, for SQN 0x40.
 import test from "ava";
-import { explain } from "#dist/diagnose/explain/explain.js";
-import { KINDS } from "#dist/diagnose/explain/explanation.js";
-import { SimstrapError } from "#dist/index.js";
+import { KINDS, explain } from "#test/index/diagnose.js";
+import { SimstrapError } from "simstrap";
 import { IMPI, K, OPC, subscriber } from "#test/support/lab.js";
 import { simstrap } from "#test/support/process.js";
 import { fc, holds } from "#test/support/property.js";

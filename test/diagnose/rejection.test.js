@@ -1,5 +1,5 @@
 import test from "ava";
-import { MobileEquipment } from "#dist/index.js";
+import { MobileEquipment } from "simstrap";
 import { IMSI, K, OPC, cardFor, subscriber, testLab } from "#test/support/lab.js";
 import { scratch, simstrap } from "#test/support/process.js";
 import { scriptedBsf } from "#test/support/scripted.js";

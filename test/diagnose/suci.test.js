@@ -1,10 +1,8 @@
 import { createCipheriv, createECDH, createHash, createHmac } from "node:crypto";
 import test from "ava";
-import { encodeMobileIdentity } from "#dist/apdu/suci/get-identity.js";
-import { computeSuci, supiFromImsi } from "#dist/apdu/suci/suci.js";
-import { suciText } from "#dist/apdu/suci/text.js";
-import { readSuciText, revealSuci } from "#dist/diagnose/suci.js";
-import { SimstrapError } from "#dist/index.js";
+import { computeSuci, encodeMobileIdentity, suciText, supiFromImsi } from "#test/index/apdu.js";
+import { readSuciText, revealSuci } from "#test/index/diagnose.js";
+import { SimstrapError } from "simstrap";
 import { fc, holds } from "#test/support/property.js";
 import { IMSI, SET_A, SET_A_NAI, SET_B, keyOf, outputOf } from "#test/support/suci.js";
 import { bytes, hex, vectors } from "#test/support/vectors.js";

@@ -1,8 +1,6 @@
 import test from "ava";
-import { fromHex } from "#dist/core/bytes.js";
-import { parseTime } from "#dist/core/clock.js";
+import { escapeMarkup, fromHex, parseTime, printable } from "#test/index/core.js";
 import * as identities from "#dist/gba/identities.js";
-import { escapeMarkup, printable } from "#dist/core/text.js";
 import { hex } from "#test/support/vectors.js";
 
 test("the IMPI and the BSF address follow the examples of TS 23.003", (t) => {

@@ -1,5 +1,5 @@
 import test from "ava";
-import { lines, markup, styleSheet } from "#dist/html/markup.js";
+import { lines, markup, styleSheet } from "#test/index/html.js";
 
 test("a value cannot leave its element or its attribute", (t) => {
   const text = `"'><b>&`;

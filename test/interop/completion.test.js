@@ -30,7 +30,9 @@ test("zsh completes a command and a flag at its prompt", async (t) => {
     zpty -w inner $'simstrap card rea\\t--reco\\t1'
     zpty -r inner line '*ran: *.*'
     print -r -- $line`;
-  const { stdout } = await run("zsh", ["-f", "-c", dialogue, "zsh", join(script, "..")], { env: { TERM: "xterm" } });
+  const { stdout } = await run("zsh", ["-f", "-c", dialogue, "zsh", join(script, "..")], {
+    env: { TERM: "xterm" },
+  });
   t.regex(stdout, /ran: card read --record 1 \./);
 });
 
@@ -38,5 +40,8 @@ test("man shows the page with no warning", async (t) => {
   const page = await printed("simstrap.1", "man");
   const { stdout, stderr } = await run("man", ["--warnings", "-l", page], { env: { MANWIDTH: "200" } });
   t.is(stderr, "");
-  t.regex(stdout, /simstrap card read \[options\] <path>[^]*--record[^]*simstrap card read EF_IMSI --card card\.json/);
+  t.regex(
+    stdout,
+    /simstrap card read \[options\] <path>[^]*--record[^]*simstrap card read EF_IMSI --card card\.json/,
+  );
 });

@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import test from "ava";
-import { createCardFile } from "#dist/readers/card-file.js";
+import { createCardFile } from "#test/index/readers.js";
 import { subscriber } from "#test/support/lab.js";
 import { scratch } from "#test/support/process.js";
 import { bytes } from "#test/support/vectors.js";

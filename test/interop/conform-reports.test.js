@@ -1,9 +1,8 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import test from "ava";
-import { reportHtml } from "#dist/conformance/reports/html.js";
-import { reportJunit } from "#dist/conformance/reports/junit.js";
-import { runSuite } from "#dist/conformance/run.js";
+import { reportHtml, reportJunit } from "#test/index/conformance/reports.js";
+import { runSuite } from "#test/index/conformance.js";
 import { run, scratch } from "#test/support/process.js";
 import { sampleSuite } from "../conformance/sample.js";
 import { launchChromium, openFile } from "./support/chromium.js";

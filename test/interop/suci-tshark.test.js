@@ -4,8 +4,8 @@ import test from "ava";
 import { SELECT, SUBSCRIBER, terminalFor } from "#test/support/card.js";
 import { run, scratch } from "#test/support/process.js";
 import { SET_A, SET_B, suciCard } from "#test/support/suci.js";
-import { Uicc } from "#dist/index.js";
-import { withSuci } from "#dist/uicc/editing/suci.js";
+import { Uicc } from "simstrap";
+import { withSuci } from "#test/index/uicc.js";
 
 /** A pcap file's header, with the first of the link types that are left to the user. */
 const PCAP_HEADER = "a1b2c3d4000200040000000000000000" + "0000ffff00000093";

@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import test from "ava";
-import { openTrace } from "#dist/trace/open.js";
+import { openTrace } from "#test/index/trace.js";
 import { scratch } from "#test/support/process.js";
 import {
   AKA,

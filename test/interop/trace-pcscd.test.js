@@ -1,6 +1,6 @@
 import test from "ava";
 import { join } from "node:path";
-import { captureEvents } from "#dist/trace/capture/read.js";
+import { captureEvents } from "#test/index/trace/capture.js";
 import { READERS, pcscRig } from "#test/interop/support/pcsc.js";
 import { IMSI, K, OPC } from "#test/support/lab.js";
 import { scratch, simstrap } from "#test/support/process.js";

@@ -1,7 +1,7 @@
 import test from "ava";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { captureEvents } from "#dist/trace/capture/read.js";
+import { captureEvents } from "#test/index/trace/capture.js";
 import { labProcess } from "#test/support/lab.js";
 import { run, scratch, simstrap } from "#test/support/process.js";
 import { ATR, SELECT_USIM, apdu, request, response, traceFile } from "#test/trace/support.js";

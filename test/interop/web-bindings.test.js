@@ -3,7 +3,7 @@ import { spawn } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import test from "ava";
-import { serverEndPoint } from "#dist/wire/tls/channel-bindings.js";
+import { serverEndPoint } from "#test/index/wire/tls.js";
 import { loginForm } from "#test/support/browse.js";
 import { IMPI, testLab } from "#test/support/lab.js";
 import { run, scratch } from "#test/support/process.js";

@@ -1,7 +1,7 @@
 import * as fs from "node:fs";
 import { join } from "node:path";
 import test from "ava";
-import { writeFileAtomic } from "#dist/io/atomic-file.js";
+import { writeFileAtomic } from "#test/index/io.js";
 import { scratch } from "#test/support/process.js";
 
 test("a write follows a link whose file does not exist yet", (t) => {

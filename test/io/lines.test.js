@@ -1,7 +1,7 @@
 import test from "ava";
-import { arrivingLines } from "#dist/io/lines.js";
-import { parseSubscribers } from "#dist/subscribers/read.js";
-import { captureEvents } from "#dist/trace/capture/read.js";
+import { arrivingLines } from "#test/index/io.js";
+import { parseSubscribers } from "#test/index/subscribers.js";
+import { captureEvents } from "#test/index/trace/capture.js";
 import { run } from "#test/support/process.js";
 
 const LONG = "0".repeat(1024 * 1024 + 2);

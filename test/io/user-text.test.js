@@ -1,7 +1,7 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import test from "ava";
-import { decodeUserText, readUserText } from "#dist/io/user-text.js";
+import { decodeUserText, readUserText } from "#test/index/io.js";
 import { scratch } from "#test/support/process.js";
 import { fc, holds } from "#test/support/property.js";
 import { bytes } from "#test/support/vectors.js";

@@ -3,8 +3,7 @@ import fs from "node:fs";
 import { syncBuiltinESMExports } from "node:module";
 import { join } from "node:path";
 import test from "ava";
-import { writeFileAtomic } from "#dist/io/atomic-file.js";
-import { lockFile } from "#dist/io/file-lock.js";
+import { lockFile, writeFileAtomic } from "#test/index/io.js";
 import { scratch } from "#test/support/process.js";
 
 function refuseRenames(t, times) {

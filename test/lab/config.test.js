@@ -1,8 +1,8 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import test from "ava";
-import { readConfig } from "#dist/lab/config/read.js";
-import { openStore } from "#dist/network/store/open.js";
+import { readConfig } from "#test/index/lab/config.js";
+import { openStore } from "#test/index/network/store.js";
 import { scratch } from "#test/support/process.js";
 
 function read(content) {

@@ -2,7 +2,7 @@ import { once } from "node:events";
 import net from "node:net";
 import tls from "node:tls";
 import test from "ava";
-import { UnansweredChallenges } from "#dist/lab/events/unanswered.js";
+import { UnansweredChallenges } from "#test/index/lab/events.js";
 import { IMPI, cardFor, subscriber, testLab } from "#test/support/lab.js";
 import { send } from "#test/support/pki.js";
 

@@ -1,5 +1,5 @@
 import test from "ava";
-import { FAULTS } from "#dist/lab/faults/catalogue.js";
+import { FAULTS } from "#test/index/lab/faults.js";
 import { cardFor, testLab } from "#test/support/lab.js";
 import { simstrap } from "#test/support/process.js";
 

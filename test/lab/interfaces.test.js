@@ -1,9 +1,9 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import test from "ava";
-import { startLab } from "#dist/index.js";
-import { connectZn } from "#dist/network/peers/connect.js";
-import { Authority } from "#dist/network/pki/authority.js";
+import { startLab } from "simstrap";
+import { connectZn } from "#test/index/network/peers.js";
+import { Authority } from "#test/index/network/pki.js";
 import { IMPI, cardFor, subscriber, testLab } from "#test/support/lab.js";
 import { ask, closing, eventually } from "#test/support/peers.js";
 import { scratch } from "#test/support/process.js";

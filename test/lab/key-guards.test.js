@@ -2,8 +2,8 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import test from "ava";
-import { connectZn } from "#dist/network/peers/connect.js";
-import { Authority } from "#dist/network/pki/authority.js";
+import { connectZn } from "#test/index/network/peers.js";
+import { Authority } from "#test/index/network/pki.js";
 import { IMSI, cardFor, testLab } from "#test/support/lab.js";
 import { ask, closing } from "#test/support/peers.js";
 import { scratch } from "#test/support/process.js";

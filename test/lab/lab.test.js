@@ -3,8 +3,8 @@ import { existsSync, readFileSync, readdirSync, statSync, writeFileSync } from "
 import { connect } from "node:net";
 import { dirname, join } from "node:path";
 import test from "ava";
-import { startLab } from "#dist/index.js";
-import { readConfig } from "#dist/lab/config/read.js";
+import { startLab } from "simstrap";
+import { readConfig } from "#test/index/lab/config.js";
 import { IMSI, K, OPC, cardFor, labProcess, testLab } from "#test/support/lab.js";
 import { scratch, simstrap } from "#test/support/process.js";
 

@@ -4,7 +4,7 @@ import { closeSync, existsSync, openSync } from "node:fs";
 import { createInterface } from "node:readline";
 import { Writable } from "node:stream";
 import test from "ava";
-import { jsonLine, logTo, textLine } from "#dist/lab/events/log.js";
+import { jsonLine, logTo, textLine } from "#test/index/lab/events.js";
 import { send } from "#test/support/pki.js";
 import { BIN, cleanEnv, scratch } from "#test/support/process.js";
 

@@ -2,8 +2,8 @@ import { once } from "node:events";
 import http from "node:http";
 import { text } from "node:stream/consumers";
 import test from "ava";
-import { HISTORY_LIMITS, History } from "#dist/lab/events/history.js";
-import { servePage } from "#dist/lab/page/serve.js";
+import { HISTORY_LIMITS, History } from "#test/index/lab/events.js";
+import { servePage } from "#test/index/lab/page.js";
 import { IMSI, K, OPC, subscriber, testLab } from "#test/support/lab.js";
 
 async function ask(url, { method, headers } = {}) {

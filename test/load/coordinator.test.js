@@ -1,9 +1,7 @@
 import { inflateSync } from "node:zlib";
 import test from "ava";
-import { coordinate } from "#dist/load/coordinator.js";
-import { ENVELOPE } from "#dist/load/redis/formats.js";
-import { faultOf, resultOf } from "#dist/load/result.js";
-import { Tally } from "#dist/load/tally.js";
+import { Tally, coordinate, faultOf, resultOf } from "#test/index/load.js";
+import { ENVELOPE } from "#test/index/load/redis.js";
 import { planFor } from "#test/support/load.js";
 import { fc, holds } from "#test/support/property.js";
 

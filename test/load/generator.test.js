@@ -1,9 +1,6 @@
 import test from "ava";
-import { coordinate } from "#dist/load/coordinator.js";
-import { localPool } from "#dist/load/local-pool.js";
-import { itemsOfShare, plannedStart, portion } from "#dist/load/plan.js";
-import { resultOf } from "#dist/load/result.js";
-import { readSubscribers } from "#dist/subscribers/read.js";
+import { coordinate, itemsOfShare, localPool, plannedStart, portion, resultOf } from "#test/index/load.js";
+import { readSubscribers } from "#test/index/subscribers.js";
 import { loadLab, planFor } from "#test/support/load.js";
 import { fc, holds } from "#test/support/property.js";
 import { stoppedClock } from "#test/support/timers.js";

@@ -1,10 +1,8 @@
 import { once } from "node:events";
 import { createServer } from "node:net";
 import test from "ava";
-import { LoadSender } from "#dist/load/sender.js";
-import { HeaderUnfolder } from "#dist/load/unfold.js";
-import { HttpClient } from "#dist/me/http/client.js";
-import { standardDial } from "#dist/me/http/dial.js";
+import { HeaderUnfolder, LoadSender } from "#test/index/load.js";
+import { HttpClient, standardDial } from "#test/index/me/http.js";
 import { testLab } from "#test/support/lab.js";
 import { freePort } from "#test/support/peers.js";
 

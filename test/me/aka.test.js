@@ -1,7 +1,6 @@
 import test from "ava";
-import { openAuts } from "#dist/crypto/aka.js";
-import { milenage } from "#dist/crypto/milenage.js";
-import { Uicc, linkTo, runAka } from "#dist/index.js";
+import { milenage, openAuts } from "#test/index/crypto.js";
+import { Uicc, linkTo, runAka } from "simstrap";
 import { CHAIN, SUBSCRIBER } from "#test/support/card.js";
 import { bytes, hex, vectors } from "#test/support/vectors.js";
 

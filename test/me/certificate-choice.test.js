@@ -1,6 +1,6 @@
 import { createServer } from "node:https";
 import test from "ava";
-import { Authority } from "#dist/network/pki/authority.js";
+import { Authority } from "#test/index/network/pki.js";
 import { readFileSync } from "node:fs";
 import { testLab } from "#test/support/lab.js";
 import { operatorCa } from "#test/support/pki.js";

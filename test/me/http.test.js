@@ -1,6 +1,6 @@
 // HTTP that is odd but legal, and HTTP that is not, written byte by byte.
 import test from "ava";
-import { MobileEquipment } from "#dist/index.js";
+import { MobileEquipment } from "simstrap";
 import { cardFor } from "#test/support/lab.js";
 import { CHAINS, digest, scriptedBsf, scriptedServer } from "#test/support/scripted.js";
 import { bytes } from "#test/support/vectors.js";

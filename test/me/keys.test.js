@@ -1,9 +1,8 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import test from "ava";
-import { exchange } from "#dist/apdu/exchange.js";
-import { terminateApplication } from "#dist/apdu/file-commands.js";
-import { UnreachableError } from "#dist/index.js";
+import { exchange, terminateApplication } from "#test/index/apdu.js";
+import { UnreachableError } from "simstrap";
 import { testClock } from "#test/support/clock.js";
 import { cardFor, subscriber, testLab } from "#test/support/lab.js";
 import { scratch } from "#test/support/process.js";

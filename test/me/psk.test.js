@@ -1,6 +1,6 @@
 import test from "ava";
-import { Authority } from "#dist/network/pki/authority.js";
-import { uiccKeys } from "#dist/readers/uicc-keys.js";
+import { Authority } from "#test/index/network/pki.js";
+import { uiccKeys } from "#test/index/readers.js";
 import { testClock } from "#test/support/clock.js";
 import { IMPI, cardFor, subscriber, testLab } from "#test/support/lab.js";
 import { scriptedServer } from "#test/support/scripted.js";

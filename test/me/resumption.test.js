@@ -3,8 +3,8 @@ import { constants } from "node:crypto";
 import { once } from "node:events";
 import { createServer } from "node:https";
 import test from "ava";
-import { MobileEquipment } from "#dist/index.js";
-import { Authority } from "#dist/network/pki/authority.js";
+import { MobileEquipment } from "simstrap";
+import { Authority } from "#test/index/network/pki.js";
 import { cardFor } from "#test/support/lab.js";
 import { scriptedBsf } from "#test/support/scripted.js";
 

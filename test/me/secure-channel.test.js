@@ -1,6 +1,6 @@
 // The terminal against a scripted card, whose bytes are written out from TS 102 221 11.1.20 and 11.1.21.
 import test from "ava";
-import { openSecureChannel } from "#dist/me/secure-channel.js";
+import { openSecureChannel } from "#test/index/me.js";
 import { CHAIN, ascii, inBytes } from "#test/support/card.js";
 import { keysOf, seal } from "#test/support/secure-channel.js";
 import { bytes, hex } from "#test/support/vectors.js";

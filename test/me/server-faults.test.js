@@ -1,5 +1,5 @@
 import test from "ava";
-import { MobileEquipment } from "#dist/index.js";
+import { MobileEquipment } from "simstrap";
 import { cardFor } from "#test/support/lab.js";
 import { CHAINS, scriptedBsf } from "#test/support/scripted.js";
 import { bytes } from "#test/support/vectors.js";

@@ -1,14 +1,12 @@
 import test from "ava";
-import { decodeIdentityAnswer } from "#dist/apdu/suci/get-identity.js";
-import { suciText } from "#dist/apdu/suci/text.js";
-import { CardFiles, linkTo } from "#dist/index.js";
-import { reportCard } from "#dist/me/card/report.js";
-import { suciOf } from "#dist/me/suci.js";
+import { decodeIdentityAnswer, suciText } from "#test/index/apdu.js";
+import { CardFiles, linkTo } from "simstrap";
+import { reportCard } from "#test/index/me/card.js";
+import { suciOf } from "#test/index/me.js";
 import { ADM, SELECT, ascii, expect, pinBlock, terminalFor, tlv } from "#test/support/card.js";
 import { SET_A, SET_A_NAI, SET_B, SET_B_NAI, outputOf, suciCard } from "#test/support/suci.js";
 import { bytes, hex, vectors } from "#test/support/vectors.js";
-import { edited } from "#dist/uicc/editing/document.js";
-import { Uicc } from "#dist/uicc/uicc.js";
+import { Uicc, edited } from "#test/index/uicc.js";
 
 const GET_IDENTITY = "8078000100";
 const KEYS = "usim/DF_5GS/EF_SUCI_Calc_Info";

@@ -1,8 +1,8 @@
 import { createHash } from "node:crypto";
 import test from "ava";
-import { UA, makeNafId } from "#dist/gba/naf-id.js";
-import { MobileEquipment } from "#dist/index.js";
-import { Authority } from "#dist/network/pki/authority.js";
+import { UA, makeNafId } from "#test/index/gba.js";
+import { MobileEquipment } from "simstrap";
+import { Authority } from "#test/index/network/pki.js";
 import { cardFor, testLab } from "#test/support/lab.js";
 import { CHAINS, digest, scriptedBsf, scriptedServer } from "#test/support/scripted.js";
 import { hex } from "#test/support/vectors.js";

@@ -1,6 +1,6 @@
 import test from "ava";
-import { EF_GBABP } from "#dist/apdu/catalogue/usim/gba.js";
-import { MobileEquipment } from "#dist/me/mobile-equipment.js";
+import { EF_GBABP } from "#test/index/apdu.js";
+import { MobileEquipment } from "#test/index/me.js";
 import { IMPI, cardFor, subscriber } from "#test/support/lab.js";
 import { CHAINS, digest, scriptedBsf, scriptedServer } from "#test/support/scripted.js";
 import { bytes, hex } from "#test/support/vectors.js";

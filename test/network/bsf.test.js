@@ -1,6 +1,5 @@
 import test from "ava";
-import { makeAuts, openAutn } from "#dist/crypto/aka.js";
-import { milenage } from "#dist/crypto/milenage.js";
+import { makeAuts, milenage, openAutn } from "#test/index/crypto.js";
 import { testClock } from "#test/support/clock.js";
 import { IMPI, K, OPC, cardFor, subscriber, testLab } from "#test/support/lab.js";
 import { digest, parameters } from "#test/support/scripted.js";

@@ -3,8 +3,8 @@ import { join } from "node:path";
 import { text } from "node:stream/consumers";
 import { connect } from "node:tls";
 import test from "ava";
-import { UnreachableError } from "#dist/core/errors.js";
-import { Authority } from "#dist/network/pki/authority.js";
+import { UnreachableError } from "#test/index/core.js";
+import { Authority } from "#test/index/network/pki.js";
 import { testClock } from "#test/support/clock.js";
 import {
   REQUEST_PATH,

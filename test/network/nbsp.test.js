@@ -4,10 +4,9 @@ import http2 from "node:http2";
 import net from "node:net";
 import { text } from "node:stream/consumers";
 import test from "ava";
-import { RefusedError, UnreachableError } from "#dist/core/errors.js";
-import { decodeRequest, decodeResponse, encodeRequest } from "#dist/network/nbsp/messages.js";
-import { serveNbsp } from "#dist/network/nbsp/server.js";
-import { connectZn } from "#dist/network/peers/connect.js";
+import { RefusedError, UnreachableError } from "#test/index/core.js";
+import { decodeRequest, decodeResponse, encodeRequest, serveNbsp } from "#test/index/network/nbsp.js";
+import { connectZn } from "#test/index/network/peers.js";
 import {
   BTID,
   IMPI,

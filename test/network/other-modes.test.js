@@ -8,8 +8,8 @@ import { IMPI, IMSI, cardFor, testLab } from "#test/support/lab.js";
 import { digest, parameters, scriptedBsf, scriptedServer } from "#test/support/scripted.js";
 import { tlsGet } from "#test/support/tls.js";
 import { bytes, hex, vectors } from "#test/support/vectors.js";
-import { Authority } from "#dist/network/pki/authority.js";
-import { MobileEquipment } from "#dist/index.js";
+import { Authority } from "#test/index/network/pki.js";
+import { MobileEquipment } from "simstrap";
 
 const USER = { impi: "alice@ims.example", password: "correct horse" };
 const hss = { profiles: { [IMSI]: { sim: true } }, digestUsers: [USER] };

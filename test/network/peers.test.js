@@ -1,12 +1,9 @@
 import test from "ava";
-import { InputError, UnreachableError } from "#dist/core/errors.js";
-import { serveDProxy } from "#dist/network/diameter/d-proxy.js";
-import { serveZh } from "#dist/network/diameter/zh.js";
-import { serveZn } from "#dist/network/diameter/zn.js";
-import { serveNbsp } from "#dist/network/nbsp/server.js";
-import { Access } from "#dist/network/peers/access.js";
-import { connectZh, connectZn } from "#dist/network/peers/connect.js";
-import { Authority } from "#dist/network/pki/authority.js";
+import { InputError, UnreachableError } from "#test/index/core.js";
+import { serveDProxy, serveZh, serveZn } from "#test/index/network/diameter.js";
+import { serveNbsp } from "#test/index/network/nbsp.js";
+import { Access, connectZh, connectZn } from "#test/index/network/peers.js";
+import { Authority } from "#test/index/network/pki.js";
 import { KEYS, LOCAL, ask, closing, fakeBsf } from "#test/support/peers.js";
 import { bir, cer, dial, greeted } from "#test/support/raw-diameter.js";
 

@@ -1,8 +1,7 @@
 import test from "ava";
-import { UA, makeNafId } from "#dist/gba/naf-id.js";
-import { BsfRecords } from "#dist/network/bsf/records.js";
-import { ZnServer } from "#dist/network/bsf/zn.js";
-import { MemoryStore } from "#dist/network/store/memory.js";
+import { UA, makeNafId } from "#test/index/gba.js";
+import { BsfRecords, ZnServer } from "#test/index/network/bsf.js";
+import { MemoryStore } from "#test/index/network/store.js";
 import { testClock } from "#test/support/clock.js";
 import { CHAINS } from "#test/support/scripted.js";
 import { hex } from "#test/support/vectors.js";

@@ -1,6 +1,6 @@
 // pySim's export script and `card dump`, which both give each file's FCP.
 import test from "ava";
-import { InputError } from "#dist/core/errors.js";
+import { InputError } from "#test/index/core.js";
 import { fc, holds } from "#test/support/property.js";
 import { KEYS, imported } from "#test/support/profiles.js";
 import { der } from "#test/support/saip.js";

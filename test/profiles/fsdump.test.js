@@ -1,5 +1,5 @@
 import test from "ava";
-import { InputError } from "#dist/core/errors.js";
+import { InputError } from "#test/index/core.js";
 import { fc, holds } from "#test/support/property.js";
 import { KEYS, imported } from "#test/support/profiles.js";
 import { A, ICCID, fsdump } from "#test/support/subscriber-files.js";

@@ -1,6 +1,6 @@
 import test from "ava";
-import { InputError } from "#dist/core/errors.js";
-import { TEMPLATES } from "#dist/profiles/saip/templates.js";
+import { InputError } from "#test/index/core.js";
+import { TEMPLATES } from "#test/index/profiles.js";
 import { fc, holds } from "#test/support/property.js";
 import { KEYS, imported } from "#test/support/profiles.js";
 import { ELEMENTS, aka, commands, der, element, saip } from "#test/support/saip.js";

@@ -1,7 +1,6 @@
 import test from "ava";
-import { openCard } from "#dist/index.js";
-import { serveModemOnPort } from "#dist/readers/modem/serve.js";
-import { LineSplitter, decodePayload, encodePayload } from "#dist/readers/modem/syntax.js";
+import { openCard } from "simstrap";
+import { LineSplitter, decodePayload, encodePayload, serveModemOnPort } from "#test/index/readers/modem.js";
 import { IMPI, cardFor, testLab } from "#test/support/lab.js";
 import { simstrap } from "#test/support/process.js";
 import { fc, holds } from "#test/support/property.js";

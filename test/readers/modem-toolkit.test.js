@@ -1,6 +1,6 @@
 // The toolkit through the served modem, TS 27.007 12.2. The objects are coded as TS 102 223 6.6, 6.8 and 7.2 say.
 import test from "ava";
-import { Uicc, linkTo } from "#dist/index.js";
+import { Uicc, linkTo } from "simstrap";
 import { subscriber } from "#test/support/lab.js";
 import { linesOf, servedModem } from "#test/support/served-modem.js";
 import { bytes } from "#test/support/vectors.js";

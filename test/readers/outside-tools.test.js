@@ -1,6 +1,6 @@
 // What pySim and mitshell/card were seen to need of a card, and what onomondo-uicc was seen to need of an ME.
 import test from "ava";
-import { reportCard } from "#dist/me/card/report.js";
+import { reportCard } from "#test/index/me/card.js";
 import { wrappedCard } from "#test/support/wrapped-card.js";
 import { CHAIN, bootstrapCommand, newCard } from "#test/support/card.js";
 import { subscriber, testLab } from "#test/support/lab.js";

@@ -1,7 +1,7 @@
 import { cpSync, mkdirSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import test from "ava";
-import { pcscFailure } from "#dist/readers/pcsc/failures.js";
+import { pcscFailure } from "#test/index/readers/pcsc.js";
 import { BIN, run, scratch } from "#test/support/process.js";
 
 test("each PC/SC result has its own cause, from either binding", (t) => {

@@ -1,8 +1,7 @@
 import { on, once } from "node:events";
 import { createServer } from "node:net";
 import test from "ava";
-import { servedCard } from "#dist/readers/served-card.js";
-import { splitMessages } from "#dist/readers/vpcd.js";
+import { servedCard, splitMessages } from "#test/index/readers.js";
 import { simstrap } from "#test/support/process.js";
 import { fc, holds } from "#test/support/property.js";
 import { SIMSTRAP, background, cardFile, until } from "#test/support/served.js";

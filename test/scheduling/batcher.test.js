@@ -1,6 +1,6 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import test from "ava";
-import { Batcher } from "#dist/scheduling/batcher.js";
+import { Batcher } from "#test/index/scheduling.js";
 
 test("those who join in one turn take each step together, in their order", async (t) => {
   const [batcher, steps] = [new Batcher(), []];

@@ -2,7 +2,7 @@ import fs from "node:fs";
 import { syncBuiltinESMExports } from "node:module";
 import { join } from "node:path";
 import test from "ava";
-import { writeCardFolder } from "#dist/profiles/card-folder.js";
+import { writeCardFolder } from "#test/index/profiles.js";
 import { scratch } from "#test/support/process.js";
 
 const NAMES = ["1.json", "2.json", "3.json"];

@@ -1,7 +1,6 @@
 import test from "ava";
-import { decodeUserText } from "#dist/io/user-text.js";
-import { withColumnKey } from "#dist/subscribers/column-keys.js";
-import { parseSubscribers } from "#dist/subscribers/read.js";
+import { decodeUserText } from "#test/index/io.js";
+import { parseSubscribers, withColumnKey } from "#test/index/subscribers.js";
 import { A, B, FILES, ICCID, expected, keysOf } from "#test/support/subscriber-files.js";
 import { bytes, hex } from "#test/support/vectors.js";
 

@@ -1,7 +1,7 @@
 import test from "ava";
-import { InputError } from "#dist/core/errors.js";
-import { decodeUserText } from "#dist/io/user-text.js";
-import { parseSubscribers } from "#dist/subscribers/read.js";
+import { InputError } from "#test/index/core.js";
+import { decodeUserText } from "#test/index/io.js";
+import { parseSubscribers } from "#test/index/subscribers.js";
 import { LABELLED } from "#test/support/labelled-files.js";
 import { fc, holds } from "#test/support/property.js";
 import { A, B, expected, keysOf } from "#test/support/subscriber-files.js";

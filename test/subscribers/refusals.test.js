@@ -1,8 +1,7 @@
 import test from "ava";
-import { InputError } from "#dist/core/errors.js";
-import { decodeUserText } from "#dist/io/user-text.js";
-import { Collector } from "#dist/subscribers/collector.js";
-import { parseSubscribers } from "#dist/subscribers/read.js";
+import { InputError } from "#test/index/core.js";
+import { decodeUserText } from "#test/index/io.js";
+import { Collector, parseSubscribers } from "#test/index/subscribers.js";
 import { fc, holds } from "#test/support/property.js";
 import { A, B, FILES, keysOf } from "#test/support/subscriber-files.js";
 import { hex } from "#test/support/vectors.js";

@@ -1,8 +1,7 @@
 import test from "ava";
 import { zipSync } from "fflate";
-import { InputError } from "#dist/core/errors.js";
-import { readSubscribers } from "#dist/subscribers/read.js";
-import { sheetsOf } from "#dist/subscribers/workbook.js";
+import { InputError } from "#test/index/core.js";
+import { readSubscribers, sheetsOf } from "#test/index/subscribers.js";
 import { fc, holds } from "#test/support/property.js";
 import { A, B, expected, keysOf, saved } from "#test/support/subscriber-files.js";
 

@@ -4,7 +4,7 @@ import { readFileSync } from "node:fs";
 import { request } from "node:http";
 import { dirname, join } from "node:path";
 import { createInterface } from "node:readline";
-import { Authority } from "#dist/network/pki/authority.js";
+import { Authority } from "#test/index/network/pki.js";
 import { BIN, cleanEnv } from "./process.js";
 import { answerTo, applicationServer } from "./proxy.js";
 

@@ -1,8 +1,8 @@
 // A process that uses a card file until it is killed: node card-user.js FILE FIRST_SEQ [WAIT_MS COUNT]
 // It prints "waiting" if the card is in use, each SEQ that the card accepted, and the PUK tries left after each wrong PUK.
 import { writeSync } from "node:fs";
-import { exchange } from "#dist/apdu/index.js";
-import { openCardFile } from "#dist/readers/card-file.js";
+import { exchange } from "simstrap/apdu";
+import { openCardFile } from "#test/index/readers.js";
 import { SELECT, challenge, pinBlock } from "#test/support/card.js";
 import { bytes } from "#test/support/vectors.js";
 

@@ -1,9 +1,7 @@
 // A software card and a terminal for it, in hex. Commands are spelled out here, apart from the encoders under test.
 import { createHmac } from "node:crypto";
-import { makeVector } from "#dist/crypto/aka.js";
-import { algorithmFor } from "#dist/crypto/credentials.js";
-import { maskAutn } from "#dist/crypto/gba.js";
-import { Uicc } from "#dist/uicc/uicc.js";
+import { algorithmFor, makeVector, maskAutn } from "#test/index/crypto.js";
+import { Uicc } from "#test/index/uicc.js";
 import { bytes, hex, vectors } from "#test/support/vectors.js";
 
 export const [CHAIN] = vectors("gba").chains;

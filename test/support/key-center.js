@@ -2,12 +2,10 @@ import { once } from "node:events";
 import { readFileSync } from "node:fs";
 import { request } from "node:https";
 import { text } from "node:stream/consumers";
-import { Terminal } from "#dist/me/local-keys/terminal.js";
-import { listen } from "#dist/network/http/listen.js";
-import { KeyCenter } from "#dist/network/key-center/key-center.js";
-import { createKeyCenterServer } from "#dist/network/key-center/service.js";
-import { Terminals } from "#dist/network/key-center/terminals.js";
-import { Authority } from "#dist/network/pki/authority.js";
+import { Terminal } from "#test/index/me/local-keys.js";
+import { listen } from "#test/index/network/http.js";
+import { KeyCenter, Terminals, createKeyCenterServer } from "#test/index/network/key-center.js";
+import { Authority } from "#test/index/network/pki.js";
 import { testLab } from "./lab.js";
 import { bytes } from "./vectors.js";
 

@@ -2,9 +2,9 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { readFileSync } from "node:fs";
 import { createInterface } from "node:readline";
-import { SUBSCRIBER_DEFAULTS } from "#dist/gba/subscriber.js";
-import { Uicc, linkTo, startLab } from "#dist/index.js";
-import { MobileEquipment } from "#dist/me/mobile-equipment.js";
+import { SUBSCRIBER_DEFAULTS } from "#test/index/gba.js";
+import { Uicc, linkTo, startLab } from "simstrap";
+import { MobileEquipment } from "#test/index/me.js";
 import { BIN, cleanEnv, scratch } from "./process.js";
 import { bytes } from "./vectors.js";
 

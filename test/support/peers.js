@@ -2,8 +2,8 @@
 import { once } from "node:events";
 import net from "node:net";
 import { setTimeout as sleep } from "node:timers/promises";
-import { RefusedError, UnreachableError } from "#dist/core/errors.js";
-import { matchesHostname } from "#dist/network/zn.js";
+import { RefusedError, UnreachableError } from "#test/index/core.js";
+import { matchesHostname } from "#test/index/network.js";
 import { bytes } from "#test/support/vectors.js";
 
 export const BTID = "I1U8vpY3qJ0hiuZNrke/NQ==@bsf.home.example";

@@ -1,6 +1,5 @@
 // Imports a whole profile in process.
-import { fromProfile } from "#dist/profiles/import.js";
-import { parseProfile } from "#dist/profiles/read.js";
+import { fromProfile, parseProfile } from "#test/index/profiles.js";
 import { A } from "#test/support/subscriber-files.js";
 import { bytes, hex } from "#test/support/vectors.js";
 

@@ -1,8 +1,8 @@
 // The process behind programs.js. It gives the programs a lab in the environment, and keeps them to its own servers.
 import { Server, Socket } from "node:net";
 import { pathToFileURL } from "node:url";
-import { variablesFor } from "#dist/cli/commands/lab/environment.js";
-import { startLab } from "#dist/index.js";
+import { variablesFor } from "#test/index/cli/commands.js";
+import { startLab } from "simstrap";
 
 const ownPorts = new Set();
 const { listen } = Server.prototype;

@@ -1,7 +1,7 @@
 import { once } from "node:events";
 import http from "node:http";
 import https from "node:https";
-import { KEY_MODES, UA } from "#dist/gba/naf-id.js";
+import { KEY_MODES, UA } from "#test/index/gba.js";
 import { createHash } from "node:crypto";
 import { testLab } from "./lab.js";
 

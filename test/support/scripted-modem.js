@@ -2,7 +2,7 @@
 import { once } from "node:events";
 import { createServer } from "node:net";
 import { createInterface } from "node:readline";
-import { Uicc } from "#dist/index.js";
+import { Uicc } from "simstrap";
 import { byte, terminalFor } from "./card.js";
 import { subscriber } from "./lab.js";
 

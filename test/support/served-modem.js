@@ -1,6 +1,6 @@
 import { once } from "node:events";
 import { connect } from "node:net";
-import { ModemEmulator } from "#dist/readers/modem/emulator.js";
+import { ModemEmulator } from "#test/index/readers/modem.js";
 import { cardFor, subscriber } from "./lab.js";
 
 export const linesOf = (text) => text.split("\r\n").filter(Boolean).join(" | ");

@@ -2,7 +2,7 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { createCardFile } from "#dist/readers/card-file.js";
+import { createCardFile } from "#test/index/readers.js";
 import { subscriber } from "./lab.js";
 import { BIN, cleanEnv, scratch } from "./process.js";
 

@@ -1,5 +1,4 @@
-import { Uicc } from "#dist/uicc/uicc.js";
-import { withSuci } from "#dist/uicc/editing/suci.js";
+import { Uicc, withSuci } from "#test/index/uicc.js";
 import { SUBSCRIBER } from "./card.js";
 import { bytes, vectors } from "./vectors.js";
 

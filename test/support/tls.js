@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { request } from "node:https";
-import { Authority } from "#dist/network/pki/authority.js";
+import { Authority } from "#test/index/network/pki.js";
 
 /** OpenSSL's names, with the codes of IANA's registry. */
 export const PSK_SUITES = {

@@ -1,8 +1,7 @@
 // Cards with a WIM, their makers, and the commands of WAP-260 written out as hex.
 import { createHmac, createPrivateKey, sign } from "node:crypto";
 import { readFileSync } from "node:fs";
-import { Uicc } from "#dist/uicc/uicc.js";
-import { withWim } from "#dist/uicc/wim/personalise.js";
+import { Uicc, withWim } from "#test/index/uicc.js";
 import { SUBSCRIBER, lv, pinBlock, terminalFor } from "./card.js";
 import { operatorCa } from "./pki.js";
 

@@ -1,4 +1,4 @@
-import { Uicc } from "#dist/index.js";
+import { Uicc } from "simstrap";
 import { terminalFor } from "#test/support/card.js";
 import { subscriber } from "#test/support/lab.js";
 import { bytes, hex } from "#test/support/vectors.js";

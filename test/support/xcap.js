@@ -1,8 +1,8 @@
 import { once } from "node:events";
 import { createServer } from "node:http";
-import { failureReply, sendReply } from "#dist/network/http/reply.js";
-import { MemoryStore } from "#dist/network/store/memory.js";
-import { documentKey, serveXcap, storedDocument } from "#dist/network/xcap/server.js";
+import { failureReply, sendReply } from "#test/index/network/http.js";
+import { MemoryStore } from "#test/index/network/store.js";
+import { documentKey, serveXcap, storedDocument } from "#test/index/network/xcap.js";
 
 export const SS = "http://uri.etsi.org/ngn/params/xml/simservs/xcap";
 export const CP = "urn:ietf:params:xml:ns:common-policy";

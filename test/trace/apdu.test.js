@@ -1,5 +1,5 @@
 import test from "ava";
-import { INS } from "#dist/apdu/command.js";
+import { INS } from "#test/index/apdu.js";
 import { fc, holds } from "#test/support/property.js";
 import { hex } from "#test/support/vectors.js";
 import {

@@ -1,6 +1,6 @@
 import test from "ava";
-import { captureEvents } from "#dist/trace/capture/read.js";
-import { BriefText } from "#dist/trace/formats/brief.js";
+import { captureEvents } from "#test/index/trace/capture.js";
+import { BriefText } from "#test/index/trace/formats.js";
 import { simstrap } from "#test/support/process.js";
 import { AKA, AKA_ANSWER, ATR, CK, SELECT_USIM, apdu, decodeAll, request, response } from "./support.js";
 

@@ -1,11 +1,10 @@
 import test from "ava";
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { InputError } from "#dist/core/errors.js";
-import { captureEvents } from "#dist/trace/capture/read.js";
-import { TraceDecoder } from "#dist/trace/decoder.js";
-import { entryJson } from "#dist/trace/formats/jsonl.js";
-import { wireshark } from "#dist/trace/formats/wireshark.js";
+import { InputError } from "#test/index/core.js";
+import { captureEvents } from "#test/index/trace/capture.js";
+import { TraceDecoder } from "#test/index/trace.js";
+import { entryJson, wireshark } from "#test/index/trace/formats.js";
 import { scratch, simstrap } from "#test/support/process.js";
 import { fc, holds } from "#test/support/property.js";
 import { bytes, hex } from "#test/support/vectors.js";

@@ -1,6 +1,5 @@
 import test from "ava";
-import { FILES } from "#dist/apdu/catalogue/index.js";
-import { stepsTo } from "#dist/apdu/catalogue/paths.js";
+import { FILES, stepsTo } from "#test/index/apdu.js";
 import { hex } from "#test/support/vectors.js";
 import { ATR, CK, IK, SELECT_USIM, apdu, decodeAll, fieldValues } from "./support.js";
 

@@ -2,7 +2,7 @@ import test from "ava";
 import { createHmac } from "node:crypto";
 import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import { milenage } from "#dist/crypto/milenage.js";
+import { milenage } from "#test/index/crypto.js";
 import { IMPI, IMSI, K, OPC, subscriber, testLab } from "#test/support/lab.js";
 import { scratch, simstrap } from "#test/support/process.js";
 import { bytes, hex } from "#test/support/vectors.js";

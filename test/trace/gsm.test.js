@@ -1,5 +1,5 @@
 import test from "ava";
-import { ApduDecoder } from "#dist/trace/apdu/decoder.js";
+import { ApduDecoder } from "#test/index/trace/apdu.js";
 import { ascii, newCard, pinBlock } from "#test/support/card.js";
 import { bytes } from "#test/support/vectors.js";
 import { ATR, RAND, apdu, everyFile, formsFound } from "#test/trace/support.js";

@@ -1,10 +1,9 @@
 import test from "ava";
 import { gzipSync } from "node:zlib";
-import { InputError } from "#dist/core/errors.js";
-import { captureEvents, streamedEvents } from "#dist/trace/capture/read.js";
-import { TraceDecoder } from "#dist/trace/decoder.js";
-import { entryJson } from "#dist/trace/formats/jsonl.js";
-import { entryText } from "#dist/trace/formats/text.js";
+import { InputError } from "#test/index/core.js";
+import { captureEvents, streamedEvents } from "#test/index/trace/capture.js";
+import { TraceDecoder } from "#test/index/trace.js";
+import { entryJson, entryText } from "#test/index/trace/formats.js";
 import { simstrap } from "#test/support/process.js";
 import { fc, holds } from "#test/support/property.js";
 import { bytes, hex } from "#test/support/vectors.js";

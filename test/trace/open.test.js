@@ -1,9 +1,9 @@
 import test from "ava";
 import { existsSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { InputError } from "#dist/core/errors.js";
-import { entryText } from "#dist/trace/formats/text.js";
-import { openTrace } from "#dist/trace/open.js";
+import { InputError } from "#test/index/core.js";
+import { entryText } from "#test/index/trace/formats.js";
+import { openTrace } from "#test/index/trace.js";
 import { run, scratch } from "#test/support/process.js";
 import {
   ATR,

@@ -1,6 +1,6 @@
 import test from "ava";
 import { gzipSync } from "node:zlib";
-import { entryText } from "#dist/trace/formats/text.js";
+import { entryText } from "#test/index/trace/formats.js";
 import { fc, holds } from "#test/support/property.js";
 import {
   AKA,

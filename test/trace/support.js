@@ -1,7 +1,6 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { TraceDecoder } from "#dist/trace/decoder.js";
-import { openTrace } from "#dist/trace/open.js";
+import { TraceDecoder, openTrace } from "#test/index/trace.js";
 import { scratch } from "#test/support/process.js";
 import { bytes } from "#test/support/vectors.js";
 

@@ -1,8 +1,8 @@
 import test from "ava";
-import { InputError } from "#dist/core/errors.js";
-import { CaptureCheck } from "#dist/diagnose/capture/check.js";
-import { captureEvents } from "#dist/trace/capture/read.js";
-import { TraceDecoder } from "#dist/trace/decoder.js";
+import { InputError } from "#test/index/core.js";
+import { CaptureCheck } from "#test/index/diagnose.js";
+import { captureEvents } from "#test/index/trace/capture.js";
+import { TraceDecoder } from "#test/index/trace.js";
 import { IMPI, subscriber } from "#test/support/lab.js";
 import { fc, holds } from "#test/support/property.js";
 import { bytes, hex } from "#test/support/vectors.js";

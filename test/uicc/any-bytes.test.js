@@ -1,10 +1,8 @@
 import { deepStrictEqual } from "node:assert";
 import test from "ava";
-import { FILES } from "#dist/apdu/catalogue/index.js";
-import { pathText, stepsTo } from "#dist/apdu/catalogue/paths.js";
-import { isOnNewCard } from "#dist/apdu/catalogue/service-tables.js";
-import { openSecureChannel } from "#dist/me/secure-channel.js";
-import { Uicc } from "#dist/uicc/uicc.js";
+import { FILES, isOnNewCard, pathText, stepsTo } from "#test/index/apdu.js";
+import { openSecureChannel } from "#test/index/me.js";
+import { Uicc } from "#test/index/uicc.js";
 import {
   ADM,
   CHAIN,

@@ -1,7 +1,6 @@
 import test from "ava";
-import { makeVector, openAuts } from "#dist/crypto/aka.js";
-import { algorithmFor } from "#dist/crypto/credentials.js";
-import { insideOf, linkTo } from "#dist/readers/software-card.js";
+import { algorithmFor, makeVector, openAuts } from "#test/index/crypto.js";
+import { insideOf, linkTo } from "#test/index/readers.js";
 import {
   ADM,
   CHAIN,

@@ -1,8 +1,8 @@
 import { readFileSync } from "node:fs";
 import test from "ava";
-import { InputError } from "#dist/core/errors.js";
-import { openSecureChannel } from "#dist/me/secure-channel.js";
-import { Uicc } from "#dist/uicc/uicc.js";
+import { InputError } from "#test/index/core.js";
+import { openSecureChannel } from "#test/index/me.js";
+import { Uicc } from "#test/index/uicc.js";
 import {
   CHAIN,
   SELECT,

@@ -1,6 +1,6 @@
 import test from "ava";
-import { atrProtocols } from "#dist/apdu/atr.js";
-import { decodeFcp, decodeTlvs } from "#dist/apdu/index.js";
+import { atrProtocols } from "#test/index/apdu.js";
+import { decodeFcp, decodeTlvs } from "simstrap/apdu";
 import { ADM, CHAIN, SELECT, SUBSCRIBER, ascii, expect, lv, newCard } from "#test/support/card.js";
 import { fc, holds } from "#test/support/property.js";
 import { bytes, hex } from "#test/support/vectors.js";

@@ -1,10 +1,8 @@
 import { deepStrictEqual } from "node:assert";
 import { readFileSync } from "node:fs";
 import test from "ava";
-import { FILES } from "#dist/apdu/catalogue/index.js";
-import { pathText, stepsTo } from "#dist/apdu/catalogue/paths.js";
-import { isOnNewCard } from "#dist/apdu/catalogue/service-tables.js";
-import { Uicc } from "#dist/uicc/uicc.js";
+import { FILES, isOnNewCard, pathText, stepsTo } from "#test/index/apdu.js";
+import { Uicc } from "#test/index/uicc.js";
 import {
   CHAIN,
   SELECT,

@@ -1,8 +1,8 @@
 import { createDecipheriv } from "node:crypto";
 import test from "ava";
-import { sealMessage } from "#dist/crypto/secure-channel.js";
-import { openSecureChannel } from "#dist/me/secure-channel.js";
-import { Uicc } from "#dist/uicc/uicc.js";
+import { sealMessage } from "#test/index/crypto.js";
+import { openSecureChannel } from "#test/index/me.js";
+import { Uicc } from "#test/index/uicc.js";
 import {
   CHAIN,
   SELECT,

@@ -1,6 +1,6 @@
 import test from "ava";
-import { WatchedLink } from "#dist/me/card/watched-link.js";
-import { linkTo } from "#dist/readers/software-card.js";
+import { WatchedLink } from "#test/index/me/card.js";
+import { linkTo } from "#test/index/readers.js";
 import {
   CHAIN,
   SELECT,

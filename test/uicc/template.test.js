@@ -1,13 +1,15 @@
 import { createHash } from "node:crypto";
 import { readFileSync } from "node:fs";
 import test from "ava";
-import { covers, decodeExpandedRules } from "#dist/apdu/access-rules.js";
-import { isRequired } from "#dist/apdu/catalogue/declare.js";
-import { ENTRIES } from "#dist/apdu/catalogue/index.js";
-import { SERVICE_TABLES, serviceTableOf } from "#dist/apdu/catalogue/service-tables.js";
-import { contentOf, storedBytes } from "#dist/uicc/files/content.js";
-import { fcpOf } from "#dist/uicc/files/fcp.js";
-import { Uicc } from "#dist/uicc/uicc.js";
+import {
+  ENTRIES,
+  SERVICE_TABLES,
+  covers,
+  decodeExpandedRules,
+  isRequired,
+  serviceTableOf,
+} from "#test/index/apdu.js";
+import { Uicc, contentOf, fcpOf, storedBytes } from "#test/index/uicc.js";
 import { SUBSCRIBER, ascii, lv, newCard } from "#test/support/card.js";
 import { hex } from "#test/support/vectors.js";
 

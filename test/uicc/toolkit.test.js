@@ -1,6 +1,6 @@
 import test from "ava";
-import { parseProactive } from "#dist/cli/commands/card/proactive.js";
-import { ApduDecoder } from "#dist/trace/apdu/decoder.js";
+import { parseProactive } from "#test/index/cli/commands.js";
+import { ApduDecoder } from "#test/index/trace/apdu.js";
 import { SELECT, ascii, byte, expect, lv, newCard } from "#test/support/card.js";
 import { subscriber, testLab } from "#test/support/lab.js";
 import { bytes, hex } from "#test/support/vectors.js";

@@ -1,5 +1,5 @@
 import test from "ava";
-import { Uicc } from "#dist/uicc/uicc.js";
+import { Uicc } from "#test/index/uicc.js";
 import { ADM, SELECT, challenge, editedCard, expect, newCard, pinBlock } from "#test/support/card.js";
 
 const OPEN = "8c03030000";

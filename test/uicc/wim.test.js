@@ -1,7 +1,7 @@
 import { X509Certificate, createHash, createPrivateKey, createPublicKey, verify } from "node:crypto";
 import test from "ava";
-import { Uicc } from "#dist/uicc/uicc.js";
-import { decodePkiPath } from "#dist/wire/pki/certificate.js";
+import { Uicc } from "#test/index/uicc.js";
+import { decodePkiPath } from "#test/index/wire/pki.js";
 import { ADM, SELECT, SUBSCRIBER, ascii, byte, expect, lv, newCard, pinBlock } from "#test/support/card.js";
 import { fc, holds } from "#test/support/property.js";
 import { bytes } from "#test/support/vectors.js";

@@ -1,6 +1,6 @@
 import test from "ava";
-import { SimstrapError } from "#dist/index.js";
-import { decodeBootstrappingInfo, encodeBootstrappingInfo } from "#dist/wire/xml/bootstrapping-info.js";
+import { SimstrapError } from "simstrap";
+import { decodeBootstrappingInfo, encodeBootstrappingInfo } from "#test/index/wire/xml.js";
 import { fc, holds } from "#test/support/property.js";
 import { CHAINS } from "#test/support/scripted.js";
 

@@ -1,11 +1,18 @@
 import assert from "node:assert/strict";
 import test from "ava";
-import { RefusedError } from "#dist/core/errors.js";
-import { avp, checkUnderstood, decodeAvps, encodeAvps, need } from "#dist/wire/diameter/avp.js";
-import { describeMessage } from "#dist/wire/diameter/describe.js";
-import { AVPS } from "#dist/wire/diameter/dictionary.js";
-import { MessageReader, encodeMessage } from "#dist/wire/diameter/message.js";
-import { decodeGuss, decodeUssList, encodeGuss, encodeUssList } from "#dist/wire/xml/guss.js";
+import { RefusedError } from "#test/index/core.js";
+import {
+  AVPS,
+  MessageReader,
+  avp,
+  checkUnderstood,
+  decodeAvps,
+  describeMessage,
+  encodeAvps,
+  encodeMessage,
+  need,
+} from "#test/index/wire/diameter.js";
+import { decodeGuss, decodeUssList, encodeGuss, encodeUssList } from "#test/index/wire/xml.js";
 import { fc, holds } from "#test/support/property.js";
 import { hex } from "#test/support/vectors.js";
 

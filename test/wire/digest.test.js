@@ -1,7 +1,6 @@
 import test from "ava";
-import { parseGbaRealms } from "#dist/wire/digest/gba.js";
+import { Digest, digestAlgorithm, parseGbaRealms } from "#test/index/wire/digest.js";
 import * as header from "#dist/wire/digest/header.js";
-import { Digest, digestAlgorithm } from "#dist/wire/digest/response.js";
 import { fc, holds } from "#test/support/property.js";
 import { digest as scriptedDigest } from "#test/support/scripted.js";
 import { bytes, vectors } from "#test/support/vectors.js";

@@ -1,5 +1,5 @@
 import test from "ava";
-import { fitsIdentityHeader, formatQuotedList, parseIntendedIdentity } from "#dist/wire/identity-headers.js";
+import { fitsIdentityHeader, formatQuotedList, parseIntendedIdentity } from "#test/index/wire.js";
 import { fc, holds } from "#test/support/property.js";
 
 test("a list is written as the grammar of TS 24.109 G.3 has it", (t) => {

@@ -1,7 +1,7 @@
 import assert from "node:assert";
 import test from "ava";
-import { SimstrapError } from "#dist/core/errors.js";
-import { decodePskFile, encodePskFile } from "#dist/io/psk-file.js";
+import { SimstrapError } from "#test/index/core.js";
+import { decodePskFile, encodePskFile } from "#test/index/io.js";
 import * as wire from "#dist/wire/xml/key-center.js";
 import { keyRequestXml } from "#test/support/key-center.js";
 import { fc, holds } from "#test/support/property.js";

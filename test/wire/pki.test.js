@@ -1,13 +1,22 @@
 import { X509Certificate } from "node:crypto";
 import { readFileSync } from "node:fs";
 import test from "ava";
-import { decodeTlvs, tlvHeader } from "#dist/apdu/tlv.js";
-import { InputError } from "#dist/core/errors.js";
-import { armour, unarmour } from "#dist/wire/pki/armour.js";
-import { caNamed, decodeCaQuery, encodeCaQuery } from "#dist/wire/pki/ca-query.js";
-import { decodeCertificates, decodePkiPath, encodePkiPath, isChain } from "#dist/wire/pki/certificate.js";
-import { encodePointer, pointerUrl } from "#dist/wire/pki/pointer.js";
-import { decodeRequest } from "#dist/wire/pki/request.js";
+import { decodeTlvs, tlvHeader } from "#test/index/apdu.js";
+import { InputError } from "#test/index/core.js";
+import {
+  armour,
+  caNamed,
+  decodeCaQuery,
+  decodeCertificates,
+  decodePkiPath,
+  decodeRequest,
+  encodeCaQuery,
+  encodePkiPath,
+  encodePointer,
+  isChain,
+  pointerUrl,
+  unarmour,
+} from "#test/index/wire/pki.js";
 import { IMPI } from "#test/support/lab.js";
 import { operatorCa, requestFor } from "#test/support/pki.js";
 import { fc, holds } from "#test/support/property.js";

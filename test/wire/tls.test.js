@@ -2,8 +2,7 @@ import { once } from "node:events";
 import { Duplex } from "node:stream";
 import { connect } from "node:tls";
 import test from "ava";
-import { HandshakeReader } from "#dist/wire/tls/handshake.js";
-import { formatPskIdentity, parsePskHint, parsePskIdentity } from "#dist/wire/tls/psk.js";
+import { HandshakeReader, formatPskIdentity, parsePskHint, parsePskIdentity } from "#test/index/wire/tls.js";
 import { fc, holds } from "#test/support/property.js";
 
 /** The record that OpenSSL sends first. */

@@ -2,7 +2,7 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import test from "ava";
-import { Authority } from "#dist/network/pki/authority.js";
+import { Authority } from "#test/index/network/pki.js";
 import { run, scratch } from "#test/support/process.js";
 import { scriptedServer } from "#test/support/scripted.js";
 

@@ -115,6 +115,5 @@ export function define(command: Command): void {
     .option("--ks <hex>", "Ks, in place of K; it needs --impi", hexValue("--ks", 32))
     .option("--key <key>", "the NAF's key in hex or base64, in place of K")
     .option("--password <text>", "a plain Digest password (or SIMSTRAP_PASSWORD)");
-  addOfflineFlags(command)
-    .action(run);
+  addOfflineFlags(command).action(run);
 }

@@ -49,6 +49,7 @@ export function define(command: Command): void {
       "with --reveal: a key of the home network; may be repeated",
       privateKeys,
     );
-  addOpeningFlags(command, "--app")
-    .action((flags: Flags) => (flags.reveal === undefined ? compute(flags) : reveal(flags.reveal, flags)));
+  addOpeningFlags(command, "--app").action((flags: Flags) =>
+    flags.reveal === undefined ? compute(flags) : reveal(flags.reveal, flags),
+  );
 }

@@ -57,7 +57,10 @@ const EXAMPLES: Readonly<Record<string, readonly string[]>> = {
     "printf 'cd isim\\nread EF_IMPI\\n' | simstrap shell --card card.json",
   ],
   readers: ["simstrap readers"],
-  apdu: ["simstrap apdu --card card.json 00a4000c022fe2 00b000000a", "simstrap apdu --card pcsc: --script test.apdu"],
+  apdu: [
+    "simstrap apdu --card card.json 00a4000c022fe2 00b000000a",
+    "simstrap apdu --card pcsc: --script test.apdu",
+  ],
   aka: ["simstrap aka --card pcsc: --rand $RAND --autn $AUTN --serving-network 001-01 --json"],
   suci: ["simstrap suci --card card.json", "simstrap suci --reveal $SUCI --private-key a:27:$PRIVATE_KEY"],
   bootstrap: ["simstrap bootstrap --card pcsc: --bsf http://bsf.example:8080/ -v"],
@@ -78,7 +81,9 @@ const EXAMPLES: Readonly<Record<string, readonly string[]>> = {
   "ut caller-id": ["simstrap ut caller-id hide"],
   browse: ["simstrap browse https://web.example/ --card card.json --bsf http://bsf.example:8080/"],
   "local-key": ["simstrap local-key establish"],
-  "local-key establish": ["simstrap local-key establish --key-center https://kc.example/ --psk-file terminal.psk"],
+  "local-key establish": [
+    "simstrap local-key establish --key-center https://kc.example/ --psk-file terminal.psk",
+  ],
   "local-key check": ["simstrap local-key check --card pcsc:"],
   "local-key list": ["simstrap local-key list --json"],
   cert: ["simstrap cert enrol"],
@@ -86,7 +91,10 @@ const EXAMPLES: Readonly<Record<string, readonly string[]>> = {
   "cert ca": ["simstrap cert ca --portal https://pki.example/ --out ca.pem"],
   forget: ["simstrap forget"],
   subscribers: ["simstrap subscribers list user_db.csv"],
-  "subscribers list": ["simstrap subscribers list user_db.csv", "simstrap subscribers list delivery.xlsx --op $OP"],
+  "subscribers list": [
+    "simstrap subscribers list user_db.csv",
+    "simstrap subscribers list delivery.xlsx --op $OP",
+  ],
   "subscribers generate": ["simstrap subscribers generate --count 1000 --out fleet.csv"],
   lab: ["simstrap lab", "simstrap lab --subscribers user_db.csv --fault bsf-old-sqn"],
   "lab env": ['eval "$(simstrap lab env)"', "simstrap lab env --shell fish | source"],
@@ -98,12 +106,20 @@ const EXAMPLES: Readonly<Record<string, readonly string[]>> = {
   conform: ["simstrap conform card --card pcsc:"],
   "conform card": ["simstrap conform card --card pcsc: --subscribers user_db.csv --html card.html"],
   "conform bsf": ["simstrap conform bsf --card card.json --bsf http://bsf.example:8080/"],
-  "conform naf": ["simstrap conform naf https://naf.example/ --card card.json --bsf http://bsf.example:8080/"],
-  "conform ut": ["simstrap conform ut --xcap https://xcap.example/ --card card.json --bsf https://bsf.example/"],
-  "conform key-center": ["simstrap conform key-center --key-center https://kc.example/ --psk-file terminal.psk"],
+  "conform naf": [
+    "simstrap conform naf https://naf.example/ --card card.json --bsf http://bsf.example:8080/",
+  ],
+  "conform ut": [
+    "simstrap conform ut --xcap https://xcap.example/ --card card.json --bsf https://bsf.example/",
+  ],
+  "conform key-center": [
+    "simstrap conform key-center --key-center https://kc.example/ --psk-file terminal.psk",
+  ],
   "conform ue": ["simstrap conform ue --exec 'simstrap fetch {url}'"],
   "conform vectors": ["simstrap conform vectors"],
-  load: ["simstrap load --bsf http://bsf.example:8080/ --subscribers fleet.csv --duration 30 --html load.html"],
+  load: [
+    "simstrap load --bsf http://bsf.example:8080/ --subscribers fleet.csv --duration 30 --html load.html",
+  ],
   "load worker": ["simstrap load worker --redis redis://redis.example/ --subscribers fleet.csv"],
   trace: [
     "simstrap trace bsf.pcapng --subscribers subscribers.csv",

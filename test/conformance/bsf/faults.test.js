@@ -1,8 +1,6 @@
-import { bsfSuite } from "#dist/conformance/bsf/suite.js";
-import { makeAuts } from "#dist/crypto/aka.js";
-import { editBootstrappingInfo } from "#dist/lab/faults/bootstrapping-info.js";
-import { editVector } from "#dist/lab/faults/vectors.js";
-import { editChallenge, editHeader } from "#dist/lab/faults/wrapper.js";
+import { bsfSuite } from "#test/index/conformance/bsf.js";
+import { makeAuts } from "#test/index/crypto.js";
+import { editBootstrappingInfo, editChallenge, editHeader, editVector } from "#test/index/lab/faults.js";
 import { IMPI } from "#test/support/lab.js";
 import { parameters } from "#test/support/scripted.js";
 import { testFaults } from "../support.js";

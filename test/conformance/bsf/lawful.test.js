@@ -1,8 +1,8 @@
 import test from "ava";
 import { randomBytes } from "node:crypto";
-import { bsfSuite } from "#dist/conformance/bsf/suite.js";
-import { runSuite } from "#dist/conformance/run.js";
-import { makeVector, openAuts } from "#dist/crypto/aka.js";
+import { bsfSuite } from "#test/index/conformance/bsf.js";
+import { runSuite } from "#test/index/conformance.js";
+import { makeVector, openAuts } from "#test/index/crypto.js";
 import { IMPI, cardFor, subscriber, testLab } from "#test/support/lab.js";
 import { digest, scriptedServer } from "#test/support/scripted.js";
 import { unpassed } from "../support.js";

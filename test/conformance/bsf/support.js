@@ -1,6 +1,6 @@
-import { bsfSuite } from "#dist/conformance/bsf/suite.js";
-import { runSuite } from "#dist/conformance/run.js";
-import { algorithmFor } from "#dist/crypto/credentials.js";
+import { bsfSuite } from "#test/index/conformance/bsf.js";
+import { runSuite } from "#test/index/conformance.js";
+import { algorithmFor } from "#test/index/crypto.js";
 import { cardFor, subscriber, testLab } from "#test/support/lab.js";
 
 export const algorithm = algorithmFor(subscriber().credentials);

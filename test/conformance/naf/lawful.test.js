@@ -1,8 +1,7 @@
 import test from "ava";
-import { parseEchoedHeaders } from "#dist/conformance/naf/echo.js";
-import { nafSuite } from "#dist/conformance/naf/suite.js";
-import { runSuite } from "#dist/conformance/run.js";
-import { connectZn } from "#dist/network/peers/connect.js";
+import { nafSuite, parseEchoedHeaders } from "#test/index/conformance/naf.js";
+import { runSuite } from "#test/index/conformance.js";
+import { connectZn } from "#test/index/network/peers.js";
 import { cardFor, testLab } from "#test/support/lab.js";
 import { fc, holds } from "#test/support/property.js";
 import { digest, scriptedServer } from "#test/support/scripted.js";

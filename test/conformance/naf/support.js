@@ -1,6 +1,6 @@
-import { nafSuite } from "#dist/conformance/naf/suite.js";
-import { runSuite } from "#dist/conformance/run.js";
-import { Authority } from "#dist/network/pki/authority.js";
+import { nafSuite } from "#test/index/conformance/naf.js";
+import { runSuite } from "#test/index/conformance.js";
+import { Authority } from "#test/index/network/pki.js";
 import { testClock } from "#test/support/clock.js";
 import { IMSI, cardFor, testLab } from "#test/support/lab.js";
 

@@ -2,7 +2,7 @@ import test from "ava";
 import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { SETTINGS, shellClient, withVariables } from "#dist/conformance/ue/client.js";
+import { SETTINGS, shellClient, withVariables } from "#test/index/conformance/ue.js";
 import { K, OPC } from "#test/support/lab.js";
 import { scratch } from "#test/support/process.js";
 import { fc, holds } from "#test/support/property.js";

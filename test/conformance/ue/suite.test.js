@@ -1,12 +1,10 @@
 import test from "ava";
 import { readFileSync } from "node:fs";
-import { runSuite } from "#dist/conformance/run.js";
-import { ueSuite } from "#dist/conformance/ue/suite.js";
-import { MobileEquipment, openCard } from "#dist/index.js";
-import { HttpClient } from "#dist/me/http/client.js";
-import { standardDial } from "#dist/me/http/dial.js";
-import { wholeResponse } from "#dist/me/http/messages.js";
-import { UaClient } from "#dist/me/ua/client.js";
+import { runSuite } from "#test/index/conformance.js";
+import { ueSuite } from "#test/index/conformance/ue.js";
+import { MobileEquipment, openCard } from "simstrap";
+import { HttpClient, standardDial, wholeResponse } from "#test/index/me/http.js";
+import { UaClient } from "#test/index/me/ua.js";
 import { IMPI, subscriber } from "#test/support/lab.js";
 import { digest, parameters } from "#test/support/scripted.js";
 import { testFaults, unpassed } from "../support.js";

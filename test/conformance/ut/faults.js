@@ -1,5 +1,5 @@
 // Ways for an XCAP server to be wrong. Each is middleware around a correct one.
-import { bareReply } from "#dist/network/http/reply.js";
+import { bareReply } from "#test/index/network/http.js";
 import { SS } from "#test/support/xcap.js";
 
 const header = (name, change) => async (request, next) => {

@@ -1,8 +1,8 @@
 import test from "ava";
-import { runSuite } from "#dist/conformance/run.js";
-import { utSuite } from "#dist/conformance/ut/suite.js";
-import { refusal, typedReply } from "#dist/network/http/reply.js";
-import { FIRST_DOCUMENT } from "#dist/network/xcap/documents.js";
+import { runSuite } from "#test/index/conformance.js";
+import { utSuite } from "#test/index/conformance/ut.js";
+import { refusal, typedReply } from "#test/index/network/http.js";
+import { FIRST_DOCUMENT } from "#test/index/network/xcap.js";
 import { cardFor, testLab } from "#test/support/lab.js";
 import { xcapServer } from "#test/support/xcap.js";
 import { testFaults, unpassed } from "../support.js";

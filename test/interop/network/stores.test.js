@@ -1,8 +1,8 @@
 import { join } from "node:path";
 import { inspect } from "node:util";
 import test from "ava";
-import { RedisQueue } from "#dist/load/redis/queue.js";
-import { openStore } from "#dist/network/store/open.js";
+import { RedisQueue } from "#test/index/load/redis.js";
+import { openStore } from "#test/index/network/store.js";
 import { closing, eventually, freePort } from "#test/support/peers.js";
 import { run, scratch } from "#test/support/process.js";
 import { startRedis } from "#test/support/redis.js";

@@ -3,7 +3,7 @@ import { writeFileSync } from "node:fs";
 import net from "node:net";
 import { join } from "node:path";
 import test from "ava";
-import { connectZn } from "#dist/network/peers/connect.js";
+import { connectZn } from "#test/index/network/peers.js";
 import { IMPI, K, OPC, cardFor, subscriber, testLab } from "#test/support/lab.js";
 import { ask } from "#test/support/peers.js";
 import { run, scratch } from "#test/support/process.js";

@@ -4,7 +4,7 @@ import { createRequire } from "node:module";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import test from "ava";
-import { linkToPcsclite } from "#dist/index.js";
+import { linkToPcsclite } from "simstrap";
 import { READERS, pcscRig } from "#test/interop/support/pcsc.js";
 import { IMPI, testLab } from "#test/support/lab.js";
 import { run } from "#test/support/process.js";

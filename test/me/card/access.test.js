@@ -1,10 +1,7 @@
 import test from "ava";
-import { EF_ICCID } from "#dist/apdu/catalogue/card-identity.js";
-import { EF_IMSI } from "#dist/apdu/catalogue/usim/identity.js";
-import { SimstrapError } from "#dist/index.js";
-import { CardAccess } from "#dist/me/card/access.js";
-import { chooseApplication, readIccid } from "#dist/me/card/discovery.js";
-import { reportCard } from "#dist/me/card/report.js";
+import { EF_ICCID, EF_IMSI } from "#test/index/apdu.js";
+import { SimstrapError } from "simstrap";
+import { CardAccess, chooseApplication, readIccid, reportCard } from "#test/index/me/card.js";
 import { IMPI, IMSI, subscriber, testLab } from "#test/support/lab.js";
 import { fc, holds } from "#test/support/property.js";
 import { bytes, hex } from "#test/support/vectors.js";

@@ -1,9 +1,8 @@
 import test from "ava";
-import { EF_GBABP } from "#dist/apdu/catalogue/usim/gba.js";
-import { MobileEquipment, Uicc, linkTo } from "#dist/index.js";
-import { Fleet } from "#dist/load/fleet.js";
-import { CardAccess } from "#dist/me/card/access.js";
-import { chooseApplication, readIccid } from "#dist/me/card/discovery.js";
+import { EF_GBABP } from "#test/index/apdu.js";
+import { MobileEquipment, Uicc, linkTo } from "simstrap";
+import { Fleet } from "#test/index/load.js";
+import { CardAccess, chooseApplication, readIccid } from "#test/index/me/card.js";
 import { ascii, tlv } from "#test/support/card.js";
 import { IMPI, subscriber, testLab } from "#test/support/lab.js";
 import { scratch } from "#test/support/process.js";

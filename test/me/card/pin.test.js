@@ -1,6 +1,6 @@
 import test from "ava";
-import { EF_IMSI } from "#dist/apdu/catalogue/usim/identity.js";
-import { CardAccess } from "#dist/me/card/access.js";
+import { EF_IMSI } from "#test/index/apdu.js";
+import { CardAccess } from "#test/index/me/card.js";
 import { tlv } from "#test/support/card.js";
 import { IMSI } from "#test/support/lab.js";
 import { bytes } from "#test/support/vectors.js";

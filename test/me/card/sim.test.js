@@ -1,6 +1,6 @@
 import test from "ava";
-import { Uicc, linkTo } from "#dist/index.js";
-import { parseSubscribers } from "#dist/subscribers/read.js";
+import { Uicc, linkTo } from "simstrap";
+import { parseSubscribers } from "#test/index/subscribers.js";
 import { newCard } from "#test/support/card.js";
 import { IMPI, IMSI, K, OPC, cardFor, subscriber, testLab } from "#test/support/lab.js";
 

@@ -1,6 +1,6 @@
 import test from "ava";
-import { WatchedLink } from "#dist/me/card/watched-link.js";
-import { servedCard } from "#dist/readers/served-card.js";
+import { WatchedLink } from "#test/index/me/card.js";
+import { servedCard } from "#test/index/readers.js";
 import { cardFor, subscriber } from "#test/support/lab.js";
 import { bytes, hex } from "#test/support/vectors.js";
 

@@ -1,9 +1,7 @@
 import { X509Certificate } from "node:crypto";
 import test from "ava";
-import { fetchCa } from "#dist/me/certificates/ca.js";
-import { enrol, newKey } from "#dist/me/certificates/enrol.js";
-import { caNamed } from "#dist/wire/pki/ca-query.js";
-import { makeRequest } from "#dist/wire/pki/request.js";
+import { enrol, fetchCa, newKey } from "#test/index/me/certificates.js";
+import { caNamed, makeRequest } from "#test/index/wire/pki.js";
 import { behindFaultyLink, oneByteChanged, operatorCa, portalLab, requestFor } from "#test/support/pki.js";
 import { digest, scriptedServer } from "#test/support/scripted.js";
 import { bytes } from "#test/support/vectors.js";

@@ -2,10 +2,10 @@ import test from "ava";
 import * as cardIdentity from "#dist/apdu/catalogue/card-identity.js";
 import * as isim from "#dist/apdu/catalogue/isim/index.js";
 import * as masterFile from "#dist/apdu/catalogue/master-file.js";
-import { resolvePath } from "#dist/apdu/catalogue/paths.js";
+import { resolvePath } from "#test/index/apdu.js";
 import * as usim from "#dist/apdu/catalogue/usim/index.js";
-import { CardFiles, Uicc, linkTo } from "#dist/index.js";
-import { insideOf } from "#dist/readers/software-card.js";
+import { CardFiles, Uicc, linkTo } from "simstrap";
+import { insideOf } from "#test/index/readers.js";
 import { ADM, SELECT, SUBSCRIBER, pinBlock, terminalFor } from "#test/support/card.js";
 import { presentedPins, wrappedCard } from "#test/support/wrapped-card.js";
 

@@ -1,9 +1,9 @@
 import { existsSync, mkdirSync, readFileSync, readdirSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import test from "ava";
-import { InputError, MobileEquipment } from "#dist/index.js";
-import { StateFile } from "#dist/me/keys/state-file.js";
-import { Terminal } from "#dist/me/local-keys/terminal.js";
+import { InputError, MobileEquipment } from "simstrap";
+import { StateFile } from "#test/index/me/keys.js";
+import { Terminal } from "#test/index/me/local-keys.js";
 import { cardFor } from "#test/support/lab.js";
 import { run, scratch, simstrap } from "#test/support/process.js";
 import { fc, holds } from "#test/support/property.js";

@@ -1,10 +1,10 @@
 import { createServer } from "node:https";
 import { text } from "node:stream/consumers";
 import test from "ava";
-import { RefusedError, UnreachableError } from "#dist/core/errors.js";
-import { KeyCenterClient } from "#dist/me/local-keys/key-center-client.js";
-import { listen } from "#dist/network/http/listen.js";
-import { Authority } from "#dist/network/pki/authority.js";
+import { RefusedError, UnreachableError } from "#test/index/core.js";
+import { KeyCenterClient } from "#test/index/me/local-keys.js";
+import { listen } from "#test/index/network/http.js";
+import { Authority } from "#test/index/network/pki.js";
 import { REQUEST_PATH, REQUEST_TYPE, element } from "#test/support/key-center.js";
 import { bytes, hex } from "#test/support/vectors.js";
 

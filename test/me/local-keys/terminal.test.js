@@ -2,14 +2,17 @@ import { createHash } from "node:crypto";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import test from "ava";
-import { exchange } from "#dist/apdu/exchange.js";
-import { UnreachableError } from "#dist/core/errors.js";
-import { MobileEquipment } from "#dist/index.js";
-import { Establishment } from "#dist/me/local-keys/establishment.js";
-import { keyUsersOf } from "#dist/me/local-keys/identifiers.js";
-import { chosenKeyCenter, keyCentersOnCard } from "#dist/me/local-keys/key-center-address.js";
-import { KeyCenterClient } from "#dist/me/local-keys/key-center-client.js";
-import { Terminal } from "#dist/me/local-keys/terminal.js";
+import { exchange } from "#test/index/apdu.js";
+import { UnreachableError } from "#test/index/core.js";
+import { MobileEquipment } from "simstrap";
+import {
+  Establishment,
+  KeyCenterClient,
+  Terminal,
+  chosenKeyCenter,
+  keyCentersOnCard,
+  keyUsersOf,
+} from "#test/index/me/local-keys.js";
 import { testClock } from "#test/support/clock.js";
 import { PLATFORM_HEX, keyCenterLab, recorded, standaloneKeyCenter } from "#test/support/key-center.js";
 import { cardFor, subscriber } from "#test/support/lab.js";

@@ -1,18 +1,17 @@
 import test from "ava";
-import { MobileEquipment } from "#dist/index.js";
-import { findAccount } from "#dist/me/ut/account.js";
+import { MobileEquipment } from "simstrap";
 import {
   bar,
+  findAccount,
   forward,
   forwardingTarget,
+  openUt,
   setCallerId,
   setWaiting,
   stopForwarding,
-} from "#dist/me/ut/changes.js";
-import { openUt } from "#dist/me/ut/client.js";
-import { refusal } from "#dist/network/http/reply.js";
-import { readSettings } from "#dist/wire/xcap/settings.js";
-import { parseDocument } from "#dist/wire/xcap/tree.js";
+} from "#test/index/me/ut.js";
+import { refusal } from "#test/index/network/http.js";
+import { parseDocument, readSettings } from "#test/index/wire/xcap.js";
 import { IMPI, cardFor, labProcess, subscriber, testLab } from "#test/support/lab.js";
 import { simstrap } from "#test/support/process.js";
 import { wrappedCard } from "#test/support/wrapped-card.js";

@@ -2,7 +2,7 @@ import { createHash, createHmac } from "node:crypto";
 import { once } from "node:events";
 import { createServer } from "node:http";
 import test from "ava";
-import { Gateway } from "#dist/me/web/gateway.js";
+import { Gateway } from "#test/index/me/web.js";
 import { browseProcess, loginForm, ownSite, pageAt } from "#test/support/browse.js";
 import { testClock } from "#test/support/clock.js";
 import { IMPI, cardFor, subscriber, testLab } from "#test/support/lab.js";

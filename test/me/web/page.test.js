@@ -1,5 +1,5 @@
 import test from "ava";
-import { allowingApi, withApi } from "#dist/me/web/page.js";
+import { allowingApi, withApi } from "#test/index/me/web.js";
 import { fc, holds } from "#test/support/property.js";
 
 const TAG = '<script src="/.simstrap/gba.js" nonce="n"></script>';

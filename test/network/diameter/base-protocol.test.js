@@ -1,7 +1,6 @@
 import { once } from "node:events";
 import test from "ava";
-import { serveDProxy } from "#dist/network/diameter/d-proxy.js";
-import { serveZn } from "#dist/network/diameter/zn.js";
+import { serveDProxy, serveZn } from "#test/index/network/diameter.js";
 import { LOCAL, closing, fakeBsf } from "#test/support/peers.js";
 import {
   ZN,

@@ -1,8 +1,7 @@
 import test from "ava";
-import { RefusedError, UnreachableError } from "#dist/core/errors.js";
-import { serveZh } from "#dist/network/diameter/zh.js";
-import { serveZn } from "#dist/network/diameter/zn.js";
-import { connectZh, connectZn } from "#dist/network/peers/connect.js";
+import { RefusedError, UnreachableError } from "#test/index/core.js";
+import { serveZh, serveZn } from "#test/index/network/diameter.js";
+import { connectZh, connectZn } from "#test/index/network/peers.js";
 import { testClock } from "#test/support/clock.js";
 import { IMPI, KEYS, LOCAL, USS, VECTOR, ask, closing, eventually, fakeBsf } from "#test/support/peers.js";
 import { ZN, answer, avp, message, origin, rawServer } from "#test/support/raw-diameter.js";

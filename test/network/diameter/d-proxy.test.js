@@ -1,8 +1,7 @@
 import test from "ava";
-import { UnreachableError } from "#dist/core/errors.js";
-import { serveDProxy } from "#dist/network/diameter/d-proxy.js";
-import { serveZn } from "#dist/network/diameter/zn.js";
-import { connectZn } from "#dist/network/peers/connect.js";
+import { UnreachableError } from "#test/index/core.js";
+import { serveDProxy, serveZn } from "#test/index/network/diameter.js";
+import { connectZn } from "#test/index/network/peers.js";
 import { KEYS, LOCAL, ask, closing, fakeBsf } from "#test/support/peers.js";
 import { answer, avp, bir, greeted, rawServer } from "#test/support/raw-diameter.js";
 

@@ -1,5 +1,5 @@
 import test from "ava";
-import { serveZn } from "#dist/network/diameter/zn.js";
+import { serveZn } from "#test/index/network/diameter.js";
 import { IMPI, KEYS, LOCAL, closing, eventually, fakeBsf } from "#test/support/peers.js";
 import { answer, avp, avpsOf, bir, cer, dial, greeted, message, origin } from "#test/support/raw-diameter.js";
 import { hex } from "#test/support/vectors.js";

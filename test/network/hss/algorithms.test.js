@@ -1,5 +1,5 @@
 import test from "ava";
-import { KeptAlgorithms } from "#dist/network/hss/algorithms.js";
+import { KeptAlgorithms } from "#test/index/network/hss.js";
 import { subscriber } from "#test/support/lab.js";
 
 test("an expanded key is kept until many other subscribers have come", (t) => {

@@ -3,10 +3,9 @@ import { once } from "node:events";
 import { readdirSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import test from "ava";
-import { lastSqn, nextSqn, resynchronisedSqn } from "#dist/network/hss/sequence.js";
-import { BLOCK_SIZE } from "#dist/network/store/blocks.js";
-import { openStore } from "#dist/network/store/open.js";
-import { acceptSqn, seqOf, sqnStateAt } from "#dist/uicc/sqn.js";
+import { lastSqn, nextSqn, resynchronisedSqn } from "#test/index/network/hss.js";
+import { BLOCK_SIZE, openStore } from "#test/index/network/store.js";
+import { acceptSqn, seqOf, sqnStateAt } from "#test/index/uicc.js";
 import { run, scratch } from "#test/support/process.js";
 import { storeProgram } from "#test/support/store-suite.js";
 

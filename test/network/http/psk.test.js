@@ -2,12 +2,10 @@ import { once } from "node:events";
 import { createServer as createTcpServer } from "node:net";
 import { connect, createServer } from "node:tls";
 import test from "ava";
-import { HttpClient } from "#dist/me/http/client.js";
-import { pskDial, usedPsk } from "#dist/me/http/psk-dial.js";
-import { listen } from "#dist/network/http/listen.js";
-import { createPskServer } from "#dist/network/http/psk-server.js";
-import { Authority } from "#dist/network/pki/authority.js";
-import { verifiedCertificateOf } from "#dist/wire/tls/session.js";
+import { HttpClient, pskDial, usedPsk } from "#test/index/me/http.js";
+import { createPskServer, listen } from "#test/index/network/http.js";
+import { Authority } from "#test/index/network/pki.js";
+import { verifiedCertificateOf } from "#test/index/wire/tls.js";
 import { FITTING_SUITES, tlsGet } from "#test/support/tls.js";
 
 const HOST = "psk.localhost";

@@ -1,13 +1,10 @@
 import { once } from "node:events";
 import { Agent, request } from "node:http";
 import test from "ava";
-import { RefusedError, UnreachableError } from "#dist/core/errors.js";
-import { systemRandom } from "#dist/core/random.js";
-import { listen } from "#dist/network/http/listen.js";
-import { createServer, serve } from "#dist/network/http/server.js";
-import { DigestNaf, NAF_DEFAULTS } from "#dist/network/naf/digest.js";
-import { sampleService } from "#dist/network/naf/sample-service.js";
-import { MemoryStore } from "#dist/network/store/memory.js";
+import { RefusedError, UnreachableError, systemRandom } from "#test/index/core.js";
+import { createServer, listen, serve } from "#test/index/network/http.js";
+import { DigestNaf, NAF_DEFAULTS, sampleService } from "#test/index/network/naf.js";
+import { MemoryStore } from "#test/index/network/store.js";
 import { testClock } from "#test/support/clock.js";
 import { digest, parameters } from "#test/support/scripted.js";
 

@@ -4,8 +4,8 @@ import { createServer, get } from "node:http";
 import { createInterface } from "node:readline";
 import { fileURLToPath } from "node:url";
 import test from "ava";
-import { listen } from "#dist/network/http/listen.js";
-import { nafMiddleware } from "#dist/index.js";
+import { listen } from "#test/index/network/http.js";
+import { nafMiddleware } from "simstrap";
 import { IMPI, IMSI, testLab } from "#test/support/lab.js";
 
 const HOST = "shop.localhost";

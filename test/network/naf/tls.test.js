@@ -2,7 +2,7 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { Agent } from "node:https";
 import { join } from "node:path";
 import test from "ava";
-import { Authority } from "#dist/network/pki/authority.js";
+import { Authority } from "#test/index/network/pki.js";
 import { testClock } from "#test/support/clock.js";
 import { IMPI, IMSI, testLab } from "#test/support/lab.js";
 import { scratch } from "#test/support/process.js";

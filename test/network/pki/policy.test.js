@@ -1,10 +1,10 @@
 import { X509Certificate } from "node:crypto";
 import { dirname } from "node:path";
 import test from "ava";
-import { Terminal } from "#dist/me/local-keys/terminal.js";
-import { connectZn } from "#dist/network/peers/connect.js";
-import { Authority } from "#dist/network/pki/authority.js";
-import { readKeyPair } from "#dist/io/pem.js";
+import { Terminal } from "#test/index/me/local-keys.js";
+import { connectZn } from "#test/index/network/peers.js";
+import { Authority } from "#test/index/network/pki.js";
+import { readKeyPair } from "#test/index/io.js";
 import * as x509 from "#dist/wire/x509.js";
 import { IMPI } from "#test/support/lab.js";
 import { ask, closing } from "#test/support/peers.js";

@@ -5,7 +5,7 @@ import { createServer } from "node:net";
 import { join } from "node:path";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import test from "ava";
-import { Authority } from "#dist/network/pki/authority.js";
+import { Authority } from "#test/index/network/pki.js";
 import { scratch } from "#test/support/process.js";
 import { answerTo, applicationServer, listening, proxyLab } from "#test/support/proxy.js";
 import { until } from "#test/support/served.js";

@@ -1,7 +1,7 @@
 import { posix } from "node:path";
 import { unescape } from "node:querystring";
 import test from "ava";
-import { chooseRoute } from "#dist/network/proxy/routes.js";
+import { chooseRoute } from "#test/index/network/proxy.js";
 import { fc, holds } from "#test/support/property.js";
 import { answerTo, applicationServer, proxyLab, rawClient } from "#test/support/proxy.js";
 

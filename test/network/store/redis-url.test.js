@@ -1,7 +1,7 @@
 import { createServer } from "node:tls";
 import test from "ava";
-import { RedisQueue } from "#dist/load/redis/queue.js";
-import { openStore } from "#dist/network/store/open.js";
+import { RedisQueue } from "#test/index/load/redis.js";
+import { openStore } from "#test/index/network/store.js";
 import { listening } from "#test/support/proxy.js";
 
 for (const [client, connect] of [

@@ -3,7 +3,7 @@ import { once } from "node:events";
 import { readFileSync, readdirSync, renameSync, statSync, truncateSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import test from "ava";
-import { openStore } from "#dist/network/store/open.js";
+import { openStore } from "#test/index/network/store.js";
 import { testClock } from "#test/support/clock.js";
 import { run, scratch } from "#test/support/process.js";
 import { storeProgram, storeSuite } from "#test/support/store-suite.js";

@@ -1,9 +1,8 @@
 import test from "ava";
 import { fc, holds } from "#test/support/property.js";
 import { ATTRIBUTE, CP, ELEMENT, QUERY, SS, simservs, xcapServer } from "#test/support/xcap.js";
-import { putNode } from "#dist/network/xcap/nodes.js";
-import { parseSelector } from "#dist/wire/xcap/selector.js";
-import { parseDocument } from "#dist/wire/xcap/tree.js";
+import { putNode } from "#test/index/network/xcap.js";
+import { parseDocument, parseSelector } from "#test/index/wire/xcap.js";
 
 async function serverWith(t, document) {
   const server = await xcapServer(t, document);

@@ -1,11 +1,11 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import test from "ava";
-import { startLab } from "#dist/index.js";
-import { sampleService } from "#dist/network/naf/sample-service.js";
-import { MemoryStore } from "#dist/network/store/memory.js";
-import { readSubscribers } from "#dist/subscribers/read.js";
-import { TraceDecoder } from "#dist/trace/decoder.js";
+import { startLab } from "simstrap";
+import { sampleService } from "#test/index/network/naf.js";
+import { MemoryStore } from "#test/index/network/store.js";
+import { readSubscribers } from "#test/index/subscribers.js";
+import { TraceDecoder } from "#test/index/trace.js";
 import { IMPI, IMSI, K, OPC, subscriber, testLab } from "#test/support/lab.js";
 import { scratch } from "#test/support/process.js";
 import { simservs } from "#test/support/xcap.js";

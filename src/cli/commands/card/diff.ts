@@ -115,13 +115,12 @@ export function define(command: Command): void {
     .argument("<first>", "a card file, pcsc:, pcsc:NAME or at:DEVICE")
     .argument("<second>", "the other card");
   addCodeFlags(addOpeningFlags(addDiffFlags(command), "--card"));
-  command.action(
-    (one: string, other: string, flags: Flags) =>
-      withTrace(flags, "card diff", async (trace) => {
-        const first = await snapshotOfNamed(one, flags, trace);
-        // The codes belong to the first card that is real.
-        const second = await snapshotOfNamed(other, first.credentials ? flags : withoutCodes(flags), trace);
-        if (printComparison(first, second, flags)) process.exitCode = 1;
-      }),
+  command.action((one: string, other: string, flags: Flags) =>
+    withTrace(flags, "card diff", async (trace) => {
+      const first = await snapshotOfNamed(one, flags, trace);
+      // The codes belong to the first card that is real.
+      const second = await snapshotOfNamed(other, first.credentials ? flags : withoutCodes(flags), trace);
+      if (printComparison(first, second, flags)) process.exitCode = 1;
+    }),
   );
 }

@@ -65,7 +65,5 @@ export function define(command: Command): void {
     .option("--keys <file>", "for a dump: a subscriber file that lists the card")
     .option("--enable-pin", "make each card ask for the PIN that the file gives it")
     .option("--ignore-pins", "do not take the file's PINs, PUKs and ADM codes");
-  addNewCardFlags(addSubscriberFileOptions(command))
-    .option("--json", "print the result as JSON")
-    .action(run);
+  addNewCardFlags(addSubscriberFileOptions(command)).option("--json", "print the result as JSON").action(run);
 }

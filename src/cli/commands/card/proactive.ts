@@ -25,12 +25,11 @@ export interface ProactiveFlags {
 const FORMS = '"display-text TEXT", "set-up-menu TITLE|ITEM|ITEM", "refresh [MODE] [FILE...]" or hex';
 const STANDARD_INPUT = "-";
 export function addProactiveFlag(command: Command): Command {
-  return command
-    .option(
-      "--proactive <command>",
-      `queue a toolkit command: ${FORMS}; may be repeated, and - reads one from each line of standard input`,
-      (text: string, earlier: readonly string[] = []) => [...earlier, text],
-    );
+  return command.option(
+    "--proactive <command>",
+    `queue a toolkit command: ${FORMS}; may be repeated, and - reads one from each line of standard input`,
+    (text: string, earlier: readonly string[] = []) => [...earlier, text],
+  );
 }
 
 /** TS 102 223 8.18: in a path, 7FFF stands for the application. */

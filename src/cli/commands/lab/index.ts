@@ -66,8 +66,9 @@ export function define(command: Command): void {
     .option("--shell <name>", "sh, fish or powershell", choiceValue("--shell", "sh", "fish", "powershell"));
   env.action(async () => (await import("./inspect.js")).env(flagsOf(env)));
 
-  const status = addInspectFlags(command.command("status"))
-    .description("say whether a lab is running and well, and where");
+  const status = addInspectFlags(command.command("status")).description(
+    "say whether a lab is running and well, and where",
+  );
   status.action(async () => (await import("./inspect.js")).status(flagsOf(status)));
 
   const run = addLabFlags(command.command("run"), {

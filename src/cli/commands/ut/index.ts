@@ -59,15 +59,11 @@ function runForward(when: Forwarding, to: string, flags: UtFlags & { after?: num
 }
 
 export function define(command: Command): void {
-  subcommand(
-    command,
-    "show",
-    "show forwarding, barring, waiting and caller ID").action((flags: UtFlags) => run(flags, "show"));
+  subcommand(command, "show", "show forwarding, barring, waiting and caller ID").action((flags: UtFlags) =>
+    run(flags, "show"),
+  );
 
-  subcommand(
-    command,
-    "forward",
-    "forward calls, or stop")
+  subcommand(command, "forward", "forward calls, or stop")
     .argument(
       "<when>",
       Object.values(FORWARDING_WORDS).join(", "),

@@ -1,0 +1,2 @@
+// What the tests use of src/conformance/card/.
+export { cardSuite } from "#dist/conformance/card/suite.js";

@@ -1,0 +1,2 @@
+// What the tests use of src/html/.
+export { lines, markup, styleSheet } from "#dist/html/markup.js";
