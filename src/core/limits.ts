@@ -32,6 +32,6 @@ type ErrorClass = new (code: ErrorCode, message: string, details?: ErrorDetails)
 /** `Kind` is InputError for a user's file and RefusedError for a peer's message. */
 export function overLimit(Kind: ErrorClass, what: string, limit: string): SimstrapError {
   return new Kind("over-limit", `${what} is over the limit of ${limit}`, {
-    hint: "The limits are listed in docs/limits.md.",
+    hint: "The limits are listed in docs/reference/limits.md.",
   });
 }

@@ -1,7 +1,7 @@
 import type { Application } from "../apdu/services.js";
 import type { Subscriber } from "../gba/subscriber.js";
 
-/** What real cards do that a handset must cope with. docs/card.md describes each. */
+/** What real cards do that a handset must cope with. docs/reference/card.md describes each. */
 export const HABIT_NAMES = [
   "gba-off",
   "blank-impi",

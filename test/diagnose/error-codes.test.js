@@ -74,5 +74,5 @@ test("explain gives the row of a code, alone or in a failure's JSON", async (t) 
 
 test("explain names the page of the manual where a fix has a link", async (t) => {
   const { json } = await simstrap(["explain", "wrong-mac", "--json"]);
-  t.is(json.fix, 'See "A wrong MAC" in docs/troubleshooting.md.');
+  t.is(json.fix, 'See "A wrong MAC" in docs/guides/troubleshooting.md.');
 });

@@ -25,7 +25,7 @@ import {
 
 /** The shell lines of the manual's recipe. */
 const [RECIPE] = /(?<=```sh\n)[^`]*OPENSC_CONF[^`]*/.exec(
-  readFileSync(new URL("../../docs/wim.md", import.meta.url), "utf8"),
+  readFileSync(new URL("../../docs/reference/wim.md", import.meta.url), "utf8"),
 );
 
 test("OpenSC lists the WIM and signs, openssl verifies, and curl gets into the certificate NAF", async (t) => {

@@ -51,7 +51,7 @@ export function openWim(options, subscriber) {
 /** The value of the one object that a response holds. */
 export const valueOf = (response) => Buffer.from(response.replace(/^..(81..|82....|..)|9000$/g, ""), "hex");
 
-/** By the formula of docs/wim.md. */
+/** By the formula of docs/reference/wim.md. */
 export function codeFor(request, key = CODE_KEY) {
   const [, , serial, challenge] = request.split(":");
   const cardKey = createHmac("sha256", Buffer.from(key, "hex")).update(serial).digest();

@@ -1,3 +1,12 @@
+// How the suite judges:
+// - No clause fixes the status of a refusal, so any status from 300 up passes, as does a closed connection. A remark
+//   says which came.
+// - A BSF whose `Server` header has no `3gpp-gba-tmpi` is taken to be of an earlier release, and the `tmpi` cases are
+//   skipped.
+// - Three habits that simstrap's own ME puts up with break a "shall", and each fails its own case: no `rspauth`, a
+//   lifetime with an offset in place of `Z`, and a B-TID that does not begin with RAND.
+// - A rule that a clause only implies, or that the BSF's policy may relax, is a "should": `refusal.qop`,
+//   `refusal.limit` and `zn.foreign-name`.
 import type { CardLink } from "../../apdu/card-link.js";
 import { RefusedError } from "../../core/errors.js";
 import { UA, makeBtid, makeNafId } from "../../gba/naf-id.js";

@@ -1,3 +1,7 @@
+// How the suite judges:
+// If the valid request is refused, one case fails and the rest are skipped. A 503 or 504 to the first request is exit
+// status 3. TS 33.110 leaves the coding of the values open: requests use simstrap's, and a response whose values are
+// not hex skips the cases that must read them.
 import { publicUrl } from "../../trace/about.js";
 import type { Suite } from "../case.js";
 import { GRANT_CASES } from "./grants.js";

@@ -1,3 +1,12 @@
+// How the suite judges:
+// The URL is a resource that the card's subscriber may read, and the suite sends it only GET. Any answer but 400, 401,
+// 403, 407, 421 and 5xx counts as served, so a 404 will do. So does an error that carries `rspauth`. An `https://` URL
+// adds the cases of TLS, and those of PSK-TLS if the NAF takes a PSK.
+// - The suite is a client in the ME. Against a NAF that takes only Ks_int_NAF or GBA_Digest, it checks the challenge
+//   and TLS, and skips the rest.
+// - A NAF may list several realms in one string, use MD5-sess, send no `rspauth`, or have PSK-TLS alone.
+// - The TLS profile is that of TS 33.210 6.2, to which TS 33.222 refers. The suite checks the versions and the suites
+//   with no encryption or no authentication, and not each release's list of suites.
 import type { CardLink } from "../../apdu/card-link.js";
 import { codeOf } from "../../core/errors.js";
 import { MobileEquipment } from "../../me/mobile-equipment.js";

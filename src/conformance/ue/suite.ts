@@ -1,3 +1,9 @@
+// How the suite judges:
+// - A client has trusted the BSF's answer if it takes the B-TID to the NAF. The exit status counts only where no
+//   request can tell: for the NAF's `rspauth`, and for a client that only bootstraps.
+// - A client whose `User-Agent` has no `3gpp-gba-tmpi` is taken to be of an earlier release, and the `tmpi` cases are
+//   skipped.
+// - A first realm that is the IMPI's domain, and an answer to the `-uicc` realm from the ME, each break a "shall".
 import { UnreachableError } from "../../core/errors.js";
 import { option } from "../../core/option-names.js";
 import { quote } from "../../core/text.js";

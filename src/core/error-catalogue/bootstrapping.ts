@@ -79,7 +79,7 @@ export const BOOTSTRAPPING_ERRORS = {
   "wrong-mac": {
     exit: [1],
     cause: "The card rejected the network's challenge with 9862.",
-    fix: "See [A wrong MAC](troubleshooting.md#a-wrong-mac).",
+    fix: "See [A wrong MAC](guides/troubleshooting.md#a-wrong-mac).",
   },
   "wrong-mode": {
     exit: [1],

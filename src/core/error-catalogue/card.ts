@@ -19,12 +19,12 @@ export const CARD_ERRORS = {
   "bad-card-file": {
     exit: [2],
     cause: "The file is not a simstrap card, or is damaged.",
-    fix: "Correct it by [card.md](card.md), or make another with `card new`.",
+    fix: "Correct it by [the card's page](reference/card.md), or make another with `card new`.",
   },
   "bad-card-option": {
     exit: [2],
     cause: "An option of a new card is out of range.",
-    fix: "See the options in [card.md](card.md).",
+    fix: "See the options in [the card's page](reference/card.md).",
   },
   "bad-file-value": {
     exit: [2],
@@ -49,7 +49,7 @@ export const CARD_ERRORS = {
   "bad-suci": {
     exit: [2],
     cause: "The text is not a SUCI, or is cut short.",
-    fix: "Give it in one of the forms in [5g.md](5g.md#undo-a-suci).",
+    fix: "Give it as `suci-0-...`, as a NAI, or as the hex of a 5GS mobile identity.",
   },
   "card-refused": {
     exit: [1],

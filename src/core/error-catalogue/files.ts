@@ -4,7 +4,7 @@ export const FILES_ERRORS = {
   "bad-capture": {
     exit: [2],
     cause: "The capture is damaged, or holds no APDU, HTTP or Diameter in a known form.",
-    fix: "Use a form listed in [traces.md](traces.md).",
+    fix: "Use a form listed in [Traces](reference/traces.md).",
   },
   "bad-me-state": {
     exit: [2],

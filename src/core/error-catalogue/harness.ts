@@ -49,6 +49,6 @@ export const HARNESS_ERRORS = {
   "worker-lost": {
     exit: [3],
     cause: "A load worker died, went silent or refused its share.",
-    fix: "Mend the cause that the message gives, and run again. See [load.md](load.md).",
+    fix: "Mend the cause that the message gives, and run again. See [Load testing](reference/load.md).",
   },
 } satisfies ErrorEntries;

@@ -89,7 +89,7 @@ export const READERS_ERRORS = {
   "pcsc-denied": {
     exit: [3],
     cause: "polkit denies this user the PC/SC service.",
-    fix: "Add the rule of [real-cards.md](real-cards.md).",
+    fix: "In polkit, allow `org.debian.pcsc-lite.access_pcsc` and `access_card` for this user.",
   },
   "pcsc-failed": {
     exit: [3],

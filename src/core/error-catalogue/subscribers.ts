@@ -59,6 +59,6 @@ export const SUBSCRIBERS_ERRORS = {
   "unknown-file-format": {
     exit: [2],
     cause: "The file is in no known subscriber format.",
-    fix: "Give a table a first row such as `imsi,k,opc`; see [files.md](files.md).",
+    fix: "Give a table a first row such as `imsi,k,opc`; see [Subscriber files](reference/user-files.md).",
   },
 } satisfies ErrorEntries;

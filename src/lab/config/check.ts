@@ -16,7 +16,7 @@ const MAX_MISTAKES = 100;
 export function mistakes(lines: readonly string[], count = lines.length): InputError {
   const rest = count > MAX_MISTAKES ? [`and ${count - MAX_MISTAKES} more`] : [];
   return new InputError("bad-config", [...lines.slice(0, MAX_MISTAKES), ...rest].join("\n"), {
-    hint: "docs/lab.md describes each setting.",
+    hint: "docs/reference/settings.md describes each setting.",
   });
 }
 

@@ -1,4 +1,4 @@
-// Where an HSS or a BSF outside this process is found. docs/interfaces.md describes the settings.
+// Where an HSS or a BSF outside this process is found. docs/reference/interfaces.md describes the settings.
 import * as z from "zod";
 import { parseEndpoint } from "../../network/peers/dial.js";
 import { certificateFiles, checked, filled, hostPattern, hostname, seconds, section } from "./fields.js";

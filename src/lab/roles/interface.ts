@@ -30,7 +30,7 @@ async function tlsOf(
   if (bare(clientCa).includes(bare(lab.authority.pem))) {
     throw badSettings(
       `${name}.clientCa is the lab's own CA, from which any subscriber can get a certificate`,
-      "Make a CA for peers alone, as docs/interfaces.md shows.",
+      "Make a CA for peers alone, as docs/reference/interfaces.md shows.",
     );
   }
   return { ...(await lab.certificateFor([settings.hostname], certificate)), clientCa };

@@ -17,7 +17,7 @@ const CHUNK = 255;
 
 function noWim(problem: string): RefusedError {
   return new RefusedError("no-wim", problem, {
-    hint: "Only simstrap's own WIM can make keys. docs/wim.md shows how to make a card with one.",
+    hint: "Only simstrap's own WIM can make keys. docs/reference/wim.md shows how to make a card with one.",
   });
 }
 

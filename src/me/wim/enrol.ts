@@ -79,7 +79,7 @@ function verifierOf(channel: WimChannel, order: CardOrder, usage: KeyUsage): () 
       .catch((error: unknown) => {
         if (codeOf(error) !== "pin-blocked") throw error;
         throw new RefusedError("pin-blocked", messageOf(error), {
-          hint: "docs/wim.md shows how to unblock it with the WIM's PUK.",
+          hint: "docs/reference/wim.md shows how to unblock it with the WIM's PUK.",
         });
       });
 }

@@ -1,4 +1,15 @@
 // The Key Center over HTTP, TS 33.110 C.2.
+//
+// Its refusals:
+// - 400: The type or the body is wrong, or the ICCID is not known. The body says which.
+// - 403: The terminal is not trusted or is blocked, its credential does not list the Terminal_ID, a rule or the USS
+//   forbids the key, or the B-TID is unknown, expired or not GBA_U. The connection is closed, and only the log says
+//   which.
+// - 404, 405: The URI is not a key request's; the method is not POST.
+// - 501: The `requesttype` is another.
+// - 503: The BSF or the store cannot be reached. It has `Retry-After`.
+// - 504: The BSF did not answer in time.
+// - 505: The request is not in HTTP/1.1.
 import type { IncomingMessage, Server } from "node:http";
 import type { TLSSocket } from "node:tls";
 import type { Clock } from "../../core/clock.js";

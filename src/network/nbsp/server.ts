@@ -1,4 +1,12 @@
 // The BSF's end of Nbsp, TS 29.309 5.2.2.2, with the errors of TS 29.500 5.2.7.
+//
+// Its refusals:
+// - 400: `INVALID_MSG_FORMAT`, `MANDATORY_IE_MISSING`, `MANDATORY_IE_INCORRECT`, `OPTIONAL_IE_INCORRECT`.
+//   `invalidParams` points at the member.
+// - 403: `NAF_NOT_AUTHORIZED`. The peer is not listed, or may not have that name or type of key.
+// - 404: `CONTEXT_NOT_FOUND`. The B-TID is unknown or has expired. TS 29.309 names no error for this.
+// - 404, 405, 413, 415: `RESOURCE_URI_STRUCTURE_NOT_FOUND` with 404. Wrong path, method, size or content type.
+// - 503: | The store is down.
 import { STATUS_CODES } from "node:http";
 import http2, { type IncomingHttpHeaders, type ServerHttp2Session, type ServerHttp2Stream } from "node:http2";
 import type { Socket } from "node:net";

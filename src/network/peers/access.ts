@@ -103,7 +103,7 @@ export class Access {
         "unprotected-interface",
         `${name} hands out keys, so it will not listen on ${quote(host)} for anyone who connects`,
         {
-          hint: "Give it a list of peers or TLS with a client CA, or bind it to 127.0.0.1. See docs/interfaces.md.",
+          hint: "Give it a list of peers or TLS with a client CA, or bind it to 127.0.0.1. See docs/reference/interfaces.md.",
         },
       );
     }

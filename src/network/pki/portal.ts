@@ -1,4 +1,15 @@
 // The PKI portal's end of Ua, TS 24.109 clause 6.
+//
+// Its answers:
+// - 400: A missing, malformed or wrongly signed request; one over 64 KiB; a wrong method or media type; a missing or
+//   malformed `in` or `ki`.
+// - 401: The challenge. A body that changed on its way gets a new one.
+// - 403: A key, usage or name that the table above refuses, or a proof of key origin that fails.
+// - 404: An unknown path, host, `response` or CA.
+// - 500: The CA has expired, or the record cannot be written.
+// - 501: `/enrol/wim-auth-code`, if there is no `wimCodeKey`.
+// - 503: The BSF or the store is out of reach. `Retry-After` is set.
+// - 505: Not HTTP/1.1.
 import type { X509Certificate } from "node:crypto";
 import type { IncomingMessage } from "node:http";
 import { decodeCodeRequest } from "../../apdu/wim/code-request.js";

@@ -1,4 +1,19 @@
 // The authentication proxy: TS 33.222 clause 6, with the messages of TS 24.109 clause 7.
+//
+// Its own answers:
+// - `Max-Forwards` is counted down in `OPTIONS`. At 0 the proxy itself answers 200, once it has admitted the UE.
+// - A UE that closes its sending side still gets its answer. If it closes in the middle of the answer, a second of
+//   silence counts as its having left.
+// - 400: A dot segment, or a path that a server could read as another server's, such as `/%73urvey` or `/SURVEY`. A
+//   malformed intended identity or `Max-Forwards`. Two `Host` lines.
+// - 403: No USS, a missing flag, or another's identity. Also a server's own 401, which a UE would take for a request to
+//   bootstrap again.
+// - 404, 421: No server has the path, or the host.
+// - 413: The request is over the `auth-int` limit.
+// - 501: `TRACE`, or a transfer coding other than `chunked`.
+// - 502: The server is down, untrusted or broken, or its answer is over the `auth-int` limit.
+// - 503: The BSF is out of reach.
+// - 504: The server was silent for too long.
 import { type IncomingMessage, type RequestListener, STATUS_CODES, type ServerResponse } from "node:http";
 import { pipeline } from "node:stream/promises";
 import { EMPTY } from "../../core/bytes.js";

@@ -1,4 +1,11 @@
 // A modem that has a card and no radio: the commands of TS 27.007 that reach a UICC.
+//
+// Where TS 27.007 leaves a choice:
+// - `+CFUN=0` switches the card off, and `+CFUN=1,1` restarts it. Both end the sessions, and the PIN is needed again.
+// - `+CSCS` applies to the names of `+CNUM` and to `+CGSN=1`. What the modem is sent is never converted.
+// - The card gets no terminal profile until `+CUSATA=3`, so a client may also run the toolkit through `+CSIM`. After
+//   that, each command of `--proactive` comes as `+CUSATP`. The modem performs the resets that REFRESH asks for. It
+//   takes `+CUSATD` in any state, and does not report state 3, the wait for the PIN.
 import type { CardLink } from "../../apdu/card-link.js";
 import { RefusedError } from "../../core/errors.js";
 import type { Trace } from "../../core/trace.js";

@@ -28,7 +28,7 @@ export function noBinding(cause: string): UnreachableError {
     {
       hint:
         "Install a C++ compiler and libpcsclite-dev, and then install simstrap again. " +
-        "If npm holds back install scripts, allow that of smartcard: see docs/real-cards.md.",
+        "If npm holds back install scripts, allow that of smartcard: see docs/reference/real-cards.md.",
       cause,
     },
   );

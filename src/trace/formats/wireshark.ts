@@ -1,4 +1,13 @@
 // A trace as packets: APDUs as GSMTAP, HTTP and Diameter over TCP, and everything else as syslog lines.
+//
+// Where the packets differ from a capture of the network:
+// - Each party has an address in 192.0.2.0/24, which the file names. Turn on the resolution of network addresses to see
+//   the names.
+// - Each HTTP request has a TCP stream of its own, and the Diameter between two parties shares one.
+// - Within one lab, Zh and Zn are function calls and not Diameter, so they appear as syslog.
+// - Where a body was chunked or not recorded, `Content-Length` gives what the packet holds, and the original header has
+//   `X-Original-` before its name.
+// - GSMTAP has no place for an Le after data, so that byte is left out.
 import { concat, utf8 } from "../../core/bytes.js";
 import { printable } from "../../core/text.js";
 import type { Party } from "../../core/trace.js";

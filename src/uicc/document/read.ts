@@ -34,7 +34,7 @@ function originOf(source: string): Origin {
   return {
     refuse: (problem) =>
       new InputError("bad-card-file", `${source} is damaged: ${problem}`, {
-        hint: "Correct it by docs/card.md, or make another with `simstrap card new`. It has not been changed.",
+        hint: "Correct it by docs/reference/card.md, or make another with `simstrap card new`. It has not been changed.",
       }),
   };
 }

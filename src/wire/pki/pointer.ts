@@ -1,5 +1,5 @@
 // The CertResponse that points to a certificate. TS 33.221 4.6.1 takes it from WAP-217 7.3.5, which
-// takes the type Identifier from WTLS. We lack that last text: see docs/certificates.md.
+// takes the type Identifier from WTLS. We lack that last text: see docs/reference/certificates.md.
 import { concat, copy, fromUint, fromUtf8, utf8 } from "../../core/bytes.js";
 
 export interface Pointer {
