@@ -8,7 +8,7 @@ const INTRODUCTION = `# Error codes
 
 A failure has a \`code\` in \`--json\` and in the library. The exit status is 1 for a refusal or a failed check, 2 for bad
 usage or input, and 3 when a card or a server cannot be reached. \`simstrap explain CODE\` prints a code's row, and
-[Troubleshooting](../troubleshooting.md) says how to look further.
+[Troubleshooting](../guides/troubleshooting.md) says how to look further.
 `;
 
 /** The catalogue's links start from docs/, and this page is one folder down. */

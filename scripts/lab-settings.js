@@ -12,7 +12,9 @@ A setting with a \`?\` is optional. Paths start at the file's own folder, and a 
 
 const interfaces = ["settings", "sections"].flatMap((name) => {
   const text = readFileSync(new URL(`../src/lab/config/${name}.ts`, import.meta.url), "utf8");
-  return ts.createSourceFile(name, text, ts.ScriptTarget.Latest, true).statements.filter(ts.isInterfaceDeclaration);
+  return ts
+    .createSourceFile(name, text, ts.ScriptTarget.Latest, true)
+    .statements.filter(ts.isInterfaceDeclaration);
 });
 const names = interfaces.map(({ name }) => name.text);
 const oneLine = (text) => text.replace(/\s+/g, " ");
@@ -28,7 +30,9 @@ function setting(member) {
 
 function section(node) {
   const base = node.heritageClauses?.[0].types[0].expression.text;
-  const about = [commentOf(node), base && `It also has the settings of ${link(base)}.`].filter(Boolean).join(" ");
+  const about = [commentOf(node), base && `It also has the settings of ${link(base)}.`]
+    .filter(Boolean)
+    .join(" ");
   return `## ${node.name.text}\n\n${about && `${about}\n\n`}${node.members.map(setting).join("")}`;
 }
 
@@ -41,4 +45,9 @@ ${Object.entries(FAULTS)
   .map(([name, { does }]) => `- \`${name}\`: ${plain(does)}.\n`)
   .join("")}`;
 
-writePage("settings.md", INTRODUCTION, [...interfaces.map(section), faults].join("\n"), process.argv.includes("--check"));
+writePage(
+  "settings.md",
+  INTRODUCTION,
+  [...interfaces.map(section), faults].join("\n"),
+  process.argv.includes("--check"),
+);

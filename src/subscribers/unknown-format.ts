@@ -5,7 +5,8 @@ import { holdsSubscriber } from "./row.js";
 
 const START_LENGTH = 65536;
 const FSDUMP = /"files"\s*:\s*\{\s*"MF\b|"fcp_raw"/i;
-const NAME_THEM = "Each subscriber needs values with names such as imsi, k and opc. See docs/reference/user-files.md.";
+const NAME_THEM =
+  "Each subscriber needs values with names such as imsi, k and opc. See docs/reference/user-files.md.";
 
 export function isFsdump(text: string): boolean {
   return FSDUMP.test(text.slice(0, START_LENGTH));
@@ -48,7 +49,9 @@ export function unknownFormat(text: string, file: string): InputError {
     "unknown-file-format",
     `${printable(file)} ${cause ?? "is in no known subscriber format"}`,
     {
-      hint: hint ?? "No IMSI with a key was found in it. docs/reference/user-files.md lists the files that can be read.",
+      hint:
+        hint ??
+        "No IMSI with a key was found in it. docs/reference/user-files.md lists the files that can be read.",
     },
   );
 }

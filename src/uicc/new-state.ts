@@ -27,7 +27,9 @@ const DEFAULT_SLOTS = { naf: 8, localKey: 8, spentKey: 256 } as const;
 const OPTIONS: Origin = {
   fromProgram: true,
   refuse: (problem) =>
-    new InputError("bad-card-option", problem, { hint: "The card's options are listed in docs/reference/card.md." }),
+    new InputError("bad-card-option", problem, {
+      hint: "The card's options are listed in docs/reference/card.md.",
+    }),
 };
 
 /** 89 for telecommunications, the IMSI, and a check digit. A short IMSI gets a prefix of its own length. */

@@ -22,14 +22,25 @@ const FAULTS = Object.entries({
   "5g.chain": "hresStar",
 }).map(([caughtBy, field]) => ({ caughtBy, field, does: `has another ${field}` }));
 
-const altered = (field) => (file) => {
-  const last = new RegExp(`^(.*"${field}":"\\w*)(\\w)"`);
-  const text = JSON.stringify(shippedVectors(file));
-  return JSON.parse(text.replace(last, (_, start, digit) => `${start}${digit === "0" ? 1 : 0}"`));
+/** Several files have fields of the same names, so a fault strikes only the file of its own case. */
+const FILES = {
+  "milenage.gsm": "gsm-milenage",
+  "milenage.auts": "auts",
+  "5g.steps": "5g-aka",
+  "5g.chain": "5g-aka",
 };
 
+const altered =
+  ({ caughtBy, field }) =>
+  (file) => {
+    if (file !== (FILES[caughtBy] ?? caughtBy.split(".")[0])) return shippedVectors(file);
+    const last = new RegExp(`^(.*"${field}":"\\w*)(\\w)"`);
+    const text = JSON.stringify(shippedVectors(file));
+    return JSON.parse(text.replace(last, (_, start, digit) => `${start}${digit === "0" ? 1 : 0}"`));
+  };
+
 testFaults(vectorsSuite, FAULTS, (t, fault, options) =>
-  runSuite(vectorsSuite, fault ? altered(fault.field) : shippedVectors, options),
+  runSuite(vectorsSuite, fault ? altered(fault) : shippedVectors, options),
 );
 
 test("every known answer is reproduced, with all of the published sets", async (t) => {

@@ -33,7 +33,9 @@ test("only explain loads the catalogue's texts", (t) => {
   const dist = join(SRC, "../dist");
   const importers = readdirSync(dist, { recursive: true }).filter(
     (file) =>
-      file.endsWith(".js") && /["(].*error-catalogue\/\S+\.js"/.test(readFileSync(join(dist, file), "utf8")),
+      file.endsWith(".js") &&
+      !file.endsWith("explain.bundle.js") &&
+      /["(].*error-catalogue\/\S+\.js"/.test(readFileSync(join(dist, file), "utf8")),
   );
   t.deepEqual(importers, [join("diagnose", "explain", "error-code.js")]);
 });

@@ -40,7 +40,7 @@ test("the lab's help lists every fault", async (t) => {
   const { stdout } = await simstrap(["lab", "--help"]);
   t.deepEqual(
     stdout
-      .split("Faults:")[1]
+      .split(/Faults:|Examples:/)[1]
       .match(/^ {2}\S+/gm)
       .map((name) => name.trim()),
     Object.keys(EFFECTS),

@@ -21,12 +21,13 @@ function runCommand(
   [program, ...args]: readonly string[],
   variables: Record<string, string>,
 ): Promise<number> {
-  const child = spawn(program, args, { stdio: "inherit", env: { ...process.env, ...variables } });
   const forward = (signal: NodeJS.Signals): void => {
     // A terminal sends Ctrl-C to the command itself, which might take a second one for an order to quit at once.
     if (signal !== "SIGINT" || !process.stdin.isTTY) child.kill(signal);
   };
+  // These come first, or a signal that follows the command's first output could end this process and leave the command.
   for (const signal of SIGNALS) process.on(signal, forward);
+  const child = spawn(program, args, { stdio: "inherit", env: { ...process.env, ...variables } });
   return new Promise<number>((resolve, reject) => {
     child.on("exit", (status, signal) => resolve(signal ? 128 + constants.signals[signal] : Number(status)));
     child.on("error", (error) => {
