@@ -1,4 +1,4 @@
-// Installs what is missing and builds, so that `npm start` and `npm test` work on a fresh clone.
+// Installs what is missing and builds, so that `npm start`, `npm test` and `npm pack` work on a fresh clone.
 import { spawnSync } from "node:child_process";
 import { existsSync, readFileSync } from "node:fs";
 
@@ -14,5 +14,6 @@ const installed = Object.keys({ ...dependencies, ...devDependencies }).every((na
   existsSync(new URL(`node_modules/${name}/package.json`, root)),
 );
 
-// `npm ci` builds too, through the "prepare" script.
-npm(installed ? "run --silent build" : "ci --include=dev");
+// `npm ci` builds too, since this is also the "prepare" script. It must not inherit the flags of the npm that called us.
+const isInstalling = process.env.npm_command === "ci";
+npm(installed || isInstalling ? "run --silent build" : "ci --include=dev --no-dry-run --no-global");

@@ -67,11 +67,12 @@ export class NafKeys {
     nafId: Uint8Array,
     keyMode: KeyMode,
   ): Promise<{ key: Uint8Array; identity: Identity }> {
-    const { modes, serviceId, allow2g, maxKeyAgeSeconds = Infinity } = this.policy;
+    const { modes, serviceId, allow2g, maxKeyAgeSeconds } = this.policy;
     if (!modes.includes(keyMode)) throw notAllowed(`this NAF does not accept the ${keyMode} key`);
     const answer = await this.fetch(btid, nafId);
     const { ksExtNaf, ksIntNaf, impi, gbaType, ussList } = answer;
-    const validUntil = answer.bootstrappedAt + maxKeyAgeSeconds * 1000;
+    const validUntil =
+      maxKeyAgeSeconds === undefined ? Infinity : answer.bootstrappedAt + maxKeyAgeSeconds * 1000;
     if (validUntil <= this.clock())
       throw new RefusedError("unknown-btid", `the bootstrap is older than this NAF's ${maxKeyAgeSeconds} s`);
     const expires = Math.min(answer.expires, validUntil);
