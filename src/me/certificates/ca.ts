@@ -24,7 +24,7 @@ export async function fetchCa(
   if (!ca || more.length > 0) throw badAnswer("is not one certificate");
   const subject = quote(nameText(ca.subject));
   if (!ca.ca) throw badAnswer(`is the certificate of ${subject}, which is not a CA`);
-  if (!(await answersQuery(ca, query)))
+  if (!answersQuery(ca, query))
     throw badAnswer(`is a certificate of ${subject}, with another name or key than was asked for`);
   return ca;
 }
