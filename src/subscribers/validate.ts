@@ -1,4 +1,5 @@
 // The one validator: a row of any format becomes a subscriber, or all of its faults are reported.
+import { hex } from "../core/bytes.js";
 import { InputError } from "../core/errors.js";
 import { option } from "../core/option-names.js";
 import {
@@ -198,7 +199,10 @@ export class RowValidator {
       }
       return defaults;
     }
-    if (hasDefault)
+    const repeatsDefault = (["op", "opc"] as const).some(
+      (field) => defaults[field] && cells[field]?.toLowerCase() === hex(defaults[field]),
+    );
+    if (hasDefault && !repeatsDefault)
       this.#findings.warn(line, "the file's own OP or OPc is used, and not the one given apart");
     const filled = (["opOrOpc", "op", "opc"] as const).filter((field) => cells[field] !== undefined);
     const isTypedOpc = filled[0] === "opc" && /^op$/i.test(cells.opType ?? "");

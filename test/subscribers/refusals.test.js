@@ -169,3 +169,10 @@ test("property: any subscriber survives being written in each format", (t) => {
     }),
   );
 });
+
+test("an OPc given apart warns only where the file has another", async (t) => {
+  const warningsWith = async (opc) =>
+    (await parse(`imsi,k,opc\n${A.imsi},${A.k},${A.opc}`, { opc: Buffer.from(opc, "hex") })).warnings;
+  t.deepEqual(await warningsWith(A.opc), []);
+  t.regex(String(await warningsWith(B.opc)), /the file's own OP or OPc is used/);
+});
