@@ -2,9 +2,10 @@ import type { Command } from "../../apdu/command.js";
 import type { Fcp, PinStatus } from "../../apdu/fcp.js";
 import { KEY_REFERENCE, verifyPin } from "../../apdu/pin.js";
 import type { Response } from "../../apdu/response.js";
-import { SW, describeStatus, isOk, triesLeftOf } from "../../apdu/status.js";
+import { describeStatus, isOk } from "../../apdu/status.js";
 import { RefusedError } from "../../core/errors.js";
 import { onCommandLine, option } from "../../core/option-names.js";
+import { counterIn, counterText, refuseLastTry, triesText } from "./retry-counter.js";
 
 export interface PinOptions {
   /** Presented once, and only after the card has denied access. */
@@ -14,10 +15,6 @@ export interface PinOptions {
 }
 
 type Send = (command: Command) => Promise<Response>;
-
-const tries = (count: number): string => `${count} ${count === 1 ? "try" : "tries"} left`;
-
-const counterIn = (sw: number): number | undefined => (sw === SW.pinBlocked ? 0 : triesLeftOf(sw));
 
 function blocked(): RefusedError {
   return new RefusedError("pin-blocked", "the card's PIN is blocked", {
@@ -78,9 +75,8 @@ export class PinGuard {
     if (isOk(asked.sw)) return false;
     const left = counterIn(asked.sw);
     if (left === 0) throw blocked();
-    const state = left === undefined ? "does not say how many tries are left" : `has ${tries(left)}`;
     if (pin === undefined) {
-      throw new RefusedError("pin-required", `the card needs its PIN, and ${state}`, {
+      throw new RefusedError("pin-required", `the card needs its PIN, and ${counterText(left)}`, {
         hint: `Give it with ${option("pin")}${onCommandLine(" or SIMSTRAP_PIN")}.`,
       });
     }
@@ -98,11 +94,7 @@ export class PinGuard {
         },
       );
     }
-    if ((left ?? 1) === 1 && !useLastPinTry) {
-      throw new RefusedError("pin-last-try", `the PIN was not sent, because the card ${state}`, {
-        hint: `If you are sure of the PIN, add ${option("useLastPinTry")}.`,
-      });
-    }
+    if (!useLastPinTry) refuseLastTry("PIN", left);
     // Should the answer be lost, the try may have been spent all the same.
     this.#failure = new RefusedError(
       "pin-unanswered",
@@ -118,7 +110,7 @@ export class PinGuard {
       return true;
     }
     const after = counterIn(sw);
-    const result = after === undefined ? describeStatus(sw) : tries(after);
+    const result = after === undefined ? describeStatus(sw) : triesText(after);
     this.#failure =
       after === 0
         ? blocked()

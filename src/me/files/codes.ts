@@ -2,10 +2,10 @@
 import { type Command, INS, makeCommand } from "../../apdu/command.js";
 import { KEY_REFERENCE, encodePin } from "../../apdu/pin.js";
 import type { Response } from "../../apdu/response.js";
-import { SW, describeStatus, isOk, triesLeftOf } from "../../apdu/status.js";
+import { SW, describeStatus, isOk } from "../../apdu/status.js";
 import { concat, fromHex, hex } from "../../core/bytes.js";
 import { InputError, RefusedError } from "../../core/errors.js";
-import { option } from "../../core/option-names.js";
+import { counterIn, refuseLastTry, triesText } from "../card/retry-counter.js";
 
 export interface CodeOptions {
   /** Each code is presented once, and only when a file's rules ask for it. */
@@ -51,10 +51,6 @@ export function codeBlock(kind: CodeKind | "puk", value: string): Uint8Array {
     hint: "Nothing was sent to a card.",
   });
 }
-
-export const triesText = (count: number): string => `${count} ${count === 1 ? "try" : "tries"} left`;
-
-const counterIn = (sw: number): number | undefined => (sw === SW.pinBlocked ? 0 : triesLeftOf(sw));
 
 export interface Presentation {
   readonly ins: number;
@@ -107,12 +103,7 @@ export class CodeGuard {
     if (triesLeft === 0) throw blocked;
     // A code that is verified has all its tries, since a wrong one would have ended that state.
     const isVerified = isOk(asked) && !ofPuk;
-    if ((triesLeft ?? 1) === 1 && !isVerified && !useLastPinTry) {
-      const state = triesLeft ? `has ${triesText(triesLeft)}` : "does not say how many tries are left";
-      throw new RefusedError("pin-last-try", `the ${name} was not sent, because the card ${state}`, {
-        hint: `If you are sure of it, add ${option("useLastPinTry")}.`,
-      });
-    }
+    if (!isVerified && !useLastPinTry) refuseLastTry(name, triesLeft);
     // Should the answer be lost, the try may have been spent all the same.
     this.#spent.add(attempt);
     const { sw } = await this.send(makeCommand(ins, 0, reference, concat(block, newBlock ?? [])));

@@ -83,6 +83,8 @@ export function createServer(listener: RequestListener, tls?: TlsOptions): http.
     : answerHalfClosed(http.createServer(HTTP_LIMITS, listener));
 }
 
+const isHostHeader = (name: string): boolean => name.length === 4 && name.toLowerCase() === "host";
+
 /** RFC 9112 3.2: the refusal of no Host, or of more than one, in several lines or joined in one. */
 export function badHostReply({
   httpVersion,
@@ -91,7 +93,7 @@ export function badHostReply({
 }: IncomingMessage): Reply | undefined {
   const refuse = (reason: string): Reply => refusal(400, { result: "bad-request", reason }, CLOSE);
   let lines = 0;
-  for (let i = 0; i < rawHeaders.length; i += 2) if (/^host$/i.test(rawHeaders[i])) lines++;
+  for (let i = 0; i < rawHeaders.length; i += 2) if (isHostHeader(rawHeaders[i])) lines++;
   if (lines === 0 && httpVersion === "1.1") return refuse("the request has no Host");
   if (lines > 1) return refuse(`the request has ${lines} Host lines`);
   return /[\s,]/.test(host) ? refuse(`the Host ${quote(host)} is more than one name`) : undefined;

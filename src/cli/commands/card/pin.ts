@@ -1,5 +1,6 @@
 import { InputError } from "../../../core/errors.js";
-import { codeBlock, codeName, kindOf, triesText } from "../../../me/files/codes.js";
+import { codeBlock, codeName, kindOf } from "../../../me/files/codes.js";
+import { triesText } from "../../../me/card/retry-counter.js";
 import { PIN_ACTIONS, type PinAction, type PinState, takesNewValue } from "../../../me/files/pins.js";
 import { setCode } from "../../../uicc/editing/secrets.js";
 import { addEnvFlag } from "../../flags/shared.js";
