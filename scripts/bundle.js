@@ -65,6 +65,9 @@ async function sourceOf(bundle) {
     bundle: true,
     platform: "node",
     format: "cjs",
+    // Less source is less to read at each start. Names are kept, for stack traces.
+    minifyWhitespace: true,
+    lineLimit: 200,
     supported: { "dynamic-import": false },
     banner: { js: '(function (require, bundlePath) {\n"use strict";\nconst module = {};' },
     footer: { js: `return module.exports.main;\n})\n/*\n${INLINED.map(licenceOf).join("\n")}*/` },

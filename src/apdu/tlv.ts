@@ -1,5 +1,5 @@
 // BER-TLV (ISO/IEC 8825-1), and the plain length-value fields of AUTHENTICATE and EF_GBABP.
-import { concat, copy, fromUint, toUint } from "../core/bytes.js";
+import { concat, copy, copyInto, fromUint, toUint } from "../core/bytes.js";
 import { InputError, RefusedError } from "../core/errors.js";
 import { LIMITS, overLimit } from "../core/limits.js";
 import { malformed } from "./malformed.js";
@@ -106,7 +106,7 @@ export function encodeLvs(values: readonly Uint8Array[], tag?: number): Uint8Arr
       );
     }
     bytes[offset] = value.length;
-    bytes.set(value, offset + 1);
+    copyInto(bytes, value, offset + 1);
     offset += 1 + value.length;
   }
   return bytes;

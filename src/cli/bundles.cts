@@ -1,5 +1,6 @@
 // The quick way to start: one file and its bytecode, which scripts/bundle.js makes from the modules beside this one.
 // It is CommonJS, because Node's loader of ES modules is itself slow to start.
+import buffer = require("node:buffer");
 import fs = require("node:fs");
 import path = require("node:path");
 import vm = require("node:vm");
@@ -29,7 +30,9 @@ function filesOf(name: string): { source: string; bytecode: string } {
 }
 
 function compile(filename: string, cachedData?: Buffer): vm.Script {
-  return new vm.Script(fs.readFileSync(filename, "utf8"), { filename, cachedData });
+  const source = fs.readFileSync(filename);
+  // ASCII needs no decoding. Together with the bundle's lack of white space, this saves a bootstrap about 6%.
+  return new vm.Script(source.toString(buffer.isAscii(source) ? "latin1" : "utf8"), { filename, cachedData });
 }
 
 async function mainFor(args: readonly string[]): Promise<Main> {

@@ -1,5 +1,5 @@
 // Authentication and key agreement, TS 33.102 6.3 and 6.8.1.2.
-import { concat, copy, equal, fromUint, putUint, toUint, xor } from "../core/bytes.js";
+import { concat, copy, equal, equalFrom, fromUint, putUint, toUint, xor } from "../core/bytes.js";
 import type { AkaAlgorithm, AkaOutputs } from "./algorithm.js";
 
 export interface AuthenticationVector {
@@ -47,7 +47,7 @@ export function openAutn(
 ): { sqn: number; amf: Uint8Array; authentic: boolean } {
   for (let i = 0; i < SQN_BYTES; i++) sqnBytes[i] = autn[i] ^ outputs.ak[i];
   const amf = copy(autn, SQN_BYTES, AUTN_MAC_OFFSET);
-  const authentic = equal(outputs.macA(sqnBytes, amf), copy(autn, AUTN_MAC_OFFSET));
+  const authentic = equalFrom(outputs.macA(sqnBytes, amf), autn, AUTN_MAC_OFFSET);
   return { sqn: toUint(sqnBytes), amf, authentic };
 }
 

@@ -45,9 +45,10 @@ export class UnansweredChallenges {
     if (event.type !== "outcome" || !event.http) return;
     const onUb = event.operation === "ub";
     if (!onUb && !(event.operation === "ua" && this.options.watchesUa)) return;
+    const isChallenge = event.result === "challenged" || event.result === "resynchronised";
+    if (!isChallenge && this.#watched.size === 0) return;
     const key = onUb ? `${event.subject} ${event.peer}` : `${event.party} ${hostOf(event)}`;
     if (event.result !== "challenged") this.#watched.delete(key);
-    const isChallenge = event.result === "challenged" || event.result === "resynchronised";
     if (!isChallenge || this.#watched.has(key)) return;
     // The challenge must still be in the store when it is looked for.
     const secondsLeft = onUb ? Math.min(WAIT_SECONDS.ub, this.options.challengeSeconds - 1) : WAIT_SECONDS.ua;
