@@ -6,7 +6,8 @@ import type { Clock } from "../../core/clock.js";
 import { systemRandom } from "../../core/random.js";
 import { spkiOf } from "../../crypto/key-pair.js";
 import { armour } from "../../wire/pki/armour.js";
-import { extension, fieldsOf, hostName, keyHash, time } from "../../wire/pki/fields.js";
+import { extension, time } from "../../apdu/certificate-parts.js";
+import { fieldsOf, hostName, keyHash } from "../../wire/pki/fields.js";
 import { algorithmIdentifier } from "../../wire/pki/signature-algorithms.js";
 import { signingAlgorithmOf } from "../../wire/pki/signing.js";
 

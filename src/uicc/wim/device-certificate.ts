@@ -1,10 +1,9 @@
 // The two certificates of WAP-217 C.3.3: the maker's for a card's management key, and that key's for a new key.
+import { extension, fieldsFromSubject, time } from "../../apdu/certificate-parts.js";
 import {
   TRUE,
   integer,
-  membersOf,
   namedBits,
-  octets,
   oid,
   sequence,
   set,
@@ -33,19 +32,13 @@ export interface DeviceSubject {
   readonly isManagementKey: boolean;
 }
 
-const OID = {
-  commonName: "2.5.4.3",
-  serialNumber: "2.5.4.5",
-  keyUsage: "2.5.29.15",
-  basicConstraints: "2.5.29.19",
-};
-const [PRINTABLE_STRING, UTC_TIME, GENERALIZED_TIME] = [0x13, 0x17, 0x18];
+const OID = { commonName: "2.5.4.3", serialNumber: "2.5.4.5" };
+const PRINTABLE_STRING = 0x13;
+/** The last second of the year 9999, in milliseconds. */
+const NO_END = 253_402_300_799_000;
 const [KEY_CERT_SIGN, VERSION_3, SERIAL_BYTES] = [5, 2, 16];
 
-/** RFC 5280 4.1: the subject is the fifth field after the version, which a certificate of version 1 leaves out. */
-function subjectOf(certificate: Uint8Array): Uint8Array {
-  return membersOf(membersOf(certificate)[0]).filter(([tag]) => tag !== 0xa0)[4];
-}
+const subjectOf = (certificate: Uint8Array): Uint8Array => fieldsFromSubject(certificate)[0];
 
 /** Whether a certificate is whole enough to name the issuer of another. */
 export function hasSubject(certificate: Uint8Array): boolean {
@@ -56,26 +49,21 @@ export function hasSubject(certificate: Uint8Array): boolean {
   }
 }
 
-const critical = (id: string, value: Uint8Array): Uint8Array => sequence(oid(id), TRUE, octets(value));
-
 export function deviceCertificate(issuer: DeviceIssuer, subject: DeviceSubject): Uint8Array {
   const spki = spkiOf(subject.publicKey);
   const extensions = subject.isManagementKey
     ? [
-        critical(OID.basicConstraints, sequence(TRUE, integer(0))),
-        critical(OID.keyUsage, namedBits(KEY_CERT_SIGN)),
+        extension("basicConstraints", sequence(TRUE, integer(0)), true),
+        extension("keyUsage", namedBits(KEY_CERT_SIGN), true),
       ]
-    : [critical(OID.basicConstraints, sequence())];
+    : [extension("basicConstraints", sequence(), true)];
   const content = sequence(
     tagged(0, integer(VERSION_3)),
     integer(copy(sha("sha256", spki), 0, SERIAL_BYTES)),
     signatureAlgorithm(issuer.type),
     subjectOf(issuer.certificate),
     // A card has no clock. RFC 5280 4.1.2.5 gives this end to a certificate that lasts as long as its device.
-    sequence(
-      encodeTlv(UTC_TIME, utf8("700101000000Z")),
-      encodeTlv(GENERALIZED_TIME, utf8("99991231235959Z")),
-    ),
+    sequence(time(0), time(NO_END)),
     sequence(
       set(sequence(oid(OID.serialNumber), encodeTlv(PRINTABLE_STRING, utf8(subject.iccid)))),
       set(sequence(oid(OID.commonName), utf8String(subject.name))),
